@@ -1,0 +1,81 @@
+package solver
+
+import (
+	"errors"
+
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// Problem is a nonlinear program with first derivatives. The solver calls its
+// methods from one goroutine, only at points inside the variable bounds, and
+// keeps none of the slices that it passes.
+//
+// A method reports a point outside its domain by returning [ErrUndefined] or a
+// value that is NaN or infinite, and the solver tries a shorter step. Any other
+// error ends the solve and is handed back to the caller.
+type Problem interface {
+	// Structure describes what does not depend on x. It is read at the start
+	// of each solve and not modified.
+	Structure() *Structure
+	// Objective returns f(x).
+	Objective(x []float64) (float64, error)
+	// Gradient stores all of ∇f(x) in grad.
+	Gradient(x, grad []float64) error
+	// Constraints stores c(x) in c.
+	Constraints(x, c []float64) error
+	// Jacobian stores ∂cᵢ/∂xⱼ in values, in the order of Structure.Jacobian.
+	Jacobian(x, values []float64) error
+}
+
+// HessianProblem is a Problem with second derivatives. The solver approximates
+// them for a Problem that is not one.
+type HessianProblem interface {
+	Problem
+	// Hessian stores objWeight·∇²f(x) + Σ lambda[i]·∇²cᵢ(x) in values, in the
+	// order of Structure.Hessian, followed by the weight of each column of
+	// Structure.RankOne.
+	Hessian(x []float64, objWeight float64, lambda, values []float64) error
+}
+
+// ErrUndefined is what a function returns, wrapped or not, at a point outside
+// its domain.
+var ErrUndefined = errors.New("undefined at this point")
+
+// Structure is the part of a problem that does not depend on x. Between the
+// solves of one [Solver] the sizes and patterns must stay as they are; all else
+// may change.
+type Structure struct {
+	// Start is the starting point. Its length is the number of variables, n.
+	Start []float64
+	// Lower and Upper bound the variables: n values with ±Inf for none, or nil
+	// for none at all. Equal bounds fix a variable.
+	Lower, Upper []float64
+	// RowLower and RowUpper bound c(x), likewise. The longer gives the number
+	// of rows, m. Equal bounds make an equation.
+	RowLower, RowUpper []float64
+
+	// Jacobian lists the entries (row, variable) of ∂c/∂x in any order.
+	// Duplicates are summed.
+	Jacobian sparse.Pattern
+	// Hessian lists the entries of the Lagrangian's Hessian in any order. An
+	// entry (i, j) stands for (j, i) too. Duplicates are summed.
+	Hessian sparse.Pattern
+	// RankOne, if not nil, has n rows. Each of its columns a adds w·aaᵀ to the
+	// Hessian, with a weight w that depends on x. It keeps a term g(aᵀx) with
+	// a long vector a from filling the Hessian.
+	RankOne *sparse.Matrix
+
+	// Maximize asks for the largest f. The methods still evaluate f itself.
+	Maximize bool
+	// Quadratic promises that every row is linear and f linear or quadratic.
+	// The Jacobian and Hessian are then evaluated once per solve.
+	Quadratic bool
+
+	// VariableNames and RowNames, if not nil, name things in messages.
+	VariableNames, RowNames []string
+
+	// VariableScale, RowScale and ObjectiveScale multiply their items under
+	// [UserScaling]. A nil slice or a factor that is not positive means 1.
+	VariableScale, RowScale []float64
+	ObjectiveScale          float64
+}

@@ -1,0 +1,119 @@
+package solver
+
+import (
+	"strconv"
+	"time"
+)
+
+// Status says how a solve ended.
+type Status int
+
+// The statuses. Only Optimal and Acceptable claim a solution.
+const (
+	Failed          Status = iota // numerical trouble, or an error returned beside the result
+	Optimal                       // a local optimum within Options.Optimal
+	Acceptable                    // near one, within Options.Acceptable
+	Infeasible                    // a local minimum of the violation, and not feasible
+	Unbounded                     // the iterates diverge as the objective improves
+	IterationLimit                // Options.MaxIterations was reached
+	TimeLimit                     // Options.TimeLimit or the context's deadline passed
+	Stopped                       // by Options.OnIteration or a cancelled context
+	EvaluationError               // a function is undefined at and around the start
+)
+
+// String returns the status in lower case, such as "iteration_limit".
+func (s Status) String() string {
+	names := [...]string{"failed", "optimal", "acceptable", "infeasible", "unbounded",
+		"iteration_limit", "time_limit", "stopped", "evaluation_error"}
+	if s < 0 || int(s) >= len(names) {
+		return "Status(" + strconv.Itoa(int(s)) + ")"
+	}
+	return names[s]
+}
+
+// Solved reports whether s is Optimal or Acceptable.
+func (s Status) Solved() bool { return s == Optimal || s == Acceptable }
+
+// Point is a primal-dual point in the user's units. At an optimum
+//
+//	±∇f + Jᵀ·Lambda − ZLower + ZUpper = 0,  ZLower, ZUpper ≥ 0,
+//
+// with + when minimizing and − when maximizing. So Lambda is positive on a row
+// held by its upper bound and negative on one held by its lower bound.
+type Point struct {
+	X              []float64 // variables
+	Lambda         []float64 // multipliers of the rows
+	ZLower, ZUpper []float64 // multipliers of the variables' bounds
+}
+
+// Residuals measure how far a Point is from optimal.
+type Residuals struct {
+	// Violation is the most by which a row misses its bounds, Dual the largest
+	// entry of the Lagrangian's gradient, and Complementarity the largest
+	// product of a multiplier and the distance to its bound, all in the user's
+	// units.
+	Violation, Dual, Complementarity float64
+	// Error is the worst of the three, each relative to the size of its terms.
+	Error float64
+}
+
+// Result is the outcome of a solve. Unless it is solved, it holds the best
+// point seen: the lowest objective among feasible points, or else the least
+// violation.
+type Result struct {
+	Status Status
+	// Message says in a sentence why the solve ended, naming the rows or
+	// variables at fault.
+	Message string
+	// Warnings are doubts about the result, such as very large multipliers.
+	Warnings []string
+
+	Point
+	Objective float64   // f(X)
+	Rows      []float64 // c(X)
+	Residuals Residuals
+	// Feasible reports whether X meets the rows within tolerance. It always
+	// meets the variable bounds exactly, unless those cross.
+	Feasible bool
+
+	// ConflictRows are the rows that cannot be met together when Infeasible,
+	// and RunawayVariables those that diverge when Unbounded; worst first.
+	ConflictRows, RunawayVariables []int
+
+	Iterations int
+	Counts     Counts
+	Times      Times
+}
+
+// Counts are the work of one solve.
+type Counts struct {
+	Objective, Gradient, Constraints, Jacobian, Hessian int // evaluations
+	Analyses, Factorizations, Solves                    int // of the KKT matrix
+}
+
+// Times are the wall time of one solve by phase. Total includes the rest,
+// which is mostly vector arithmetic.
+type Times struct {
+	Setup, Evaluate, Analyze, Factor, Solve, Total time.Duration
+}
+
+// Iteration describes an iterate to Options.OnIteration. It is valid only
+// during that call.
+type Iteration struct {
+	Number      int
+	Restoration bool    // whether the iterate belongs to feasibility restoration
+	Objective   float64 // f(x), in the user's units
+	Residuals   Residuals
+	Mu          float64 // the barrier parameter
+
+	// The step that led here: its largest entry, the shift of the Hessian, the
+	// step lengths, and the points tried by the line search.
+	StepNorm, Shift      float64
+	PrimalStep, DualStep float64
+	Trials               int
+
+	solver *Solver
+}
+
+// Point stores the iterate in dst, reusing its slices where they are long enough.
+func (it *Iteration) Point(dst *Point) { it.solver.currentPoint(dst) }
