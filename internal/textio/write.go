@@ -1,0 +1,89 @@
+package textio
+
+import (
+	"bufio"
+	"errors"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strconv"
+)
+
+// WriteFile gives path the contents that write produces, or leaves it as it
+// was if anything fails. The writer keeps its first error and WriteFile reports
+// it, so write need not check its calls.
+func WriteFile(path string, write func(w *bufio.Writer) error) error {
+	f, err := Create(path)
+	if err != nil {
+		return err
+	}
+	defer f.Discard()
+	if err := write(f.Writer); err != nil {
+		return err
+	}
+	return f.Commit()
+}
+
+// Output is a file that appears under its name only once it is complete.
+type Output struct {
+	*bufio.Writer
+	file   *os.File
+	name   string // as the user gave it
+	target string // what Commit replaces; empty if file is the destination itself
+}
+
+// Create starts to write path, by way of a temporary file beside it. A symbolic
+// link is followed and an old file's permissions are kept. A device or pipe,
+// such as /dev/stdout, is written directly.
+func Create(path string) (*Output, error) {
+	o := &Output{name: path, target: path}
+	info, err := os.Lstat(path)
+	if err == nil && info.Mode()&fs.ModeSymlink != 0 {
+		if o.target, err = filepath.EvalSymlinks(path); err == nil {
+			info, err = os.Lstat(o.target)
+		}
+	}
+	exists := err == nil
+	if o.target == "" || exists && !info.Mode().IsRegular() || isDescriptor(path) {
+		o.target = ""
+		o.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	} else {
+		name := ".innerpath-" + strconv.FormatUint(rand.Uint64(), 36)
+		o.file, err = os.OpenFile(filepath.Join(filepath.Dir(o.target), name), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		if err == nil && exists {
+			_ = o.file.Chmod(info.Mode().Perm()) // not every file system has permissions
+		}
+	}
+	if err != nil {
+		return nil, InFile(path, err)
+	}
+	o.Writer = bufio.NewWriterSize(o.file, 32<<10)
+	return o, nil
+}
+
+// isDescriptor reports whether path names a file that the process has open.
+func isDescriptor(path string) bool {
+	return path == "/dev/stdout" || path == "/dev/stderr" || filepath.Dir(path) == "/dev/fd"
+}
+
+// Commit finishes the file and gives it its name. It does not wait for the disk.
+func (o *Output) Commit() error {
+	err := errors.Join(o.Flush(), o.file.Close())
+	if err == nil && o.target != "" {
+		if err = os.Rename(o.file.Name(), o.target); err == nil {
+			o.target = ""
+		}
+	}
+	o.Discard()
+	return InFile(o.name, err)
+}
+
+// Discard drops what was written. It does nothing after Commit.
+func (o *Output) Discard() {
+	_ = o.file.Close()
+	if o.target != "" {
+		_ = os.Remove(o.file.Name())
+		o.target = ""
+	}
+}
