@@ -8,6 +8,19 @@
 // [ADD96] P. R. Amestoy, T. A. Davis and I. S. Duff, "An approximate minimum
 // degree ordering algorithm", SIAM J. Matrix Anal. Appl. 17(4), 1996, 886-905.
 //
+// [FM82] C. M. Fiduccia and R. M. Mattheyses, "A linear-time heuristic for
+// improving network partitions", 19th Design Automation Conference, 1982, 175-181.
+//
+// [HR98] B. Hendrickson and E. Rothberg, "Improving the run time and quality of
+// nested dissection ordering", SIAM J. Sci. Comput. 20(2), 1998, 468-489.
+//
+// [KK98] G. Karypis and V. Kumar, "A fast and high quality multilevel scheme for
+// partitioning irregular graphs", SIAM J. Sci. Comput. 20(1), 1998, 359-392.
+//
+// [PRA00] F. Pellegrini, J. Roman and P. Amestoy, "Hybridizing nested dissection
+// and halo approximate minimum degree for efficient sparse matrix ordering",
+// Concurrency: Practice and Experience 12, 2000, 69-84.
+//
 // [RE98] E. Rothberg and S. C. Eisenstat, "Node selection strategies for
 // bottom-up sparse matrix ordering", SIAM J. Matrix Anal. Appl. 19(3), 1998, 682-695.
 package ordering

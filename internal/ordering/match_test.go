@@ -1,0 +1,122 @@
+package ordering
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/innerpath/innerpath/sparse"
+)
+
+type entry struct {
+	i, j  int
+	value float64
+}
+
+func lowerTriangle(t *testing.T, n int, entries []entry) *sparse.Matrix {
+	t.Helper()
+	var e edges
+	var values []float64
+	for _, x := range entries {
+		e.join(x.i, x.j)
+		values = append(values, x.value)
+	}
+	a, err := sparse.New(n, n, e.Pattern, values)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return a
+}
+
+func TestMatchPairsChoices(t *testing.T) {
+	for _, c := range []struct {
+		name    string
+		entries []entry
+		needy   []int
+		want    []int32
+	}{
+		{"largest entry", []entry{{2, 0, 1}, {2, 1, -50}}, []int{2}, []int32{-1, 2, 1}},
+		{"zero comes last", []entry{{2, 0, 0}, {2, 1, 1e-30}}, []int{2}, []int32{-1, 2, 1}},
+		{"zero beats nothing", []entry{{1, 0, 0}}, []int{1}, []int32{1, 0}},
+		{"NaN counts as zero", []entry{{2, 0, math.NaN()}, {2, 1, 1}}, []int{2}, []int32{-1, 2, 1}},
+		{"no neighbour", []entry{{0, 0, 1}, {1, 1, 0}}, []int{1}, []int32{-1, -1}},
+		{"first row gives way", []entry{{2, 0, 1}, {2, 1, 1e-3}, {3, 0, 1}}, []int{2, 3}, []int32{3, 2, 1, 0}},
+		{"two needy rows pair up", []entry{{1, 0, 1}, {2, 1, 0.1}}, []int{1, 2}, []int32{-1, 2, 1}},
+	} {
+		needy := make([]bool, len(c.want))
+		for _, i := range c.needy {
+			needy[i] = true
+		}
+		if got := MatchPairs(lowerTriangle(t, len(needy), c.entries), needy); !slices.Equal(got, c.want) {
+			t.Errorf("%s: partners %v, want %v", c.name, got, c.want)
+		}
+	}
+}
+
+// Each random KKT pattern hides a matching of all its constraints.
+func TestMatchAndCompress(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	for trial := range 100 {
+		m := 1 + rng.IntN(500)
+		n := m + m/10
+		needy := make([]bool, n+m)
+		var entries []entry
+		for i, j := range rng.Perm(n)[:m] {
+			needy[n+i] = true
+			needy[j] = trial%2 == 0 && rng.IntN(3) == 0
+			for _, j := range []int{j, rng.IntN(n), rng.IntN(n)} {
+				entries = append(entries, entry{n + i, j, rng.NormFloat64()})
+			}
+			entries = append(entries, entry{rng.IntN(n), rng.IntN(n), 1})
+		}
+		a := lowerTriangle(t, n+m, entries)
+		partner, single := MatchPairs(a, needy), 0
+		for i, p := range partner {
+			j := int(p)
+			switch {
+			case j == none && needy[i]:
+				single++
+			case j == none:
+			case i == j || int(partner[j]) != i || !needy[i] && !needy[j] || a.At(max(i, j), min(i, j)) == 0:
+				t.Fatalf("trial %d: %d and %d are not a pair", trial, i, j)
+			}
+		}
+		if single > m/50 {
+			t.Errorf("trial %d: %d rows are left single, for %d constraints", trial, single, m)
+		}
+		g, err := NewGraph(a)
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkCompress(t, g, partner)
+	}
+}
+
+func checkCompress(t *testing.T, g Graph, partner []int32) {
+	t.Helper()
+	c := g.Compress(partner)
+	merged := make([]int, g.Len())
+	for k := range c.Len() {
+		members := c.Expand([]int32{int32(k)})
+		if int(c.Weight[k]) != len(members) || len(members) == 2 && partner[members[0]] != members[1] {
+			t.Fatalf("vertex %d has weight %d and members %v", k, c.Weight[k], members)
+		}
+		for _, v := range members {
+			merged[v] = k
+		}
+	}
+	var e edges
+	for v := range int32(g.Len()) {
+		for _, u := range g.neighbours(v) {
+			e.join(merged[u], merged[v])
+		}
+	}
+	want := e.graph(c.Len())
+	for k := range int32(c.Len()) {
+		if got := slices.Sorted(slices.Values(c.neighbours(k))); !slices.Equal(got, want.neighbours(k)) {
+			t.Fatalf("vertex %d has neighbours %v, want %v", k, got, want.neighbours(k))
+		}
+	}
+	checkPermutation(t, c.Expand(amd.run(t, c.Graph)), g.Len())
+}
