@@ -1,0 +1,92 @@
+package simd
+
+import "math"
+
+// MinDeterminant is the least |ac − b²|/b² at which [a b; b c] serves as a 2×2
+// pivot. With more cancellation than that, applying its inverse is unstable,
+// and two 1×1 pivots do better.
+const MinDeterminant = 1.0 / 16
+
+// eliminate is the portable [Level.Eliminate].
+func eliminate(f *Front, j, limit, end int) int {
+	for j < limit {
+		switch {
+		case f.Paired[j] && j+1 < limit && eliminateTwo(f, j, end):
+			j += 2
+		case eliminateOne(f, j, end):
+			j++
+		default:
+			return j
+		}
+	}
+	return j
+}
+
+func eliminateOne(f *Front, j, end int) bool {
+	inverse := 1 / f.A[j*f.Stride+j]
+	if !(math.Abs(inverse) <= f.MaxInverse) || inverse == 0 {
+		return false
+	}
+	w := f.column(j+1, j)
+	l := f.multipliers(j+1, j)[:len(w)]
+	for i, x := range w {
+		l[i] = x * inverse
+		if !(math.Abs(l[i]) <= f.MaxL) {
+			return false
+		}
+	}
+	row := f.Rows[j]
+	f.Pivots[row] = Pivot{Diag: inverse, Mate: row}
+	f.Negative += int(math.Float64bits(inverse) >> 63)
+
+	for c, x := range w[:end-j-1] {
+		l := l[c:]
+		target := f.column(j+1+c, j+1+c)[:len(l)]
+		for i := range target {
+			target[i] -= l[i] * x
+		}
+	}
+	return true
+}
+
+func eliminateTwo(f *Front, j, end int) bool {
+	at := j*f.Stride + j
+	a, b, c := f.A[at], f.A[at+1], f.A[at+1+f.Stride]
+	det := a*c - b*b
+	r := 1 / det
+	p, q, s := c*r, -b*r, a*r // the inverse is [p q; q s]
+	if !(math.Abs(det) >= MinDeterminant*b*b) || r == 0 ||
+		!(math.Abs(p) <= f.MaxInverse && math.Abs(q) <= f.MaxInverse && math.Abs(s) <= f.MaxInverse) {
+		return false
+	}
+	w1 := f.column(j+2, j)
+	w2 := f.column(j+2, j+1)[:len(w1)]
+	l1 := f.multipliers(j+2, j)[:len(w1)]
+	l2 := f.multipliers(j+2, j+1)[:len(w1)]
+	for i := range w1 {
+		l1[i], l2[i] = w1[i]*p+w2[i]*q, w1[i]*q+w2[i]*s
+		if !(math.Abs(l1[i]) <= f.MaxL && math.Abs(l2[i]) <= f.MaxL) {
+			return false
+		}
+	}
+	f.L[Packed(f.Size, j)] = 0
+	first, second := f.Rows[j], f.Rows[j+1]
+	f.Pivots[first], f.Pivots[second] = Pivot{p, q, second}, Pivot{s, q, first}
+	switch { // the eigenvalues differ in sign, or else share that of a
+	case det < 0:
+		f.Negative++
+	case a < 0:
+		f.Negative += 2
+	}
+
+	for c, x1 := range w1[:end-j-2] {
+		x2 := w2[c]
+		l1 := l1[c:]
+		l2 := l2[c:][:len(l1)]
+		target := f.column(j+2+c, j+2+c)[:len(l1)]
+		for i := range target {
+			target[i] -= l1[i]*x1 + l2[i]*x2
+		}
+	}
+	return true
+}

@@ -1,0 +1,103 @@
+package ldl
+
+import "github.com/innerpath/innerpath/internal/simd"
+
+// A delayed column leaves its front beside the planned contribution block,
+// which goes to the parent as always. So delays change none of the plan's maps:
+// the parent is assembled as planned, and only then widened to take them in.
+
+// delay is a set of columns that a front passed on.
+type delay struct {
+	front  int32
+	count  int
+	rows   []int32   // the delayed rows, then those of the contribution block
+	values []float64 // the count columns, each from its diagonal down
+}
+
+// postpone records columns from to to of front s as delayed.
+func (w *worker) postpone(s int32, f *simd.Front, from, to int) {
+	d := delay{front: s, count: to - from, rows: f.Rows[from:]}
+	at := len(w.delayStore)
+	for j := from; j < to; j++ {
+		w.delayStore = append(w.delayStore, f.A[j*f.Stride+j:j*f.Stride+f.Size]...)
+	}
+	d.values = w.delayStore[at:]
+	w.delays = append(w.delays, d)
+	w.delayed += d.count
+}
+
+// waiting returns the delays of the children of front s, which are the latest.
+func (w *worker) waiting(s int32) []delay {
+	i := len(w.delays)
+	for i > 0 && w.plan.fronts[w.delays[i-1].front].parent == s {
+		i--
+	}
+	return w.delays[i:]
+}
+
+// widen turns f, the assembled front fr, into one that also holds the delayed
+// columns, after its own pivots. It returns the number of candidates.
+func (w *worker) widen(f *simd.Front, fr *front, delays []delay) (int, error) {
+	k, extra := int(fr.pivots), 0
+	for _, d := range delays {
+		extra += d.count
+	}
+	size := f.Size + extra
+	stride := strideOf(size)
+	if err := w.reserve(size, k+extra); err != nil {
+		return 0, err
+	}
+	a := w.wide.sized(stride * size)
+	simd.Clear(a, stride, size, 0, size)
+	for j := range f.Size {
+		old := f.A[j*f.Stride:][:f.Size]
+		if j < k {
+			copy(a[j*stride+j:], old[j:k])
+			copy(a[j*stride+k+extra:], old[k:])
+		} else {
+			copy(a[(j+extra)*(stride+1):], old[j:])
+		}
+	}
+	rows := w.rowStore.take(size)
+	copy(rows, f.Rows[:k])
+	copy(rows[k+extra:], f.Rows[k:])
+	w.paired = append(w.paired[:0], f.Paired[:k]...)
+
+	j := k
+	for _, d := range delays {
+		child := &w.plan.fronts[d.front]
+		above := w.plan.above[child.rows+child.pivots : child.rows+child.size]
+		copy(rows[j:], d.rows[:d.count])
+		values := d.values
+		for left := d.count; left > 0; left-- {
+			copy(a[j*stride+j:], values[:left])
+			for p, i := range above {
+				if i := int(i); i < k {
+					a[i*stride+j] = values[left+p]
+				} else {
+					a[j*stride+i+extra] = values[left+p]
+				}
+			}
+			values = values[left+len(above):]
+			w.paired = append(w.paired, false)
+			j++
+		}
+		w.delayStore = w.delayStore[:len(w.delayStore)-len(d.values)]
+	}
+	w.delays = w.delays[:len(w.delays)-len(delays)]
+
+	f.A, f.Stride, f.Size, f.Rows, f.Paired = a, stride, size, rows, w.paired
+	f.L = w.lStore.take(simd.Packed(size, k+extra) + simd.Lanes)
+	return k + extra, nil
+}
+
+// reserve checks that a widened front keeps within the memory limit.
+func (w *worker) reserve(size, candidates int) error {
+	fill := int64(frontFill(size, candidates))
+	grown := w.job.grown.Add(fill)
+	bytes := w.plan.bytes() + 8*(grown+int64(strideOf(size))*int64(size))
+	if bytes > w.job.memoryLimit || size > maxFront {
+		return &SizeError{Fill: int64(w.plan.fill) + grown, Bytes: bytes, Limit: w.job.memoryLimit}
+	}
+	return nil
+}

@@ -1,0 +1,171 @@
+package ldl
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/internal/simd"
+)
+
+var (
+	thinFront  = 32  // fronts up to this size are updated whole at every pivot
+	panelDepth = 128 // the pivots that a fat front gathers before updating the rest
+	maxStuck   = 16  // the refused columns that a window may carry along
+)
+
+// elimination is the state of one front's partial factorization.
+//
+// Columns before done are eliminated. Those from done to end are the window:
+// they are up to date, and pivots are chosen among them. Those from end on
+// still await the updates of the pivots from pending to done.
+type elimination struct {
+	*simd.Front
+	candidates         int // the fully summed columns
+	pending, done, end int
+	parked             int  // candidates from here on were refused once and moved here
+	resume             int  // where the last search left off
+	private            bool // Rows and Paired are copies, free to be permuted
+}
+
+// eliminate factors as many of the first candidates columns of f as is stable,
+// given that done of them are behind it, and returns how many that is. The rest
+// of f is left as the Schur complement.
+func (w *worker) eliminate(f *simd.Front, done, candidates int, private bool) (int, error) {
+	e := elimination{Front: f, candidates: candidates, pending: done, done: done, end: done, parked: candidates, private: private}
+	if f.Size <= thinFront {
+		e.end = f.Size
+	}
+	for e.done < candidates {
+		if e.done == e.end {
+			if err := w.advance(&e); err != nil {
+				return 0, err
+			}
+		}
+		limit := min(e.end, candidates)
+		if e.done = w.level.Eliminate(f, e.done, limit, e.end); e.done == limit {
+			continue
+		}
+		if more, err := w.recover(&e); err != nil {
+			return 0, err
+		} else if !more {
+			break
+		}
+	}
+	w.flush(&e)
+	return e.done, nil
+}
+
+// advance extends the window to the end of the next block.
+func (w *worker) advance(e *elimination) error {
+	if e.done-e.pending >= panelDepth && e.candidates-e.done >= panelDepth/4 {
+		if err := w.job.ctx.Err(); err != nil {
+			return err
+		}
+		w.flush(e)
+	}
+	end := simd.Pad(e.end + 2)
+	if end < e.candidates && e.Paired[end-1] {
+		end++
+	}
+	end = min(end, e.candidates)
+	w.update(e.Front, simd.Span{From: e.pending, To: e.done}, simd.Span{From: e.end, To: end})
+	e.end = end
+	return nil
+}
+
+// flush brings the columns beyond the window up to date.
+func (w *worker) flush(e *elimination) {
+	w.update(e.Front, simd.Span{From: e.pending, To: e.done}, simd.Span{From: e.end, To: e.Size})
+	e.pending = e.done
+}
+
+// recover goes on after the planned pivot was refused, by taking another or by
+// widening the choice. It returns false if the remaining columns must be delayed.
+func (w *worker) recover(e *elimination) (bool, error) {
+	limit := min(e.end, e.candidates)
+	w.searches++
+	c, err := search(e.Front, e.done, limit, e.resume, w.job.tiny)
+	if err != nil {
+		return false, err
+	}
+	switch {
+	case c.growth <= e.MaxL || limit == e.Size: // a root has nowhere to delay to
+		return true, w.take(e, c)
+	case limit == e.candidates:
+		return false, nil
+	case limit-e.done >= maxStuck && e.parked-limit >= limit-e.done:
+		w.park(e)
+	}
+	e.resume = e.end
+	return true, w.advance(e)
+}
+
+// take moves a pivot to the head of the window and eliminates it.
+func (w *worker) take(e *elimination, c choice) error {
+	w.own(e)
+	j, width := e.done, 1
+	exchange(e.Front, e.pending, j, j, c.first)
+	if c.second != none {
+		exchange(e.Front, e.pending, j, j+1, c.second)
+		width = 2
+	}
+	e.Paired[j] = width == 2
+	e.done += width
+	e.resume = c.first + 1
+	if c.zero {
+		dropColumn(e.Front, j)
+		w.zero++
+		return nil
+	}
+	maxL, maxInverse := e.MaxL, e.MaxInverse
+	e.MaxL, e.MaxInverse = math.MaxFloat64, math.MaxFloat64
+	reached := w.level.Eliminate(e.Front, j, e.done, e.end)
+	e.MaxL, e.MaxInverse = maxL, maxInverse
+	if reached < e.done {
+		return ErrOverflow
+	}
+	return nil
+}
+
+// park moves the whole window behind the candidates not yet tried, so that its
+// columns get their updates in blocks again.
+func (w *worker) park(e *elimination) {
+	w.own(e)
+	w.flush(e)
+	for j := e.done; j < e.end; j++ {
+		e.parked--
+		exchange(e.Front, e.done, e.done, j, e.parked)
+	}
+	e.end = e.done
+}
+
+// own replaces the plan's lists in a front by copies.
+func (w *worker) own(e *elimination) {
+	if e.private {
+		return
+	}
+	e.private = true
+	rows := w.rowStore.take(e.Size)
+	copy(rows, e.Rows)
+	w.paired = append(w.paired[:0], e.Paired[:e.candidates]...)
+	e.Rows, e.Paired = rows, w.paired
+}
+
+// packedRows is the height of the slab of pivot columns that is packed at a
+// time. It stays in the second-level cache while all columns pass by.
+const packedRows = 12 * simd.TileRows
+
+// update applies the given pivots to the given columns.
+func (w *worker) update(f *simd.Front, pivots, cols simd.Span) {
+	if pivots.Len() == 0 || cols.Len() <= 0 {
+		return
+	}
+	rows := simd.Span{From: cols.From &^ (simd.Lanes - 1), To: simd.Pad(f.Size)}
+	if cols.Len() < 64 || pivots.Len() < 16 {
+		w.level.Update(f, pivots, cols, rows, nil)
+		return
+	}
+	buffer := w.packed.sized(min(packedRows, rows.Len()+simd.TileRows) * pivots.Len())
+	for i := rows.From; i < rows.To; i += packedRows {
+		w.level.Update(f, pivots, cols, simd.Span{From: i, To: min(i+packedRows, rows.To)}, buffer)
+	}
+}

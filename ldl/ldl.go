@@ -1,0 +1,169 @@
+package ldl
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// Factorization holds the analysis of one sparsity pattern and the factors of
+// the latest matrix with that pattern. It is not safe for concurrent use, holds
+// no goroutines between calls, and needs no closing.
+type Factorization struct {
+	opts    Options
+	pattern pattern
+	plan    *plan
+	factors factors
+	valid   bool // factors holds a whole factorization
+
+	job    job
+	main   worker
+	tally  tally
+	vector [2]scratch // for solves
+	refine refinement
+}
+
+// Inertia counts the eigenvalues of a matrix by sign.
+type Inertia struct{ Positive, Negative, Zero int }
+
+// Stats describes the latest factorization or, before there is one, what the
+// analysis predicts.
+type Stats struct {
+	Fill          int64   // entries stored in L, diagonal included
+	Flops         float64 // floating-point operations
+	Fronts        int     // dense matrices that the work is divided into
+	LargestFront  int     // the order of the largest
+	Delayed       int     // times that a pivot was passed on to a later front
+	Searches      int     // times that the planned pivot was refused
+	SmallestPivot float64 // of the scaled matrix, in magnitude; 0 if it is singular
+}
+
+// Analyze orders the symmetric matrix a and plans its factorization. It keeps
+// no reference to a.
+//
+// a may store its lower triangle, its upper triangle, or both. Its values need
+// only be typical of those to be factored: they show which diagonal entries are
+// zero, and which rows make good 2×2 pivots with those.
+func Analyze(ctx context.Context, a *sparse.Matrix, opts Options) (*Factorization, error) {
+	if err := simd.Err(); err != nil {
+		return nil, fmt.Errorf("ldl: %w", err)
+	}
+	pattern, err := newPattern(a)
+	if err != nil {
+		return nil, err
+	}
+	if err := opts.validate(pattern.n); err != nil {
+		return nil, err
+	}
+	if pattern.mirror != nil {
+		a = a.Lower()
+	}
+	t, err := chooseOrder(ctx, a, &opts)
+	if err != nil {
+		return nil, err
+	}
+	opts.Permutation = nil
+	f := &Factorization{opts: opts, pattern: pattern}
+	if f.plan, err = newPlan(&pattern, t, opts.MemoryLimit); err != nil {
+		return nil, err
+	}
+	f.main = worker{level: simd.Best(), out: &f.factors, job: &f.job}
+	return f, nil
+}
+
+// Factor factors the matrix that has the analysed pattern and the given values.
+// A singular matrix is no error: see [Factorization.Inertia].
+func (f *Factorization) Factor(ctx context.Context, values []float64) error {
+	return f.FactorAtMost(ctx, values, math.MaxInt)
+}
+
+// FactorAtMost is like Factor, but returns [ErrTooManyNegative] as soon as it
+// has found more than maxNegative negative eigenvalues. With 0 it is a quick
+// test for a positive semidefinite matrix.
+func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxNegative int) error {
+	f.valid = false
+	if len(values) != len(f.pattern.rowIndex) {
+		return fmt.Errorf("ldl: got %d values for a pattern of %d entries", len(values), len(f.pattern.rowIndex))
+	}
+	if err := f.pattern.checkSymmetric(values); err != nil {
+		return err
+	}
+	if f.main.plan != f.plan {
+		f.allocate()
+	}
+	if !f.factors.scaling.load(f.factors.values, values, f.plan) {
+		return f.pattern.checkFinite(values)
+	}
+	// Below smallestTiny, the determinant of a 2×2 pivot would underflow.
+	const smallestTiny = 1e-100
+	f.job = job{
+		ctx: ctx, maxL: 1 / f.opts.PivotThreshold, tiny: max(f.opts.ZeroTolerance, smallestTiny),
+		maxNegative: maxNegative, memoryLimit: f.opts.MemoryLimit,
+	}
+	f.main.reset()
+	err := f.main.run(0, int32(len(f.factors.blocks)))
+	f.job.ctx = nil
+	f.tally, f.valid = f.main.tally, err == nil
+	return err
+}
+
+// allocate makes room for the factors of the current plan.
+func (f *Factorization) allocate() {
+	p, n := f.plan, f.pattern.n
+	count := len(p.fronts) - 1
+	f.factors = factors{
+		values:  make([]float64, len(p.entries)),
+		scaling: newScaling(n),
+		l:       aligned(p.fronts[count].l + simd.Lanes),
+		blocks:  make([]simd.Block, count),
+		pivots:  make([]simd.Pivot, n),
+	}
+	f.main.plan = p
+	f.main.stack = [2][]float64{aligned(p.stack[0]), aligned(p.stack[1])}
+}
+
+// SetPivotThreshold changes Options.PivotThreshold for later factorizations.
+func (f *Factorization) SetPivotThreshold(u float64) error {
+	if err := checkThreshold(u); err != nil {
+		return err
+	}
+	f.opts.PivotThreshold = u
+	return nil
+}
+
+// Inertia returns the inertia of the factored matrix, or all zeros if the last
+// Factor did not succeed.
+func (f *Factorization) Inertia() Inertia {
+	if !f.valid {
+		return Inertia{}
+	}
+	return Inertia{f.pattern.n - f.tally.negative - f.tally.zero, f.tally.negative, f.tally.zero}
+}
+
+// Stats returns figures on the factorization. It takes time linear in the order
+// of the matrix.
+func (f *Factorization) Stats() Stats {
+	p := f.plan
+	if !f.valid {
+		return Stats{Fill: int64(p.fill), Flops: p.flops, Fronts: len(p.fronts) - 1, LargestFront: p.largest}
+	}
+	s := Stats{Fronts: len(p.fronts) - 1, Delayed: f.tally.delayed, Searches: f.tally.searches}
+	for _, b := range f.factors.blocks {
+		s.Fill += int64(simd.Packed(len(b.Rows), b.Pivots) + b.Pivots)
+		s.Flops += frontFlops(len(b.Rows), b.Pivots)
+		s.LargestFront = max(s.LargestFront, len(b.Rows))
+	}
+	if f.tally.zero == 0 {
+		var norm float64 // ‖D⁻¹‖∞
+		for _, p := range f.factors.pivots {
+			if x := math.Abs(p.Diag) + math.Abs(p.Off); x > norm {
+				norm = x
+			}
+		}
+		s.SmallestPivot = 1 / norm
+	}
+	return s
+}

@@ -1,0 +1,46 @@
+package ldl
+
+import (
+	"unsafe"
+
+	"github.com/innerpath/innerpath/internal/simd"
+)
+
+// aligned returns n zeros that start on a cache line.
+func aligned(n int) []float64 {
+	s := make([]float64, n+simd.Lanes-1)
+	skip := int(-uintptr(unsafe.Pointer(&s[0])) / 8 % simd.Lanes)
+	return s[skip : skip+n]
+}
+
+// scratch is aligned workspace that grows on demand.
+type scratch []float64
+
+// sized returns n values of no particular content.
+func (s *scratch) sized(n int) []float64 {
+	if len(*s) < n {
+		*s = aligned(max(n, len(*s)+len(*s)/2))
+	}
+	return (*s)[:n]
+}
+
+// arena hands out slices that stay valid until reset, and then reuses them.
+type arena[T any] struct {
+	chunks      [][]T
+	chunk, used int
+}
+
+func (a *arena[T]) reset() { a.chunk, a.used = 0, 0 }
+
+// take returns n values of no particular content.
+func (a *arena[T]) take(n int) []T {
+	for ; a.chunk < len(a.chunks); a.chunk, a.used = a.chunk+1, 0 {
+		if c := a.chunks[a.chunk]; a.used+n <= len(c) {
+			a.used += n
+			return c[a.used-n : a.used]
+		}
+	}
+	a.chunks = append(a.chunks, make([]T, max(n+n/8, 256<<min(len(a.chunks), 10))))
+	a.used = n
+	return a.chunks[a.chunk][:n]
+}

@@ -1,0 +1,160 @@
+package ldl
+
+import (
+	"context"
+	"sync/atomic"
+
+	"github.com/innerpath/innerpath/internal/simd"
+)
+
+// factors holds the numbers of P·S·A·S·Pᵀ = L·D·Lᵀ.
+type factors struct {
+	values  []float64 // A, beside plan.entries
+	scaling scaling
+	l       []float64    // the columns of the fronts that kept their planned size
+	blocks  []simd.Block // each front's columns of L
+	pivots  []simd.Pivot // D⁻¹
+}
+
+// job is what the workers of one factorization share.
+type job struct {
+	ctx         context.Context
+	maxL, tiny  float64
+	maxNegative int
+	memoryLimit int64
+	grown       atomic.Int64 // entries of L outside the plan
+}
+
+// tally counts what happened in the fronts.
+type tally struct {
+	negative, zero int
+	delayed        int // columns passed to a parent
+	searches       int // times that the planned pivot was refused
+}
+
+// worker factors fronts, one at a time.
+type worker struct {
+	level simd.Level
+	plan  *plan
+	out   *factors
+	job   *job
+	tally
+
+	stack [2][]float64 // the fronts in progress: see front.side
+	top   [2]int
+
+	delays     []delay // not yet taken in by a parent
+	delayStore []float64
+	wide       scratch // a front widened by delays
+	paired     []bool
+	packed     scratch
+	lStore     arena[float64] // L of widened fronts
+	rowStore   arena[int32]   // rows of widened or permuted fronts
+}
+
+func (w *worker) reset() {
+	w.tally, w.top = tally{}, [2]int{}
+	w.delays, w.delayStore = w.delays[:0], w.delayStore[:0]
+	w.lStore.reset()
+	w.rowStore.reset()
+}
+
+// run factors fronts from to to. Each adds its contribution block to its parent
+// as soon as it is done, while that is still in cache.
+func (w *worker) run(from, to int32) error {
+	f := simd.Front{Pivots: w.out.pivots, MaxL: w.job.maxL, MaxInverse: 1 / w.job.tiny}
+	for s := from; s < to; s++ {
+		fr := &w.plan.fronts[s]
+		if s%256 == 0 || fr.size > 128 {
+			if err := w.job.ctx.Err(); err != nil {
+				return err
+			}
+		}
+		if fr.leaf {
+			w.open(fr)
+		}
+		w.assemble(&f, s)
+		if err := w.factorFront(&f, s); err != nil {
+			return err
+		}
+		if w.negative = f.Negative; w.negative > w.job.maxNegative {
+			return ErrTooManyNegative
+		}
+		if fr.parent != none {
+			corner := f.Size - int(fr.size-fr.pivots)
+			w.contribute(s, f.A[corner*(f.Stride+1):], f.Stride)
+		}
+		w.top[fr.side] -= fr.area()
+	}
+	return nil
+}
+
+// open puts a front of zeros on its stack.
+func (w *worker) open(fr *front) {
+	simd.Clear(w.stack[fr.side][w.top[fr.side]:], int(fr.stride), int(fr.size), 0, int(fr.size))
+	w.top[fr.side] += fr.area()
+}
+
+// current returns the values of an open front, which is the top of its stack
+// whenever it is needed.
+func (w *worker) current(fr *front) []float64 {
+	return w.stack[fr.side][w.top[fr.side]-fr.area() : w.top[fr.side]]
+}
+
+// assemble completes front s with its entries of the scaled matrix, and
+// describes it in f.
+func (w *worker) assemble(f *simd.Front, s int32) {
+	fr, next := &w.plan.fronts[s], &w.plan.fronts[s+1]
+	a, scale := w.current(fr), w.out.scaling.factor
+	entries := w.plan.entries[fr.entries:next.entries]
+	values := w.out.values[fr.entries:next.entries][:len(entries)]
+	for q, e := range entries {
+		a[e.place] += values[q] * scale[e.row] * scale[e.col]
+	}
+	f.A, f.Stride, f.Size = a, int(fr.stride), int(fr.size)
+	f.L, f.Rows = w.out.l[fr.l:], w.plan.rows[fr.rows:next.rows]
+	f.Paired = w.plan.paired[f.Rows[0]:]
+}
+
+// factorFront eliminates what it can of the assembled front s.
+func (w *worker) factorFront(f *simd.Front, s int32) (err error) {
+	fr := &w.plan.fronts[s]
+	done, candidates, widened := 0, int(fr.pivots), false
+	if len(w.delays) > 0 {
+		if delays := w.waiting(s); len(delays) > 0 {
+			if candidates, err = w.widen(f, fr, delays); err != nil {
+				return err
+			}
+			widened = true
+		}
+	}
+	if f.Size <= thinFront { // nearly always, this one call is all
+		done = w.level.Eliminate(f, 0, candidates, f.Size)
+	}
+	if done < candidates {
+		if done, err = w.eliminate(f, done, candidates, widened); err != nil {
+			return err
+		}
+		if done < candidates {
+			w.postpone(s, f, done, candidates)
+		}
+	}
+	w.out.blocks[s] = simd.Block{L: f.L, Rows: f.Rows, Pivots: done}
+	return nil
+}
+
+// contribute adds the contribution block of front s to its parent.
+func (w *worker) contribute(s int32, block []float64, stride int) {
+	fr, next := &w.plan.fronts[s], &w.plan.fronts[s+1]
+	parent := &w.plan.fronts[fr.parent]
+	if fr.eldest {
+		w.open(parent)
+	}
+	e := simd.Extension{
+		Dst: w.current(parent), DstStride: int(parent.stride),
+		Src: block, SrcStride: stride,
+		Rows: w.plan.above[fr.rows+fr.pivots : next.rows],
+		Runs: w.plan.runs[fr.runs:next.runs],
+	}
+	w.level.ExtendAdd(&e, 0, len(e.Rows))
+}

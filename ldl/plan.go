@@ -1,0 +1,236 @@
+package ldl
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/internal/simd"
+)
+
+// plan is the symbolic factorization: all that Factor needs to know for as long
+// as no pivot is delayed. Rows are named by their position in the planned order.
+type plan struct {
+	perm   []int32 // the caller's row at each position
+	paired []bool  // whether to try rows i and i+1 as a 2×2 pivot
+
+	// fronts is in postorder. One more entry at the end closes the last ranges.
+	fronts []front
+	rows   []int32    // each front's rows in increasing order, so pivots first
+	above  []int32    // beside rows: the place in the parent of those that are not pivots
+	runs   []simd.Run // of those places
+
+	entries []entry // the matrix, grouped by the front that assembles it
+	source  []int32 // the position of each among the caller's values
+
+	stack       [2]int // the values that each stack of fronts must hold
+	largest     int    // the size of the largest front
+	fill, flops float64
+}
+
+// front is a supernode with its ranges in the plan's arrays.
+type front struct {
+	supernode
+	stride              int32
+	rows, runs, entries int32
+	// Fronts at odd and even depths live on two separate stacks, so that a
+	// parent can be created, and added to, while its child is still in place.
+	side   uint8
+	leaf   bool
+	eldest bool // the first child of its parent
+	l      int  // where its columns of L start
+}
+
+func (fr *front) area() int { return int(fr.stride) * int(fr.size) }
+
+// entry is an entry of the matrix, with row ≥ col.
+type entry struct {
+	row, col int32
+	place    int32 // in its front
+}
+
+// maxFront is the largest front whose places fit in an int32.
+const maxFront = 46000
+
+// strideOf returns the stride for a front, avoiding those that map successive
+// columns to the same few cache sets.
+func strideOf(size int) int {
+	stride := simd.Pad(size)
+	if stride%64 == 0 && stride > 64 {
+		stride += simd.Lanes
+	}
+	return stride
+}
+
+// newPlan lays out the factorization of a in the order of t.
+func newPlan(a *pattern, t *tree, limit int64) (*plan, error) {
+	supernodes, home := t.amalgamate()
+	p := &plan{fronts: make([]front, len(supernodes)+1)}
+	if err := p.measure(supernodes, limit); err != nil {
+		return nil, err
+	}
+	frontOf := p.place(t, home, a.n)
+	p.link(a, frontOf)
+	return p, nil
+}
+
+// measure sizes the fronts and their storage, and refuses what is too large.
+func (p *plan) measure(supernodes []supernode, limit int64) error {
+	for s := len(supernodes) - 1; s >= 0; s-- {
+		fr := &p.fronts[s]
+		*fr = front{supernode: supernodes[s], stride: int32(strideOf(int(supernodes[s].size))), leaf: true}
+		if fr.parent != none {
+			fr.side = 1 - p.fronts[fr.parent].side
+		}
+	}
+	var rows, l float64
+	var top, peak [2]float64
+	push := func(fr *front) {
+		top[fr.side] += float64(fr.stride) * float64(fr.size)
+		peak[fr.side] = max(peak[fr.side], top[fr.side])
+	}
+	for s := range supernodes {
+		fr := &p.fronts[s]
+		m, k := int(fr.size), int(fr.pivots)
+		fr.rows, fr.l = int32(rows), int(l)
+		rows += float64(m)
+		l += frontFill(m, k) - float64(k)
+		p.fill += frontFill(m, k)
+		p.flops += frontFlops(m, k)
+		p.largest = max(p.largest, m)
+		if fr.leaf {
+			push(fr)
+		}
+		if fr.parent != none && p.fronts[fr.parent].leaf {
+			fr.eldest, p.fronts[fr.parent].leaf = true, false
+			push(&p.fronts[fr.parent])
+		}
+		top[fr.side] -= float64(fr.stride) * float64(fr.size)
+	}
+	bytes := 8 * (p.fill + peak[0] + peak[1] + rows)
+	if bytes > float64(limit) || bytes > math.MaxInt || rows > math.MaxInt32 || p.largest > maxFront {
+		return &SizeError{Fill: int64(p.fill), Bytes: int64(min(bytes, 1<<62)), Limit: limit}
+	}
+	p.fronts[len(supernodes)] = front{rows: int32(rows), l: int(l)}
+	p.stack = [2]int{int(peak[0]), int(peak[1])}
+	return nil
+}
+
+// bytes returns the memory that counts against the limit.
+func (p *plan) bytes() int64 {
+	return 8 * (int64(p.fill) + int64(p.stack[0]) + int64(p.stack[1]) + int64(len(p.rows)))
+}
+
+// place gives every row its position, and returns the front of each position.
+func (p *plan) place(t *tree, home []int32, n int) (frontOf []int32) {
+	next := make([]int32, len(p.fronts))
+	for s := 1; s < len(next); s++ {
+		next[s] = next[s-1] + p.fronts[s-1].pivots
+	}
+	p.perm, p.paired, frontOf = make([]int32, n), make([]bool, n), make([]int32, n)
+	single := filled(len(p.fronts), none) // a front's latest row, if that is on its own
+	for j, rows := range t.rows {
+		s := home[j]
+		i := next[s]
+		row, mate := rows[0], rows[1]
+		p.perm[i], frontOf[i] = row, s
+		next[s]++
+		switch {
+		case mate != none:
+			p.perm[i+1], frontOf[i+1] = mate, s
+			next[s]++
+			p.paired[i], single[s] = true, none
+		case single[s] != none: // two at a time is faster, where it is stable
+			p.paired[single[s]], single[s] = true, none
+		default:
+			single[s] = i
+		}
+	}
+	return frontOf
+}
+
+// link finds the rows of each front, their places in its parent, and the place
+// of each entry. Row i belongs to the fronts on the paths from those of its
+// entries up to its own, so going through the rows in order leaves every list
+// sorted.
+func (p *plan) link(a *pattern, frontOf []int32) {
+	start, byRow := p.entriesByRow(a, frontOf)
+	last := len(p.fronts) - 1
+	p.rows, p.above = make([]int32, p.fronts[last].rows), make([]int32, p.fronts[last].rows)
+	p.entries, p.source = make([]entry, len(byRow)), make([]int32, len(byRow))
+
+	type cursor struct{ row, place, entry, first int32 } // the latest row and its place
+	cursors := make([]cursor, last)
+	first := int32(0)
+	for s := range cursors {
+		cursors[s] = cursor{none, none, p.fronts[s].entries, first}
+		first += p.fronts[s].pivots
+	}
+	add := func(s, i int32) {
+		c := &cursors[s]
+		c.row = i
+		c.place++
+		p.rows[p.fronts[s].rows+c.place] = i
+	}
+	for i := range int32(a.n) {
+		add(frontOf[i], i)
+		for _, e := range byRow[start[i]:start[i+1]] {
+			s := frontOf[e.col]
+			c := &cursors[s]
+			if c.row != i {
+				add(s, i)
+				for t, fresh := s, true; fresh; {
+					up := p.fronts[t].parent
+					if fresh = cursors[up].row != i; fresh {
+						add(up, i)
+					}
+					p.above[p.fronts[t].rows+cursors[t].place] = cursors[up].place
+					t = up
+				}
+			}
+			p.entries[c.entry] = entry{i, e.col, c.place + (e.col-c.first)*p.fronts[s].stride}
+			p.source[c.entry] = e.source
+			c.entry++
+		}
+	}
+
+	p.runs = make([]simd.Run, 0, 2*last+len(p.rows)/simd.Lanes)
+	for s := range last {
+		fr := &p.fronts[s]
+		p.runs = simd.AppendRuns(p.runs, p.above[fr.rows+fr.pivots:fr.rows+fr.size])
+		p.fronts[s+1].runs = int32(len(p.runs))
+	}
+}
+
+type rowEntry struct{ col, source int32 }
+
+// entriesByRow sorts the entries into the rows of the permuted lower triangle,
+// and gives each front its range of entries.
+func (p *plan) entriesByRow(a *pattern, frontOf []int32) (start []int32, byRow []rowEntry) {
+	position := make([]int32, a.n)
+	for i, row := range p.perm {
+		position[row] = int32(i)
+	}
+	start = make([]int32, a.n+2)
+	for j := range int32(a.n) {
+		from, to := a.used(j)
+		for _, i := range a.rowIndex[from:to] {
+			start[max(position[i], position[j])+2]++
+		}
+	}
+	accumulate(start)
+	byRow = make([]rowEntry, start[a.n+1])
+	inColumn := make([]int32, a.n)
+	for j := range int32(a.n) {
+		for q, to := a.used(j); q < to; q++ {
+			x, y := position[a.rowIndex[q]], position[j]
+			row, col := max(x, y), min(x, y)
+			byRow[start[row+1]] = rowEntry{col, q}
+			start[row+1]++
+			inColumn[col]++
+		}
+	}
+	accumulate(inColumn)
+	for j, s := range frontOf {
+		p.fronts[s+1].entries = inColumn[j]
+	}
+	return start, byRow
+}

@@ -1,0 +1,123 @@
+package ldl
+
+// supernode is a connected set of nodes that are eliminated in one front.
+type supernode struct {
+	parent int32
+	pivots int32 // the rows eliminated
+	size   int32 // those and the rows that they update
+}
+
+// What a front costs over one factorization and a few solves, in nanoseconds.
+// Only the ratios matter: they decide how many zeros are worth storing to make
+// one front of two.
+var (
+	frontCost = 100.0 // for being there at all
+	entryCost = 1.5   // for each entry of L
+	flopCost  = 0.02  // for each operation
+	blockCost = 0.15  // for each element cleared and passed on to the parent
+)
+
+func (s supernode) cost() float64 {
+	m, k := int(s.size), int(s.pivots)
+	rest := float64(m - k)
+	return frontCost + entryCost*frontFill(m, k) + flopCost*frontFlops(m, k) + blockCost*rest*rest
+}
+
+// absorb merges a child into s if that is predicted to save time.
+func (s *supernode) absorb(child supernode) bool {
+	merged := supernode{s.parent, s.pivots + child.pivots, s.size + child.pivots}
+	if child.size-child.pivots < s.size && merged.cost() > s.cost()+child.cost() {
+		return false
+	}
+	*s = merged
+	return true
+}
+
+// amalgamate groups the nodes into relaxed supernodes, and returns these in the
+// order of elimination along with the supernode of each node.
+func (t *tree) amalgamate() (supernodes []supernode, home []int32) {
+	n := len(t.parent)
+	// group[j] is the supernode of which j is the top, until j's parent absorbs it.
+	group := make([]supernode, n)
+	absorbed := make([]bool, n)
+	first := make([]int32, n) // the first node of j's subtree
+	kept := n
+	for j := range int32(n) {
+		group[j] = supernode{t.parent[j], t.weight(j), t.count[j]}
+		// In postorder, j−1 is j's last child, and each sibling ends just
+		// before the next one's subtree. The child that shares most rows with
+		// j adds the fewest zeros, so it gets the first chance.
+		closest, shared := int32(none), int32(0)
+		c := j - 1
+		for ; c >= 0 && t.parent[c] == j; c = first[c] - 1 {
+			if rows := t.count[c] - t.weight(c); rows > shared {
+				closest, shared = c, rows
+			}
+		}
+		first[j] = c + 1
+		if closest != none && group[j].absorb(group[closest]) {
+			absorbed[closest] = true
+			kept--
+		}
+		for c := j - 1; c >= first[j]; c = first[c] - 1 {
+			if c != closest && group[j].absorb(group[c]) {
+				absorbed[c] = true
+				kept--
+			}
+		}
+	}
+
+	supernodes, home = make([]supernode, kept), first
+	for j := n - 1; j >= 0; j-- {
+		if absorbed[j] {
+			home[j] = home[t.parent[j]]
+			continue
+		}
+		kept--
+		home[j], supernodes[kept] = int32(kept), group[j]
+		if p := t.parent[j]; p != none {
+			supernodes[kept].parent = home[p]
+		}
+	}
+	return heaviestFirst(supernodes, home), home
+}
+
+// heaviestFirst renumbers supernodes, and home with them, into the postorder in
+// which each one's costliest child comes first. A front is held in memory from
+// the end of its first child on, so at most log₂ of them are ever waiting.
+func heaviestFirst(supernodes []supernode, home []int32) []supernode {
+	n := len(supernodes)
+	work, size, heaviest := make([]float64, n), make([]int32, n), filled(n, none)
+	for s, sn := range supernodes {
+		work[s] += sn.cost()
+		size[s]++
+		if p := sn.parent; p != none {
+			work[p] += work[s]
+			size[p] += size[s]
+			if heaviest[p] == none || work[s] > work[heaviest[p]] {
+				heaviest[p] = int32(s)
+			}
+		}
+	}
+	sorted := make([]supernode, n)
+	post, end := make([]int32, n), make([]int32, n)
+	rootEnd := int32(n)
+	for s := n - 1; s >= 0; s-- {
+		sn := supernodes[s]
+		switch p := sn.parent; {
+		case p == none:
+			post[s] = rootEnd - 1
+			rootEnd -= size[s]
+		case heaviest[p] == int32(s):
+			post[s], sn.parent = post[p]-size[p]+size[s], post[p]
+		default:
+			post[s], sn.parent = end[p]-1, post[p]
+			end[p] -= size[s]
+		}
+		end[s], sorted[post[s]] = post[s], sn
+	}
+	for j, s := range home {
+		home[j] = post[s]
+	}
+	return sorted
+}
