@@ -1,0 +1,163 @@
+package kkt
+
+import (
+	"context"
+	"math"
+
+	"github.com/innerpath/innerpath/internal/vec"
+)
+
+// Refinement aims at a relative residual of goodResidual, and a result above
+// usableResidual counts as coming from a singular matrix.
+const (
+	goodResidual     = 1e-10
+	fairResidual     = 1e-8
+	usableResidual   = 1e-5
+	maxRefinements   = 10
+	largestThreshold = 0.1
+	maxRemedies      = 8
+)
+
+// Solve stores in u the refined solution for rhs. When refinement fails it
+// factors again, with a stricter pivot threshold or else larger shifts, and
+// reports that it did: earlier solutions are then out of date.
+func (s *System) Solve(ctx context.Context, u, rhs []float64) (refactored bool, err error) {
+	for remedies := 0; ; remedies++ {
+		residual, err := s.Refine(u, rhs)
+		switch {
+		case err != nil || residual <= fairResidual:
+			return refactored, err
+		case s.threshold < largestThreshold && remedies < maxRemedies:
+			err = s.setThreshold(min(largestThreshold, 100*s.threshold))
+		case residual <= usableResidual:
+			return refactored, nil
+		case remedies >= maxRemedies:
+			return refactored, ErrSingular
+		case s.DeltaC == 0 && s.m > 0:
+			s.raiseDualShift()
+			s.history.stayDual = dependentSpell
+		case !s.raiseShift():
+			return refactored, ErrSingular
+		}
+		if err == nil {
+			err = s.correctInertia(ctx)
+		}
+		if err != nil {
+			return refactored, err
+		}
+		refactored = true
+	}
+}
+
+// Refine stores in u the solution for rhs after iterative refinement with the
+// current factors, and returns its relative residual, +Inf if u is not finite.
+func (s *System) Refine(u, rhs []float64) (float64, error) {
+	if err := s.Estimate(u, rhs); err != nil {
+		return 0, err
+	}
+	rhsNorm := vec.NormInf(rhs)
+	ratio := s.residualRatio(u, rhs, rhsNorm)
+	for step := 0; ratio > goodResidual && ratio < math.Inf(1) && step < maxRefinements; step++ {
+		if err := s.Estimate(s.correction, s.residual); err != nil {
+			return 0, err
+		}
+		vec.AddScaled(s.correction, s.correction, 1, u)
+		next := s.residualRatio(s.correction, rhs, rhsNorm)
+		if next >= ratio {
+			break
+		}
+		copy(u, s.correction)
+		slow := next > 0.9*ratio
+		if ratio = next; slow {
+			break
+		}
+	}
+	return ratio, nil
+}
+
+// residualRatio leaves rhs − K·u in s.residual and returns its size relative to
+// u and rhs. A huge u does not excuse a large residual.
+func (s *System) residualRatio(u, rhs []float64, rhsNorm float64) float64 {
+	s.multiply(s.residual, u)
+	vec.AddScaled(s.residual, rhs, -1, s.residual)
+	norm := vec.NormInf(s.residual)
+	if norm == 0 {
+		return 0
+	}
+	ratio := norm / (min(vec.NormInf(u), 1e6*rhsNorm) + rhsNorm)
+	if math.IsNaN(ratio) {
+		return math.Inf(1)
+	}
+	return ratio
+}
+
+// Estimate stores in u the solution for rhs from one pass over the factors.
+func (s *System) Estimate(u, rhs []float64) error {
+	s.monitor.Begin(Substitution)
+	defer s.monitor.End()
+	primal := len(s.Sigma)
+	r, slackRHS := s.reducedRHS, rhs[s.n:primal]
+	copy(r, rhs[primal:])
+	clear(r[s.m : s.m+s.k])
+	copy(r[s.m+s.k:], rhs[:s.n])
+	for q, i := range s.SlackRow {
+		r[i] += s.slackInv[q] * slackRHS[q]
+	}
+	if s.factors.Solve(r) != nil {
+		return ErrSingular // r is not finite, or the last factorization broke down
+	}
+	for q, i := range s.SlackRow {
+		u[s.n+q] = s.slackInv[q] * (slackRHS[q] + r[i])
+	}
+	copy(u, r[s.m+s.k:])
+	copy(u[primal:], r[:s.m])
+	return nil
+}
+
+// multiply sets dst = K·u for the unreduced, shifted matrix.
+func (s *System) multiply(dst, u []float64) {
+	primal := len(s.Sigma)
+	s.multiplyPrimal(dst[:primal], u[:primal], s.DeltaW)
+	y, rows := u[primal:], dst[primal:]
+	index, values, p := s.Jacobian.RowIndex, s.Jacobian.Values, 0
+	for i, end := range s.Jacobian.ColStart[1:] {
+		yi := y[i]
+		sum := -(s.Dual[i] + s.DeltaC) * yi
+		for ; p < int(end); p++ {
+			j, v := index[p], values[p]
+			sum += v * u[j]
+			dst[j] += v * yi
+		}
+		rows[i] = sum
+	}
+	for q, i := range s.SlackRow {
+		dst[s.n+q] -= y[i]
+		rows[i] -= u[s.n+q]
+	}
+}
+
+// multiplyPrimal sets dst = (W + Σ + shift)·w for w = (x, s).
+func (s *System) multiplyPrimal(dst, w []float64, shift float64) {
+	s.Hessian.SymMulVec(dst[:s.n], w[:s.n])
+	clear(dst[s.n:])
+	for j, sigma := range s.Sigma {
+		dst[j] += (sigma + shift) * w[j]
+	}
+	for j, weight := range s.Weights {
+		rows, a := s.RankOne.Column(j)
+		var dot float64
+		for p, i := range rows {
+			dot += a[p] * w[i]
+		}
+		for p, i := range rows {
+			dst[i] += weight * dot * a[p]
+		}
+	}
+}
+
+// Curvature returns wᵀ(W + Σ)w for w = (x, s).
+func (s *System) Curvature(w []float64) float64 {
+	product := s.residual[:len(w)]
+	s.multiplyPrimal(product, w, 0)
+	return vec.Dot(product, w)
+}

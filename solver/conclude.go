@@ -1,0 +1,146 @@
+package solver
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/innerpath/innerpath/internal/vec"
+)
+
+const (
+	// namedItems is how many rows or variables a message names.
+	namedItems = 5
+	// culpritShare is the share of the worst item's size from which an item is
+	// listed with it.
+	culpritShare = 1e-3
+	// hugeMultiplier, relative to the objective's gradient, suggests that no
+	// finite multipliers exist.
+	hugeMultiplier = 1e8
+)
+
+// conclude builds the result of a solve that ended with status and err.
+func (s *Solver) conclude(status Status, err error) (*Result, error) {
+	final := &s.best
+	switch {
+	case status == Optimal || status == Unbounded:
+		s.capture(final)
+	case s.best.rank == unseen:
+		s.captureStart(final)
+	case status == Infeasible:
+		final = &s.conflict
+	}
+	r := &Result{
+		Status: status, Objective: final.objective, Rows: slices.Clone(final.rows),
+		Point: Point{
+			X: slices.Clone(final.X), Lambda: slices.Clone(final.Lambda),
+			ZLower: slices.Clone(final.ZLower), ZUpper: slices.Clone(final.ZUpper),
+		},
+		Residuals:  final.quality.Residuals,
+		Feasible:   status.Solved() || final.quality.feasible(s.options.Optimal),
+		Iterations: s.iter, Warnings: s.warnings,
+	}
+	s.explain(r, err)
+	if status == Optimal && s.multipliersExplode() {
+		r.Warnings = append(r.Warnings, "The multipliers are very large: the active constraints are probably degenerate.")
+	}
+	r.Counts, r.Times = s.watch.counts, s.watch.times()
+	return r, err
+}
+
+// captureStart describes a start that could not be evaluated.
+func (s *Solver) captureStart(dst *snapshot) {
+	nan := math.NaN()
+	dst.X, dst.rows = resize(dst.X, s.n), resize(dst.rows, s.m)
+	for j, x := range s.startingPoint(s.warm) {
+		if dst.X[j] = s.vars.clamp(j, x); !vec.Finite(dst.X[j]) {
+			dst.X[j] = x
+		}
+	}
+	dst.Lambda, dst.ZLower, dst.ZUpper = make([]float64, s.m), make([]float64, s.n), make([]float64, s.n)
+	vec.Fill(dst.rows, nan)
+	dst.objective = nan
+	dst.quality = quality{Residuals: Residuals{nan, nan, nan, nan}, infeasibility: nan}
+}
+
+func (s *Solver) multipliersExplode() bool {
+	var force uint64
+	for _, bits := range s.largestForce {
+		force = max(force, bits)
+	}
+	return math.Float64frombits(force>>1) > hugeMultiplier*max(s.objScale, vec.NormInf(s.grad))
+}
+
+// explain sets the message of r and its lists of culprits.
+func (s *Solver) explain(r *Result, err error) {
+	st := s.structure
+	switch r.Status {
+	case Optimal:
+		r.Message = "Optimal Solution Found."
+	case Acceptable:
+		r.Message = "Solved To Acceptable Level."
+	case Infeasible:
+		s.explainInfeasible(r)
+	case Unbounded:
+		r.RunawayVariables = culprits(s.n, func(j int) float64 { return math.Abs(r.X[j]) })
+		r.Message = "The problem appears unbounded: the objective improves without limit along " +
+			listItems(r.RunawayVariables, st.variableName) + "."
+	case IterationLimit:
+		r.Message = "Maximum Number of Iterations Exceeded."
+	case TimeLimit:
+		r.Message = "The time limit was reached."
+	case Stopped:
+		r.Message = "Stopped at the user's request."
+	case EvaluationError:
+		r.Message = "At the starting point, and at the points tried around it, " + s.startFault.describe(st) + " is undefined."
+	case Failed:
+		r.Message = fmt.Sprintf("No solution was found: %v.", cmp.Or(err, s.failure))
+	}
+}
+
+func (s *Solver) explainInfeasible(r *Result) {
+	const crossed = "The problem is infeasible: %s has the lower bound %g and the upper bound %g."
+	st := s.structure
+	if j := s.vars.crossed(); j >= 0 {
+		r.Message = fmt.Sprintf(crossed, st.variableName(j), s.vars.lower[j], s.vars.upper[j])
+		return
+	}
+	if i := s.rows.crossed(); i >= 0 {
+		r.ConflictRows = []int{i}
+		r.Message = fmt.Sprintf(crossed, st.rowName(i), s.rows.lower[i], s.rows.upper[i])
+		return
+	}
+	r.ConflictRows = culprits(s.m, func(i int) float64 { return math.Abs(r.Rows[i]-s.rows.clamp(i, r.Rows[i])) * s.rowScale[i] })
+	r.Message = fmt.Sprintf("The problem is locally infeasible: no nearby point meets %s (violation %.3g).",
+		listItems(r.ConflictRows, st.rowName), r.Residuals.Violation)
+}
+
+// culprits returns the items whose size is near the largest, largest first.
+func culprits(count int, size func(int) float64) []int {
+	var largest float64
+	for i := range count {
+		largest = max(largest, size(i))
+	}
+	var items []int
+	for i := range count {
+		if size(i) >= culpritShare*largest {
+			items = append(items, i)
+		}
+	}
+	slices.SortStableFunc(items, func(a, b int) int { return cmp.Compare(size(b), size(a)) })
+	return items
+}
+
+func listItems(items []int, name func(int) string) string {
+	names := make([]string, min(namedItems, len(items)))
+	for k := range names {
+		names[k] = name(items[k])
+	}
+	text := strings.Join(names, ", ")
+	if rest := len(items) - len(names); rest > 0 {
+		text += fmt.Sprintf(" and %d more", rest)
+	}
+	return text
+}

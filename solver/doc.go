@@ -1,0 +1,40 @@
+// Package solver finds local optima of sparse nonlinear programs
+//
+//	min f(x)  subject to  RowLower ≤ c(x) ≤ RowUpper,  Lower ≤ x ≤ Upper,
+//
+// by primal-dual interior-point methods. State a problem with package model,
+// read one with a package under format, or implement [Problem]; then call
+// [Solve], or keep a [Solver] to solve it many times.
+//
+// The model is evaluated only inside its variable bounds. Every verdict is
+// checked at the returned point, in the user's units. The package is silent
+// unless given a writer or a logger, and has no global state. On one machine
+// and build, the iterates are the same for any number of threads.
+//
+// # References
+//
+// [WB06] A. Wächter and L. T. Biegler, "On the implementation of an
+// interior-point filter line-search algorithm for large-scale nonlinear
+// programming", Mathematical Programming 106(1), 2006, 25-57.
+//
+// [NWW09] J. Nocedal, A. Wächter and R. A. Waltz, "Adaptive barrier update
+// strategies for nonlinear interior methods", SIAM Journal on Optimization
+// 19(4), 2009, 1674-1693.
+//
+// [M92] S. Mehrotra, "On the implementation of a primal-dual interior point
+// method", SIAM Journal on Optimization 2(4), 1992, 575-601.
+//
+// [G96] J. Gondzio, "Multiple centrality corrections in a primal-dual method
+// for linear programming", Computational Optimization and Applications 6, 1996,
+// 137-156.
+package solver
+
+// Notation inside the package. The scaled problem is
+//
+//	min f(w)  subject to  h(w) = 0,  gap(w) ≥ 0,
+//
+// where w = (x, s) has a slack for each inequality row, h is c(x) − s on those
+// rows and c(x) less its right side on the others, and A = ∂h/∂w. Each finite
+// bound on w has a gap and a multiplier z, and the Lagrangian is
+// f + yᵀh − zᵀgap. Indices: i is a row, j an entry of w, k a bound, q a slack,
+// and p a position in a sparse matrix.

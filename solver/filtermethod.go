@@ -1,0 +1,150 @@
+package solver
+
+import (
+	"errors"
+	"math"
+
+	"github.com/innerpath/innerpath/internal/vec"
+)
+
+// filterMethod is the filter line-search method of [WB06]. Its barrier
+// parameter is free, and comes from a predictor step, for as long as that makes
+// progress, and monotone otherwise [NWW09].
+type filterMethod struct {
+	s *Solver
+	barrierRule
+	search
+	restoration restoration
+	shiftFloor  float64 // the least δw, raised after a failure at a feasible point
+}
+
+func (m *filterMethod) start(warm bool) error {
+	s := m.s
+	m.shiftFloor, m.restoration.active, m.restoration.entries = 0, false, 0
+	if !warm {
+		if err := s.estimateMultipliers(largestFirstMultiplier); err != nil {
+			return err
+		}
+	}
+	m.startBarrier()
+	m.startSearch()
+	if s.plan.restoreFirst && !s.quality.feasible(s.options.Optimal) {
+		m.enterRestoration(0)
+	}
+	return nil
+}
+
+// step is one pass of Algorithm A of [WB06].
+func (m *filterMethod) step() error {
+	if m.restoration.active {
+		return m.restore()
+	}
+	for failures := 0; ; failures++ {
+		m.updateBarrier()
+		err := m.newtonStep()
+		if !gaveUp(err) {
+			return err
+		}
+		if m.watchdog.active {
+			return m.abandonWatchdog()
+		}
+		switch {
+		case m.free:
+			m.fixBarrier()
+		case !m.s.quality.feasible(m.s.options.Optimal):
+			m.enterRestoration(m.s.options.RestorationReduction)
+			return m.restore()
+		case failures < feasibleRetries:
+			// There is nothing to restore. Distrust the filter and the model.
+			m.filter.reset()
+			m.shiftFloor = max(1e-4, 100*m.s.kkt.DeltaW)
+		default:
+			return err
+		}
+	}
+}
+
+// feasibleRetries is how often a failed step from a feasible point is repeated
+// with a larger shift of the Hessian.
+const feasibleRetries = 6
+
+func (m *filterMethod) newtonStep() error {
+	s := m.s
+	if err := s.loadMatrix(1, 0); err != nil {
+		return err
+	}
+	if err := s.kkt.Factor(s.watch.ctx, s.mu, m.shiftFloor); err != nil {
+		return err
+	}
+	if m.shiftFloor /= 10; m.shiftFloor < 1e-10 {
+		m.shiftFloor = 0
+	}
+	if m.free {
+		if err := m.predictorCorrector(); !errors.Is(err, errNoStep) {
+			return err
+		}
+	}
+	g := goal{objWeight: 1, mu: s.mu}
+	if _, err := s.newton(s.step, g); err != nil {
+		return err
+	}
+	return m.lineSearch(g, true)
+}
+
+// predictorCorrector chooses μ and tries the corrected step. That need not be a
+// descent direction, so it is taken whole or not at all.
+func (m *filterMethod) predictorCorrector() error {
+	s := m.s
+	for {
+		p, err := s.predict()
+		if err != nil {
+			return err
+		}
+		m.setFreeBarrier(p)
+		weight := correctorWeight(p)
+		if weight == 0 {
+			return errNoStep
+		}
+		g := s.correctedGoal(s.mu, weight)
+		refactored, err := s.newton(s.step, g)
+		if err != nil {
+			return err
+		}
+		if refactored {
+			continue
+		}
+		if useGondzio {
+			if err := s.correctCentrality(g, s.correctorLimit()); err != nil {
+				return err
+			}
+		}
+		return m.lineSearch(g, false)
+	}
+}
+
+const useGondzio = false
+const weightMode = 0
+
+func correctorWeight(p probe) float64 {
+	switch weightMode {
+	case 1:
+		return 1
+	case 2:
+		return 0
+	case 3:
+		return p.primal * p.dual
+	case 4:
+		return math.Sqrt(p.primal * p.dual)
+	}
+	return min(p.primal, p.dual)
+}
+
+// tiny reports whether d changes w by no more than rounding, [WB06] section 3.9.
+func (s *Solver) tiny(d *direction) bool {
+	for j, step := range d.w {
+		if math.Abs(step) > 10*epsilon*(1+math.Abs(s.cur.w[j])) {
+			return false
+		}
+	}
+	return vec.NormInf(s.cur.h) < 1e-4
+}

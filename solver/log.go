@@ -1,0 +1,105 @@
+package solver
+
+import (
+	"fmt"
+	"io"
+	"log/slog"
+	"math"
+)
+
+// logger writes the table in Ipopt's shape, and structured records. Programs
+// that parse the table take every line that starts with a digit for one of its
+// rows, and expect one row for each iteration number.
+type logger struct {
+	out        io.Writer
+	structured *slog.Logger
+	rows       int // printed in this solve
+}
+
+const (
+	tableHeader = "iter    objective    inf_pr   inf_du lg(mu)  ||d||  lg(rg) alpha_du alpha_pr  ls\n"
+	headerEvery = 10
+)
+
+// printf drops write errors: a lost log is no reason to lose a solve.
+func (l *logger) printf(format string, args ...any) {
+	if l.out != nil {
+		_, _ = fmt.Fprintf(l.out, format, args...)
+	}
+}
+
+func (l *logger) begin(s *Solver) {
+	l.rows = 0
+	if l.out == nil {
+		return
+	}
+	l.printf("Variables: %d (%d fixed, %d bounds). Rows: %d (%d equations).\n",
+		s.n, len(s.fixed), s.bounds.variable, s.m, s.m-len(s.slackRow))
+	l.printf("Nonzeros: %d in the Jacobian, %d in the Hessian.\n\n", s.jacobian.NNZ(), s.hessian.NNZ())
+}
+
+// note says what the solver decided to do.
+func (s *Solver) note(text string) {
+	if s.log.out != nil {
+		s.log.printf("Note: %s\n", text)
+	}
+	if s.log.structured != nil {
+		s.log.structured.LogAttrs(s.watch.ctx, slog.LevelInfo, text, slog.Int("iteration", s.iter))
+	}
+}
+
+func (l *logger) iteration(s *Solver, it *Iteration, tag byte) {
+	if l.structured != nil && l.structured.Enabled(s.watch.ctx, slog.LevelDebug) {
+		l.structured.LogAttrs(s.watch.ctx, slog.LevelDebug, "iteration",
+			slog.Int("iteration", it.Number), slog.Bool("restoration", it.Restoration),
+			slog.Float64("objective", it.Objective), slog.Float64("violation", it.Residuals.Violation),
+			slog.Float64("error", it.Residuals.Error), slog.Float64("mu", it.Mu), slog.Float64("step", it.PrimalStep))
+	}
+	if l.out == nil || it.Number%s.options.LogEvery != 0 {
+		return
+	}
+	if l.rows%headerEvery == 0 {
+		l.printf(tableHeader)
+	}
+	l.rows++
+	mode, shift := ' ', "   - "
+	if it.Restoration {
+		mode = 'r'
+	}
+	if it.Shift > 0 {
+		shift = fmt.Sprintf("%5.1f", math.Log10(it.Shift))
+	}
+	l.printf("%4d%c%14.7e %7.2e %7.2e %5.1f %7.2e %s %7.2e %7.2e%c%3d\n", it.Number, mode, it.Objective,
+		it.Residuals.Violation, it.Residuals.Dual, math.Log10(it.Mu), it.StepNorm, shift,
+		it.DualStep, it.PrimalStep, max(tag, ' '), it.Trials)
+}
+
+func (l *logger) end(s *Solver, r *Result) {
+	if l.structured != nil {
+		l.structured.LogAttrs(s.watch.caller, slog.LevelInfo, r.Message, slog.String("status", r.Status.String()),
+			slog.Int("iterations", r.Iterations), slog.Float64("objective", r.Objective), slog.Duration("time", r.Times.Total))
+	}
+	if l.out == nil {
+		return
+	}
+	const residual = "%s: %24.16e  %24.16e\n"
+	res, c, t := r.Residuals, r.Counts, r.Times
+	l.printf("\nNumber of Iterations....: %d\n\n%43s%26s\n", r.Iterations, "(scaled)", "(unscaled)")
+	l.printf(residual, "Objective...............", s.objScale*r.Objective, r.Objective)
+	l.printf(residual, "Dual infeasibility......", s.objScale*res.Dual, res.Dual)
+	l.printf(residual, "Constraint violation....", res.Violation, res.Violation)
+	l.printf(residual, "Variable bound violation", 0.0, 0.0)
+	l.printf(residual, "Complementarity.........", s.objScale*res.Complementarity, res.Complementarity)
+	l.printf(residual, "Overall NLP error.......", res.Error, max(res.Violation, res.Dual, res.Complementarity))
+	l.printf("\nEvaluations: objective %d, gradient %d, constraints %d, Jacobian %d, Hessian %d\n",
+		c.Objective, c.Gradient, c.Constraints, c.Jacobian, c.Hessian)
+	l.printf("KKT matrix: analyses %d, factorizations %d, solves %d\n", c.Analyses, c.Factorizations, c.Solves)
+	l.printf("Seconds: set-up %.3f, evaluate %.3f, analyze %.3f, factor %.3f, solve %.3f\n",
+		t.Setup.Seconds(), t.Evaluate.Seconds(), t.Analyze.Seconds(), t.Factor.Seconds(), t.Solve.Seconds())
+	// Pyomo looks for these very words.
+	l.printf("Total seconds in IPOPT                               = %.3f\n\n", t.Total.Seconds())
+	for _, warning := range r.Warnings {
+		l.printf("Warning: %s\n", warning)
+	}
+	l.printf("EXIT: %s\n", r.Message)
+}

@@ -1,0 +1,143 @@
+package solver
+
+import (
+	"errors"
+	"fmt"
+)
+
+// strategy is a way to run a solve.
+type strategy struct {
+	method       Method
+	convex       bool // use convexMethod if the problem is convex
+	mu           MuStrategy
+	scaling      Scaling
+	restoreFirst bool
+	cold         bool // take only x from the given point
+}
+
+// fallback is a strategy for when those before it have given up.
+type fallback struct {
+	strategy
+	fromBest bool
+	name     string
+}
+
+func fallbacks() [4]fallback {
+	return [...]fallback{
+		{strategy{mu: MonotoneMu, cold: true}, true, "a monotone barrier parameter"},
+		{strategy{mu: MonotoneMu, cold: true}, false, "a monotone barrier parameter"},
+		{strategy{mu: MonotoneMu, cold: true, restoreFirst: true}, false, "feasibility first"},
+		{strategy{mu: AdaptiveMu, cold: true, scaling: NoScaling}, false, "no scaling"},
+	}
+}
+
+// progress is what the loop knows about how the solve is going.
+type progress struct {
+	best     snapshot
+	conflict snapshot // the stationary point of the violation with the least of it
+
+	plan      strategy
+	attempt   attempt
+	fallbacks int // how many have been tried
+	escapes   int // saddles left
+
+	sawFeasible    bool
+	acceptableRun  int
+	firstObjective float64 // as minimized
+	lastObjective  float64
+
+	startFault fault
+	failure    error
+	warnings   []string
+}
+
+// attempt is the progress of one strategy.
+type attempt struct {
+	began    int     // its first iteration
+	improved int     // the last iteration that halved the error
+	error    float64 // the error there
+}
+
+func (p *progress) reset() {
+	*p = progress{best: p.best, conflict: p.conflict}
+	p.best.rank, p.conflict.rank = unseen, unseen
+}
+
+// patience is how many iterations may pass without halving the error while
+// there is another strategy to try.
+const patience = 500
+
+// checkProgress returns an error if the strategy should be given up.
+func (s *Solver) checkProgress() error {
+	if err := s.watch.ctx.Err(); err != nil {
+		return err
+	}
+	a := &s.attempt
+	if e := s.meanError(0); e < a.error/2 {
+		a.error, a.improved = e, s.iter
+	}
+	switch {
+	case s.diverged():
+		return errDiverging
+	case s.iter-a.improved > patience && s.canRecover() && s.m > 0:
+		return errSlow
+	}
+	return nil
+}
+
+func (s *Solver) canRecover() bool {
+	return s.options.Recover && s.options.Method == Filter && s.fallbacks < len(fallbacks())
+}
+
+// changeStrategy starts the next strategy after one gave up for the given
+// reason. It returns the reason if there is none worth trying.
+func (s *Solver) changeStrategy(reason error) error {
+	// The violation of linear rows is convex, so its minimum is global.
+	settled := s.best.rank >= nearOptimal || s.structure.Quadratic && s.provedInfeasible()
+	if settled || errors.Is(reason, errDiverging) && s.m == 0 {
+		return reason
+	}
+	if s.plan.convex {
+		s.note(fmt.Sprintf("The predictor-corrector method gave up (%v); starting again with a line search.", reason))
+		return s.relaunch(strategy{scaling: s.options.Scaling, cold: true}, s.warm)
+	}
+	if !s.canRecover() {
+		return reason
+	}
+	next := fallbacks()[s.fallbacks]
+	s.fallbacks++
+	from, where := s.warm, "the start"
+	if next.fromBest {
+		from, where = &s.best.Point, "the best point"
+	}
+	if next.scaling == GradientScaling {
+		next.scaling = s.options.Scaling
+	}
+	s.note(fmt.Sprintf("Stalled (%v); going on from %s with %s.", reason, where, next.name))
+	return s.relaunch(next.strategy, from)
+}
+
+func (s *Solver) relaunch(plan strategy, from *Point) error {
+	s.record, s.acceptableRun = record{}, 0
+	err := s.kkt.Reset()
+	if err == nil {
+		err = s.launch(plan, from)
+	}
+	return err
+}
+
+// noteConflict records that the iterate is a local minimum of the violation.
+func (s *Solver) noteConflict() {
+	c := &s.conflict
+	if c.rank == unseen || s.quality.Violation < c.score {
+		s.capture(c)
+		c.rank, c.score = violating, s.quality.Violation
+	}
+}
+
+// provedInfeasible is the one gate for the verdict "infeasible": a local minimum
+// of the violation was reached, and no point seen came near to being feasible
+// or even much nearer than it.
+func (s *Solver) provedInfeasible() bool {
+	return s.conflict.rank != unseen && !s.sawFeasible && s.best.quality.Violation > s.conflict.score/100
+}
