@@ -9,24 +9,6 @@ import (
 	"github.com/innerpath/innerpath/internal/vec"
 )
 
-// method is an algorithm: a way from one iterate to the next. The loop around
-// it owns the start, the stopping test, the log and the recovery.
-type method interface {
-	// start begins at s.cur, which is evaluated, measured and inside its
-	// bounds. s.mu suggests a barrier parameter. The multipliers of a cold
-	// start are placeholders.
-	start(warm bool) error
-	// step moves s.cur to the next iterate, by way of Solver.accept, and
-	// describes the step in s.record.
-	step() error
-}
-
-// methods holds the state of each method, which is kept between solves.
-type methods struct {
-	filter filterMethod
-	convex convexMethod
-}
-
 // The ways in which a method gives up.
 var (
 	errNoStep     = errors.New("no step makes progress")

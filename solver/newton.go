@@ -184,13 +184,3 @@ func (s *Solver) restoreIterate(it *iterate) error {
 
 // boundaryShare returns τ of [WB06] eq. (8).
 func boundaryShare(mu float64) float64 { return min(max(0.99, 1-mu), 1-1e-14) }
-
-// stepLengths applies the step rule to d.
-func (s *Solver) stepLengths(d *direction, tau float64) (primal, dual float64) {
-	primal, dual = d.steps(tau)
-	if s.options.StepRule == StepRuleA {
-		primal = min(primal, dual)
-		dual = primal
-	}
-	return primal, dual
-}

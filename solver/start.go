@@ -77,15 +77,6 @@ func (s *Solver) launch(plan strategy, from *Point) error {
 	return s.method.start(warm)
 }
 
-func (s *Solver) methodFor(plan strategy) method {
-	if plan.convex {
-		s.convex.s = s
-		return &s.convex
-	}
-	s.filter.s = s
-	return &s.filter
-}
-
 func (s *Solver) startingPoint(from *Point) []float64 {
 	if from != nil && len(from.X) > 0 {
 		return from.X
