@@ -5,6 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Error is a fault in a file. It reads "file:line: cause", less what is unknown.
@@ -63,4 +66,26 @@ func Quote[S string | []byte](s S) string {
 		return strconv.Quote(string(s[:longest])) + "..."
 	}
 	return strconv.Quote(string(s))
+}
+
+// Printable returns text with escapes in place of bytes that are not UTF-8 and
+// of control characters other than newline, which a terminal would obey.
+func Printable(text string) string {
+	var b strings.Builder
+	copied := 0
+	for i, r := range text {
+		size := utf8.RuneLen(r)
+		if r == utf8.RuneError && !strings.HasPrefix(text[i:], "\ufffd") {
+			size = 1
+		} else if r == '\n' || !unicode.IsControl(r) {
+			continue
+		}
+		b.WriteString(text[copied:i])
+		b.WriteString(strings.Trim(strconv.Quote(text[i:i+size]), `"`))
+		copied = i + size
+	}
+	if copied == 0 {
+		return text
+	}
+	return b.String() + text[copied:]
 }

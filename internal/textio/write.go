@@ -62,6 +62,19 @@ func Create(path string) (*Output, error) {
 	return o, nil
 }
 
+// CheckWritable reports whether [Create] would fail, so that a long computation
+// need not be lost. It leaves devices and pipes alone.
+func CheckWritable(path string) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
+		return nil
+	}
+	o, err := Create(path)
+	if err == nil {
+		o.Discard()
+	}
+	return err
+}
+
 // isDescriptor reports whether path names a file that the process has open.
 func isDescriptor(path string) bool {
 	return path == "/dev/stdout" || path == "/dev/stderr" || filepath.Dir(path) == "/dev/fd"

@@ -1,0 +1,140 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/innerpath/innerpath/internal/driver"
+	"github.com/innerpath/innerpath/internal/option"
+)
+
+const usage = `Usage: innerpath [flags] MODEL [name=value ...]
+       innerpath STUB -AMPL [name=value ...]
+
+Solves a nonlinear, quadratic or linear program. MODEL is an .nl, MPS or QPS
+file, gzipped or not, or - for standard input. Ctrl-C ends with the best point.
+
+Flags:
+  --json               print one JSON object and nothing else
+  --solution FILE      write variables and rows by name; - is standard output
+  --report FILE        write a page of HTML on the solve
+  --cpuprofile FILE    write a CPU profile, for go tool pprof
+  --memprofile FILE    write an allocation profile, for go tool pprof
+  --trace FILE         write an execution trace, for go tool trace
+  -AMPL                write STUB.sol, as AMPL, Pyomo and JuMP expect
+  -s                   write STUB.sol, without the exit status of -AMPL
+  -e                   do not echo options
+  -v, --version        print the version
+  -=, --print-options  list the options
+  -?, -h, --help       print this
+
+Exit status: 0 solved, 1 not solved, 2 bad input or usage. With -AMPL, 0
+whenever STUB.sol was written.
+
+Options come from $ipopt_options, $innerpath_options, the arguments and the file
+ipopt.opt; the later of these wins. Defaults stand in brackets.
+`
+
+// arguments are the command line, sorted but not yet interpreted.
+type arguments struct {
+	// query, if not nil, answers a flag that needs no model.
+	query func(w io.Writer, command string)
+
+	model    string
+	settings []string
+
+	ampl, writeSol, noEcho, json  bool
+	solution, report              string
+	cpuProfile, memProfile, trace string
+}
+
+// parseArguments takes flags anywhere, with one dash or two. Package flag
+// cannot: it stops at the model, and rejects "-=".
+func parseArguments(words []string) (*arguments, error) {
+	a := &arguments{}
+	var plain []string
+	for len(words) > 0 && a.query == nil {
+		word, rest := words[0], words[1:]
+		var err error
+		switch {
+		case word == "--":
+			plain, rest = append(plain, rest...), nil
+		case len(word) > 1 && word[0] == '-':
+			rest, err = a.flag(word, rest)
+		default:
+			plain = append(plain, word)
+		}
+		if words = rest; err != nil {
+			return nil, err
+		}
+	}
+	if a.query != nil {
+		return a, nil
+	}
+	k := slices.IndexFunc(plain, func(word string) bool { return !strings.Contains(word, "=") || isFile(findModel(word)) })
+	if k < 0 {
+		return nil, errors.New("no model was given\nUsage: innerpath [flags] MODEL [name=value ...]; --help says more")
+	}
+	a.model = plain[k]
+	a.settings = slices.Delete(plain, k, k+1)
+	return a, nil
+}
+
+// flag takes one flag, and its value from the rest if need be.
+func (a *arguments) flag(word string, rest []string) ([]string, error) {
+	queries := map[string]func(io.Writer, string){"v": printVersion, "version": printVersion,
+		"=": printOptions, "print-options": printOptions, "?": printHelp, "h": printHelp, "help": printHelp}
+	switches := map[string]*bool{"ampl": &a.ampl, "s": &a.writeSol, "e": &a.noEcho, "json": &a.json}
+	files := map[string]*string{"solution": &a.solution, "report": &a.report,
+		"cpuprofile": &a.cpuProfile, "memprofile": &a.memProfile, "trace": &a.trace}
+
+	whole := strings.TrimLeft(word, "-")
+	name, value, joined := strings.Cut(whole, "=")
+	switch lower := strings.ToLower(whole); {
+	case queries[lower] != nil:
+		a.query = queries[lower]
+	case switches[lower] != nil:
+		*switches[lower] = true
+	case files[name] != nil:
+		if !joined && len(rest) > 0 && (rest[0] == "-" || !strings.HasPrefix(rest[0], "-")) {
+			value, rest = rest[0], rest[1:]
+		}
+		if value == "" || value == "-" && name != "solution" {
+			return nil, fmt.Errorf("flag --%s needs the name of a file", name)
+		}
+		*files[name] = value
+	case joined && option.New().Set(name, value) == nil:
+		return nil, fmt.Errorf("%s is an option: write %s, without a dash", name, whole)
+	default:
+		known := slices.Concat([]string{"AMPL", "help", "json", "print-options", "version"}, slices.Sorted(maps.Keys(files)))
+		return nil, fmt.Errorf("unknown flag %q; the nearest is --%s", word, option.Nearest(name, known))
+	}
+	return rest, nil
+}
+
+// printVersion answers to the name ipopt with the two words that Pyomo's newer
+// interface demands: that name, and the release whose protocol this is.
+func printVersion(w io.Writer, command string) {
+	if name := strings.TrimSuffix(strings.ToLower(filepath.Base(command)), ".exe"); name == "ipopt" {
+		fmt.Fprint(w, "Ipopt 3.14.15 protocol; this is ")
+	}
+	fmt.Fprintf(w, "innerpath %s (%s/%s)\n", driver.Version, runtime.GOOS, runtime.GOARCH)
+}
+
+func printOptions(w io.Writer, _ string) {
+	buffered := bufio.NewWriter(w)
+	option.WriteList(buffered)
+	_ = buffered.Flush() // a reader may stop early
+}
+
+func printHelp(w io.Writer, command string) {
+	fmt.Fprint(w, usage)
+	printOptions(w, command)
+}

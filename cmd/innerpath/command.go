@@ -1,0 +1,216 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/pprof"
+	"runtime/trace"
+	"slices"
+	"syscall"
+	"time"
+
+	"github.com/innerpath/innerpath/format/nl"
+	"github.com/innerpath/innerpath/internal/driver"
+	"github.com/innerpath/innerpath/internal/option"
+	"github.com/innerpath/innerpath/internal/report"
+	"github.com/innerpath/innerpath/internal/textio"
+	"github.com/innerpath/innerpath/solver"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// command is one solve, from the file to the answer.
+type command struct {
+	process
+	*arguments
+	options *option.Settings
+	console *driver.Console
+	path    string // of the model
+	solPath string // empty if no .sol is wanted
+
+	problem problem
+	history report.History
+}
+
+// newCommand gathers the options and finds what can be wrong before any work.
+func newCommand(p process, args *arguments) (*command, error) {
+	c := &command{process: p, arguments: args, options: option.New(), path: findModel(args.model)}
+	for _, variable := range []string{"ipopt_options", "innerpath_options"} {
+		if err := c.options.SetList(p.getenv(variable)); err != nil {
+			return nil, fmt.Errorf("$%s: %w", variable, err)
+		}
+	}
+	for _, setting := range args.settings {
+		if err := c.options.SetList(setting); err != nil {
+			return nil, err
+		}
+	}
+	echo := slices.Clone(c.options.Given())
+	if err := c.options.ReadFile(); err != nil {
+		return nil, err
+	}
+	if err := c.checkOutputs(); err != nil {
+		return nil, err
+	}
+
+	level := c.options.PrintLevel
+	if c.json {
+		level = -1
+	}
+	c.console = driver.NewConsole(p.stdout, p.stderr, level, p.terminal && c.options.PrintLevel > 0)
+	if o := c.options; o.OutputFile != "" {
+		if err := c.console.OpenFile(o.OutputFile, o.FileLevel, o.AppendOutput); err != nil {
+			return nil, errors.Join(err, c.console.Close())
+		}
+	}
+	if !c.noEcho {
+		for _, o := range echo {
+			c.console.Printf(driver.Outcome, "%s=%s\n", o.Name, o.Value)
+		}
+	}
+	return c, nil
+}
+
+// checkOutputs makes sure that every file can be written, and none over a model.
+func (c *command) checkOutputs() error {
+	if c.ampl || c.writeSol || c.options.WantSol&option.WriteSol != 0 {
+		if c.path == stdinPath {
+			return errors.New("a .sol file goes beside the model's file, and standard input has none")
+		}
+		stub, _ := cutExtension(c.path)
+		c.solPath = stub + ".sol"
+	}
+	outputs := []string{c.solution, c.report, c.cpuProfile, c.memProfile, c.trace, c.options.OutputFile}
+	for k, path := range outputs {
+		if path == "" || path == stdinPath {
+			continue
+		}
+		if _, extension := cutExtension(path); extension != "" || sameFile(path, c.path) {
+			return fmt.Errorf("%s is a model's name: choose another for the output", path)
+		}
+		if slices.Contains(outputs[:k], path) && path != os.DevNull || path == c.solPath {
+			return fmt.Errorf("%s is named for two outputs", path)
+		}
+		if err := textio.CheckWritable(path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(first, second)
+}
+
+// solve reads, solves and answers, and returns the exit status.
+func (c *command) solve() (int, error) {
+	started := time.Now()
+	if err := c.read(); err != nil {
+		return 0, err
+	}
+	run := &report.Run{Model: c.modelName(), Problem: c.problem, Options: c.options.Solver(), ReadTime: time.Since(started)}
+
+	ctx, release := interruptible()
+	defer release()
+	c.console.Busy("analysing the model")
+	result, err := c.job().Run(ctx)
+	c.console.Busy("")
+	if result == nil || errors.Is(err, driver.ErrHalted) {
+		return 0, textio.InFile(c.modelName(), err)
+	}
+	if err != nil {
+		c.console.Warn(err.Error())
+	}
+	for _, warning := range result.Warnings {
+		c.console.Warn(warning)
+	}
+	run.Result, run.Warnings = result, slices.Concat(c.problem.Warnings(), result.Warnings)
+	if err := c.answer(run); err != nil {
+		return 0, err
+	}
+	if c.ampl || result.Status.Solved() {
+		return exitSolved, nil
+	}
+	return exitUnsolved, nil
+}
+
+func (c *command) modelName() string {
+	if c.path == stdinPath {
+		return stdinName
+	}
+	return c.path
+}
+
+func (c *command) read() (err error) {
+	size := int64(0)
+	if info, err := os.Stat(c.path); err == nil {
+		size = info.Size()
+	}
+	c.tuneMemory(size)
+	c.console.Busy("reading the model")
+	pprof.Do(context.Background(), pprof.Labels("phase", "read"), func(ctx context.Context) {
+		defer trace.StartRegion(ctx, "read").End()
+		c.problem, err = readModel(c.path, c.stdin)
+	})
+	if err != nil {
+		return err
+	}
+	if _, isNL := c.problem.(*nl.Problem); !isNL && c.solPath != "" {
+		return fmt.Errorf("%s: a .sol file answers only an .nl file; use --solution", c.path)
+	}
+	for _, warning := range c.problem.Warnings() {
+		c.console.Warn(warning)
+	}
+	return nil
+}
+
+// job watches the solve only if someone will see what it finds.
+func (c *command) job() *driver.Job {
+	job := &driver.Job{Problem: c.problem, Settings: c.options, Console: c.console}
+	if p, ok := c.problem.(*nl.Problem); ok {
+		job.WarmStart = func() solver.Point { return c.inFileSense(p.WarmStart()) }
+	}
+	if !c.terminal && c.report == "" {
+		return job
+	}
+	iteration := 0
+	job.OnIteration = func(it *solver.Iteration) bool {
+		if c.report != "" {
+			c.history.AddIterate(it)
+		}
+		iteration = it.Number + 1
+		c.console.Busy(fmt.Sprintf("iteration %d", iteration))
+		return true
+	}
+	job.OnMatrix = func(lower *sparse.Matrix) error {
+		if c.report != "" {
+			c.history.AddMatrix(lower)
+		}
+		c.console.Busy(fmt.Sprintf("iteration %d: factoring a matrix of order %d", cmp.Or(iteration, 1), lower.Rows))
+		return nil
+	}
+	return job
+}
+
+// interruptible returns a context that the first Ctrl-C or SIGTERM cancels. A
+// second one ends the process.
+func interruptible() (context.Context, func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	// Catching signals starts threads, which a solve that is over in a
+	// millisecond would notice, and no hand is that quick.
+	timer := time.AfterFunc(5*time.Millisecond, func() {
+		signalled, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+		<-signalled.Done()
+		stop()
+		cancel()
+	})
+	return ctx, func() {
+		timer.Stop()
+		cancel()
+	}
+}

@@ -1,0 +1,96 @@
+// Command innerpath solves a nonlinear, quadratic or linear program from an .nl,
+// MPS or QPS file. It speaks the AMPL solver protocol and takes Ipopt's options,
+// so AMPL, Pyomo and JuMP can run it in Ipopt's place.
+//
+// Usage:
+//
+//	innerpath [flags] MODEL [name=value ...]
+//	innerpath STUB -AMPL [name=value ...]
+//
+// "innerpath --help" lists the flags and options. The exit status is 0 if the
+// model was solved, 1 if it was not, and 2 for bad input or usage; with -AMPL it
+// is 0 whenever STUB.sol was written.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+
+	"golang.org/x/term"
+
+	"github.com/innerpath/innerpath/internal/driver"
+	"github.com/innerpath/innerpath/internal/textio"
+)
+
+// The exit statuses.
+const (
+	exitSolved = iota
+	exitUnsolved
+	exitBadInput
+)
+
+// process is what the command knows of the world.
+type process struct {
+	args           []string // with the command's own name first
+	getenv         func(string) string
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	terminal       bool              // whether stderr is one
+	tuneMemory     func(bytes int64) // is told the size of the model's file
+}
+
+func main() {
+	os.Exit(run(process{
+		args: os.Args, getenv: os.Getenv,
+		stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr,
+		terminal:   term.IsTerminal(int(os.Stderr.Fd())),
+		tuneMemory: tuneMemory,
+	}))
+}
+
+func run(p process) (status int) {
+	defer func() {
+		if fault := recover(); fault != nil {
+			fmt.Fprintf(p.stderr, "innerpath: internal error: %v\nPlease report it with the model; GOTRACEBACK=all shows where it happened.\n", fault)
+			if p.getenv("GOTRACEBACK") != "" {
+				fmt.Fprintf(p.stderr, "%s", debug.Stack())
+			}
+			status = exitUnsolved
+		}
+	}()
+	status, err := execute(p)
+	if err == nil {
+		return status
+	}
+	fmt.Fprintln(p.stderr, "innerpath:", textio.Printable(err.Error()))
+	if errors.Is(err, driver.ErrHalted) {
+		return exitUnsolved
+	}
+	return exitBadInput
+}
+
+func execute(p process) (status int, err error) {
+	args, err := parseArguments(p.args[1:])
+	if err != nil {
+		return 0, err
+	}
+	if args.query != nil {
+		args.query(p.stdout, p.args[0])
+		return exitSolved, nil
+	}
+	c, err := newCommand(p, args)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { err = errors.Join(err, c.console.Close()) }()
+
+	stopProfiles, err := startProfiles(args)
+	defer func() { err = errors.Join(err, stopProfiles()) }()
+	if err != nil {
+		return 0, err
+	}
+	return c.solve()
+}

@@ -1,0 +1,103 @@
+// Package driver runs a solve as named options direct it. It is what the
+// command and the C library have in common.
+package driver
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/innerpath/innerpath/internal/option"
+	"github.com/innerpath/innerpath/solver"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// Version is the release of innerpath.
+const Version = "0.1.0"
+
+// Job is one solve.
+type Job struct {
+	Problem  solver.Problem
+	Settings *option.Settings
+	Console  *Console
+
+	// WarmStart returns the start under warm_start_init_point. It may be nil.
+	WarmStart func() solver.Point
+	// OnIteration and OnMatrix are those of [solver.Options]. They may be nil.
+	OnIteration func(*solver.Iteration) bool
+	OnMatrix    func(*sparse.Matrix) error
+}
+
+// Run solves the problem. As in package solver, a failure during the solve
+// gives both a result and an error.
+func (j *Job) Run(ctx context.Context) (*solver.Result, error) {
+	s, problem := j.Settings, j.Problem
+	j.introduce()
+	if s.HaltOnError {
+		problem = halting(problem)
+	}
+	opts := s.Solver()
+	opts.OnIteration, opts.OnMatrix = j.OnIteration, j.OnMatrix
+	if s.MatrixPrefix != "" {
+		opts.OnMatrix = dumpMatrices(s.MatrixPrefix, j.OnMatrix)
+	}
+	if j.Console.shows(Summary) {
+		opts.Log = solverLog{j.Console}
+	}
+
+	sv, err := solver.New(problem, opts)
+	if err != nil {
+		return nil, err
+	}
+	var result *solver.Result
+	if s.WarmStart && j.WarmStart != nil {
+		result, err = sv.SolveFrom(ctx, j.WarmStart())
+	} else {
+		result, err = sv.Solve(ctx)
+	}
+	if result != nil && s.PrintTimes {
+		j.printTimes(result)
+	}
+	return result, err
+}
+
+// introduce prints what precedes the iteration table.
+func (j *Job) introduce() {
+	c := j.Console
+	for _, text := range j.Settings.Notices() {
+		c.Notice(text)
+	}
+	if j.Settings.PrintOptions {
+		c.Printf(Outcome, "\nList of user-set options:\n")
+		for _, o := range j.Settings.Given() {
+			c.Printf(Outcome, "%34s = %s\n", o.Name, o.Value)
+		}
+	}
+	if !j.Settings.HideBanner {
+		// Pyomo looks for the words "running with linear solver".
+		c.Printf(Summary, "This is innerpath %s, running with linear solver ldl.\n", Version)
+	}
+	st := j.Problem.Structure()
+	c.Printf(Table, "\nVariables: %d   Rows: %d   Jacobian entries: %d   Hessian entries: %d\n\n",
+		len(st.Start), max(len(st.RowLower), len(st.RowUpper)), st.Jacobian.Len(), st.Hessian.Len())
+}
+
+func (j *Job) printTimes(r *solver.Result) {
+	j.Console.Printf(Outcome, "\nSeconds by phase:\n")
+	for _, p := range Phases(r.Times) {
+		j.Console.Printf(Outcome, "  %-10s %9.3f\n", p.Name, p.Time.Seconds())
+	}
+}
+
+func dumpMatrices(prefix string, then func(*sparse.Matrix) error) func(*sparse.Matrix) error {
+	count := 0
+	return func(lower *sparse.Matrix) error {
+		count++
+		if err := writeMatrix(fmt.Sprintf("%s_%04d.mtx", prefix, count), lower); err != nil || then == nil {
+			return err
+		}
+		return then(lower)
+	}
+}
+
+func writeMatrix(string, *sparse.Matrix) error { return errors.ErrUnsupported }

@@ -1,0 +1,112 @@
+package option
+
+// option is one row of the table.
+type option struct {
+	name, alias string
+	value       value
+	help        string // for an inert option, why it has no effect
+	inert       bool
+}
+
+type group struct {
+	title   string
+	options []option
+}
+
+func define(name string, v value, help string) option {
+	return option{name: name, value: v, help: help}
+}
+
+// inert defines an option of Ipopt's that is checked and has no effect.
+func inert(name string, v value, why string) option {
+	return option{name: name, value: v, help: why, inert: true}
+}
+
+func (o option) or(alias string) option {
+	o.alias = alias
+	return o
+}
+
+const scalingWords = "gradient-based none user-scaling equilibration-based"
+
+var warmPushNames = [...]string{"warm_start_bound_push", "warm_start_slack_bound_push", "warm_start_mult_bound_push"}
+
+// table binds every option to its place in s. The words of a keyword are in the
+// order of the constants that they stand for.
+func (s *Settings) table() []group {
+	o := &s.solver
+	return []group{
+		{"Stopping", []option{
+			define("tol", number{&o.Optimal.Error, positive}, "bound on the relative optimality error"),
+			define("dual_inf_tol", number{&o.Optimal.Dual, positive}, "bound on the Lagrangian's gradient, in the model's units"),
+			define("constr_viol_tol", number{&o.Optimal.Violation, positive}, "bound on the rows' violation, in the model's units"),
+			define("compl_inf_tol", number{&o.Optimal.Complementarity, positive}, "bound on complementarity, in the model's units"),
+			define("acceptable_tol", number{&o.Acceptable.Error, positive}, "tol of the looser, acceptable level"),
+			define("acceptable_iter", count{&o.AcceptableIterations, 0, unlimited}, "stop after this many acceptable iterates in a row; 0 never does"),
+			define("acceptable_dual_inf_tol", number{&o.Acceptable.Dual, positive}, "dual_inf_tol of the acceptable level"),
+			define("acceptable_constr_viol_tol", number{&o.Acceptable.Violation, positive}, "constr_viol_tol of the acceptable level"),
+			define("acceptable_compl_inf_tol", number{&o.Acceptable.Complementarity, positive}, "compl_inf_tol of the acceptable level"),
+			define("acceptable_obj_change_tol", number{&o.AcceptableObjectiveChange, nonnegative}, "largest relative change of the objective between acceptable iterates"),
+			define("max_iter", count{&o.MaxIterations, 0, unlimited}, "limit on the iterations of all phases").or("maxit"),
+			define("max_wall_time", number{&s.wallTime, positive}, "limit on the solve's seconds"),
+			define("max_cpu_time", number{&s.cpuTime, positive}, "a second limit on the solve's seconds, measured as wall time too"),
+			define("diverging_iterates_tol", number{&o.DivergenceLimit, positive}, "size of x that is taken as unbounded"),
+		}},
+		{"Method", []option{
+			define("method", oneOf(&o.Method, "filter residual shifted path barrier"), "the algorithm"),
+			define("step_rule", oneOf(&o.StepRule, "a b c"), "a: one step length for primal and dual variables; b: the longest for each; c: a dual step that keeps products near μ"),
+			define("hessian_approximation", oneOf(&o.Hessian, "exact limited-memory bfgs dfp broyden psb finite-difference"), "source of second derivatives; bfgs, dfp, broyden and psb are dense"),
+			define("broyden_phi", number{&o.BroydenPhi, closedUnit}, "member of the Broyden family: 0 is BFGS and 1 is DFP"),
+			define("limited_memory_max_history", count{&o.History, 1, unlimited}, "pairs that limited-memory keeps"),
+			define("mu_strategy", oneOf(&o.MuStrategy, "adaptive monotone"), "rule for the barrier parameter μ"),
+			define("mu_init", number{&o.MuInit, positive}, "first μ"),
+			define("mu_min", number{&o.MuMin, positive}, "least μ that the adaptive rule picks"),
+			define("mu_target", number{&o.MuTarget, nonnegative}, "the μ whose barrier problem is to be solved"),
+			define("max_soc", count{&o.MaxCorrections, 0, unlimited}, "limit on the second-order corrections of one line search"),
+			define("start_with_resto", yesNo{&o.StartWithRestoration}, "look for a feasible point first"),
+			define("required_infeasibility_reduction", number{&o.RestorationReduction, openUnit}, "factor by which restoration must shrink the violation"),
+			define("recover", yesNo{&o.Recover}, "let the default method change strategy when it stalls"),
+		}},
+		{"Start", []option{
+			define("bound_push", number{&o.Push.Absolute, positive}, "least distance of the start from a variable's bound, times max(1, size of the bound)"),
+			define("bound_frac", number{&o.Push.Fraction, upToHalf}, "cap on that distance, as a share of the gap between two bounds"),
+			define("slack_bound_push", number{&o.SlackPush.Absolute, positive}, "bound_push for rows"),
+			define("slack_bound_frac", number{&o.SlackPush.Fraction, upToHalf}, "bound_frac for rows"),
+			define("bound_mult_init_val", number{&o.BoundMultiplierInit, positive}, "first value of each bound multiplier"),
+			define("warm_start_init_point", yesNo{&s.WarmStart}, "start from the given multipliers as well"),
+			define(warmPushNames[0], number{&s.warmPush[0], positive}, "least distance from its bound of a variable, slack or multiplier in a warm start"),
+			define(warmPushNames[1], number{&s.warmPush[1], positive}, "the same distance; the smallest that is set counts"),
+			define(warmPushNames[2], number{&s.warmPush[2], positive}, "the same distance; the smallest that is set counts"),
+		}},
+		{"Scaling and bounds", []option{
+			define("nlp_scaling_method", oneOf(&s.scaling, scalingWords), "user-scaling takes the scaling_factor suffix; equilibration-based is taken as gradient-based"),
+			define("nlp_scaling_max_gradient", number{&o.MaxGradient, positive}, "functions that are steeper than this at the start are shrunk"),
+			define("obj_scaling_factor", number{&o.ObjectiveScale, nonzero}, "further factor on the objective; a negative one reverses its sense"),
+			define("nlp_lower_bound_inf", number{&o.LowerInfinity, negative}, "a lower bound at or below this is absent"),
+			define("nlp_upper_bound_inf", number{&o.UpperInfinity, positive}, "an upper bound at or above this is absent"),
+		}},
+		{"Factorization", []option{
+			define("threads", count{&o.Threads, 0, unlimited}, "cap on threads, which leaves the result as it is; 0 is GOMAXPROCS"),
+			define("pivot_threshold", number{&o.PivotThreshold, upToHalf}, "first stability threshold; it rises when solves lose accuracy"),
+			define("memory_limit", number{&s.memoryLimit, mebibytes}, "cap in MiB on a factor or a dense Hessian; 0 is the default of package ldl"),
+		}},
+		{"Output", []option{
+			define("print_level", count{&s.PrintLevel, 0, 12}, "0 is silent, 1 gives the outcome, 3 the summary, 5 and above the iteration table").or("outlev"),
+			define("print_frequency_iter", count{&o.LogEvery, 1, unlimited}, "print every so many rows of the table"),
+			define("sb", yesNo{&s.HideBanner}, "hide the banner"),
+			define("print_user_options", yesNo{&s.PrintOptions}, "list the options that were set, from all sources"),
+			define("print_timing_statistics", yesNo{&s.PrintTimes}, "print the time by phase"),
+			define("output_file", path{&s.OutputFile}, "write the log to this file too"),
+			define("file_print_level", count{&s.FileLevel, 0, 12}, "print_level of that file"),
+			define("file_append", yesNo{&s.AppendOutput}, "add to that file, rather than replace it"),
+			define("option_file_name", path{&s.OptionFile}, "file of further options; empty for none"),
+			define("wantsol", count{&s.WantSol, 0, 15}, "without -AMPL, the sum of 1 write STUB.sol, 2 print variables, 4 print rows, 8 hide the outcome"),
+		}},
+		{"Diagnosis", []option{
+			define("derivative_test", oneOf(&s.DerivativeTest, "none first-order only-second-order second-order"), "compare derivatives with finite differences at the start"),
+			define("halt_on_ampl_error", yesNo{&s.HaltOnError}, "end at the first undefined value and name it, rather than shorten the step"),
+			define("kkt_dump", path{&s.MatrixPrefix}, "write each KKT matrix, in Matrix Market form, to PATH_0001.mtx and so on"),
+		}},
+		{inertTitle, inertOptions()},
+	}
+}

@@ -1,0 +1,169 @@
+package report
+
+import (
+	"bufio"
+	"cmp"
+	_ "embed" // the style sheet
+	"fmt"
+	"html"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/innerpath/innerpath/internal/driver"
+	"github.com/innerpath/innerpath/internal/textio"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+//go:embed style.css
+var style string
+
+// listed is the length of each ranking of rows.
+const listed = 10
+
+// text makes a string from outside safe in HTML. The page is written without
+// html/template, whose reflection would double the size of the command.
+func text(s string) string { return html.EscapeString(textio.Printable(s)) }
+
+// WriteHTML writes one page that needs no other file and runs no script.
+func (r *Run) WriteHTML(w *bufio.Writer, h *History) {
+	fmt.Fprintf(w, `<!doctype html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>%s: innerpath report</title>
+<style>%s</style></head><body>
+`, text(r.Model), style)
+	r.writeSummary(w)
+
+	w.WriteString(`<div class="panels">`)
+	h.writePlot(w, "Residuals", true,
+		curve{"violation", func(it iterate) float64 { return it.residuals.Violation }},
+		curve{"dual", func(it iterate) float64 { return it.residuals.Dual }},
+		curve{"complementarity", func(it iterate) float64 { return it.residuals.Complementarity }},
+		curve{"μ", func(it iterate) float64 { return it.mu }})
+	h.writePlot(w, "Objective", false, curve{value: func(it iterate) float64 { return it.objective }})
+	h.writePlot(w, "Primal step length", true, curve{value: func(it iterate) float64 { return it.step }})
+	r.writePhases(w)
+	h.writePattern(w)
+	r.writeWorstScaled(w)
+	w.WriteString("</div>\n")
+	r.writeMostViolated(w)
+	fmt.Fprintf(w, "<footer>innerpath %s</footer></body></html>\n", driver.Version)
+}
+
+func (r *Run) writeSummary(w *bufio.Writer) {
+	res, class := r.Result, "unsolved"
+	if res.Status.Solved() {
+		class = "solved"
+	}
+	fmt.Fprintf(w, `<h1>%s <span class="%s">%s</span></h1><p>%s</p>`+"\n", text(r.Model), class, res.Status, text(res.Message))
+	for _, warning := range r.Warnings {
+		fmt.Fprintf(w, `<p class="warning">Warning: %s</p>`+"\n", text(warning))
+	}
+	w.WriteString("<dl>")
+	figure := func(label, format string, value float64) {
+		fmt.Fprintf(w, "<div><dt>%s</dt><dd>"+format+"</dd></div>", label, value)
+	}
+	figure("objective", "%.10g", res.Objective)
+	figure("iterations", "%.0f", float64(res.Iterations))
+	figure("seconds", "%.3g", (r.ReadTime + res.Times.Total).Seconds())
+	figure("variables", "%.0f", float64(len(res.X)))
+	figure("rows", "%.0f", float64(len(res.Rows)))
+	figure("violation", "%.2g", res.Residuals.Violation)
+	figure("dual", "%.2g", res.Residuals.Dual)
+	figure("complementarity", "%.2g", res.Residuals.Complementarity)
+	w.WriteString("</dl>\n")
+}
+
+func (r *Run) writePhases(w *bufio.Writer) {
+	total := max(r.ReadTime+r.Result.Times.Total, time.Nanosecond)
+	w.WriteString(`<figure><figcaption>Time by phase</figcaption><table class="phases">`)
+	for _, p := range append([]driver.Phase{{Name: "read", Time: r.ReadTime}}, driver.Phases(r.Result.Times)...) {
+		share := 100 * p.Time.Seconds() / total.Seconds()
+		fmt.Fprintf(w, `<tr><td>%s</td><td>%.1f ms</td><td>%.0f%%</td><td><div style="width:%.1[3]f%%"></div></td></tr>`, p.Name, 1000*p.Time.Seconds(), share)
+	}
+	c := r.Result.Counts
+	fmt.Fprintf(w, `</table><p class="legend">%d factorizations, %d solves, %d evaluations of the objective and %d of the Hessian.</p></figure>`+"\n",
+		c.Factorizations, c.Solves, c.Objective, c.Hessian)
+}
+
+// worst returns the indices of the highest positive scores, highest first.
+func worst(scores []float64) (indices []int) {
+	for i, score := range scores {
+		if score > 0 {
+			indices = append(indices, i)
+		}
+	}
+	slices.SortStableFunc(indices, func(a, b int) int { return cmp.Compare(scores[b], scores[a]) })
+	return indices[:min(listed, len(indices))]
+}
+
+func (r *Run) writeMostViolated(w *bufio.Writer) {
+	violation := make([]float64, len(r.Result.Rows))
+	for i := range violation {
+		if violation[i] = r.row(i).violation(); math.IsNaN(violation[i]) {
+			violation[i] = math.Inf(1)
+		}
+	}
+	w.WriteString("<figure><figcaption>Most violated rows</figcaption>")
+	rows := worst(violation)
+	if len(rows) == 0 {
+		w.WriteString("<p>No row is violated.</p></figure>\n")
+		return
+	}
+	w.WriteString("<table><tr><th>row</th><th>violation</th><th>value</th><th>lower</th><th>upper</th><th>multiplier</th></tr>")
+	for _, i := range rows {
+		it := r.row(i)
+		fmt.Fprintf(w, "<tr><td>%s</td><td>%.2e</td><td>%.8g</td><td>%.8g</td><td>%.8g</td><td>%.4g</td></tr>\n",
+			text(it.name), violation[i], it.value, it.lower, it.upper, it.multiplier)
+	}
+	w.WriteString("</table></figure>\n")
+}
+
+// writeWorstScaled ranks rows by how far their largest derivative is from 1.
+func (r *Run) writeWorstScaled(w *bufio.Writer) {
+	w.WriteString("<figure><figcaption>Worst-scaled rows</figcaption>")
+	defer w.WriteString("</figure>\n")
+	smallest, largest, err := r.rowSlopes()
+	if err != nil {
+		fmt.Fprintf(w, "<p>The Jacobian has no value at the last point: %s.</p>", text(err.Error()))
+		return
+	}
+	decades := make([]float64, len(largest))
+	for i, slope := range largest {
+		decades[i] = math.Abs(math.Log10(slope))
+	}
+	rows := worst(decades)
+	if len(rows) == 0 {
+		w.WriteString("<p>No row is out of scale.</p>")
+		return
+	}
+	w.WriteString("<table><tr><th>row</th><th>largest derivative</th><th>smallest nonzero</th></tr>")
+	for _, i := range rows {
+		fmt.Fprintf(w, "<tr><td>%s</td><td>%.2e</td><td>%.2e</td></tr>\n", text(r.row(i).name), largest[i], smallest[i])
+	}
+	w.WriteString(`</table><p class="legend">At the last point, in the model's units. A largest derivative near 1 is best.</p>`)
+}
+
+// rowSlopes returns the range of each row's nonzero derivatives, or zeros.
+func (r *Run) rowSlopes() (smallest, largest []float64, err error) {
+	s, x, m := r.Problem.Structure(), r.Result.X, len(r.Result.Rows)
+	if m == 0 {
+		return nil, nil, nil
+	}
+	values := make([]float64, s.Jacobian.Len())
+	if err := r.Problem.Jacobian(x, values); err != nil {
+		return nil, nil, err
+	}
+	jacobian, err := sparse.New(m, len(x), s.Jacobian, values)
+	if err != nil {
+		return nil, nil, err
+	}
+	smallest, largest = make([]float64, m), make([]float64, m)
+	jacobian.DoNonZero(func(i, _ int, v float64) {
+		v = math.Abs(v)
+		smallest[i], largest[i] = min(cmp.Or(smallest[i], v), v), max(largest[i], v)
+	})
+	return smallest, largest, nil
+}
