@@ -22,7 +22,7 @@ type Factorization struct {
 	job    job
 	main   worker
 	tally  tally
-	vector [2]scratch // for solves
+	space  solveSpace
 	refine refinement
 }
 
@@ -33,6 +33,7 @@ type Inertia struct{ Positive, Negative, Zero int }
 // analysis predicts.
 type Stats struct {
 	Fill          int64   // entries stored in L, diagonal included
+	OrderingFill  int64   // those that the ordering causes, without delays and zeros stored for speed
 	Flops         float64 // floating-point operations
 	Fronts        int     // dense matrices that the work is divided into
 	LargestFront  int     // the order of the largest
@@ -148,13 +149,12 @@ func (f *Factorization) Inertia() Inertia {
 func (f *Factorization) Stats() Stats {
 	p := f.plan
 	if !f.valid {
-		return Stats{Fill: int64(p.fill), Flops: p.flops, Fronts: len(p.fronts) - 1, LargestFront: p.largest}
+		return Stats{OrderingFill: p.orderingFill, Fill: int64(p.fill), Flops: p.flops, Fronts: len(p.fronts) - 1, LargestFront: p.largest}
 	}
-	s := Stats{Fronts: len(p.fronts) - 1, Delayed: f.tally.delayed, Searches: f.tally.searches}
+	s := Stats{OrderingFill: p.orderingFill, Fronts: len(p.fronts) - 1, LargestFront: f.tally.largest, Delayed: f.tally.delayed, Searches: f.tally.searches}
 	for _, b := range f.factors.blocks {
 		s.Fill += int64(simd.Packed(len(b.Rows), b.Pivots) + b.Pivots)
 		s.Flops += frontFlops(len(b.Rows), b.Pivots)
-		s.LargestFront = max(s.LargestFront, len(b.Rows))
 	}
 	if f.tally.zero == 0 {
 		var norm float64 // ‖D⁻¹‖∞

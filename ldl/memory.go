@@ -44,3 +44,8 @@ func (a *arena[T]) take(n int) []T {
 	a.used = n
 	return a.chunks[a.chunk][:n]
 }
+
+// pairs views x two values at a time.
+func pairs(x []float64) [][2]float64 {
+	return unsafe.Slice((*[2]float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/2)
+}

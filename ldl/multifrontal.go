@@ -30,6 +30,7 @@ type tally struct {
 	negative, zero int
 	delayed        int // columns passed to a parent
 	searches       int // times that the planned pivot was refused
+	largest        int // the size of the largest front
 }
 
 // worker factors fronts, one at a time.
@@ -140,6 +141,7 @@ func (w *worker) factorFront(f *simd.Front, s int32) (err error) {
 		}
 	}
 	w.out.blocks[s] = simd.Block{L: f.L, Rows: f.Rows, Pivots: done}
+	w.largest = max(w.largest, f.Size)
 	return nil
 }
 

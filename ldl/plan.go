@@ -21,9 +21,10 @@ type plan struct {
 	entries []entry // the matrix, grouped by the front that assembles it
 	source  []int32 // the position of each among the caller's values
 
-	stack       [2]int // the values that each stack of fronts must hold
-	largest     int    // the size of the largest front
-	fill, flops float64
+	stack        [2]int // the values that each stack of fronts must hold
+	largest      int    // the size of the largest front
+	fill, flops  float64
+	orderingFill int64 // the fill before amalgamation
 }
 
 // front is a supernode with its ranges in the plan's arrays.
@@ -63,7 +64,7 @@ func strideOf(size int) int {
 // newPlan lays out the factorization of a in the order of t.
 func newPlan(a *pattern, t *tree, limit int64) (*plan, error) {
 	supernodes, home := t.amalgamate()
-	p := &plan{fronts: make([]front, len(supernodes)+1)}
+	p := &plan{fronts: make([]front, len(supernodes)+1), orderingFill: int64(t.fill)}
 	if err := p.measure(supernodes, limit); err != nil {
 		return nil, err
 	}

@@ -3,68 +3,91 @@ package ldl
 import (
 	"fmt"
 	"math"
+
+	"github.com/innerpath/innerpath/internal/simd"
 )
 
 // Solve overwrites x, which holds b, with the solution of A·x = b, in one pass
 // through the factors. If A is singular and b is in its range, that is one
-// solution of many.
+// solution of many. On an error x is unchanged.
 func (f *Factorization) Solve(x []float64) error {
 	if err := f.checkVector(x); err != nil {
 		return err
 	}
-	perm, scale := f.plan.perm, f.factors.scaling.factor[:len(x)]
-	y, z := f.vector[0].sized(len(x)), f.vector[1].sized(len(x))
-	var finite float64 // stays 0 unless b holds NaN or Inf
-	for i, row := range perm {
-		y[i] = x[row] * scale[i]
-		if v := x[row]; v-v != 0 {
-			finite = 1
-		}
-	}
-	if finite != 0 {
-		return notFiniteError(x)
-	}
-	f.main.level.Forward(f.factors.blocks, y)
-	for i, p := range f.factors.pivots {
-		z[i] = p.Diag*y[i] + p.Off*y[p.Mate]
-	}
-	f.main.level.Backward(f.factors.blocks, z)
-	for i, row := range perm {
-		x[row] = z[i] * scale[i]
-	}
+	f.solveOne(x)
 	return nil
 }
 
-// SolveMany is [Factorization.Solve] for several right-hand sides.
+// SolveMany is [Factorization.Solve] for several right-hand sides. They go
+// through the factors two at a time, for little more than the cost of one.
 func (f *Factorization) SolveMany(xs ...[]float64) error {
 	for _, x := range xs {
 		if err := f.checkVector(x); err != nil {
 			return err
 		}
 	}
-	for _, x := range xs {
-		if err := f.Solve(x); err != nil {
-			return err
-		}
+	for ; len(xs) >= 2; xs = xs[2:] {
+		f.solveTwo(xs[0], xs[1])
+	}
+	if len(xs) == 1 {
+		f.solveOne(xs[0])
 	}
 	return nil
 }
 
-func (f *Factorization) checkVector(x []float64) error {
+func (f *Factorization) checkVector(b []float64) error {
 	if !f.valid {
 		return ErrNotFactored
 	}
-	if len(x) != f.pattern.n {
-		return fmt.Errorf("ldl: got a vector of length %d for a matrix of order %d", len(x), f.pattern.n)
+	if len(b) != f.pattern.n {
+		return fmt.Errorf("ldl: got a vector of length %d for a matrix of order %d", len(b), f.pattern.n)
 	}
-	return nil
-}
-
-func notFiniteError(b []float64) error {
 	for i, v := range b {
-		if math.IsNaN(v) || math.IsInf(v, 0) {
+		if math.IsNaN(v - v) {
 			return fmt.Errorf("ldl: entry %d of the right-hand side is %v", i, v)
 		}
 	}
 	return nil
+}
+
+// solveSpace is the workspace of solves.
+type solveSpace struct{ y, z, block scratch }
+
+func (f *Factorization) solveOne(x []float64) {
+	n, level, blocks := len(x), f.main.level, f.factors.blocks
+	perm, scale, pivots := f.plan.perm[:n], f.factors.scaling.factor[:n], f.factors.pivots[:n]
+	y, z, work := f.space.y.sized(n), f.space.z.sized(n), f.space.block.sized(simd.SolveWork(f.tally.largest))
+	for i, row := range perm {
+		y[i] = x[row] * scale[i]
+	}
+	level.Forward(blocks, y, work, 1)
+	for i := range pivots {
+		p := &pivots[i]
+		z[i] = p.Diag*y[i] + p.Off*y[p.Mate]
+	}
+	level.Backward(blocks, z, work, 1)
+	for i, row := range perm {
+		x[row] = z[i] * scale[i]
+	}
+}
+
+func (f *Factorization) solveTwo(x0, x1 []float64) {
+	n, level, blocks := len(x0), f.main.level, f.factors.blocks
+	perm, scale, pivots := f.plan.perm[:n], f.factors.scaling.factor[:n], f.factors.pivots[:n]
+	y, z, work := f.space.y.sized(2*n), f.space.z.sized(2*n), f.space.block.sized(simd.SolveWork(f.tally.largest))
+	x1 = x1[:n]
+	yPairs, zPairs := pairs(y)[:n], pairs(z)[:n]
+	for i, row := range perm {
+		yPairs[i][0], yPairs[i][1] = x0[row]*scale[i], x1[row]*scale[i]
+	}
+	level.Forward(blocks, y, work, 2)
+	for i := range pivots {
+		p := &pivots[i]
+		own, mate := &yPairs[i], &yPairs[p.Mate]
+		zPairs[i][0], zPairs[i][1] = p.Diag*own[0]+p.Off*mate[0], p.Diag*own[1]+p.Off*mate[1]
+	}
+	level.Backward(blocks, z, work, 2)
+	for i, row := range perm {
+		x0[row], x1[row] = zPairs[i][0]*scale[i], zPairs[i][1]*scale[i]
+	}
 }

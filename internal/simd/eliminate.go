@@ -7,7 +7,11 @@ import "math"
 // and two 1×1 pivots do better.
 const MinDeterminant = 1.0 / 16
 
-// eliminate is the portable [Level.Eliminate].
+// Eliminate takes columns j, j+1, … below limit as pivots, in order, and
+// updates the columns before end. It stops at the first that is refused and
+// returns its index, or else limit. A refused pair is tried as a single pivot.
+func (l Level) Eliminate(f *Front, j, limit, end int) int { return l.eliminate(f, j, limit, end) }
+
 func eliminate(f *Front, j, limit, end int) int {
 	for j < limit {
 		switch {

@@ -17,7 +17,7 @@ import (
 	"strings"
 )
 
-//go:generate go run -C gen . -dir ..
+//go:generate go run -C gen -tags noasm . -out ../kernels_amd64.s
 
 // Level names an instruction set.
 type Level uint8

@@ -89,9 +89,9 @@ func (l Level) Update(f *Front, pivots, cols, rows Span, buffer []float64) {
 	}
 }
 
-// pack copies a rows×depth matrix into tiles of the given height, each stored
-// column after column.
-func pack(dst, src []float64, stride, rows, depth, height int) {
+// pack copies a rows×depth matrix into tiles, each stored column after column.
+func pack(dst, src []float64, stride, rows, depth int) {
+	const height = Lanes
 	for p := range depth {
 		column := src[p*stride:][:rows]
 		for i := 0; i < rows; i += height {

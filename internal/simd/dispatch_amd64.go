@@ -1,0 +1,91 @@
+//go:build !noasm
+
+package simd
+
+import "golang.org/x/sys/cpu"
+
+func supported() []Level {
+	x := &cpu.X86
+	switch {
+	case !x.HasAVX2 || !x.HasFMA || !x.HasPOPCNT:
+		return nil
+	case !x.HasAVX512F || !x.HasAVX512DQ || !x.HasAVX512BW || !x.HasAVX512VL:
+		return []Level{AVX2}
+	default:
+		return []Level{AVX2, AVX512}
+	}
+}
+
+func (l Level) eliminate(f *Front, j, limit, end int) int {
+	switch l {
+	case AVX512:
+		return eliminateAVX512(f, j, limit, end)
+	case AVX2:
+		return eliminateAVX2(f, j, limit, end)
+	default:
+		return eliminate(f, j, limit, end)
+	}
+}
+
+func (l Level) extendAdd(e *Extension, first, from, to int) {
+	switch l {
+	case AVX512:
+		extendAddAVX512(e, first, from, to)
+	case AVX2:
+		extendAddAVX2(e, first, from, to)
+	default:
+		extendAdd(e, from, to)
+	}
+}
+
+func (l Level) multiply(p *product) {
+	switch l {
+	case AVX512:
+		multiplyAVX512(p)
+	case AVX2:
+		multiplyAVX2(p)
+	default:
+		multiply(p)
+	}
+}
+
+func (l Level) pack(dst, src []float64, stride, rows, depth int) {
+	switch l {
+	case AVX512:
+		packAVX512(dst, src, stride, rows, depth)
+	case AVX2:
+		packAVX2(dst, src, stride, rows, depth)
+	default:
+		pack(dst, src, stride, rows, depth)
+	}
+}
+
+func (l Level) forward(blocks []Block, x, work []float64, sides int) {
+	switch {
+	case l == AVX512 && sides == 1:
+		forward1AVX512(blocks, x, work)
+	case l == AVX512:
+		forward2AVX512(blocks, x, work)
+	case l == AVX2 && sides == 1:
+		forward1AVX2(blocks, x, work)
+	case l == AVX2:
+		forward2AVX2(blocks, x, work)
+	default:
+		forward(blocks, x, sides)
+	}
+}
+
+func (l Level) backward(blocks []Block, x, work []float64, sides int) {
+	switch {
+	case l == AVX512 && sides == 1:
+		backward1AVX512(blocks, x, work)
+	case l == AVX512:
+		backward2AVX512(blocks, x, work)
+	case l == AVX2 && sides == 1:
+		backward1AVX2(blocks, x, work)
+	case l == AVX2:
+		backward2AVX2(blocks, x, work)
+	default:
+		backward(blocks, x, sides)
+	}
+}

@@ -1,0 +1,17 @@
+module github.com/innerpath/innerpath/internal/simd/gen
+
+go 1.25.0
+
+require (
+	golang.org/x/mod v0.35.0 // indirect
+	golang.org/x/sync v0.20.0 // indirect
+	golang.org/x/sys v0.43.0 // indirect
+	golang.org/x/tools v0.44.0 // indirect
+)
+
+require (
+	github.com/mmcloughlin/avo v0.6.0
+	github.com/innerpath/innerpath v0.0.0
+)
+
+replace github.com/innerpath/innerpath => ../../..

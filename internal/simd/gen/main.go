@@ -1,0 +1,90 @@
+// Command gen writes the assembly of package simd. Each kernel is described
+// once, in terms of a vector unit, and generated for AVX2 and for AVX-512.
+//
+// It is a module of its own to keep avo out of the users' dependencies.
+package main
+
+import (
+	"fmt"
+
+	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func main() {
+	Package("github.com/innerpath/innerpath/internal/simd")
+	ConstraintExpr("!noasm")
+	tables := newTables()
+	for _, u := range []unit{{"AVX2", 4, tables}, {"AVX512", 8, tables}} {
+		u.eliminate()
+		u.extendAdd()
+		u.multiply()
+		u.pack()
+		for sides := 1; sides <= 2; sides++ {
+			solver{unit: u, sides: sides, forward: true}.generate()
+			solver{unit: u, sides: sides}.generate()
+		}
+	}
+	Generate()
+}
+
+type gp = reg.GPVirtual
+
+// load returns a new register that holds a 64-bit argument or field.
+func load(c gotypes.Component) gp {
+	r := GP64()
+	Load(c, r)
+	return r
+}
+
+// address returns the memory operand of an argument or field.
+func address(c gotypes.Component) Mem {
+	b, err := c.Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return b.Addr
+}
+
+// clone returns a new register with the value of src.
+func clone(src Op) gp {
+	r := GP64()
+	MOVQ(src, r)
+	return r
+}
+
+// lea returns a new register with the address m.
+func lea(m Mem) gp {
+	r := GP64()
+	LEAQ(m, r)
+	return r
+}
+
+// bytesOf returns a new register with the size of so many float64s.
+func bytesOf(c gotypes.Component) gp {
+	r := load(c)
+	SHLQ(U8(3), r)
+	return r
+}
+
+// at addresses base[index] in an array of float64.
+func at(base, index gp) Mem { return Mem{Base: base, Index: index, Scale: 8} }
+
+var labelCount int
+
+// label returns a fresh label, to be set with mark.
+func label(name string) LabelRef {
+	labelCount++
+	return LabelRef(fmt.Sprintf("%s%d", name, labelCount))
+}
+
+func mark(l LabelRef) { Label(string(l)) }
+
+// here returns a fresh label at the current place.
+func here(name string) LabelRef {
+	l := label(name)
+	mark(l)
+	return l
+}

@@ -1,0 +1,51 @@
+//go:build !noasm
+
+package simd
+
+//go:noescape
+func eliminateAVX2(f *Front, j, limit, end int) int
+
+//go:noescape
+func extendAddAVX2(e *Extension, first, from, to int)
+
+//go:noescape
+func multiplyAVX2(p *product)
+
+//go:noescape
+func packAVX2(dst, src []float64, stride, rows, depth int)
+
+//go:noescape
+func forward1AVX2(blocks []Block, x, work []float64)
+
+//go:noescape
+func forward2AVX2(blocks []Block, x, work []float64)
+
+//go:noescape
+func backward1AVX2(blocks []Block, x, work []float64)
+
+//go:noescape
+func backward2AVX2(blocks []Block, x, work []float64)
+
+//go:noescape
+func eliminateAVX512(f *Front, j, limit, end int) int
+
+//go:noescape
+func extendAddAVX512(e *Extension, first, from, to int)
+
+//go:noescape
+func multiplyAVX512(p *product)
+
+//go:noescape
+func packAVX512(dst, src []float64, stride, rows, depth int)
+
+//go:noescape
+func forward1AVX512(blocks []Block, x, work []float64)
+
+//go:noescape
+func forward2AVX512(blocks []Block, x, work []float64)
+
+//go:noescape
+func backward1AVX512(blocks []Block, x, work []float64)
+
+//go:noescape
+func backward2AVX512(blocks []Block, x, work []float64)
