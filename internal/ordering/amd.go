@@ -56,12 +56,13 @@ func (q *quotient) eliminateAll(ctx context.Context) error {
 			}
 			work = 0
 		}
-		q.rewindClock()
+		q.keepClockBelowOverflow(q.remaining + 1)
 		q.emit(p)
 		lp := q.formElement(p)
 		q.measureElements(lp)
+		past := q.clock + q.nodes[p].degree + 1 // every mark of measureElements
 		q.updateVariables(p, lp)
-		q.clock += q.widest + 1 // past every mark of measureElements
+		q.clock = past
 		q.mergeTwins()
 		q.rescore(p, lp)
 		work += 1 + len(lp)
@@ -83,7 +84,7 @@ func (q *quotient) formElement(p int32) []int32 {
 		source := own[k:]
 		if k < np.elements {
 			ne := &nodes[own[k]]
-			source, ne.mark = q.list(ne), 0
+			source, ne.degree = q.list(ne), 0
 		}
 		for _, i := range source {
 			if ni := &nodes[i]; ni.weight > 0 {
@@ -98,28 +99,18 @@ func (q *quotient) formElement(p int32) []int32 {
 	}
 	q.lists = lists
 	np.start, np.degree = int32(start), weight
-	q.widest = max(q.widest, weight)
 	return lists[start:]
 }
 
 // measureElements sets the mark of each element e that meets Lₚ to
-// clock + |Lₑ \ Lₚ|: Algorithm 2 of [ADD96].
+// clock + |Lₑ ∩ Lₚ|, from which |Lₑ \ Lₚ| follows: Algorithm 2 of [ADD96].
 func (q *quotient) measureElements(lp []int32) {
 	nodes, lists, clock := q.nodes, q.lists, q.clock
 	for _, i := range lp {
 		ni := &nodes[i]
-		minusWeight := ni.weight
+		weight := -ni.weight
 		for _, e := range lists[ni.start : ni.start+ni.elements] {
-			ne := &nodes[e]
-			mark, first := ne.mark, ne.degree+clock+minusWeight
-			if mark == 0 {
-				continue
-			}
-			next := mark + minusWeight
-			if mark < clock {
-				next = first
-			}
-			ne.mark = next
+			nodes[e].mark = max(nodes[e].mark, clock) + weight
 		}
 	}
 }
@@ -141,27 +132,9 @@ func (q *quotient) updateVariables(p int32, lp []int32) {
 	for _, i := range lp {
 		ni := &nodes[i]
 		list := q.list(ni)
-		kept, outside, hash := 0, int64(0), uint32(0)
-		for _, e := range list[:ni.elements] {
-			ne := &nodes[e]
-			if beyond := ne.mark - clock; beyond > 0 {
-				outside += int64(beyond)
-				hash += uint32(e)
-				list[kept] = e
-				kept++
-			} else {
-				ne.mark = 0
-			}
-		}
-		elements := kept
-		for _, j := range list[ni.elements:] {
-			if w := nodes[j].weight; w > 0 {
-				outside += int64(w)
-				hash += uint32(j)
-				list[kept] = j
-				kept++
-			}
-		}
+		elements, outside, hash := pruneElements(nodes, list[:ni.elements], clock)
+		kept, direct, directHash := pruneVariables(nodes, list, int(ni.elements), elements)
+		outside, hash = outside+direct, hash+directHash
 		if kept == 0 && i < q.free {
 			nodes[p].degree += ni.weight
 			q.remaining += ni.weight
@@ -180,6 +153,42 @@ func (q *quotient) updateVariables(p int32, lp []int32) {
 		}
 	}
 	q.candidates = candidates
+}
+
+// pruneElements moves to the front of list the elements that reach outside Lₚ
+// and absorbs the others. It returns their number, their weight outside and their hash.
+// Like pruneVariables it is kept out of line, so that its loop stays in registers.
+//
+//go:noinline
+func pruneElements(nodes []node, list []int32, clock int32) (kept int, outside int64, hash uint32) {
+	for _, e := range list {
+		ne := &nodes[e]
+		if beyond := ne.degree - (ne.mark - clock); beyond > 0 {
+			outside += int64(beyond)
+			hash += uint32(e)
+			list[kept] = e
+			kept++
+		} else {
+			ne.degree = 0
+		}
+	}
+	return kept, outside, hash
+}
+
+// pruneVariables moves the live variables outside Lₚ in list[from:] to list[to:].
+// It returns where they end, their weight and their hash.
+//
+//go:noinline
+func pruneVariables(nodes []node, list []int32, from, to int) (end int, weight int64, hash uint32) {
+	for _, j := range list[from:] {
+		if w := nodes[j].weight; w > 0 {
+			weight += int64(w)
+			hash += uint32(j)
+			list[to] = j
+			to++
+		}
+	}
+	return to, weight, hash
 }
 
 // mergeTwins joins variables of Lₚ that have equal lists into supervariables.
@@ -221,24 +230,17 @@ func (q *quotient) mergeIfTwins(i, j int32) bool {
 	if ni.length != nj.length || ni.elements != nj.elements || ni.weight == 0 || nj.weight == 0 {
 		return false
 	}
+	q.keepClockBelowOverflow(1)
 	stamp := q.clock
 	for _, v := range q.list(ni)[1:] {
 		nodes[v].mark = stamp
 	}
-	twins := true
+	q.clock++
 	for _, v := range q.list(nj)[1:] {
 		if nodes[v].mark != stamp {
-			twins = false
-			break
+			return false
 		}
 	}
-	if !twins {
-		for _, v := range q.list(ni)[1:] {
-			nodes[v].mark = 1
-		}
-		return false
-	}
-	q.clock++
 	ni.weight += nj.weight
 	nj.weight = 0
 	q.ring[i], q.ring[j] = q.ring[j], q.ring[i]

@@ -1,7 +1,8 @@
 package ordering
 
 // Compressed is a graph whose vertices stand for one vertex of another graph or
-// for a matched pair. Any ordering of it keeps each pair together.
+// for a matched pair. Any ordering of it keeps each pair together. Its
+// vertices are numbered in the order of their lower original vertex.
 type Compressed struct {
 	Graph
 	first   []int32 // the lower original vertex of each vertex

@@ -18,10 +18,9 @@ type node struct {
 	// the pivot's element. It is 0 for all that is not a live variable.
 	weight int32
 	// degree bounds a variable's external degree from above. For an element it
-	// is the weight of Lₑ.
+	// is the weight of Lₑ, or 0 once it is absorbed.
 	degree int32
-	// mark is 0 for an absorbed element. Otherwise it is below the graph's
-	// clock, unless the present stage has set it.
+	// mark is below the graph's clock, unless the present stage has set it.
 	mark       int32
 	next, prev int32 // links in a score bucket; the first node's prev is ^score
 }
@@ -44,7 +43,6 @@ type quotient struct {
 	free      int32 // vertices from here on are halo: they count in degrees but are never pivots
 	remaining int32 // weight of all live variables
 	clock     int32
-	widest    int32 // largest weight of any element so far
 
 	candidates []candidate
 	hashHead   []int32
@@ -54,14 +52,14 @@ type quotient struct {
 // load sets q to g less its dense vertices, with every free variable scored.
 func (q *quotient) load(g *Graph, free int, dense []int32) {
 	n := g.Len()
-	q.free, q.clock, q.widest, q.minScore, q.remaining = int32(free), 2, 0, 0, 0
+	q.free, q.clock, q.minScore, q.remaining = int32(free), 1, 0, 0
 	q.nodes, q.ring = resize(q.nodes, n), resize(q.ring, n)
 	q.lists = append(resize(q.lists, len(g.Adj)+len(g.Adj)/8+n)[:0], g.Adj...)
 	q.elementBase, q.stored = int32(len(g.Adj)), resize(q.stored, n/2)[:0]
 	nodes := q.nodes
 	for v := range int32(n) {
 		w, d := g.weight(v), g.degree(v)
-		nodes[v] = node{start: g.Start[v], length: d, weight: w, degree: d, mark: 1}
+		nodes[v] = node{start: g.Start[v], length: d, weight: w, degree: d}
 		q.ring[v] = v
 		q.remaining += w
 	}
@@ -142,7 +140,7 @@ func (q *quotient) reserve(length int) {
 	}
 	end, live := q.elementBase, q.stored[:0]
 	for _, e := range q.stored {
-		if ne := &q.nodes[e]; ne.mark != 0 {
+		if ne := &q.nodes[e]; ne.degree > 0 {
 			copy(q.lists[end:], q.list(ne))
 			ne.start = end
 			end += ne.length
@@ -153,14 +151,13 @@ func (q *quotient) reserve(length int) {
 	q.lists = slices.Grow(q.lists[:end], length+int(end-q.elementBase))
 }
 
-// rewindClock restarts the marks if the next pivot could overflow them. A pivot
-// advances the clock by at most one element's weight and one tick per variable.
-func (q *quotient) rewindClock() {
-	if int64(q.clock)+int64(q.widest)+2*int64(q.remaining) < math.MaxInt32-2 {
+// keepClockBelowOverflow restarts the marks unless the clock can advance by ticks.
+func (q *quotient) keepClockBelowOverflow(ticks int32) {
+	if q.clock <= math.MaxInt32-ticks {
 		return
 	}
 	for i := range q.nodes {
-		q.nodes[i].mark = min(q.nodes[i].mark, 1)
+		q.nodes[i].mark = 0
 	}
-	q.clock = 2
+	q.clock = 1
 }
