@@ -1,35 +1,196 @@
-// Package nl reads and writes AMPL's .nl problem files and writes .sol files.
 package nl
 
 import (
-	"errors"
+	"fmt"
 	"io"
+	"slices"
 
+	"github.com/innerpath/innerpath/internal/expr"
+	"github.com/innerpath/innerpath/internal/textio"
 	"github.com/innerpath/innerpath/solver"
 )
 
-// Problem is a problem read from an .nl file.
-type Problem struct{ solver.HessianProblem }
+// Problem is a problem read from an .nl file, with exact sparse first and
+// second derivatives. Variables and rows are in the file's order. It is not safe
+// for concurrent use.
+type Problem struct {
+	header    header
+	structure solver.Structure
+	evaluator *expr.Evaluator
+	warnings  []string
 
-var errPending = errors.New("nl: not implemented")
+	// The file's multipliers, in AMPL's signs, and the objectives' scales.
+	duals, zLower, zUpper []float64
+	objectiveScales       []float64
+}
 
-// ReadFile reads the .nl file at path, and the .row and .col files beside it.
-func ReadFile(path string) (*Problem, error) { return nil, errPending }
+var _ solver.HessianProblem = (*Problem)(nil)
+
+// ReadFile reads the .nl file at path. It takes the names of variables and rows
+// from the .col and .row files beside it, if there are any.
+func ReadFile(path string) (*Problem, error) {
+	p, err := textio.ParseFile(path, parse)
+	if err != nil {
+		return nil, err
+	}
+	p.readNames(path)
+	return p, nil
+}
 
 // Read reads an .nl file from r.
-func Read(r io.Reader) (*Problem, error) { return nil, errPending }
+func Read(r io.Reader) (*Problem, error) {
+	p, err := textio.Parse("", r, parse)
+	if err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *Problem) compile(c *expr.Compiler) error {
+	evaluator, patterns, err := c.Compile()
+	s := &p.structure
+	p.evaluator = evaluator
+	s.Jacobian, s.Hessian, s.RankOne, s.Quadratic = patterns.Jacobian, patterns.Hessian, patterns.RankOne, patterns.Quadratic
+	if len(p.objectiveScales) > 0 {
+		s.ObjectiveScale = p.objectiveScales[0]
+	}
+	if n := p.header.integers; n > 0 {
+		p.warn("integer variables are treated as continuous: the model has %d", n)
+	}
+	if n := p.header.objectives; n > 1 {
+		p.warn("only the first of %d objectives is used", n)
+	}
+	return err
+}
+
+func (p *Problem) warn(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(p.warnings, text) {
+		p.warnings = append(p.warnings, text)
+	}
+}
+
+// suffix returns where the values of a suffix go, or nil if it has no use.
+func (p *Problem) suffix(of, name string, size int) []float64 {
+	switch of + "." + name {
+	case "variable.ipopt_zL_in":
+		return ensure(&p.zLower, size)
+	case "variable.ipopt_zU_in":
+		return ensure(&p.zUpper, size)
+	case "variable.scaling_factor":
+		return ensure(&p.structure.VariableScale, size)
+	case "row.scaling_factor":
+		return ensure(&p.structure.RowScale, size)
+	case "objective.scaling_factor":
+		return ensure(&p.objectiveScales, size)
+	case "variable.sosno", "variable.sos":
+		p.warn("special ordered sets are ignored")
+	}
+	return nil
+}
 
 // Relaxed returns how many integer variables are treated as continuous.
-func (p *Problem) Relaxed() int { return 0 }
+func (p *Problem) Relaxed() int { return p.header.integers }
 
-// Warnings lists, in sentences, what the file holds and the Problem leaves out:
-// relaxed integers, further objectives, unusable name files.
-func (p *Problem) Warnings() []string { return nil }
+// Warnings lists what the files hold and the Problem leaves out: integrality,
+// further objectives, special ordered sets, and names that do not fit.
+func (p *Problem) Warnings() []string { return slices.Clone(p.warnings) }
 
-// WarmStart returns the file's starting point and multipliers in the solver's signs.
-func (p *Problem) WarmStart() solver.Point { return solver.Point{} }
+// WarmStart returns the file's starting point with the multipliers of its d
+// segment and its ipopt_zL_in and ipopt_zU_in suffixes, in the solver's signs.
+// Those that the file lacks altogether are nil.
+func (p *Problem) WarmStart() solver.Point {
+	times := func(k float64, v []float64) []float64 {
+		v = slices.Clone(v)
+		for i := range v {
+			v[i] *= k
+		}
+		return v
+	}
+	sense := p.sense()
+	start := solver.Point{
+		X:      slices.Clone(p.structure.Start),
+		Lambda: times(-sense, p.duals),
+		ZLower: times(sense, p.zLower),
+		ZUpper: times(-sense, p.zUpper),
+	}
+	for _, z := range [][]float64{start.ZLower, start.ZUpper} {
+		for j := range z {
+			z[j] = max(z[j], 0)
+		}
+	}
+	return start
+}
 
-// WriteSolution writes a .sol file with the given message, solve code and point.
-func (p *Problem) WriteSolution(w io.Writer, message string, code int, at solver.Point) error {
-	return errPending
+// sense is 1 for minimizing and −1 for maximizing.
+func (p *Problem) sense() float64 {
+	if p.structure.Maximize {
+		return -1
+	}
+	return 1
+}
+
+// Structure implements [solver.Problem]. The caller may change the bounds and
+// the starting point in it.
+func (p *Problem) Structure() *solver.Structure { return &p.structure }
+
+// Objective implements [solver.Problem]. Like the other functions, it is NaN or
+// infinite outside its domain, and fails only on a slice of the wrong length.
+func (p *Problem) Objective(x []float64) (float64, error) {
+	if err := p.check(x, nil, 0); err != nil {
+		return 0, err
+	}
+	return p.evaluator.Objective(x), nil
+}
+
+// Gradient implements [solver.Problem].
+func (p *Problem) Gradient(x, grad []float64) error {
+	err := p.check(x, grad, p.header.variables)
+	if err == nil {
+		p.evaluator.Gradient(x, grad)
+	}
+	return err
+}
+
+// Constraints implements [solver.Problem].
+func (p *Problem) Constraints(x, c []float64) error {
+	err := p.check(x, c, p.header.rows)
+	if err == nil {
+		p.evaluator.Constraints(x, c)
+	}
+	return err
+}
+
+// Jacobian implements [solver.Problem].
+func (p *Problem) Jacobian(x, values []float64) error {
+	err := p.check(x, values, p.structure.Jacobian.Len())
+	if err == nil {
+		p.evaluator.Jacobian(x, values)
+	}
+	return err
+}
+
+// Hessian implements [solver.HessianProblem].
+func (p *Problem) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
+	entries := p.structure.Hessian.Len()
+	if a := p.structure.RankOne; a != nil {
+		entries += a.Cols
+	}
+	if len(lambda) != p.header.rows {
+		return fmt.Errorf("nl: %d multipliers for %d rows", len(lambda), p.header.rows)
+	}
+	err := p.check(x, values, entries)
+	if err == nil {
+		p.evaluator.Hessian(x, objWeight, lambda, values)
+	}
+	return err
+}
+
+func (p *Problem) check(x, result []float64, size int) error {
+	if len(x) != p.header.variables {
+		return fmt.Errorf("nl: %d values for %d variables", len(x), p.header.variables)
+	}
+	if len(result) != size {
+		return fmt.Errorf("nl: room for %d results where there are %d", len(result), size)
+	}
+	return nil
 }

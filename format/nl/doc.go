@@ -1,0 +1,19 @@
+// Package nl reads and writes the .nl files of AMPL, Pyomo and JuMP, and writes
+// the .sol files that answer them. The format is described in D. M. Gay,
+// "Writing .nl Files", Sandia National Laboratories, 2005.
+//
+// [ReadFile] and [Read] take the text and binary forms, gzipped or not, with
+// segments in any order. Text may have CRLF line ends, a byte-order mark, UTF-16,
+// blank lines, tabs, Fortran exponents and no last newline. An error names the
+// file, the line (or byte) and the cause.
+//
+// Integer variables are relaxed, and of several objectives the first is used;
+// [Problem.Warnings] says so. Imported functions, logical constraints,
+// complementarity rows, strings, numberof and alldiff are refused by name.
+//
+// # Limits
+//
+// Each count in the header may be up to 2²⁸, one expression may have 2²⁷ tokens,
+// and the Hessian 2²⁷ entries. Nesting has no limit of its own. A count that the
+// file is too short to honour is refused before anything is allocated for it.
+package nl

@@ -1,0 +1,220 @@
+package nl
+
+import (
+	"slices"
+
+	"github.com/innerpath/innerpath/internal/expr"
+	"github.com/innerpath/innerpath/internal/textio"
+)
+
+// longSum is the length from which a sum at the top of a function is handed
+// over term by term, so that its tape need never be whole.
+const longSum = 24
+
+// function reads the expression of a row or of the objective.
+func (r *reader) function(row int) {
+	r.inObjective = row == expr.Objective
+	for r.addends = 1; r.addends > 0; r.addends-- {
+		if r.expression(r.tape[:0]); r.err != nil {
+			break
+		}
+		r.compiler.Add(row, r.tape)
+	}
+	r.addends, r.inObjective = 0, false
+}
+
+// expression sets r.tape to tape followed by one expression.
+func (r *reader) expression(tape []expr.Token) {
+	r.tape, r.squares = tape, r.squares[:0]
+	// need counts the operands still to come.
+	for need := 1; need > 0 && r.err == nil; {
+		if r.order == nil && len(r.squares) == 0 {
+			if need = r.plainTokens(need); need == 0 {
+				break
+			}
+		}
+		if len(r.tape) == cap(r.tape) {
+			r.tape = slices.Grow(r.tape, len(r.tape)+64)
+		}
+		need = r.token(need)
+		for last := len(r.squares) - 1; last >= 0 && r.squares[last] > need; last-- {
+			r.tape, r.squares = append(r.tape, constant(2)), r.squares[:last]
+		}
+		if len(r.tape) > maxTokens {
+			r.fail("an expression is longer than the limit of %d tokens", maxTokens)
+		}
+	}
+}
+
+// plainTokens is the fast path of token: it reads text tokens for as long as
+// they are simple, sound and alone on their lines, and the tape has room.
+func (r *reader) plainTokens(need int) int {
+	data, pos, tape := r.data, r.pos, r.tape
+	for need > 0 && len(tape) < cap(tape) && pos < len(data) {
+		var tok expr.Token
+		var end int
+		if c := data[pos]; c == 'n' {
+			tok.Value, end = textio.ParseFloat(data[pos+1:])
+			end += pos + 1
+		} else {
+			var v int
+			v, end = digits(data, pos+1)
+			if c == 'v' && v < r.variables {
+				tok.Op, tok.Index = expr.Var, int32(v)
+			} else if c == 'o' && v < len(operators) && operators[v] != expr.Const && (v != 0 || len(tape) > 0) {
+				tok.Op = operators[v]
+			} else {
+				break
+			}
+		}
+		if end == pos+1 || end >= len(data) || data[end] != '\n' {
+			break
+		}
+		tape, pos = append(tape, tok), end+1
+		need += tok.Op.Arity() - 1
+	}
+	r.pos, r.tape = pos, tape
+	return need
+}
+
+func constant(v float64) expr.Token { return expr.Token{Op: expr.Const, Value: v} }
+
+// token reads one token and returns how many operands are then needed.
+func (r *reader) token(need int) int {
+	switch c := r.letter(); {
+	case c == 'o':
+		return r.operator(need)
+	case c == 'v':
+		r.reference(r.index("variable", r.variables+r.defined))
+	case c == 'f':
+		r.fail("imported functions are not supported")
+	case c == 'h':
+		r.fail("strings are not supported")
+	default:
+		r.tape = append(r.tape, constant(r.number(c)))
+	}
+	r.endLine()
+	return need - 1
+}
+
+// number reads the constant that starts with the letter c.
+func (r *reader) number(c byte) float64 {
+	switch {
+	case c == 's' && r.order != nil:
+		return float64(r.fixed(2))
+	case c == 'l' && r.order != nil:
+		return float64(r.fixed(4))
+	case c == 'n' || c == 's' || c == 'l':
+		return r.real()
+	case r.err == nil:
+		r.pos--
+		r.fail("the expression is not complete: %s is no operator, variable or number", r.here())
+	}
+	return 0
+}
+
+// reference appends variable j, or what stands for it if it is a defined one.
+func (r *reader) reference(j int) {
+	switch {
+	case r.err != nil:
+	case j < r.variables:
+		r.tape = append(r.tape, expr.Token{Op: expr.Var, Index: int32(j)})
+	case r.definitions[j-r.variables] == nil:
+		r.fail("defined variable %d is used before its V segment", j)
+	default:
+		r.tape = append(r.tape, r.definitions[j-r.variables]...)
+	}
+}
+
+func (r *reader) operator(need int) int {
+	var code int64
+	if r.order != nil {
+		code = r.fixed(r.operatorSize)
+	} else {
+		code = r.integer("opcode")
+	}
+	switch {
+	case code == 0 && r.inObjective && len(r.tape) == 0:
+		r.addends++
+	case 0 <= code && code < int64(len(operators)) && operators[code] != expr.Const:
+		r.tape = append(r.tape, expr.Token{Op: operators[code]})
+		need += operators[code].Arity() - 1
+	case listOperator(code) != expr.Const:
+		need = r.list(listOperator(code), need)
+	case code == codeSquare:
+		r.tape, r.squares = append(r.tape, expr.Token{Op: expr.Pow}), append(r.squares, need)
+	case code == codePiecewise:
+		r.piecewise()
+		need--
+	case refusedOperator(code) != "":
+		r.fail("the operator %s (o%d) is not supported", refusedOperator(code), code)
+	default:
+		r.fail("o%d is not an operator", code)
+	}
+	r.endLine()
+	return need
+}
+
+// list reads the length of a list, and appends op once between each two items:
+// in prefix order, those all come first.
+func (r *reader) list(op expr.Op, need int) int {
+	r.endLine()
+	r.nextLine()
+	count := r.count("number of operands")
+	switch {
+	case need+r.addends+count > r.remaining():
+		r.fail("%w for its operands", errTruncated)
+	case count == 0 && op == expr.Add:
+		r.tape = append(r.tape, constant(0))
+		return need - 1
+	case count == 0:
+		r.fail("a list has no operands")
+	case op == expr.Add && len(r.tape) == 0 && r.addends > 0 && (count >= longSum || r.inObjective):
+		r.addends += count - 1
+	default:
+		r.tape = slices.Grow(r.tape, count)
+		for range count - 1 {
+			r.tape = append(r.tape, expr.Token{Op: op})
+		}
+		return need + count - 1
+	}
+	return need
+}
+
+// piecewise reads slopes s, breakpoints b and an argument x, and appends
+//
+//	s₀·x + Σ (sᵢ − sᵢ₋₁)·(max(x − bᵢ, 0) − max(−bᵢ, 0)).
+func (r *reader) piecewise() {
+	r.endLine()
+	r.nextLine()
+	count := r.count("number of slopes")
+	if count == 0 {
+		r.fail("a piecewise-linear term has no slopes")
+	}
+	var values []float64
+	for len(values) < 2*count-1 && r.err == nil {
+		r.endLine()
+		values = append(values, r.number(r.letter()))
+	}
+	if r.endLine(); r.letter() != 'v' {
+		r.fail("the argument of a piecewise-linear term must be a variable")
+	}
+	x := r.index("variable", r.variables+r.defined)
+	if r.err != nil {
+		return
+	}
+	for range count {
+		r.tape = append(r.tape, expr.Token{Op: expr.Add})
+	}
+	r.tape = append(r.tape, expr.Token{Op: expr.Mul}, constant(values[0]))
+	r.reference(x)
+	offset := 0.0
+	for i := 2; i < len(values) && len(r.tape) <= maxTokens; i += 2 {
+		bend, at := values[i]-values[i-2], values[i-1]
+		r.tape = append(r.tape, expr.Token{Op: expr.Mul}, constant(bend), expr.Token{Op: expr.Excess})
+		r.reference(x)
+		r.tape = append(r.tape, constant(at))
+		offset -= bend * max(-at, 0)
+	}
+	r.tape = append(r.tape, constant(offset))
+}

@@ -1,0 +1,311 @@
+package nl
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/innerpath/innerpath/internal/expr"
+	"github.com/innerpath/innerpath/internal/textio"
+)
+
+// reader compiles each segment as it reads it, so it holds no more of the model
+// than one expression.
+type reader struct {
+	scanner
+	header
+	problem  *Problem
+	compiler *expr.Compiler
+
+	// What has been seen, to notice segments that are repeated or missing.
+	rowParts, objectiveParts []parts
+	jacobianSeen             int
+	gradientSeen             int
+
+	definitions [][]expr.Token // what stands for each defined variable
+	tape        []expr.Token
+	squares     []int // for each open x², the operands needed when it began
+	addends     int   // of the current function, that are still to come
+	inObjective bool
+	vars        []int32
+	coef        []float64
+}
+
+// parts is a set of the segments of one function.
+type parts uint8
+
+const (
+	nonlinearPart parts = 1 << iota
+	linearPart
+)
+
+func parse(data []byte) (*Problem, error) {
+	r := &reader{scanner: scanner{data: data}}
+	if r.header = r.readHeader(); r.err != nil {
+		return nil, r.err
+	}
+	p := &Problem{header: r.header}
+	p.structure.Start = make([]float64, r.variables)
+	r.problem, r.compiler = p, expr.NewCompiler(r.variables, r.rows, 0)
+	r.compiler.Reserve(r.jacobian, min(r.gradient, r.variables))
+	r.rowParts, r.objectiveParts = make([]parts, r.rows), make([]parts, r.objectives)
+	r.definitions = make([][]expr.Token, r.defined)
+	for r.nextLine() {
+		r.segment()
+	}
+	if r.checkComplete(); r.err != nil {
+		return nil, r.err
+	}
+	return p, p.compile(r.compiler)
+}
+
+func (r *reader) segment() {
+	s := &r.problem.structure
+	switch c := r.letter(); c {
+	case 'C':
+		i := r.claim(c, "row", r.rowParts, nonlinearPart)
+		r.endLine()
+		r.function(i)
+	case 'O':
+		r.objective()
+	case 'J':
+		i := r.claim(c, "row", r.rowParts, linearPart)
+		if r.jacobianSeen += r.linear(r.variables); r.err == nil {
+			r.compiler.AddLinear(i, r.vars, r.coef)
+		}
+	case 'G':
+		i := r.claim(c, "objective", r.objectiveParts, linearPart)
+		if r.gradientSeen += r.linear(r.variables); r.err == nil && i == 0 {
+			r.compiler.AddLinear(expr.Objective, r.vars, r.coef)
+		}
+	case 'V':
+		r.definition()
+	case 'b':
+		r.bounds(c, &s.Lower, &s.Upper, r.variables)
+	case 'r':
+		r.bounds(c, &s.RowLower, &s.RowUpper, r.rows)
+	case 'x':
+		r.values("variable", s.Start)
+	case 'd':
+		r.values("row", ensure(&r.problem.duals, r.rows))
+	case 'k', 'K':
+		r.columnLengths()
+	case 'S':
+		r.suffix()
+	case 'F':
+		for range 3 {
+			r.integer("field of an F segment")
+		}
+		r.fail("the imported function %s is not supported: its code is in a shared library", textio.Quote(r.name()))
+	case 'L':
+		r.fail("logical constraints are not supported")
+	default:
+		r.pos--
+		r.fail("%s does not start a segment", r.here())
+	}
+}
+
+// here quotes the input at the current position.
+func (r *reader) here() string {
+	if r.order != nil {
+		return textio.Quote(r.data[r.pos : r.pos+1])
+	}
+	return textio.Quote(r.word())
+}
+
+// claim reads the number of a function, which must not have this part yet.
+func (r *reader) claim(letter byte, what string, seen []parts, part parts) int {
+	i := r.index(what, len(seen))
+	if r.err != nil {
+		return 0
+	}
+	if seen[i]&part != 0 {
+		r.fail("%s %d has a second %c segment", what, i, letter)
+	}
+	seen[i] |= part
+	return i
+}
+
+// objective compiles the first objective and only checks the others.
+func (r *reader) objective() {
+	i := r.claim('O', "objective", r.objectiveParts, nonlinearPart)
+	maximize := r.integer("sense of the objective") != 0
+	r.endLine()
+	if i > 0 {
+		r.expression(r.tape[:0])
+		return
+	}
+	r.problem.structure.Maximize = maximize
+	r.function(expr.Objective)
+}
+
+// linear reads a count, which it returns, and that many terms into r.vars and r.coef.
+func (r *reader) linear(variables int) int {
+	count := r.count("number of linear terms")
+	r.endLine()
+	r.terms(count, variables)
+	return count
+}
+
+func (r *reader) terms(count, variables int) {
+	if count > cap(r.vars) {
+		r.vars, r.coef = make([]int32, count+count/4), make([]float64, count+count/4)
+	}
+	vars, coef := r.vars[:count], r.coef[:count]
+	for k := 0; k < count && r.err == nil; k++ {
+		j, v := r.pair("variable", variables)
+		vars[k], coef[k] = int32(j), v
+	}
+	r.vars, r.coef = vars, coef
+}
+
+func (r *reader) definition() {
+	k := r.index("defined variable", r.variables+r.defined) - r.variables
+	if k < 0 || r.err == nil && r.definitions[k] != nil {
+		r.fail("variable %d is already defined", k+r.variables)
+	}
+	count := r.count("number of linear terms")
+	if r.order != nil {
+		r.integer("user of a defined variable")
+	}
+	r.endLine()
+	r.terms(count, r.variables+r.defined)
+	r.tape = r.tape[:0]
+	for range count {
+		r.tape = append(r.tape, expr.Token{Op: expr.Add})
+	}
+	for t := 0; t < count && r.err == nil && len(r.tape) <= maxTokens; t++ {
+		if r.coef[t] != 1 {
+			r.tape = append(r.tape, expr.Token{Op: expr.Mul}, constant(r.coef[t]))
+		}
+		r.reference(int(r.vars[t]))
+	}
+	if r.expression(r.tape); r.err == nil {
+		r.definitions[k] = r.compiler.Define(r.tape)
+	}
+}
+
+func (r *reader) bounds(letter byte, lower, upper *[]float64, count int) {
+	if *lower != nil {
+		r.fail("there is a second %c segment", letter)
+	}
+	r.endLine()
+	*lower, *upper = make([]float64, count), make([]float64, count)
+	for i := 0; i < count && r.err == nil; i++ {
+		lo, hi := math.Inf(-1), math.Inf(1)
+		c := r.letter()
+		if r.order == nil && !r.endsField(r.pos) {
+			c = 0
+		}
+		switch {
+		case c == '0':
+			lo = r.real()
+			hi = r.real()
+		case c == '1':
+			hi = r.real()
+		case c == '2':
+			lo = r.real()
+		case c == '3':
+		case c == '4':
+			lo = r.real()
+			hi = lo
+		case c == '5' && letter == 'r':
+			r.fail("row %d is a complementarity row, which is not supported: write it as a product", i)
+		case r.err == nil:
+			r.pos--
+			r.fail("entry %d of the %d in the %c segment starts with %s, not with a type from 0 to 4", i+1, count, letter, r.here())
+		}
+		r.endLine()
+		(*lower)[i], (*upper)[i] = lo, hi
+	}
+}
+
+func ensure(v *[]float64, n int) []float64 {
+	if *v == nil {
+		*v = make([]float64, n)
+	}
+	return *v
+}
+
+// values reads a count and that many entries of dst.
+func (r *reader) values(what string, dst []float64) {
+	count := r.count("number of values")
+	r.endLine()
+	for range count {
+		i, v := r.pair(what, len(dst))
+		if r.err != nil {
+			return
+		}
+		dst[i] = v
+	}
+}
+
+// columnLengths skips a segment that says nothing the J segments do not.
+func (r *reader) columnLengths() {
+	count := r.count("number of columns")
+	r.endLine()
+	for k := 0; k < count && r.err == nil; k++ {
+		if _, end := digits(r.data, r.pos); r.order == nil && end < len(r.data) && end > r.pos && r.data[end] == '\n' {
+			r.pos = end + 1
+			continue
+		}
+		r.nextLine()
+		r.integer("length of a column")
+		r.endLine()
+	}
+}
+
+func (r *reader) suffix() {
+	kind := r.integer("kind of a suffix")
+	count := r.count("number of values")
+	name := r.name()
+	if kind < 0 || kind > 7 {
+		r.fail("the kind of suffix %s is %d, not 0 to 7", textio.Quote(name), kind)
+		return
+	}
+	r.endLine()
+	what := [...]string{"variable", "row", "objective", "problem"}[kind&3]
+	size := [...]int{r.variables, r.rows, r.objectives, 1}[kind&3]
+	dst := r.problem.suffix(what, name, size)
+	for k := 0; k < count && r.err == nil; k++ {
+		r.nextLine()
+		i, v := r.index(what, size), 0.0
+		if kind&4 != 0 || r.order == nil {
+			v = r.real()
+		} else {
+			v = float64(r.integer("value"))
+		}
+		if dst != nil && r.err == nil {
+			if dst[i] = v; math.IsInf(v, 0) {
+				r.fail("the %s of %s %d is infinite", name, what, i)
+			}
+		}
+		r.endLine()
+	}
+}
+
+// checkComplete notices a file that was cut between two segments.
+func (r *reader) checkComplete() {
+	missing := func(format string, args ...any) {
+		r.fail("%w: %s", errTruncated, fmt.Sprintf(format, args...))
+	}
+	for i := 0; i < r.nonlinearRows && r.err == nil; i++ {
+		if r.rowParts[i]&nonlinearPart == 0 {
+			missing("row %d has no C segment", i)
+		}
+	}
+	for i := 0; i < r.objectives && r.err == nil; i++ {
+		if r.objectiveParts[i]&nonlinearPart == 0 {
+			missing("objective %d has no O segment", i)
+		}
+	}
+	switch s := &r.problem.structure; {
+	case r.rows > 0 && s.RowLower == nil:
+		missing("it has no r segment")
+	case r.variables > 0 && s.Lower == nil:
+		missing("it has no b segment")
+	case r.jacobianSeen < r.jacobian:
+		missing("its J segments have %d of the header's %d entries", r.jacobianSeen, r.jacobian)
+	case r.gradientSeen < r.gradient:
+		missing("its G segments have %d of the header's %d entries", r.gradientSeen, r.gradient)
+	}
+}

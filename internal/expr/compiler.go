@@ -1,0 +1,328 @@
+package expr
+
+import "slices"
+
+// Objective is the row number of the objective.
+const Objective = -1
+
+// A subtree weighs varWeight for each operand in it and 1 for each other token.
+// The cost of differentiating it grows with the square of that.
+const (
+	varWeight    = 6
+	termWeight   = 320 // the most that a term, or an argument of its root, may weigh
+	smallWeight  = 24  // the same once shapes have proved too many
+	inlineWeight = 64  // the most for a shared expression to be copied to its uses
+)
+
+// Compiler collects the functions of a problem. It trusts its callers for
+// well-formed tapes and indices in range.
+type Compiler struct {
+	n, m, first int32 // variables, rows, and the first intermediate's place in z
+
+	objective, rows, inter system
+	levels                 []int32 // of intermediates: one more than any they use
+	interBatches           map[levelShape]*batch
+
+	catalog catalog
+	store   store
+	tokens  int // seen so far
+
+	// Workspace for one tape.
+	tape    []Token
+	spans   []span
+	pieces  []piece
+	reduced []Token
+	term    term
+}
+
+type levelShape struct {
+	level int32
+	shape *shape
+}
+
+// span describes the subtree that starts at a token.
+type span struct {
+	end    int32
+	weight int16 // saturates above termWeight
+	linear bool
+}
+
+// piece is coef times the subtree at a token. An open piece is the head of a
+// sum that is being split.
+type piece struct {
+	at   int32
+	open bool
+	coef float64
+}
+
+// target is one function of a system.
+type target struct {
+	*system
+	row int32
+}
+
+// NewCompiler returns a Compiler for n variables, m rows and some parameters,
+// which tapes refer to as the variables from n up.
+func NewCompiler(n, m, parameters int) *Compiler {
+	c := &Compiler{n: int32(n), m: int32(m), first: int32(n + parameters)}
+	c.objective.size, c.rows.size = 1, m
+	c.catalog = catalog{shapes: map[string]*shape{}, last: &shape{}}
+	return c
+}
+
+// Reserve makes room for the entries of the Jacobian and the gradient.
+func (c *Compiler) Reserve(jacobian, gradient int) {
+	c.rows.linear.reserve(jacobian)
+	c.objective.linear.reserve(gradient)
+}
+
+func (c *Compiler) target(row int) target {
+	if row == Objective {
+		return target{&c.objective, 0}
+	}
+	return target{&c.rows, int32(row)}
+}
+
+// AddLinear adds Σ coef[k]·x[vars[k]] to a row or the objective. Compiling is
+// fastest if these calls list all the variables of each row, with coefficient 0
+// if need be, in order of row and variable.
+func (c *Compiler) AddLinear(row int, vars []int32, coef []float64) {
+	to := c.target(row)
+	to.linear.addRow(to.row, vars, coef)
+}
+
+// Add adds an expression to a row or the objective. It may overwrite the tape.
+func (c *Compiler) Add(row int, tape []Token) {
+	to := c.target(row)
+	c.tokens += len(tape)
+	if len(tape) == 1 && tape[0].Op == Const {
+		to.addConstant(to.row, tape[0].Value)
+		return
+	}
+	if len(tape) <= maxEncoded && c.addTerm(to, tape, 1, false) {
+		return
+	}
+	c.measure(tape)
+	if s := c.spans[0]; s.linear || s.weight > termWeight || !c.addTerm(to, tape, 1, !c.thrifty()) {
+		c.split(to, 0, false)
+	}
+}
+
+// Define returns a tape to stand for the given one wherever it is used: a copy
+// if it is small, and otherwise a new intermediate. It may overwrite the tape.
+func (c *Compiler) Define(tape []Token) []Token {
+	c.tokens += len(tape)
+	c.measure(tape)
+	if c.spans[0].weight <= inlineWeight {
+		return slices.Clone(tape)
+	}
+	c.isolate(0, false)
+	return []Token{tape[0]}
+}
+
+// thrifty reports whether differentiation has cost too much for the size of the
+// input. The terms are then cut small, and small terms have few shapes.
+func (c *Compiler) thrifty() bool { return c.catalog.work > 30000+c.tokens/4 }
+
+// measure makes tape the current one.
+func (c *Compiler) measure(tape []Token) {
+	c.tape, c.spans = tape, slices.Grow(c.spans[:0], len(tape))[:len(tape)]
+	for p := int32(len(tape) - 1); p >= 0; p-- {
+		c.spans[p] = c.span(p)
+	}
+}
+
+// span measures the subtree at p from the spans of its arguments.
+func (c *Compiler) span(p int32) span {
+	tok := &c.tape[p]
+	if tok.Op == Var {
+		return span{p + 1, varWeight, !c.isParameter(tok.Index)}
+	}
+	s := span{p + 1, 1, true}
+	for range tok.Op.Arity() {
+		arg := c.spans[s.end]
+		s = span{arg.end, min(s.weight+arg.weight, termWeight+1), s.linear && arg.linear}
+	}
+	s.linear = s.linear && (tok.Op == Const || c.additive(p))
+	return s
+}
+
+func (c *Compiler) isParameter(j int32) bool { return c.n <= j && j < c.first }
+
+// additive reports whether the operator at p is linear in its arguments.
+func (c *Compiler) additive(p int32) bool {
+	switch c.tape[p].Op {
+	case Neg, Add, Sub:
+		return true
+	case Mul:
+		return c.tape[p+1].Op == Const || c.tape[c.spans[p+1].end].Op == Const
+	case Div:
+		return c.tape[c.spans[p+1].end].Op == Const
+	default:
+		return false
+	}
+}
+
+// split adds the subtree at root to a function, as a constant, a linear part
+// and terms. A short nonlinear sum stays one term, as its parts tend to share
+// operands and subexpressions. Cut says that the subtree has been through cut.
+func (c *Compiler) split(to target, root int32, cut bool) {
+	base := len(c.pieces)
+	c.pieces = append(c.pieces, piece{at: root, coef: 1})
+	for len(c.pieces) > base {
+		last := len(c.pieces) - 1
+		pc := c.pieces[last]
+		c.pieces = c.pieces[:last]
+		switch tok, s := c.tape[pc.at], c.spans[pc.at]; {
+		case pc.coef == 0:
+		case tok.Op == Const:
+			to.addConstant(to.row, pc.coef*tok.Value)
+		case tok.Op == Var && s.linear:
+			to.linear.add(to.row, tok.Index, pc.coef)
+			c.raise(to, c.level(tok.Index)+1)
+		case tok.Op == Add || tok.Op == Sub:
+			if pc.open || s.linear || s.weight > termWeight || !c.addPiece(to, pc, cut, !c.thrifty()) {
+				c.open(pc)
+			}
+		case c.additive(pc.at):
+			c.open(pc)
+		case cut:
+			c.addPiece(to, pc, true, true)
+		case s.weight > termWeight || !c.addPiece(to, pc, false, !c.thrifty()):
+			c.cut(pc.at)
+			c.addPiece(to, pc, true, true)
+		}
+	}
+}
+
+// open replaces an additive piece by its arguments.
+func (c *Compiler) open(pc piece) {
+	a := pc.at + 1
+	b := c.spans[a].end
+	switch op := c.tape[pc.at].Op; {
+	case op == Neg:
+		c.pieces = append(c.pieces, piece{at: a, coef: -pc.coef})
+	case op == Add:
+		c.pieces = append(c.pieces, piece{at: b, coef: pc.coef}, piece{a, true, pc.coef})
+	case op == Sub:
+		c.pieces = append(c.pieces, piece{at: b, coef: -pc.coef}, piece{a, true, pc.coef})
+	case op == Div:
+		c.pieces = append(c.pieces, piece{at: a, coef: pc.coef / c.tape[b].Value})
+	case c.tape[a].Op == Const:
+		c.pieces = append(c.pieces, piece{at: b, coef: pc.coef * c.tape[a].Value})
+	default:
+		c.pieces = append(c.pieces, piece{at: a, coef: pc.coef * c.tape[b].Value})
+	}
+}
+
+// cut turns each heavy argument of a nonlinear operator under root into an
+// intermediate, innermost first.
+func (c *Compiler) cut(root int32) {
+	for p := c.spans[root].end - 1; p >= root; p-- {
+		if !c.additive(p) {
+			limit := int16(termWeight)
+			if c.thrifty() {
+				limit = smallWeight
+			}
+			for arg := p + 1; arg < c.spans[p].end; arg = c.spans[arg].end {
+				if c.spans[arg].weight > limit {
+					c.isolate(arg, true)
+				}
+			}
+		}
+		c.spans[p] = c.span(p)
+	}
+}
+
+// isolate replaces the subtree at p by a new intermediate. The rest of its
+// tokens stay on the tape, and only its span tells how to skip them.
+func (c *Compiler) isolate(p int32, cut bool) {
+	if !cut {
+		// Those that it uses must be numbered before it.
+		for q := p; q < c.spans[p].end; q++ {
+			if c.tape[q].Op > Var && !c.additive(q) {
+				c.cut(q)
+				q = c.spans[q].end - 1
+			}
+		}
+	}
+	k := int32(len(c.levels))
+	c.levels = append(c.levels, 1)
+	c.inter.size++
+	c.split(target{&c.inter, k}, p, true)
+	c.tape[p] = Token{Op: Var, Index: c.first + k}
+	c.spans[p].weight, c.spans[p].linear = varWeight, true
+}
+
+// addPiece is addTerm for a piece of the current tape.
+func (c *Compiler) addPiece(to target, pc piece, cut, derive bool) bool {
+	tape := c.tape[pc.at:c.spans[pc.at].end]
+	if cut {
+		tape = c.reduced[:0]
+		for p := pc.at; p < c.spans[pc.at].end; p++ {
+			if tape = append(tape, c.tape[p]); c.tape[p].Op == Var {
+				p = c.spans[p].end - 1
+			}
+		}
+		c.reduced = tape
+	}
+	return c.addTerm(to, tape, pc.coef, derive)
+}
+
+// addTerm adds coef times the tape to a function, as one term. It declines if
+// that takes a new shape and derive is false.
+func (c *Compiler) addTerm(to target, tape []Token, coef float64, derive bool) bool {
+	t := &c.term
+	t.encode(tape, coef, c.n, c.first)
+	s := c.catalog.find(t)
+	if s == nil {
+		if !derive {
+			return false
+		}
+		s = c.catalog.add(t)
+	}
+	c.batch(to, s).add(to.row, t, &c.store)
+	return true
+}
+
+// batch returns the batch for the current term, which has shape s.
+func (c *Compiler) batch(to target, s *shape) *batch {
+	if to.system != &c.inter {
+		b := &s.batches[0]
+		if to.system == &c.rows {
+			b = &s.batches[1]
+		}
+		if *b == nil {
+			*b = to.newBatch(s, 0)
+		}
+		return *b
+	}
+	key := levelShape{1, s}
+	for _, j := range c.term.operands {
+		key.level = max(key.level, c.level(j)+1)
+	}
+	c.raise(to, key.level)
+	b := c.interBatches[key]
+	if b == nil {
+		if c.interBatches == nil {
+			c.interBatches = map[levelShape]*batch{}
+		}
+		b = to.newBatch(s, key.level)
+		c.interBatches[key] = b
+	}
+	return b
+}
+
+// level returns the level of z[j], which is 0 unless it is an intermediate.
+func (c *Compiler) level(j int32) int32 {
+	if j < c.first {
+		return 0
+	}
+	return c.levels[j-c.first]
+}
+
+func (c *Compiler) raise(to target, level int32) {
+	if to.system == &c.inter {
+		c.levels[to.row] = max(c.levels[to.row], level)
+	}
+}

@@ -1,0 +1,267 @@
+package expr
+
+// highDegree stands for any degree above two, and for "not a polynomial".
+const highDegree = 3
+
+// vertex is an operation of a term. A term's first vertices are its operands.
+type vertex struct {
+	vertexKey
+	value  scaled
+	degree int  // as a polynomial in the operands that are not parameters
+	active bool // whether it can have a derivative other than 0
+}
+
+type vertexKey struct {
+	args [3]int32 // vertices; the second of a halfPower is twice the exponent
+	op   Op
+}
+
+// halfPower raises to an exponent that is part of the shape.
+const halfPower = opInner + 1
+
+// second is the entry (i, j) of a symmetric matrix, listed under i ≥ j.
+type second struct {
+	j     int32
+	value scaled
+}
+
+// deriver differentiates one shape.
+type deriver struct {
+	*algebra
+	vertices []vertex
+	known    map[vertexKey]int32
+	// chain multiplies along the chain rule. It is mulZero if the term makes
+	// choices, so that a branch not taken cannot spoil the result.
+	chain Op
+}
+
+// derive fills in the programs and patterns of s, whose code is given, and
+// returns a measure of the work that took.
+func (s *shape) derive(code []byte) (work int) {
+	d := &deriver{algebra: newAlgebra(), known: map[vertexKey]int32{}, chain: Mul}
+	for i, kind := range s.kinds {
+		v := vertex{vertexKey: vertexKey{op: Var}, value: d.input(opOperand, i)}
+		if kind != parameter {
+			v.degree, v.active = 1, true
+		}
+		d.vertices = append(d.vertices, v)
+	}
+	root := d.parse(code, s.constants)
+	s.degree = d.vertices[root].degree
+	primal := len(d.nodes)
+	rules := make([]partials, len(d.vertices))
+	for v := len(s.kinds); v < len(rules); v++ {
+		rules[v] = d.rule(&d.vertices[v])
+	}
+
+	var gradient, hessian []output
+	for i, v := range d.adjoints(rules, root, literal(1))[:len(s.kinds)] {
+		if !v.isZero() {
+			gradient = append(gradient, output{opGradient, len(s.gradient), v})
+			s.gradient = append(s.gradient, uint8(i))
+		}
+	}
+	for i, row := range d.secondOrder(rules, root, len(s.kinds)) {
+		for _, e := range row {
+			op, pairs := opHessian, &s.hessian
+			if s.kinds[i] == intermediate || s.kinds[e.j] == intermediate {
+				op, pairs = opInner, &s.inner
+			}
+			hessian = append(hessian, output{op, len(*pairs), e.value})
+			*pairs = append(*pairs, [2]uint8{uint8(i), uint8(e.j)})
+		}
+	}
+	s.schedule(d.nodes, primal, output{opValue, 0, d.vertices[root].value}, gradient, hessian)
+	return len(d.nodes) + len(hessian)
+}
+
+// parse builds the vertices of a shape's code and returns the root.
+func (d *deriver) parse(code []byte, constants int) int32 {
+	var stack []int32
+	for p := len(code) - 1; p >= 0; p-- {
+		switch c := code[p]; {
+		case c >= codeOperand:
+			stack = append(stack, int32(c-codeOperand))
+		case c == codeExponent:
+			p--
+			stack = append(stack, exponentMark+int32(code[p])-maxHalves)
+		case Op(c) == Const:
+			constants--
+			stack = append(stack, int32(len(d.vertices)))
+			d.vertices = append(d.vertices, vertex{value: d.input(opConstant, constants)})
+		default:
+			key := vertexKey{op: Op(c)}
+			for i := range key.op.Arity() {
+				key.args[i], stack = stack[len(stack)-1], stack[:len(stack)-1]
+			}
+			if key.args[1] < 0 {
+				key.op, key.args[1] = halfPower, key.args[1]-exponentMark
+			}
+			stack = append(stack, d.vertex(key))
+		}
+	}
+	return stack[0]
+}
+
+// exponentMark moves a literal exponent below every vertex on parse's stack.
+const exponentMark = -2 * maxHalves
+
+// vertex returns the vertex for key, which it adds if it is new.
+func (d *deriver) vertex(key vertexKey) int32 {
+	if key.op == SignedPow {
+		size := d.vertex(vertexKey{[3]int32{key.args[0]}, Abs})
+		side := d.vertex(vertexKey{[3]int32{key.args[0]}, sign})
+		key = vertexKey{[3]int32{side, d.vertex(vertexKey{[3]int32{size, key.args[1]}, Pow})}, Mul}
+	}
+	if v, ok := d.known[key]; ok {
+		return v
+	}
+	v := vertex{vertexKey: key, degree: d.degree(key)}
+	if key.op == halfPower {
+		v.value = d.power(d.vertices[key.args[0]].value, int(key.args[1]))
+	} else {
+		var args [3]scaled
+		for i := range key.op.Arity() {
+			args[i] = d.vertices[key.args[i]].value
+		}
+		v.value = d.apply(key.op, args[:key.op.Arity()])
+	}
+	for _, u := range key.smoothArgs() {
+		v.active = v.active || u >= 0 && d.vertices[u].active
+	}
+	if key.op == If || key.op == Min || key.op == Max || key.op == Excess {
+		d.chain = mulZero
+	}
+	d.known[key] = int32(len(d.vertices))
+	d.vertices = append(d.vertices, v)
+	return int32(len(d.vertices) - 1)
+}
+
+// smoothArgs returns the arguments that derivatives flow to, or −1 for none.
+func (k vertexKey) smoothArgs() [2]int32 {
+	switch op := k.op; {
+	case op == If:
+		return [2]int32{k.args[1], k.args[2]}
+	case Floor <= op && op <= sign, Quo <= op && op <= Iff, op <= Var:
+		return [2]int32{-1, -1}
+	case op.Arity() == 2:
+		return [2]int32{k.args[0], k.args[1]}
+	}
+	return [2]int32{k.args[0], -1}
+}
+
+func (d *deriver) degree(k vertexKey) int {
+	var of [3]int
+	for i := range max(k.op.Arity(), 1) {
+		of[i] = d.vertices[k.args[i]].degree
+	}
+	switch {
+	case k.op == Neg, k.op == Add, k.op == Sub, k.op == Div && of[1] == 0, k.op == If && of[0] == 0, of == [3]int{}:
+		return max(of[0], of[1], of[2])
+	case k.op == Mul:
+		return min(of[0]+of[1], highDegree)
+	case k.op == halfPower && k.args[1] >= 0 && k.args[1]%2 == 0:
+		return min(of[0]*int(k.args[1]/2), highDegree)
+	}
+	return highDegree
+}
+
+// rule returns v's partials with respect to its active arguments. If the two
+// are one vertex, they are all filed under the first.
+func (d *deriver) rule(v *vertex) (p partials) {
+	if !v.active {
+		return p
+	}
+	a := d.vertices[v.args[0]].value
+	switch {
+	case v.op == halfPower:
+		return d.powerRule(a, int(v.args[1]))
+	case v.op.Arity() == 1:
+		p.d[0], p.dd[0] = d.unaryRule(v.op, a, v.value)
+		return p
+	case v.op == If:
+		p = d.choiceRule(d.call(NotEqual, a, literal(0)))
+	default:
+		p = d.binaryRule(v.op, a, d.vertices[v.args[1]].value, v.value)
+	}
+	args := v.smoothArgs()
+	if args[0] == args[1] {
+		dd := d.add(d.add(p.dd[0], p.dd[2]), p.dd[1].times(2))
+		return partials{[2]scaled{d.add(p.d[0], p.d[1])}, [3]scaled{dd}}
+	}
+	for i, u := range args {
+		if !d.vertices[u].active {
+			p.d[i], p.dd[1], p.dd[2*i] = scaled{}, scaled{}, scaled{}
+		}
+	}
+	return p
+}
+
+// adjoints returns seed·∂root/∂v for each vertex v, by a reverse sweep.
+func (d *deriver) adjoints(rules []partials, root int32, seed scaled) []scaled {
+	bar := make([]scaled, len(d.vertices))
+	if d.vertices[root].active {
+		bar[root] = seed
+	}
+	for v := root; v >= 0; v-- {
+		for i, u := range d.vertices[v].smoothArgs() {
+			if part := d.product(d.chain, bar[v], rules[v].d[i]); !part.isZero() {
+				bar[u] = d.add(bar[u], part)
+			}
+		}
+	}
+	return bar
+}
+
+// secondOrder returns the lower triangle of weight·∇²root by rows. It is the
+// edge pushing of R. M. Gower and M. P. Mello, "A new framework for the
+// computation of Hessians", Optimization Methods and Software 27(2), 2012: w is
+// the Hessian with respect to the vertices not yet eliminated.
+func (d *deriver) secondOrder(rules []partials, root int32, operands int) [][]second {
+	bar := d.adjoints(rules, root, d.input(opWeight, 0))
+	w := make([][]second, len(d.vertices))
+	push := func(i, j int32, u, v scaled) {
+		if part := d.product(d.chain, u, v); !part.isZero() {
+			w[max(i, j)] = append(w[max(i, j)], second{min(i, j), part})
+		}
+	}
+	sum := make([]scaled, len(w))
+	for v := int32(len(w) - 1); v >= 0; v-- {
+		w[v] = d.merge(w[v], sum)
+		args, p := d.vertices[v].smoothArgs(), &rules[v]
+		for _, e := range w[v] {
+			for i, u := range args {
+				switch {
+				case p.d[i].isZero():
+				case e.j == v:
+					for k := range i + 1 {
+						push(u, args[k], d.product(d.chain, e.value, p.d[k]), p.d[i])
+					}
+				case e.j == u: // (v, u) and its mirror image both land on (u, u)
+					push(u, u, e.value.times(2), p.d[i])
+				default:
+					push(u, e.j, e.value, p.d[i])
+				}
+			}
+		}
+		push(args[0], args[0], bar[v], p.dd[0])
+		push(args[0], args[1], bar[v], p.dd[1])
+		push(args[1], args[1], bar[v], p.dd[2])
+	}
+	return w[:operands]
+}
+
+// merge sums the entries of row that share a column. It leaves sum all zero.
+func (d *deriver) merge(row []second, sum []scaled) []second {
+	for _, e := range row {
+		sum[e.j] = d.add(sum[e.j], e.value)
+	}
+	merged := row[:0]
+	for _, e := range row {
+		if !sum[e.j].isZero() {
+			merged = append(merged, second{e.j, sum[e.j]})
+			sum[e.j] = scaled{}
+		}
+	}
+	return merged
+}

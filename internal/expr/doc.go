@@ -1,0 +1,21 @@
+// Package expr compiles the objective and rows of a nonlinear program into an
+// evaluator of their values and exact sparse first and second derivatives.
+//
+// Large models repeat a few expressions thousands of times, so the work is
+// organised by repetition rather than by row:
+//
+//   - The [Compiler] splits each function into a constant, a linear part and
+//     nonlinear terms of bounded size.
+//   - A term's shape is what is left when its variables and constants are
+//     taken out. Each shape is differentiated once, symbolically, into three
+//     straight-line programs: value, gradient and Hessian.
+//   - The terms of one shape form a batch. The [Evaluator] runs each
+//     instruction over a block of the batch at a time, as a vector operation.
+//   - What is too large to be part of a term, or is shared, becomes an
+//     intermediate: an extra variable with a defining function of its own.
+//     Intermediates are eliminated by the chain rule, in sparse arithmetic.
+//
+// All operands live in one vector z = (variables, parameters, intermediates).
+// Nothing recurses on the depth of an input, and nothing allocates during an
+// evaluation. A domain error shows as NaN or an infinity in the result.
+package expr

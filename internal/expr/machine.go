@@ -1,0 +1,151 @@
+package expr
+
+import (
+	"slices"
+
+	"github.com/innerpath/innerpath/internal/vecmath"
+)
+
+// machine runs programs on blocks.
+type machine struct {
+	z       []float64
+	weights []float64 // by row, for Hessian programs
+	out     []float64
+	inner   []float64 // second derivatives with respect to intermediates
+
+	width   int
+	storage []float64   // width values for each register
+	view    [][]float64 // each register's contents, in storage or elsewhere
+	ones    []float64
+}
+
+func newMachine(z []float64, registers, width int) machine {
+	width = (width + 7) &^ 7 // registers start on cache lines
+	m := machine{z: z, width: width, storage: make([]float64, (registers+2)*width), view: make([][]float64, registers)}
+	m.ones = m.storage[registers*width:][:width]
+	for i := range m.ones {
+		m.ones[i] = 1
+	}
+	return m
+}
+
+// run adds the values or gradients of the batches' terms to out, or stores
+// their second derivatives there. A nil out skips the values, but still saves
+// what the derivatives need.
+func (m *machine) run(batches []*batch, ph phase, out []float64) {
+	m.out = out
+	for _, b := range batches {
+		code := b.programs[ph]
+		if len(code) == 0 || out == nil && ph == valuePhase && b.saved == 0 {
+			continue
+		}
+		for i := range b.blocks {
+			m.execute(code, &b.blocks[i])
+			if ph == hessianPhase {
+				m.dropUnweighted(b, &b.blocks[i])
+			}
+		}
+	}
+	m.out = nil
+}
+
+func (m *machine) execute(code []instruction, b *block) {
+	n, view := b.n, m.view
+	for p := range code {
+		in := &code[p]
+		if in.op >= opSave {
+			m.output(in, b)
+			continue
+		}
+		dst := m.storage[int(in.dst)*m.width:][:n]
+		switch in.op {
+		case opOne:
+			dst = m.ones[:n]
+		case opOperand:
+			dst = b.operands[in.a].gather(dst, m.z)
+		case opConstant:
+			dst = b.constants[in.a]
+		case opWeight:
+			dst = b.rows.gather(dst, m.weights)
+		case opRestore:
+			dst = b.saved[int(in.a)*n:][:n]
+		case opCombine:
+			vecmath.Combine(dst, in.p, view[in.a], in.q, view[in.b])
+		case opScale:
+			vecmath.Scale(dst, in.p, view[in.a])
+		case Mul:
+			vecmath.Mul(dst, view[in.a], view[in.b])
+		case Div:
+			vecmath.Div(dst, view[in.a], view[in.b])
+		case Sqrt:
+			vecmath.Sqrt(dst, view[in.a])
+		case Exp:
+			vecmath.Exp(dst, view[in.a])
+		case Log:
+			vecmath.Log(dst, view[in.a])
+		case Sin:
+			vecmath.Sin(dst, view[in.a])
+		case Cos:
+			vecmath.Cos(dst, view[in.a])
+		default:
+			m.elementwise(in, dst)
+		}
+		view[in.dst] = dst
+	}
+}
+
+// elementwise executes an operator that has no vector kernel.
+func (m *machine) elementwise(in *instruction, dst []float64) {
+	a, b, c := m.view[in.a], m.ones, m.ones
+	if in.op.Arity() > 1 {
+		b = m.view[in.b]
+	}
+	if in.op == If {
+		c = m.view[in.c]
+	}
+	for i := range dst {
+		dst[i] = in.op.Apply(a[i], b[i], c[i])
+	}
+}
+
+func (m *machine) output(in *instruction, b *block) {
+	v, at := m.view[in.a], int(in.dst)*b.n
+	switch in.op {
+	case opSave:
+		copy(b.saved[at:], v)
+	case opValue:
+		if m.out != nil {
+			b.rows.scatter(m.out, in.p, v)
+		}
+	case opGradient:
+		b.slots[in.dst].scatter(m.out, in.p, v)
+	case opHessian:
+		vecmath.Scale(m.out[b.hessian+at:][:b.n], in.p, v)
+	default:
+		vecmath.Scale(m.inner[b.inner+at:][:b.n], in.p, v)
+	}
+}
+
+// dropUnweighted zeroes the second derivatives of terms with weight 0, which
+// may be undefined: such a term can be on a branch not taken.
+func (m *machine) dropUnweighted(b *batch, blk *block) {
+	if blk.rows.list == nil && blk.rows.step == 0 && m.weights[blk.rows.first] != 0 {
+		return
+	}
+	weights := blk.rows.gather(m.storage[len(m.storage)-m.width:][:blk.n], m.weights)
+	first := slices.Index(weights, 0)
+	if first < 0 {
+		return
+	}
+	drop := func(entries []float64, count int) {
+		for e := range count {
+			for i := first; i < blk.n; i++ {
+				if weights[i] == 0 {
+					entries[e*blk.n+i] = 0
+				}
+			}
+		}
+	}
+	drop(m.out[blk.hessian:], len(b.hessian))
+	drop(m.inner[blk.inner:], len(b.inner))
+}

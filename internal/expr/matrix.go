@@ -1,0 +1,145 @@
+package expr
+
+import (
+	"cmp"
+	"slices"
+)
+
+// matrix is a sparse matrix, built as triplets. After compress, row i is at
+// start[i]:start[i+1], in strictly increasing order of column.
+type matrix struct {
+	row, col []int32
+	val      []float64
+	start    []int32
+}
+
+func (a *matrix) reserve(entries int) {
+	a.row, a.col, a.val = make([]int32, 0, entries), make([]int32, 0, entries), make([]float64, 0, entries)
+}
+
+// grow makes room for more entries. It doubles, where append would copy a large
+// matrix five times over.
+func (a *matrix) grow(more int) {
+	if n := len(a.val); n+more > cap(a.val) {
+		old := *a
+		a.reserve(2*n + more + 8)
+		a.row, a.col, a.val = append(a.row, old.row...), append(a.col, old.col...), append(a.val, old.val...)
+	}
+}
+
+func (a *matrix) add(i, j int32, v float64) {
+	a.grow(1)
+	a.row, a.col, a.val = append(a.row, i), append(a.col, j), append(a.val, v)
+}
+
+func (a *matrix) addRow(i int32, cols []int32, vals []float64) {
+	a.grow(len(cols))
+	from, to := len(a.val), len(a.val)+len(cols)
+	a.row, a.col, a.val = a.row[:to], a.col[:to], a.val[:to]
+	for k, j := range cols {
+		a.row[from+k], a.col[from+k], a.val[from+k] = i, j, vals[k]
+	}
+}
+
+// compress sorts the triplets and sums duplicates.
+func (a *matrix) compress(rows int) {
+	a.start = make([]int32, rows+1)
+	sorted, last := true, int64(-1)
+	for p, i := range a.row {
+		a.start[i+1]++
+		key := int64(i)<<32 | int64(a.col[p])
+		if key <= last {
+			sorted = false
+		}
+		last = key
+	}
+	for i := range rows {
+		a.start[i+1] += a.start[i]
+	}
+	if !sorted {
+		a.sort()
+	}
+}
+
+func (a *matrix) sort() {
+	type entry struct{ col, from int32 }
+	entries := make([]entry, len(a.val))
+	next := slices.Clone(a.start)
+	for p, i := range a.row {
+		entries[next[i]] = entry{a.col[p], int32(p)}
+		next[i]++
+	}
+	val := a.val
+	a.row, a.col, a.val = a.row[:0], a.col[:0], make([]float64, 0, len(val))
+	for i := range int32(len(a.start) - 1) {
+		row := entries[a.start[i]:next[i]]
+		slices.SortFunc(row, func(x, y entry) int { return cmp.Compare(x.col, y.col) })
+		a.start[i] = int32(len(a.val))
+		for k, e := range row {
+			if k == 0 || e.col != row[k-1].col {
+				a.row, a.col, a.val = append(a.row, i), append(a.col, e.col), append(a.val, 0)
+			}
+			a.val[len(a.val)-1] += val[e.from]
+		}
+	}
+	a.start[len(a.start)-1] = int32(len(a.val))
+	a.row, a.col = a.row[:len(a.val):cap(a.val)], a.col[:len(a.val):cap(a.val)]
+}
+
+// find returns the position of entry (i, j), or −1.
+func (a *matrix) find(i, j int32) int32 {
+	p, n := a.start[i], a.start[i+1]-a.start[i]
+	if n == 0 {
+		return -1
+	}
+	for n > 1 {
+		half := n / 2
+		if a.col[p+half] <= j {
+			p += half
+		}
+		n -= half
+	}
+	if a.col[p] != j {
+		return -1
+	}
+	return p
+}
+
+// addProduct adds a·z to dst.
+func (a *matrix) addProduct(dst, z []float64) {
+	col, val, p := a.col, a.val[:len(a.col)], 0
+	for i, end := range a.start[1:] {
+		sum := 0.0
+		for ; p < int(end); p++ {
+			sum += val[p] * z[col[p]]
+		}
+		dst[i] += sum
+	}
+}
+
+// dot returns row i times z. It skips zero entries, as z may be undefined there.
+func (a *matrix) dot(i int32, z []float64) float64 {
+	sum := 0.0
+	for p := a.start[i]; p < a.start[i+1]; p++ {
+		if a.val[p] != 0 {
+			sum += a.val[p] * z[a.col[p]]
+		}
+	}
+	return sum
+}
+
+// transpose returns aᵀ's pattern, and where each of its entries is in a.
+func (a *matrix) transpose(cols int) (start, from []int32) {
+	start, from = make([]int32, cols+2), make([]int32, len(a.col))
+	for _, j := range a.col {
+		start[j+2]++
+	}
+	for j := range cols {
+		start[j+2] += start[j+1]
+	}
+	for p, j := range a.col {
+		from[start[j+1]] = int32(p)
+		start[j+1]++
+	}
+	return start[:cols+1], from
+}
