@@ -12,6 +12,8 @@ import (
 type convexMethod struct {
 	s      *Solver
 	linear bool // whether the objective is
+	short  int  // steps in a row that were short
+	boosts int  // how often the start has been enlarged
 }
 
 const (
@@ -20,6 +22,16 @@ const (
 	proximalShift = 1e-14
 	// convexPatience is how many iterations may pass without halving the error.
 	convexPatience = 40
+	// The method is quick from a start that is larger than the solution, and
+	// jams from one much smaller. So shortLimit steps in a row below shortStep
+	// start it again, boostFactor times farther inside, at most boostLimit times.
+	shortStep   = 0.1
+	shortLimit  = 4
+	boostFactor = 1e3
+	boostLimit  = 2
+	firstBoost  = 1.0
+	reachLimit  = 0.1
+	sameStep    = true
 )
 
 // isConvex reports whether the constant Hessian is positive semidefinite.
@@ -65,6 +77,7 @@ func (m *convexMethod) start(warm bool) error {
 		return err
 	}
 	m.linear = vec.NormInf(s.hessian.Values) == 0 && vec.NormInf(s.weights) == 0
+	m.short, m.boosts = 0, 0
 	if warm || len(s.bounds.index) == 0 {
 		return nil
 	}
@@ -120,6 +133,8 @@ func (m *convexMethod) centralStart() error {
 		gapShift, zShift = gapShift+products/(2*zs), zShift+products/(2*gaps)
 	}
 	gapShift, zShift = max(gapShift, 0.1), max(zShift, 0.1)
+	boost := firstBoost * math.Pow(boostFactor, float64(m.boosts))
+	gapShift, zShift = boost*gapShift, boost*zShift
 	for k := range b.index {
 		it.z[k] += zShift
 		if least := min(gapShift, b.width(k)/2); b.drift[k] != 0 {
@@ -140,10 +155,16 @@ func (m *convexMethod) step() error {
 	if s.iter-s.attempt.improved > convexPatience {
 		return errSlow
 	}
+	if m.short >= shortLimit && m.boosts < boostLimit && !s.quality.meets(s.options.Acceptable) {
+		s.note("The steps are short; starting again from farther inside the bounds.")
+		m.short, m.boosts = 0, m.boosts+1
+		s.beginAttempt()
+		return m.centralStart()
+	}
 	if err := s.loadMatrix(1, 0); err != nil {
 		return err
 	}
-	if err := s.kkt.Factor(s.watch.ctx, min(1, s.mu), proximalShift); err != nil {
+	if err := s.kkt.FactorConvex(s.watch.ctx, proximalShift); err != nil {
 		return err
 	}
 	if err := m.direction(); err != nil {
@@ -151,9 +172,12 @@ func (m *convexMethod) step() error {
 	}
 	d := s.step
 	primal, dual := s.stepLengths(d, min(0.9999, max(0.995, 1-s.mu)))
-	if !m.linear {
+	if !m.linear && sameStep {
 		primal = min(primal, dual)
 		dual = primal
+	}
+	if m.short++; max(primal, dual) >= shortStep {
+		m.short = 0
 	}
 	if err := s.try(d, primal); err != nil {
 		return err
@@ -181,7 +205,7 @@ func (m *convexMethod) direction() error {
 		}
 		s.mu = max(s.leastMu(), p.sigma*p.mean)
 		weight := 1.0
-		if reach := min(p.primal, p.dual); reach < 0.1 {
+		if reach := min(p.primal, p.dual); reach < reachLimit {
 			weight = reach // the predictor says little about so long a step
 		}
 		g := s.correctedGoal(s.mu, weight)

@@ -166,6 +166,8 @@ func (s *Solver) measureRows(pairs *pairing) {
 		if violation := math.Abs(c - rows.clamp(i, c)); violation > 0 {
 			raise(&q.Violation, violation)
 			raise(&q.excess.Violation, violation-rounding*size)
+			// To first order, the violation is worth this much of the objective.
+			pairs.sum += max(0, violation-rounding*size) * math.Abs(it.y[i]) * s.rowScale[i] / s.objScale
 			if violation > q.infeasibility {
 				raise(&q.infeasibility, violation/max(1, size/2))
 			}

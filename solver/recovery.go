@@ -3,6 +3,7 @@ package solver
 import (
 	"errors"
 	"fmt"
+	"math"
 )
 
 // strategy is a way to run a solve.
@@ -56,6 +57,10 @@ type attempt struct {
 	began    int     // its first iteration
 	improved int     // the last iteration that halved the error
 	error    float64 // the error there
+}
+
+func (s *Solver) beginAttempt() {
+	s.attempt = attempt{began: s.iter, improved: s.iter, error: math.Inf(1)}
 }
 
 func (p *progress) reset() {

@@ -42,7 +42,7 @@ func (s *Solver) leaveSaddle(status Status) (escaped bool, err error) {
 	s.escapes++
 	s.acceptableRun = 0
 	s.best.rank, s.best.score = feasible, s.sense*saddle
-	s.attempt = attempt{began: s.iter, improved: s.iter, error: math.Inf(1)}
+	s.beginAttempt()
 	if err := s.recentre(); err != nil {
 		return false, err
 	}

@@ -42,7 +42,11 @@ func (s *Solver) chooseScaling(scaling Scaling, convex bool) {
 	for _, j := range s.fixed {
 		s.unit[j] = 1
 	}
-	s.applyScaling(rowRelaxation * min(o.Optimal.Error, o.Optimal.Violation))
+	relax := rowRelaxation * min(o.Optimal.Error, o.Optimal.Violation)
+	if convex {
+		relax = 0 // large multipliers would turn it into an error in the objective
+	}
+	s.applyScaling(relax)
 	s.scaleGradient()
 	s.scaleJacobian()
 }

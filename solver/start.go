@@ -36,7 +36,7 @@ func (s *Solver) launch(plan strategy, from *Point) error {
 	}
 	s.resetScaling()
 	s.curvature.reset()
-	s.attempt = attempt{began: s.iter, improved: s.iter, error: math.Inf(1)}
+	s.beginAttempt()
 	if err := s.evaluateStart(s.startingPoint(from), push); err != nil {
 		return err
 	}

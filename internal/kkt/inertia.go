@@ -174,3 +174,35 @@ func (s *System) FactorTightly(ctx context.Context, mu, floor float64) error {
 		}
 	}
 }
+
+const convexDual = 1e-14
+const convexThreshold = 1e-4
+
+// FactorConvex is Factor for a positive semidefinite W, when only rounding or
+// a lack of rank can spoil the inertia. Both call for the least shifts that
+// show above the rounding, and for stricter pivoting.
+func (s *System) FactorConvex(ctx context.Context, floor float64) error {
+	s.DeltaW, s.history.dualShift = max(floor, s.DeltaW/firstGrowth), convexDual
+	if s.DeltaC > convexDual {
+		s.DeltaC = max(convexDual, s.DeltaC/10)
+	}
+	s.loadBlocks()
+	for {
+		v, err := s.factor(ctx, s.wantNegative())
+		switch {
+		case err != nil || v == correct:
+			return err
+		case v == dependent && s.DeltaC == 0 && s.raiseDualShift():
+		case s.threshold < convexThreshold:
+			if err := s.setThreshold(min(largestThreshold, 100*s.threshold)); err != nil {
+				return err
+			}
+		case v == dependent && s.raiseDualShift():
+		case s.DeltaW > largestShift:
+			return ErrSingular
+		default:
+			s.DeltaW *= firstGrowth
+			s.DeltaC = max(s.DeltaC, convexDual)
+		}
+	}
+}
