@@ -11,17 +11,13 @@ import (
 // is exact on their rows, so it needs no line search.
 type convexMethod struct {
 	s      *Solver
-	linear bool // whether the objective is
-	short  int  // steps in a row that were short
-	boosts int  // how often the start has been enlarged
+	short  int // steps in a row that were short
+	boosts int // how often the start has been enlarged
 }
 
 const (
-	// proximalShift regularizes free variables. It slows convergence only along
-	// directions that have less curvature than this.
-	proximalShift = 1e-14
 	// convexPatience is how many iterations may pass without halving the error.
-	convexPatience = 40
+	convexPatience = 60
 	// The method is quick from a start that is larger than the solution, and
 	// jams from one much smaller. So shortLimit steps in a row below shortStep
 	// start it again, boostFactor times farther inside, at most boostLimit times.
@@ -29,9 +25,6 @@ const (
 	shortLimit  = 4
 	boostFactor = 1e3
 	boostLimit  = 2
-	firstBoost  = 1.0
-	reachLimit  = 0.1
-	sameStep    = true
 )
 
 // isConvex reports whether the constant Hessian is positive semidefinite.
@@ -76,7 +69,6 @@ func (m *convexMethod) start(warm bool) error {
 	if err := s.curvature.load(1); err != nil {
 		return err
 	}
-	m.linear = vec.NormInf(s.hessian.Values) == 0 && vec.NormInf(s.weights) == 0
 	m.short, m.boosts = 0, 0
 	if warm || len(s.bounds.index) == 0 {
 		return nil
@@ -133,7 +125,7 @@ func (m *convexMethod) centralStart() error {
 		gapShift, zShift = gapShift+products/(2*zs), zShift+products/(2*gaps)
 	}
 	gapShift, zShift = max(gapShift, 0.1), max(zShift, 0.1)
-	boost := firstBoost * math.Pow(boostFactor, float64(m.boosts))
+	boost := math.Pow(boostFactor, float64(m.boosts))
 	gapShift, zShift = boost*gapShift, boost*zShift
 	for k := range b.index {
 		it.z[k] += zShift
@@ -164,7 +156,7 @@ func (m *convexMethod) step() error {
 	if err := s.loadMatrix(1, 0); err != nil {
 		return err
 	}
-	if err := s.kkt.FactorConvex(s.watch.ctx, proximalShift); err != nil {
+	if err := s.kkt.FactorConvex(s.watch.ctx); err != nil {
 		return err
 	}
 	if err := m.direction(); err != nil {
@@ -172,10 +164,6 @@ func (m *convexMethod) step() error {
 	}
 	d := s.step
 	primal, dual := s.stepLengths(d, min(0.9999, max(0.995, 1-s.mu)))
-	if !m.linear && sameStep {
-		primal = min(primal, dual)
-		dual = primal
-	}
 	if m.short++; max(primal, dual) >= shortStep {
 		m.short = 0
 	}
@@ -184,9 +172,6 @@ func (m *convexMethod) step() error {
 	}
 	s.moveDual(d, dual, dual)
 	s.record.took(d, primal, dual, s.kkt.DeltaW)
-	if s.kkt.DeltaW == proximalShift {
-		s.record.shift = 0
-	}
 	return s.accept()
 }
 
@@ -205,7 +190,7 @@ func (m *convexMethod) direction() error {
 		}
 		s.mu = max(s.leastMu(), p.sigma*p.mean)
 		weight := 1.0
-		if reach := min(p.primal, p.dual); reach < reachLimit {
+		if reach := min(p.primal, p.dual); reach < shortStep {
 			weight = reach // the predictor says little about so long a step
 		}
 		g := s.correctedGoal(s.mu, weight)

@@ -82,6 +82,10 @@ func (s *Solver) checkStop() (status Status, done bool) {
 	change := math.Abs(s.cur.f-s.lastObjective) / max(1, math.Abs(s.cur.f))
 	s.lastObjective = s.cur.f
 	if q.meets(o.Acceptable) && change <= o.AcceptableObjectiveChange {
+		// A run that is still converging counts from its last big gain.
+		if s.acceptableRun == 0 || q.Error < s.acceptableError/4 {
+			s.acceptableRun, s.acceptableError = 0, q.Error
+		}
 		s.acceptableRun++
 	} else {
 		s.acceptableRun = 0

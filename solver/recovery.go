@@ -42,10 +42,11 @@ type progress struct {
 	fallbacks int // how many have been tried
 	escapes   int // saddles left
 
-	sawFeasible    bool
-	acceptableRun  int
-	firstObjective float64 // as minimized
-	lastObjective  float64
+	sawFeasible     bool
+	acceptableRun   int
+	acceptableError float64 // at the start of that run
+	firstObjective  float64 // as minimized
+	lastObjective   float64
 
 	startFault fault
 	failure    error

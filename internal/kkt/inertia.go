@@ -181,8 +181,8 @@ const convexThreshold = 1e-4
 // FactorConvex is Factor for a positive semidefinite W, when only rounding or
 // a lack of rank can spoil the inertia. Both call for the least shifts that
 // show above the rounding, and for stricter pivoting.
-func (s *System) FactorConvex(ctx context.Context, floor float64) error {
-	s.DeltaW, s.history.dualShift = max(floor, s.DeltaW/firstGrowth), convexDual
+func (s *System) FactorConvex(ctx context.Context) error {
+	s.DeltaW, s.history.dualShift = s.DeltaW/shiftGrowth, convexDual
 	if s.DeltaC > convexDual {
 		s.DeltaC = max(convexDual, s.DeltaC/10)
 	}
@@ -201,7 +201,7 @@ func (s *System) FactorConvex(ctx context.Context, floor float64) error {
 		case s.DeltaW > largestShift:
 			return ErrSingular
 		default:
-			s.DeltaW *= firstGrowth
+			s.DeltaW = max(convexDual, firstGrowth*s.DeltaW)
 			s.DeltaC = max(s.DeltaC, convexDual)
 		}
 	}
