@@ -121,12 +121,5 @@ func (c *command) inFileSense(p solver.Point) solver.Point {
 	if c.options.Solver().ObjectiveScale > 0 {
 		return p
 	}
-	return solver.Point{X: p.X, Lambda: negated(p.Lambda), ZLower: negated(p.ZLower), ZUpper: negated(p.ZUpper)}
-}
-
-func negated(values []float64) (result []float64) {
-	for _, v := range values {
-		result = append(result, -v)
-	}
-	return result
+	return driver.Reversed(p)
 }

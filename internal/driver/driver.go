@@ -4,9 +4,9 @@ package driver
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
+	"github.com/innerpath/innerpath/format/mtx"
 	"github.com/innerpath/innerpath/internal/option"
 	"github.com/innerpath/innerpath/solver"
 	"github.com/innerpath/innerpath/sparse"
@@ -93,11 +93,26 @@ func dumpMatrices(prefix string, then func(*sparse.Matrix) error) func(*sparse.M
 	count := 0
 	return func(lower *sparse.Matrix) error {
 		count++
-		if err := writeMatrix(fmt.Sprintf("%s_%04d.mtx", prefix, count), lower); err != nil || then == nil {
+		// The solver deals with a matrix that has overflowed, and the format cannot.
+		if firstUndefined(lower.Values) >= 0 {
+			return nil
+		}
+		if err := mtx.WriteFile(fmt.Sprintf("%s_%04d.mtx", prefix, count), lower, mtx.Symmetric); err != nil || then == nil {
 			return err
 		}
 		return then(lower)
 	}
 }
 
-func writeMatrix(string, *sparse.Matrix) error { return errors.ErrUnsupported }
+// Reversed returns p with the multipliers of the opposite sense. Callers state
+// theirs for the model as written, which a negative scale of the objective
+// turns around.
+func Reversed(p solver.Point) solver.Point {
+	negated := func(values []float64) (result []float64) {
+		for _, v := range values {
+			result = append(result, -v)
+		}
+		return result
+	}
+	return solver.Point{X: p.X, Lambda: negated(p.Lambda), ZLower: negated(p.ZLower), ZUpper: negated(p.ZUpper)}
+}

@@ -29,11 +29,15 @@ func check(err error, values []float64, describe func(k int) string) error {
 	if err != nil && !errors.Is(err, solver.ErrUndefined) {
 		return err
 	}
-	k := slices.IndexFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+	k := firstUndefined(values)
 	if k < 0 && err == nil {
 		return nil
 	}
 	return fmt.Errorf("%w: %s is undefined at a point that the solver tried", ErrHalted, describe(k))
+}
+
+func firstUndefined(values []float64) int {
+	return slices.IndexFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
 }
 
 func (p haltingProblem) Objective(x []float64) (float64, error) {

@@ -1,0 +1,47 @@
+//go:build cgo
+
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+)
+
+func TestCProgram(t *testing.T) {
+	compiler, err := exec.LookPath("cc")
+	if err != nil || runtime.GOOS == "windows" {
+		t.Skip("no Unix C compiler")
+	}
+	dir := t.TempDir()
+	run := func(cmd *exec.Cmd) string {
+		t.Helper()
+		output, err := cmd.CombinedOutput()
+		if err != nil {
+			t.Fatalf("%s: %v\n%s", cmd, err, output)
+		}
+		return string(output)
+	}
+	library, program := filepath.Join(dir, "libinnerpath.so"), filepath.Join(dir, "client")
+	run(exec.Command("go", "build", "-buildmode=c-shared", "-o", library, "."))
+	run(exec.Command(compiler, "-std=c11", "-Wall", "-Werror", "-I.", "-o", program, "testdata/client.c", library, "-lm", "-pthread", "-Wl,-rpath,"+dir))
+
+	client := exec.Command(program)
+	client.Dir = dir
+	output := run(client)
+	if !strings.Contains(output, "the nearest is max_iter") || strings.Contains(output, "internal error") || strings.Contains(output, "EXIT") {
+		t.Errorf("the program's output is\n%s", output)
+	}
+	if log, err := os.ReadFile(filepath.Join(dir, "solve.log")); !strings.Contains(string(log), "EXIT: Optimal Solution Found.") {
+		t.Errorf("the log file holds %q (%v)", log, err)
+	}
+}
+
+func TestGuardStopsPanics(t *testing.T) {
+	if guard("test", func() error { panic("on purpose") }) {
+		t.Error("a panic counts as success")
+	}
+}

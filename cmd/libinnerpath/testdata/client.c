@@ -1,0 +1,209 @@
+/* Solves Hock-Schittkowski problem 71 through the C interface in many ways.
+ * Prints each check that fails, and exits with their number. */
+#include <math.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "innerpath.h"
+
+static _Atomic int failures;
+#define CHECK(fact) ((fact) ? (void)0 : (void)(printf("FAIL line %d: %s\n", __LINE__, #fact), failures++))
+#define NEAR(a, b) CHECK(fabs((a) - (b)) < 1e-5)
+
+typedef struct {
+  IpoptProblem problem;
+  int base;      /* the first index */
+  double sign;   /* of the objective */
+  int undefined; /* whether the objective always is */
+  int stop_at, iterations;
+  double last_x[4], x[4], g[2], f, lambda[2], z_L[4], z_U[4];
+} Run;
+
+/* Holds the library to its promise about new_x, as a caching program would. */
+static void visit(Run *run, const double *x, bool new_x) {
+  CHECK(new_x || memcmp(x, run->last_x, sizeof run->last_x) == 0);
+  memcpy(run->last_x, x, sizeof run->last_x);
+}
+
+static bool eval_f(ipindex n, ipnumber *x, bool new_x, ipnumber *f, UserDataPtr data) {
+  Run *run = data;
+  visit(run, x, new_x);
+  *f = run->sign * (x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2]);
+  return !run->undefined;
+}
+
+static bool eval_grad(ipindex n, ipnumber *x, bool new_x, ipnumber *grad, UserDataPtr data) {
+  Run *run = data;
+  visit(run, x, new_x);
+  double sum = x[0] + x[1] + x[2];
+  double plain[] = {x[3] * (x[0] + sum), x[0] * x[3], x[0] * x[3] + 1, x[0] * sum};
+  for (int j = 0; j < 4; j++) grad[j] = run->sign * plain[j];
+  return true;
+}
+
+static double product(const double *x) { return x[0] * x[1] * x[2] * x[3]; }
+
+static bool eval_g(ipindex n, ipnumber *x, bool new_x, ipindex m, ipnumber *g, UserDataPtr data) {
+  visit(data, x, new_x);
+  g[0] = product(x);
+  g[1] = x[0] * x[0] + x[1] * x[1] + x[2] * x[2] + x[3] * x[3];
+  return true;
+}
+
+static bool eval_jac(ipindex n, ipnumber *x, bool new_x, ipindex m, ipindex entries, ipindex *rows,
+                     ipindex *cols, ipnumber *values, UserDataPtr data) {
+  Run *run = data;
+  if (values) visit(run, x, new_x);
+  for (int k = 0; k < 8; k++) {
+    if (values) values[k] = k < 4 ? product(x) / x[k] : 2 * x[k - 4];
+    else rows[k] = k / 4 + run->base, cols[k] = k % 4 + run->base;
+  }
+  return true;
+}
+
+static bool eval_h(ipindex n, ipnumber *x, bool new_x, ipnumber weight, ipindex m, ipnumber *lambda,
+                   bool new_lambda, ipindex entries, ipindex *rows, ipindex *cols, ipnumber *values,
+                   UserDataPtr data) {
+  Run *run = data;
+  if (!values) {
+    for (int i = 0, k = 0; i < 4; i++)
+      for (int j = 0; j <= i; j++, k++) rows[k] = i + run->base, cols[k] = j + run->base;
+    return true;
+  }
+  visit(run, x, new_x);
+  double f[] = {2 * x[3], x[3], 0, x[3], 0, 0, 2 * x[0] + x[1] + x[2], x[0], x[0], 0};
+  for (int i = 0, k = 0; i < 4; i++)
+    for (int j = 0; j <= i; j++, k++)
+      values[k] = weight * run->sign * f[k] + (i == j ? 2 * lambda[1] : lambda[0] * product(x) / (x[i] * x[j]));
+  return true;
+}
+
+static bool watch(ipindex mode, ipindex iteration, ipnumber objective, ipnumber inf_pr, ipnumber inf_du,
+                  ipnumber mu, ipnumber step, ipnumber shift, ipnumber alpha_du, ipnumber alpha_pr,
+                  ipindex trials, UserDataPtr data) {
+  Run *run = data;
+  double x[4], z_L[4], g[2], f, violation[2], compl_L[4], compl_g[2], grad[4];
+  run->iterations = iteration;
+  CHECK(GetIpoptCurrentIterate(run->problem, false, 4, x, z_L, NULL, 2, g, NULL));
+  CHECK(GetIpoptCurrentViolations(run->problem, false, 4, NULL, NULL, compl_L, NULL, grad, 2, violation, compl_g));
+  Run scratch = *run;
+  eval_f(4, x, true, &f, &scratch);
+  NEAR(f, objective);
+  NEAR(g[0], product(x));
+  NEAR(violation[1], fabs(g[1] - 40));
+  NEAR(compl_L[0], z_L[0] * (x[0] - 1));
+  NEAR(fmax(violation[0], violation[1]), inf_pr);
+  if (inf_du < 1e-7) NEAR(fabs(grad[0]) + fabs(grad[1]) + fabs(grad[2]) + fabs(grad[3]), 0);
+  if (iteration != run->stop_at) return true;
+  CHECK(!GetIpoptCurrentIterate(run->problem, false, 3, x, NULL, NULL, 2, NULL, NULL));
+  CHECK(IpoptSolve(run->problem, x, NULL, NULL, NULL, NULL, NULL, run) == Invalid_Problem_Definition);
+  return false;
+}
+
+static const double x_L[] = {1, 1, 1, 1}, x_U[] = {5, 5, 5, 5}, g_L[] = {25, 40}, g_U[] = {2e19, 40};
+
+static Run create(int base, Eval_H_CB hessian) {
+  Run run = {.base = base, .sign = 1, .stop_at = -1, .x = {1, 5, 5, 1}};
+  run.problem = CreateIpoptProblem(4, x_L, x_U, 2, g_L, g_U, 8, 10, base, eval_f, eval_g, eval_grad, eval_jac, hessian);
+  CHECK(AddIpoptIntOption(run.problem, "print_level", 0));
+  CHECK(SetIntermediateCallback(run.problem, watch));
+  return run;
+}
+
+static int solve(Run *run) {
+  return IpoptSolve(run->problem, run->x, run->g, &run->f, run->lambda, run->z_L, run->z_U, run);
+}
+
+static void check_optimum(Run *run) {
+  CHECK(solve(run) == Solve_Succeeded);
+  NEAR(run->f, run->sign * 17.0140173);
+  NEAR(run->x[1], 4.7429996);
+  NEAR(run->g[0], 25);
+  NEAR(run->lambda[0], run->sign * -0.5522937);
+  NEAR(run->lambda[1], run->sign * 0.1614686);
+  NEAR(run->z_L[0], run->sign * 1.0878712);
+  NEAR(run->z_U[0], 0);
+}
+
+static void *cold_then_warm(void *unused) {
+  Run run = create(0, eval_h);
+  check_optimum(&run);
+  int cold = run.iterations;
+  CHECK(AddIpoptStrOption(run.problem, "warm_start_init_point", "yes"));
+  check_optimum(&run);
+  CHECK(run.iterations <= cold / 2);
+  FreeIpoptProblem(run.problem);
+  return NULL;
+}
+
+static void variations(void) {
+  Run run = create(1, eval_h);
+  CHECK(AddIpoptNumOption(run.problem, "tol", 1e-9));
+  CHECK(AddIpoptStrOption(run.problem, "linear_solver", "ma57"));
+  CHECK(OpenIpoptOutputFile(run.problem, "solve.log", 5));
+  check_optimum(&run);
+
+  run = create(0, NULL);
+  check_optimum(&run);
+
+  run = create(0, eval_h);
+  run.sign = -1;
+  CHECK(AddIpoptNumOption(run.problem, "obj_scaling_factor", -1));
+  check_optimum(&run);
+
+  run = create(0, eval_h);
+  run.sign = -1;
+  CHECK(SetIpoptProblemScaling(run.problem, -2, (double[]){1, 2, 3, 4}, NULL));
+  CHECK(AddIpoptStrOption(run.problem, "nlp_scaling_method", "user-scaling"));
+  check_optimum(&run);
+}
+
+static void endings(void) {
+  Run run = create(0, eval_h);
+  run.stop_at = 2;
+  CHECK(solve(&run) == User_Requested_Stop && run.iterations == 2);
+
+  run = create(0, eval_h);
+  run.undefined = 1;
+  SetIntermediateCallback(run.problem, NULL);
+  CHECK(solve(&run) == Invalid_Number_Detected);
+
+  run = create(0, eval_h);
+  FILE *options = fopen("ipopt.opt", "w");
+  fputs("max_iter 1\n", options);
+  fflush(options);
+  CHECK(IpoptSolve(run.problem, run.x, NULL, NULL, NULL, NULL, NULL, &run) == Maximum_Iterations_Exceeded);
+  fputs("tol -1\n", options);
+  fclose(options);
+  CHECK(solve(&run) == Invalid_Option);
+  remove("ipopt.opt");
+}
+
+static void misuse(void) {
+  CHECK(!CreateIpoptProblem(0, x_L, x_U, 0, NULL, NULL, 0, 0, 0, eval_f, NULL, eval_grad, NULL, NULL));
+  CHECK(!CreateIpoptProblem(4, x_L, x_U, 2, g_L, g_U, 0, 10, 0, eval_f, eval_g, eval_grad, eval_jac, eval_h));
+  CHECK(!CreateIpoptProblem(4, x_L, x_U, 2, g_L, NULL, 8, 10, 0, eval_f, eval_g, eval_grad, eval_jac, eval_h));
+  CHECK(!AddIpoptIntOption(NULL, "max_iter", 1));
+  FreeIpoptProblem(NULL);
+
+  Run run = create(0, eval_h);
+  CHECK(!AddIpoptIntOption(run.problem, "max_itr", 1));
+  CHECK(!AddIpoptNumOption(run.problem, "tol", NAN));
+  CHECK(!AddIpoptStrOption(run.problem, NULL, NULL));
+  CHECK(!OpenIpoptOutputFile(run.problem, "no/such/folder/log", 5));
+  CHECK(!GetIpoptCurrentIterate(run.problem, false, 4, run.x, NULL, NULL, 2, NULL, NULL));
+  CHECK(IpoptSolve(run.problem, NULL, NULL, NULL, NULL, NULL, NULL, &run) == Invalid_Problem_Definition);
+  run.base = 1; /* patterns that reach outside their matrices */
+  CHECK(solve(&run) == Invalid_Problem_Definition);
+}
+
+int main(void) {
+  pthread_t threads[4];
+  for (int k = 0; k < 4; k++) pthread_create(&threads[k], NULL, cold_then_warm, NULL);
+  for (int k = 0; k < 4; k++) pthread_join(threads[k], NULL);
+  variations();
+  endings();
+  misuse();
+  return failures > 255 ? 255 : failures;
+}
