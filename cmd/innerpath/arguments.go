@@ -84,6 +84,11 @@ func parseArguments(words []string) (*arguments, error) {
 	}
 	a.model = plain[k]
 	a.settings = slices.Delete(plain, k, k+1)
+	for _, word := range a.settings {
+		if !strings.Contains(word, "=") && isFile(word) {
+			return nil, fmt.Errorf("innerpath takes one model at a time, not %s and %s", a.model, word)
+		}
+	}
 	return a, nil
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"runtime/pprof"
 	"runtime/trace"
 	"slices"
@@ -83,20 +84,24 @@ func (c *command) checkOutputs() error {
 		stub, _ := cutExtension(c.path)
 		c.solPath = stub + ".sol"
 	}
-	outputs := []string{c.solution, c.report, c.cpuProfile, c.memProfile, c.trace, c.options.OutputFile}
-	for k, path := range outputs {
-		if path == "" || path == stdinPath {
+	taken := []string{filepath.Clean(c.solPath)}
+	for _, path := range []string{c.solution, c.report, c.cpuProfile, c.memProfile, c.trace, c.options.OutputFile} {
+		if path == "" || path == stdinPath || path == os.DevNull {
 			continue
 		}
 		if _, extension := cutExtension(path); extension != "" || sameFile(path, c.path) {
 			return fmt.Errorf("%s is a model's name: choose another for the output", path)
 		}
-		if slices.Contains(outputs[:k], path) && path != os.DevNull || path == c.solPath {
-			return fmt.Errorf("%s is named for two outputs", path)
-		}
 		if err := textio.CheckWritable(path); err != nil {
 			return err
 		}
+		if slices.Contains(taken, filepath.Clean(path)) {
+			return fmt.Errorf("%s is named for two outputs", path)
+		}
+		taken = append(taken, filepath.Clean(path))
+	}
+	if prefix := c.options.MatrixPrefix; prefix != "" {
+		return textio.CheckWritable(driver.MatrixPath(prefix, 1))
 	}
 	return nil
 }

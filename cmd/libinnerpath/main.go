@@ -12,7 +12,6 @@ package main
 struct IpoptProblemInfo { uintptr_t handle; };
 typedef const char const_char;
 typedef const ipnumber const_number;
-typedef enum ApplicationReturnStatus return_status;
 */
 import "C"
 
@@ -57,7 +56,7 @@ func with(function string, handle C.IpoptProblem, body func(*problem) error) C.b
 }
 
 // view returns a C array as a slice, which is nil for NULL.
-func view[T C.ipnumber | C.const_number](array *T, length int) []float64 {
+func view(array *C.ipnumber, length int) []float64 {
 	if array == nil {
 		return nil
 	}
@@ -162,9 +161,11 @@ func SetIntermediateCallback(handle C.IpoptProblem, callback C.Intermediate_CB) 
 	})
 }
 
-//export IpoptSolve
-func IpoptSolve(handle C.IpoptProblem, x, g, objective, multG, multXL, multXU *C.ipnumber, data C.UserDataPtr) C.return_status {
-	code := C.return_status(C.Invalid_Problem_Definition)
+// innerpathSolve is the body of IpoptSolve, in entry.c.
+//
+//export innerpathSolve
+func innerpathSolve(handle C.IpoptProblem, x, g, objective, multG, multXL, multXU *C.ipnumber, data C.uintptr_t) C.int {
+	code := status(C.Invalid_Problem_Definition)
 	with("IpoptSolve", handle, func(p *problem) (err error) {
 		code = C.Internal_Error // stays after a panic
 		out := arrays{x: view(x, p.n), g: view(g, p.m), objective: view(objective, 1),

@@ -1,12 +1,10 @@
 package main
 
 /*
+#include <stdint.h>
 #include "innerpath.h"
 
-// Go cannot call through a C function pointer. The caller's data passes as an
-// integer, since it need not be an address.
-#include <stdint.h>
-
+// Go cannot call through a C function pointer.
 static bool call_f(Eval_F_CB f, ipindex n, ipnumber *x, bool new_x, ipnumber *out, uintptr_t data) {
 	return f(n, x, new_x, out, (void *)data);
 }

@@ -1,11 +1,6 @@
 package main
 
-/*
-#include <stdio.h>
-#include "innerpath.h"
-
-static void flush_stdout(void) { fflush(stdout); }
-*/
+// #include "innerpath.h"
 import "C"
 
 import (
@@ -21,7 +16,8 @@ import (
 	"github.com/innerpath/innerpath/sparse"
 )
 
-type status = C.enum_ApplicationReturnStatus
+// status is an ApplicationReturnStatus.
+type status = C.int
 
 // arrays are the caller's memory. Those that are NULL are nil.
 type arrays struct {
@@ -49,7 +45,6 @@ func (p *problem) solve(a arrays, data uintptr) (code status, err error) {
 	if err != nil {
 		return C.Invalid_Option, err
 	}
-	C.flush_stdout() // so that what the program has printed comes first
 	console := driver.NewConsole(os.Stdout, os.Stderr, settings.PrintLevel, false)
 	defer func() { err = errors.Join(err, console.Close()) }()
 	if settings.OutputFile != "" {

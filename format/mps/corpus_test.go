@@ -20,7 +20,7 @@ func TestCorpusReads(t *testing.T) {
 		if err != nil {
 			t.Error(err)
 		} else if len(m.Warnings()) > 0 {
-			t.Log(filepath.Base(path), m.Warnings())
+			t.Errorf("%s: %q", path, m.Warnings())
 		}
 	}
 }

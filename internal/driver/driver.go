@@ -89,6 +89,9 @@ func (j *Job) printTimes(r *solver.Result) {
 	}
 }
 
+// MatrixPath returns the file for the KKT matrix with the given number.
+func MatrixPath(prefix string, number int) string { return fmt.Sprintf("%s_%04d.mtx", prefix, number) }
+
 func dumpMatrices(prefix string, then func(*sparse.Matrix) error) func(*sparse.Matrix) error {
 	count := 0
 	return func(lower *sparse.Matrix) error {
@@ -97,7 +100,7 @@ func dumpMatrices(prefix string, then func(*sparse.Matrix) error) func(*sparse.M
 		if firstUndefined(lower.Values) >= 0 {
 			return nil
 		}
-		if err := mtx.WriteFile(fmt.Sprintf("%s_%04d.mtx", prefix, count), lower, mtx.Symmetric); err != nil || then == nil {
+		if err := mtx.WriteFile(MatrixPath(prefix, count), lower, mtx.Symmetric); err != nil || then == nil {
 			return err
 		}
 		return then(lower)

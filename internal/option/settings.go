@@ -169,7 +169,11 @@ func Nearest(word string, candidates []string) string {
 	word = word[:min(len(word), 100)]
 	best, highest := "", -1.0
 	for _, c := range candidates {
-		if score := levenshtein.Match(word, c, nil); score > highest {
+		score := levenshtein.Match(word, c, nil)
+		if len(c) > 2 && (strings.HasPrefix(word, c) || strings.HasPrefix(c, word)) {
+			score = max(score, 0.6+score/4) // a name spelt out or cut short
+		}
+		if score > highest {
 			best, highest = c, score
 		}
 	}
