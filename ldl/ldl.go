@@ -95,7 +95,8 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 	if f.main.plan != f.plan {
 		f.allocate()
 	}
-	if !f.factors.scaling.load(f.factors.values, values, f.plan) {
+	copy(f.factors.values, values)
+	if !f.factors.scaling.compute(&f.pattern, f.factors.values, f.plan.perm) {
 		return f.pattern.checkFinite(values)
 	}
 	// Below smallestTiny, the determinant of a 2×2 pivot would underflow.
@@ -116,7 +117,7 @@ func (f *Factorization) allocate() {
 	p, n := f.plan, f.pattern.n
 	count := len(p.fronts) - 1
 	f.factors = factors{
-		values:  make([]float64, len(p.entries)),
+		values:  aligned(len(f.pattern.rowIndex)),
 		scaling: newScaling(n),
 		l:       aligned(p.fronts[count].l + simd.Lanes),
 		blocks:  make([]simd.Block, count),

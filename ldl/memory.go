@@ -9,6 +9,7 @@ import (
 // aligned returns n zeros that start on a cache line.
 func aligned(n int) []float64 {
 	s := make([]float64, n+simd.Lanes-1)
+	adviseHugePages(s)
 	skip := int(-uintptr(unsafe.Pointer(&s[0])) / 8 % simd.Lanes)
 	return s[skip : skip+n]
 }

@@ -9,7 +9,7 @@ import (
 
 // factors holds the numbers of P·S·A·S·Pᵀ = L·D·Lᵀ.
 type factors struct {
-	values  []float64 // A, beside plan.entries
+	values  []float64 // A, in the caller's order
 	scaling scaling
 	l       []float64    // the columns of the fronts that kept their planned size
 	blocks  []simd.Block // each front's columns of L
@@ -106,15 +106,19 @@ func (w *worker) current(fr *front) []float64 {
 // describes it in f.
 func (w *worker) assemble(f *simd.Front, s int32) {
 	fr, next := &w.plan.fronts[s], &w.plan.fronts[s+1]
-	a, scale := w.current(fr), w.out.scaling.factor
-	entries := w.plan.entries[fr.entries:next.entries]
-	values := w.out.values[fr.entries:next.entries][:len(entries)]
-	for q, e := range entries {
-		a[e.place] += values[q] * scale[e.row] * scale[e.col]
-	}
+	a := w.current(fr)
+	addEntries(a, w.plan.entries[fr.entries:next.entries], w.out.values, w.out.scaling.factor)
 	f.A, f.Stride, f.Size = a, int(fr.stride), int(fr.size)
 	f.L, f.Rows = w.out.l[fr.l:], w.plan.rows[fr.rows:next.rows]
 	f.Paired = w.plan.paired[f.Rows[0]:]
+}
+
+//go:noinline
+func addEntries(a []float64, entries []entry, values, scale []float64) {
+	for q := range entries {
+		e := &entries[q]
+		a[e.place] += values[e.source] * scale[e.row] * scale[e.col]
+	}
 }
 
 // factorFront eliminates what it can of the assembled front s.

@@ -10,7 +10,7 @@ import (
 type Ordering int
 
 const (
-	// Automatic uses minimum degree, also tries nested dissection where that
+	// Automatic uses approximate minimum fill, also tries nested dissection where that
 	// can repay its own time, and keeps the cheaper factorization.
 	Automatic Ordering = iota
 	// MinimumDegree uses approximate minimum degree.

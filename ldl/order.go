@@ -3,6 +3,7 @@ package ldl
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/innerpath/innerpath/internal/ordering"
@@ -25,6 +26,13 @@ func (g *pairedGraph) rows(v int32) [2]int32 {
 	return g.members[v]
 }
 
+// An ordering is tried after minimum fill only if the factorization has so many
+// operations for each edge of the graph that about ten of them would repay it.
+const (
+	flopsToUnpair  = 1000
+	flopsToDissect = 3500
+)
+
 // chooseOrder orders the matrix of which a holds one triangle.
 func chooseOrder(ctx context.Context, a *sparse.Matrix, opts *Options) (*tree, error) {
 	plain, err := ordering.NewGraph(a)
@@ -35,27 +43,128 @@ func chooseOrder(ctx context.Context, a *sparse.Matrix, opts *Options) (*tree, e
 	if opts.Permutation != nil {
 		return newTree(g, opts.Permutation), ctx.Err()
 	}
-	if needy := zeroDiagonals(a); slices.Contains(needy, true) {
-		g = pairUp(plain, ordering.MatchPairs(a, needy), needy)
+	var partner []int32
+	needy := needyRows(a, plain)
+	if slices.Contains(needy, true) {
+		partner = ordering.MatchPairs(a, needy)
+		g = pairUp(plain, partner, needy)
 	}
-	perm, err := ordering.AMD(ctx, g.Graph)
+	switch opts.Ordering {
+	case MinimumDegree:
+		return g.order(ctx, ordering.AMD)
+	case NestedDissection:
+		return g.order(ctx, ordering.Dissect)
+	}
+
+	best, err := g.order(ctx, ordering.AMF)
+	if err != nil {
+		return nil, err
+	}
+	edges := float64(len(g.Adj))
+	if partner != nil && best.flops > flopsToUnpair*edges && releaseSafePairs(a, plain, partner, needy) {
+		loose := pairUp(plain, partner, needy)
+		t, err := loose.order(ctx, ordering.AMF)
+		if err != nil {
+			return nil, err
+		}
+		// Without pairs some pivots will be delayed, which the cost leaves out.
+		if t.cost() < 0.75*best.cost() {
+			g, best = loose, t
+		}
+	}
+	// Where most of the work is one dense block, the graph has no small separators.
+	if best.flops > flopsToDissect*edges && best.denseTailFlops() < 0.5*best.flops {
+		t, err := g.order(ctx, ordering.Dissect)
+		if err != nil {
+			return nil, err
+		}
+		if t.cost() < best.cost() {
+			best = t
+		}
+	}
+	return best, nil
+}
+
+func (g *pairedGraph) order(ctx context.Context, method func(context.Context, ordering.Graph) ([]int32, error)) (*tree, error) {
+	perm, err := method(ctx, g.Graph)
 	if err != nil {
 		return nil, err
 	}
 	return newTree(g, perm), nil
 }
 
-// zeroDiagonals flags the rows that cannot be a 1×1 pivot before a neighbour is
-// eliminated.
-func zeroDiagonals(a *sparse.Matrix) []bool {
-	zero := make([]bool, a.Cols)
-	for j := range zero {
+// cost predicts the time that depends on the ordering.
+func (t *tree) cost() float64 { return entryCost*t.fill + flopCost*t.flops }
+
+// denseTailFlops returns the operations in the largest dense block that ends a
+// connected component.
+func (t *tree) denseTailFlops() float64 {
+	above := make([]int32, len(t.parent)) // the rows from each node up to its root
+	largest := int32(0)
+	for j := int32(len(above)) - 1; j >= 0; j-- {
+		if above[j] = t.weight(j); t.parent[j] != none {
+			above[j] += above[t.parent[j]]
+		}
+		if t.count[j] == above[j] {
+			largest = max(largest, above[j])
+		}
+	}
+	return frontFlops(int(largest), int(largest))
+}
+
+// releaseSafePairs dissolves the pairs whose second row can do without one,
+// because the first is a good pivot alone and, having fewer neighbours, is likely
+// to go before it anyway. It reports whether there were enough to matter.
+func releaseSafePairs(a *sparse.Matrix, g ordering.Graph, partner []int32, needy []bool) bool {
+	const safeGrowth = 100
+	released := 0
+	for v, mate := range partner {
+		if mate == none || needy[v] {
+			continue
+		}
+		// A row with no other neighbour costs its pair nothing.
+		if d := degree(g, int32(v)); d == 1 || d >= degree(g, mate) {
+			continue
+		}
+		if coupling := a.At(v, int(mate)) + a.At(int(mate), v); math.Abs(coupling) <= safeGrowth*math.Abs(a.At(v, v)) {
+			partner[v], partner[mate] = none, none
+			released++
+		}
+	}
+	return released > len(partner)/32
+}
+
+// needyRows flags the rows that need a partner: those with a zero diagonal,
+// except hubs. A hub is eliminated long after its neighbours have given it a
+// diagonal, and would only drag its partner through all the fronts on the way.
+func needyRows(a *sparse.Matrix, g ordering.Graph) []bool {
+	needy := make([]bool, a.Cols)
+	for j := range needy {
 		rows, values := a.Column(j)
 		last := len(rows) - 1
-		zero[j] = last < 0 || (int(rows[0]) != j || values[0] == 0) && (int(rows[last]) != j || values[last] == 0)
+		zero := last < 0 || (int(rows[0]) != j || values[0] == 0) && (int(rows[last]) != j || values[last] == 0)
+		needy[j] = zero && !isHub(g, int32(j))
 	}
-	return zero
+	return needy
 }
+
+// isHub reports whether v has many neighbours, most of which have far fewer.
+func isHub(g ordering.Graph, v int32) bool {
+	const many, fewer = 16, 3
+	d := degree(g, v)
+	if d <= many {
+		return false
+	}
+	var small int32
+	for _, u := range g.Adj[g.Start[v]:g.Start[v+1]] {
+		if degree(g, u) <= d/fewer {
+			small++
+		}
+	}
+	return small > d/2
+}
+
+func degree(g ordering.Graph, v int32) int32 { return g.Start[v+1] - g.Start[v] }
 
 // pairUp merges partners into one vertex each. The needy row of a pair goes
 // second, so that two 1×1 pivots can stand in for the pair.

@@ -19,7 +19,6 @@ type plan struct {
 	runs   []simd.Run // of those places
 
 	entries []entry // the matrix, grouped by the front that assembles it
-	source  []int32 // the position of each among the caller's values
 
 	stack        [2]int // the values that each stack of fronts must hold
 	largest      int    // the size of the largest front
@@ -45,6 +44,7 @@ func (fr *front) area() int { return int(fr.stride) * int(fr.size) }
 // entry is an entry of the matrix, with row ≥ col.
 type entry struct {
 	row, col int32
+	source   int32 // its position among the caller's values
 	place    int32 // in its front
 }
 
@@ -156,7 +156,7 @@ func (p *plan) link(a *pattern, frontOf []int32) {
 	start, byRow := p.entriesByRow(a, frontOf)
 	last := len(p.fronts) - 1
 	p.rows, p.above = make([]int32, p.fronts[last].rows), make([]int32, p.fronts[last].rows)
-	p.entries, p.source = make([]entry, len(byRow)), make([]int32, len(byRow))
+	p.entries = make([]entry, len(byRow))
 
 	type cursor struct{ row, place, entry, first int32 } // the latest row and its place
 	cursors := make([]cursor, last)
@@ -187,8 +187,7 @@ func (p *plan) link(a *pattern, frontOf []int32) {
 					t = up
 				}
 			}
-			p.entries[c.entry] = entry{i, e.col, c.place + (e.col-c.first)*p.fronts[s].stride}
-			p.source[c.entry] = e.source
+			p.entries[c.entry] = entry{i, e.col, e.source, c.place + (e.col-c.first)*p.fronts[s].stride}
 			c.entry++
 		}
 	}

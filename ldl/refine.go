@@ -54,8 +54,8 @@ func (f *Factorization) SolveRefined(x []float64) (residual float64, err error) 
 // residual sets r = b − A·x.
 func (f *Factorization) residual(r, b, x []float64) {
 	copy(r, b)
-	for q, e := range f.plan.entries {
-		i, j, v := f.plan.perm[e.row], f.plan.perm[e.col], f.factors.values[q]
+	for _, e := range f.plan.entries {
+		i, j, v := f.plan.perm[e.row], f.plan.perm[e.col], f.factors.values[e.source]
 		r[i] -= v * x[j]
 		if i != j {
 			r[j] -= v * x[i]
@@ -66,8 +66,8 @@ func (f *Factorization) residual(r, b, x []float64) {
 // norm returns ‖A‖∞, using sums as workspace.
 func (f *Factorization) norm(sums []float64) float64 {
 	clear(sums)
-	for q, e := range f.plan.entries {
-		v := math.Abs(f.factors.values[q])
+	for _, e := range f.plan.entries {
+		v := math.Abs(f.factors.values[e.source])
 		sums[e.row] += v
 		if e.row != e.col {
 			sums[e.col] += v

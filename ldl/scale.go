@@ -6,13 +6,15 @@ import "math"
 // entry in each row of S·A·S near 1. Powers of two add no rounding error: S
 // only decides which pivots count as stable, and which as zero.
 type scaling struct {
-	factor  []float64
-	shift   []int32 // the exponents of factor
-	largest []int32
+	factor []float64 // by position in the plan
+	rows   []shifts  // by the caller's row
 }
 
+// shifts holds the exponent of a row's factor after each sweep.
+type shifts struct{ first, second int32 }
+
 func newScaling(n int) scaling {
-	return scaling{make([]float64, n), make([]int32, n), make([]int32, n)}
+	return scaling{make([]float64, n), make([]shifts, n)}
 }
 
 const (
@@ -23,50 +25,63 @@ const (
 // exponent returns the biased exponent of v, which is 0 for zero.
 func exponent(v float64) int32 { return int32(math.Float64bits(v)>>52) & notFinite }
 
-// load copies the caller's values into the plan's order and computes S from
-// them alone, so that no earlier matrix can mislead it. It reports whether all
-// are finite.
+// compute finds S from the values alone, so that no earlier matrix can mislead
+// it, and lists it in the order perm. It reports whether all values are finite.
 //
 // The first sweep is that of [Ruiz01], after which no entry exceeds 1. Repeating
 // it would halve each row's remaining shortfall; the second sweep makes that up
 // at once, as nearly always the other end of the row's largest entry has none.
-func (s *scaling) load(dst, values []float64, p *plan) bool {
-	shift, largest := s.shift, s.largest
-	source, dst := p.source[:len(p.entries)], dst[:len(p.entries)]
-	clear(largest)
-	for q, e := range p.entries {
-		v := values[source[q]]
-		dst[q] = v
-		x := exponent(v)
-		largest[e.row] = max(largest[e.row], x)
-		largest[e.col] = max(largest[e.col], x)
-	}
-	var worst int32
-	for i, x := range largest {
-		worst = max(worst, x)
-		shift[i] = (bias - x) >> 1
-	}
-	if worst == notFinite {
+func (s *scaling) compute(a *pattern, values []float64, perm []int32) bool {
+	if !s.halfSweep(a, values) {
 		return false
 	}
-
-	// From here on largest[i] is the least, over the row, of the shift that
-	// would bring an entry to 1.
-	const most = bias / 2
-	for i := range largest {
-		largest[i] = most
-	}
-	for q, e := range p.entries {
-		x := bias - exponent(dst[q])
-		forRow, forCol := x-shift[e.col], x-shift[e.row]
-		if e.row == e.col {
-			forRow = x >> 1
-		}
-		largest[e.row] = min(largest[e.row], forRow)
-		largest[e.col] = min(largest[e.col], forCol)
-	}
-	for i, x := range largest {
-		s.factor[i] = math.Float64frombits(uint64(x+bias) << 52)
+	s.fullSweep(a, values)
+	factor := s.factor[:len(perm)]
+	for i, row := range perm {
+		factor[i] = math.Float64frombits(uint64(s.rows[row].second+bias) << 52)
 	}
 	return true
+}
+
+// halfSweep sets first to minus half the largest exponent in each row.
+func (s *scaling) halfSweep(a *pattern, values []float64) (finite bool) {
+	rows, index := s.rows, a.rowIndex
+	values = values[:len(index)]
+	clear(rows)
+	p := 0
+	for j, end := range a.colStart[1:] {
+		var largest int32
+		for ; p < int(end); p++ {
+			x, r := exponent(values[p]), &rows[index[p]]
+			largest, r.first = max(largest, x), max(r.first, x)
+		}
+		rows[j].first = max(rows[j].first, largest)
+	}
+	var largest int32
+	for i, r := range rows {
+		largest = max(largest, r.first)
+		rows[i] = shifts{(bias - r.first) >> 1, bias / 2}
+	}
+	return largest != notFinite
+}
+
+// fullSweep sets second to the least, over each row, of the shift that would
+// bring an entry to 1.
+func (s *scaling) fullSweep(a *pattern, values []float64) {
+	rows, index := s.rows, a.rowIndex
+	values = values[:len(index)]
+	p := 0
+	for j, end := range a.colStart[1:] {
+		own, least := rows[j].first, int32(bias)
+		for ; p < int(end); p++ {
+			x, i := bias-exponent(values[p]), int(index[p])
+			if i == j {
+				least = min(least, x>>1)
+				continue
+			}
+			r := &rows[i]
+			least, r.second = min(least, x-r.first), min(r.second, x-own)
+		}
+		rows[j].second = min(rows[j].second, least)
+	}
 }

@@ -12,9 +12,9 @@ type supernode struct {
 // one front of two.
 var (
 	frontCost = 100.0 // for being there at all
-	entryCost = 1.5   // for each entry of L
+	entryCost = 6.0   // for each entry of L
 	flopCost  = 0.02  // for each operation
-	blockCost = 0.15  // for each element cleared and passed on to the parent
+	blockCost = 0.5   // for each element cleared and passed on to the parent
 )
 
 func (s supernode) cost() float64 {

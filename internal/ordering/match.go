@@ -90,11 +90,11 @@ func newMatcher(a *sparse.Matrix, needy []bool) *matcher {
 			}
 			strength := float32(math.Abs(values[p]) * scale[i] * scale[j])
 			if needy[i] {
-				m.offers[next[i]] = offer{j, strength}
+				m.offers[next[i]] = offer{j, strength * m.discount(i, j)}
 				next[i]++
 			}
 			if needy[j] {
-				m.offers[next[j]] = offer{i, strength}
+				m.offers[next[j]] = offer{i, strength * m.discount(j, i)}
 				next[j]++
 			}
 		}
@@ -103,6 +103,13 @@ func newMatcher(a *sparse.Matrix, needy []bool) *matcher {
 		normalize(m.offersTo(i))
 	}
 	return m
+}
+
+// discount weakens an offer of v to row i if v has far more neighbours. Such a
+// vertex is eliminated late, and i would have to wait for it in every front.
+func (m *matcher) discount(i, v int32) float32 {
+	ratio := min(1, max(16, 3*float32(m.degree[i]))/float32(m.degree[v]))
+	return ratio * ratio * ratio
 }
 
 // normalize scales the strengths to a maximum of 1, and turns NaN into 0.

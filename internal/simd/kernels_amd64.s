@@ -776,7 +776,7 @@ next28:
 	RET
 
 // func forward1AVX2(blocks []Block, x []float64, work []float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·forward1AVX2(SB), $24-72
 	MOVQ x_base+24(FP), AX
 	MOVQ blocks_base+0(FP), CX
@@ -1016,43 +1016,49 @@ strips50:
 	VBROADCASTSD X1, Y1
 	VBROADCASTSD X2, Y2
 	VBROADCASTSD X3, Y3
-	MOVQ         $-4, R10
-	CMPQ         R10, DI
-	JLT          head54
-
-vectors56:
-	VMOVUPD      (BX)(R10*8), Y4
-	VMOVUPD      (CX)(R10*8), Y5
-	VFNMADD231PD Y5, Y0, Y4
-	VMOVUPD      (DX)(R10*8), Y5
-	VFNMADD231PD Y5, Y1, Y4
-	VMOVUPD      (R8)(R10*8), Y5
-	VFNMADD231PD Y5, Y2, Y4
-	VMOVUPD      (R9)(R10*8), Y5
-	VFNMADD231PD Y5, Y3, Y4
-	VMOVUPD      Y4, (BX)(R10*8)
-	SUBQ         $0x04, R10
-	CMPQ         R10, DI
-	JGE          vectors56
-
-head54:
-	LEAQ         4(R10), R11
+	LEAQ         3(DI), R10
+	ANDQ         $-4, R10
+	MOVQ         R10, R11
 	SUBQ         DI, R11
 	JEQ          done55
 	LEAQ         window<>+0(SB), R12
 	VMOVUPD      (R12)(R11*8), Y4
-	VMOVUPD      (BX)(R10*8), Y5
-	VMASKMOVPD   (CX)(R10*8), Y4, Y6
+	LEAQ         -4(R10), R11
+	VMOVUPD      (BX)(R11*8), Y5
+	VMASKMOVPD   (CX)(R11*8), Y4, Y6
 	VFNMADD231PD Y6, Y0, Y5
-	VMASKMOVPD   (DX)(R10*8), Y4, Y0
-	VFNMADD231PD Y0, Y1, Y5
-	VMASKMOVPD   (R8)(R10*8), Y4, Y0
-	VFNMADD231PD Y0, Y2, Y5
-	VMASKMOVPD   (R9)(R10*8), Y4, Y0
-	VFNMADD231PD Y0, Y3, Y5
-	VMOVUPD      Y5, (BX)(R10*8)
+	VMASKMOVPD   (DX)(R11*8), Y4, Y6
+	VFNMADD231PD Y6, Y1, Y5
+	VMASKMOVPD   (R8)(R11*8), Y4, Y6
+	VFNMADD231PD Y6, Y2, Y5
+	VMASKMOVPD   (R9)(R11*8), Y4, Y4
+	VFNMADD231PD Y4, Y3, Y5
+	VMOVUPD      Y5, (BX)(R11*8)
 
 done55:
+	MOVQ  R10, R11
+	TESTQ R10, R10
+	JEQ   done54
+
+vectors56:
+	VMOVUPD      (BX)(R11*8), Y4
+	PREFETCHT0   4096(CX)(R11*8)
+	VMOVUPD      (CX)(R11*8), Y5
+	VFNMADD231PD Y5, Y0, Y4
+	PREFETCHT0   4096(DX)(R11*8)
+	VMOVUPD      (DX)(R11*8), Y5
+	VFNMADD231PD Y5, Y1, Y4
+	PREFETCHT0   4096(R8)(R11*8)
+	VMOVUPD      (R8)(R11*8), Y5
+	VFNMADD231PD Y5, Y2, Y4
+	PREFETCHT0   4096(R9)(R11*8)
+	VMOVUPD      (R9)(R11*8), Y5
+	VFNMADD231PD Y5, Y3, Y4
+	VMOVUPD      Y4, (BX)(R11*8)
+	ADDQ         $0x04, R11
+	JNE          vectors56
+
+done54:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
 	JNE  strips50
@@ -1081,39 +1087,44 @@ narrow53:
 	VBROADCASTSD X0, Y0
 	VBROADCASTSD X1, Y1
 	VBROADCASTSD X2, Y2
-	MOVQ         $-4, R9
-	CMPQ         R9, DI
-	JLT          head57
-
-vectors59:
-	VMOVUPD      (BX)(R9*8), Y3
-	VMOVUPD      (CX)(R9*8), Y4
-	VFNMADD231PD Y4, Y0, Y3
-	VMOVUPD      (DX)(R9*8), Y4
-	VFNMADD231PD Y4, Y1, Y3
-	VMOVUPD      (R8)(R9*8), Y4
-	VFNMADD231PD Y4, Y2, Y3
-	VMOVUPD      Y3, (BX)(R9*8)
-	SUBQ         $0x04, R9
-	CMPQ         R9, DI
-	JGE          vectors59
-
-head57:
-	LEAQ         4(R9), R10
+	LEAQ         3(DI), R9
+	ANDQ         $-4, R9
+	MOVQ         R9, R10
 	SUBQ         DI, R10
 	JEQ          done58
 	LEAQ         window<>+0(SB), R11
 	VMOVUPD      (R11)(R10*8), Y3
-	VMOVUPD      (BX)(R9*8), Y4
-	VMASKMOVPD   (CX)(R9*8), Y3, Y5
+	LEAQ         -4(R9), R10
+	VMOVUPD      (BX)(R10*8), Y4
+	VMASKMOVPD   (CX)(R10*8), Y3, Y5
 	VFNMADD231PD Y5, Y0, Y4
-	VMASKMOVPD   (DX)(R9*8), Y3, Y0
-	VFNMADD231PD Y0, Y1, Y4
-	VMASKMOVPD   (R8)(R9*8), Y3, Y0
-	VFNMADD231PD Y0, Y2, Y4
-	VMOVUPD      Y4, (BX)(R9*8)
+	VMASKMOVPD   (DX)(R10*8), Y3, Y5
+	VFNMADD231PD Y5, Y1, Y4
+	VMASKMOVPD   (R8)(R10*8), Y3, Y3
+	VFNMADD231PD Y3, Y2, Y4
+	VMOVUPD      Y4, (BX)(R10*8)
 
 done58:
+	MOVQ  R9, R10
+	TESTQ R9, R9
+	JEQ   done57
+
+vectors59:
+	VMOVUPD      (BX)(R10*8), Y3
+	PREFETCHT0   4096(CX)(R10*8)
+	VMOVUPD      (CX)(R10*8), Y4
+	VFNMADD231PD Y4, Y0, Y3
+	PREFETCHT0   4096(DX)(R10*8)
+	VMOVUPD      (DX)(R10*8), Y4
+	VFNMADD231PD Y4, Y1, Y3
+	PREFETCHT0   4096(R8)(R10*8)
+	VMOVUPD      (R8)(R10*8), Y4
+	VFNMADD231PD Y4, Y2, Y3
+	VMOVUPD      Y3, (BX)(R10*8)
+	ADDQ         $0x04, R10
+	JNE          vectors59
+
+done57:
 	MOVQ R8, CX
 	JMP  done49
 
@@ -1133,35 +1144,39 @@ narrow52:
 	ADDQ         $0x02, DI
 	VBROADCASTSD X0, Y0
 	VBROADCASTSD X1, Y1
-	MOVQ         $-4, R8
-	CMPQ         R8, DI
-	JLT          head60
-
-vectors62:
-	VMOVUPD      (BX)(R8*8), Y2
-	VMOVUPD      (CX)(R8*8), Y3
-	VFNMADD231PD Y3, Y0, Y2
-	VMOVUPD      (DX)(R8*8), Y3
-	VFNMADD231PD Y3, Y1, Y2
-	VMOVUPD      Y2, (BX)(R8*8)
-	SUBQ         $0x04, R8
-	CMPQ         R8, DI
-	JGE          vectors62
-
-head60:
-	LEAQ         4(R8), R9
+	LEAQ         3(DI), R8
+	ANDQ         $-4, R8
+	MOVQ         R8, R9
 	SUBQ         DI, R9
 	JEQ          done61
 	LEAQ         window<>+0(SB), R10
 	VMOVUPD      (R10)(R9*8), Y2
-	VMOVUPD      (BX)(R8*8), Y3
-	VMASKMOVPD   (CX)(R8*8), Y2, Y4
+	LEAQ         -4(R8), R9
+	VMOVUPD      (BX)(R9*8), Y3
+	VMASKMOVPD   (CX)(R9*8), Y2, Y4
 	VFNMADD231PD Y4, Y0, Y3
-	VMASKMOVPD   (DX)(R8*8), Y2, Y0
-	VFNMADD231PD Y0, Y1, Y3
-	VMOVUPD      Y3, (BX)(R8*8)
+	VMASKMOVPD   (DX)(R9*8), Y2, Y2
+	VFNMADD231PD Y2, Y1, Y3
+	VMOVUPD      Y3, (BX)(R9*8)
 
 done61:
+	MOVQ  R8, R9
+	TESTQ R8, R8
+	JEQ   done60
+
+vectors62:
+	VMOVUPD      (BX)(R9*8), Y2
+	PREFETCHT0   4096(CX)(R9*8)
+	VMOVUPD      (CX)(R9*8), Y3
+	VFNMADD231PD Y3, Y0, Y2
+	PREFETCHT0   4096(DX)(R9*8)
+	VMOVUPD      (DX)(R9*8), Y3
+	VFNMADD231PD Y3, Y1, Y2
+	VMOVUPD      Y2, (BX)(R9*8)
+	ADDQ         $0x04, R9
+	JNE          vectors62
+
+done60:
 	MOVQ DX, CX
 	JMP  done49
 
@@ -1175,31 +1190,34 @@ narrow51:
 	VMOVSD       X0, (AX)(DX*8)
 	ADDQ         $0x01, DI
 	VBROADCASTSD X0, Y0
-	MOVQ         $-4, DX
-	CMPQ         DX, DI
-	JLT          head63
-
-vectors65:
-	VMOVUPD      (BX)(DX*8), Y1
-	VMOVUPD      (CX)(DX*8), Y2
-	VFNMADD231PD Y2, Y0, Y1
-	VMOVUPD      Y1, (BX)(DX*8)
-	SUBQ         $0x04, DX
-	CMPQ         DX, DI
-	JGE          vectors65
-
-head63:
-	LEAQ         4(DX), R8
+	LEAQ         3(DI), DX
+	ANDQ         $-4, DX
+	MOVQ         DX, R8
 	SUBQ         DI, R8
 	JEQ          done64
 	LEAQ         window<>+0(SB), R9
 	VMOVUPD      (R9)(R8*8), Y1
-	VMOVUPD      (BX)(DX*8), Y2
-	VMASKMOVPD   (CX)(DX*8), Y1, Y1
+	LEAQ         -4(DX), R8
+	VMOVUPD      (BX)(R8*8), Y2
+	VMASKMOVPD   (CX)(R8*8), Y1, Y1
 	VFNMADD231PD Y1, Y0, Y2
-	VMOVUPD      Y2, (BX)(DX*8)
+	VMOVUPD      Y2, (BX)(R8*8)
 
 done64:
+	MOVQ  DX, R8
+	TESTQ DX, DX
+	JEQ   done63
+
+vectors65:
+	VMOVUPD      (BX)(R8*8), Y1
+	PREFETCHT0   4096(CX)(R8*8)
+	VMOVUPD      (CX)(R8*8), Y2
+	VFNMADD231PD Y2, Y0, Y1
+	VMOVUPD      Y1, (BX)(R8*8)
+	ADDQ         $0x04, R8
+	JNE          vectors65
+
+done63:
 done49:
 	MOVQ  DI, CX
 	TESTQ CX, CX
@@ -1216,7 +1234,7 @@ done66:
 	JMP next31
 
 // func backward1AVX2(blocks []Block, x []float64, work []float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·backward1AVX2(SB), $24-72
 	MOVQ   x_base+24(FP), AX
 	MOVQ   blocks_base+0(FP), CX
@@ -1448,30 +1466,38 @@ strips87:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	MOVQ   $-4, R10
-	CMPQ   R10, R8
-	JLT    head91
+	LEAQ   3(R8), R10
+	ANDQ   $-4, R10
+	MOVQ   $-4, R11
+	TESTQ  R10, R10
+	JEQ    done91
 
-vectors93:
-	VMOVUPD     (BX)(R10*8), Y4
-	VMOVUPD     (CX)(R10*8), Y5
+vectors92:
+	PREFETCHT0  -4096(BX)(R11*8)
+	VMOVUPD     (BX)(R11*8), Y4
+	PREFETCHT0  -4096(CX)(R11*8)
+	VMOVUPD     (CX)(R11*8), Y5
 	VFMADD231PD Y5, Y4, Y0
-	VMOVUPD     (DX)(R10*8), Y5
+	PREFETCHT0  -4096(DX)(R11*8)
+	VMOVUPD     (DX)(R11*8), Y5
 	VFMADD231PD Y5, Y4, Y1
-	VMOVUPD     (DI)(R10*8), Y5
+	PREFETCHT0  -4096(DI)(R11*8)
+	VMOVUPD     (DI)(R11*8), Y5
 	VFMADD231PD Y5, Y4, Y2
-	VMOVUPD     (R9)(R10*8), Y5
+	PREFETCHT0  -4096(R9)(R11*8)
+	VMOVUPD     (R9)(R11*8), Y5
 	VFMADD231PD Y5, Y4, Y3
-	SUBQ        $0x04, R10
-	CMPQ        R10, R8
-	JGE         vectors93
+	SUBQ        $0x04, R11
+	CMPQ        R11, R10
+	JGE         vectors92
 
-head91:
-	LEAQ        4(R10), R11
+done91:
+	MOVQ        R10, R11
 	SUBQ        R8, R11
-	JEQ         done92
+	JEQ         done93
 	LEAQ        window<>+0(SB), R12
 	VMOVUPD     (R12)(R11*8), Y4
+	LEAQ        -4(R10), R10
 	VMASKMOVPD  (BX)(R10*8), Y4, Y5
 	VMASKMOVPD  (CX)(R10*8), Y4, Y6
 	VFMADD231PD Y6, Y5, Y0
@@ -1482,7 +1508,7 @@ head91:
 	VMASKMOVPD  (R9)(R10*8), Y4, Y4
 	VFMADD231PD Y4, Y5, Y3
 
-done92:
+done93:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VUNPCKLPD    X4, X4, X0
@@ -1543,28 +1569,35 @@ narrow90:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
-	MOVQ   $-4, R9
-	CMPQ   R9, R8
-	JLT    head94
+	LEAQ   3(R8), R9
+	ANDQ   $-4, R9
+	MOVQ   $-4, R10
+	TESTQ  R9, R9
+	JEQ    done94
 
-vectors96:
-	VMOVUPD     (BX)(R9*8), Y3
-	VMOVUPD     (CX)(R9*8), Y4
+vectors95:
+	PREFETCHT0  -4096(BX)(R10*8)
+	VMOVUPD     (BX)(R10*8), Y3
+	PREFETCHT0  -4096(CX)(R10*8)
+	VMOVUPD     (CX)(R10*8), Y4
 	VFMADD231PD Y4, Y3, Y0
-	VMOVUPD     (DX)(R9*8), Y4
+	PREFETCHT0  -4096(DX)(R10*8)
+	VMOVUPD     (DX)(R10*8), Y4
 	VFMADD231PD Y4, Y3, Y1
-	VMOVUPD     (DI)(R9*8), Y4
+	PREFETCHT0  -4096(DI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Y4
 	VFMADD231PD Y4, Y3, Y2
-	SUBQ        $0x04, R9
-	CMPQ        R9, R8
-	JGE         vectors96
+	SUBQ        $0x04, R10
+	CMPQ        R10, R9
+	JGE         vectors95
 
-head94:
-	LEAQ        4(R9), R10
+done94:
+	MOVQ        R9, R10
 	SUBQ        R8, R10
-	JEQ         done95
+	JEQ         done96
 	LEAQ        window<>+0(SB), R11
 	VMOVUPD     (R11)(R10*8), Y3
+	LEAQ        -4(R9), R9
 	VMASKMOVPD  (BX)(R9*8), Y3, Y4
 	VMASKMOVPD  (CX)(R9*8), Y3, Y5
 	VFMADD231PD Y5, Y4, Y0
@@ -1573,7 +1606,7 @@ head94:
 	VMASKMOVPD  (DI)(R9*8), Y3, Y3
 	VFMADD231PD Y3, Y4, Y2
 
-done95:
+done96:
 	VEXTRACTF128 $0x01, Y0, X3
 	VADDPD       X0, X3, X3
 	VUNPCKLPD    X3, X3, X0
@@ -1619,33 +1652,39 @@ narrow89:
 	LEAQ   (DX)(R8*8), CX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
-	MOVQ   $-4, DI
-	CMPQ   DI, R8
-	JLT    head97
+	LEAQ   3(R8), DI
+	ANDQ   $-4, DI
+	MOVQ   $-4, R9
+	TESTQ  DI, DI
+	JEQ    done97
 
-vectors99:
-	VMOVUPD     (BX)(DI*8), Y2
-	VMOVUPD     (CX)(DI*8), Y3
+vectors98:
+	PREFETCHT0  -4096(BX)(R9*8)
+	VMOVUPD     (BX)(R9*8), Y2
+	PREFETCHT0  -4096(CX)(R9*8)
+	VMOVUPD     (CX)(R9*8), Y3
 	VFMADD231PD Y3, Y2, Y0
-	VMOVUPD     (DX)(DI*8), Y3
+	PREFETCHT0  -4096(DX)(R9*8)
+	VMOVUPD     (DX)(R9*8), Y3
 	VFMADD231PD Y3, Y2, Y1
-	SUBQ        $0x04, DI
-	CMPQ        DI, R8
-	JGE         vectors99
+	SUBQ        $0x04, R9
+	CMPQ        R9, DI
+	JGE         vectors98
 
-head97:
-	LEAQ        4(DI), R9
+done97:
+	MOVQ        DI, R9
 	SUBQ        R8, R9
-	JEQ         done98
+	JEQ         done99
 	LEAQ        window<>+0(SB), R10
 	VMOVUPD     (R10)(R9*8), Y2
+	LEAQ        -4(DI), DI
 	VMASKMOVPD  (BX)(DI*8), Y2, Y3
 	VMASKMOVPD  (CX)(DI*8), Y2, Y4
 	VFMADD231PD Y4, Y3, Y0
 	VMASKMOVPD  (DX)(DI*8), Y2, Y2
 	VFMADD231PD Y2, Y3, Y1
 
-done98:
+done99:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X0, X2, X2
 	VUNPCKLPD    X2, X2, X0
@@ -1676,29 +1715,34 @@ done98:
 narrow88:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Y0, Y0, Y0
-	MOVQ   $-4, DX
-	CMPQ   DX, R8
-	JLT    head100
+	LEAQ   3(R8), DX
+	ANDQ   $-4, DX
+	MOVQ   $-4, DI
+	TESTQ  DX, DX
+	JEQ    done100
 
-vectors102:
-	VMOVUPD     (BX)(DX*8), Y1
-	VMOVUPD     (CX)(DX*8), Y2
+vectors101:
+	PREFETCHT0  -4096(BX)(DI*8)
+	VMOVUPD     (BX)(DI*8), Y1
+	PREFETCHT0  -4096(CX)(DI*8)
+	VMOVUPD     (CX)(DI*8), Y2
 	VFMADD231PD Y2, Y1, Y0
-	SUBQ        $0x04, DX
-	CMPQ        DX, R8
-	JGE         vectors102
+	SUBQ        $0x04, DI
+	CMPQ        DI, DX
+	JGE         vectors101
 
-head100:
-	LEAQ        4(DX), DI
+done100:
+	MOVQ        DX, DI
 	SUBQ        R8, DI
-	JEQ         done101
+	JEQ         done102
 	LEAQ        window<>+0(SB), R9
 	VMOVUPD     (R9)(DI*8), Y1
+	LEAQ        -4(DX), DX
 	VMASKMOVPD  (BX)(DX*8), Y1, Y2
 	VMASKMOVPD  (CX)(DX*8), Y1, Y1
 	VFMADD231PD Y1, Y2, Y0
 
-done101:
+done102:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKLPD    X1, X1, X0
@@ -1718,7 +1762,7 @@ done86:
 	JMP next68
 
 // func forward2AVX2(blocks []Block, x []float64, work []float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·forward2AVX2(SB), $24-72
 	MOVQ x_base+24(FP), AX
 	MOVQ blocks_base+0(FP), CX
@@ -2023,55 +2067,61 @@ strips122:
 	VBROADCASTSD X3, Y7
 	VUNPCKHPD    X3, X3, X3
 	VBROADCASTSD X3, Y3
-	MOVQ         $-4, R11
-	CMPQ         R11, DI
-	JLT          head126
-
-vectors128:
-	VMOVUPD      (R8)(R11*8), Y8
-	VMOVUPD      (BX)(R11*8), Y9
-	VMOVUPD      (CX)(R11*8), Y10
-	VFNMADD231PD Y10, Y4, Y8
-	VFNMADD231PD Y10, Y0, Y9
-	VMOVUPD      (DX)(R11*8), Y10
-	VFNMADD231PD Y10, Y5, Y8
-	VFNMADD231PD Y10, Y1, Y9
-	VMOVUPD      (R9)(R11*8), Y10
-	VFNMADD231PD Y10, Y6, Y8
-	VFNMADD231PD Y10, Y2, Y9
-	VMOVUPD      (R10)(R11*8), Y10
-	VFNMADD231PD Y10, Y7, Y8
-	VFNMADD231PD Y10, Y3, Y9
-	VMOVUPD      Y8, (R8)(R11*8)
-	VMOVUPD      Y9, (BX)(R11*8)
-	SUBQ         $0x04, R11
-	CMPQ         R11, DI
-	JGE          vectors128
-
-head126:
-	LEAQ         4(R11), R12
+	LEAQ         3(DI), R11
+	ANDQ         $-4, R11
+	MOVQ         R11, R12
 	SUBQ         DI, R12
 	JEQ          done127
 	LEAQ         window<>+0(SB), R13
 	VMOVUPD      (R13)(R12*8), Y8
-	VMOVUPD      (R8)(R11*8), Y9
-	VMOVUPD      (BX)(R11*8), Y10
-	VMASKMOVPD   (CX)(R11*8), Y8, Y11
+	LEAQ         -4(R11), R12
+	VMOVUPD      (R8)(R12*8), Y9
+	VMOVUPD      (BX)(R12*8), Y10
+	VMASKMOVPD   (CX)(R12*8), Y8, Y11
 	VFNMADD231PD Y11, Y4, Y9
 	VFNMADD231PD Y11, Y0, Y10
-	VMASKMOVPD   (DX)(R11*8), Y8, Y0
-	VFNMADD231PD Y0, Y5, Y9
-	VFNMADD231PD Y0, Y1, Y10
-	VMASKMOVPD   (R9)(R11*8), Y8, Y0
-	VFNMADD231PD Y0, Y6, Y9
-	VFNMADD231PD Y0, Y2, Y10
-	VMASKMOVPD   (R10)(R11*8), Y8, Y0
-	VFNMADD231PD Y0, Y7, Y9
-	VFNMADD231PD Y0, Y3, Y10
-	VMOVUPD      Y9, (R8)(R11*8)
-	VMOVUPD      Y10, (BX)(R11*8)
+	VMASKMOVPD   (DX)(R12*8), Y8, Y11
+	VFNMADD231PD Y11, Y5, Y9
+	VFNMADD231PD Y11, Y1, Y10
+	VMASKMOVPD   (R9)(R12*8), Y8, Y11
+	VFNMADD231PD Y11, Y6, Y9
+	VFNMADD231PD Y11, Y2, Y10
+	VMASKMOVPD   (R10)(R12*8), Y8, Y8
+	VFNMADD231PD Y8, Y7, Y9
+	VFNMADD231PD Y8, Y3, Y10
+	VMOVUPD      Y9, (R8)(R12*8)
+	VMOVUPD      Y10, (BX)(R12*8)
 
 done127:
+	MOVQ  R11, R12
+	TESTQ R11, R11
+	JEQ   done126
+
+vectors128:
+	VMOVUPD      (R8)(R12*8), Y8
+	VMOVUPD      (BX)(R12*8), Y9
+	PREFETCHT0   4096(CX)(R12*8)
+	VMOVUPD      (CX)(R12*8), Y10
+	VFNMADD231PD Y10, Y4, Y8
+	VFNMADD231PD Y10, Y0, Y9
+	PREFETCHT0   4096(DX)(R12*8)
+	VMOVUPD      (DX)(R12*8), Y10
+	VFNMADD231PD Y10, Y5, Y8
+	VFNMADD231PD Y10, Y1, Y9
+	PREFETCHT0   4096(R9)(R12*8)
+	VMOVUPD      (R9)(R12*8), Y10
+	VFNMADD231PD Y10, Y6, Y8
+	VFNMADD231PD Y10, Y2, Y9
+	PREFETCHT0   4096(R10)(R12*8)
+	VMOVUPD      (R10)(R12*8), Y10
+	VFNMADD231PD Y10, Y7, Y8
+	VFNMADD231PD Y10, Y3, Y9
+	VMOVUPD      Y8, (R8)(R12*8)
+	VMOVUPD      Y9, (BX)(R12*8)
+	ADDQ         $0x04, R12
+	JNE          vectors128
+
+done126:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
 	JNE  strips122
@@ -2115,49 +2165,54 @@ narrow125:
 	VBROADCASTSD X2, Y5
 	VUNPCKHPD    X2, X2, X2
 	VBROADCASTSD X2, Y2
-	MOVQ         $-4, R10
-	CMPQ         R10, DI
-	JLT          head129
-
-vectors131:
-	VMOVUPD      (R8)(R10*8), Y6
-	VMOVUPD      (BX)(R10*8), Y7
-	VMOVUPD      (CX)(R10*8), Y8
-	VFNMADD231PD Y8, Y3, Y6
-	VFNMADD231PD Y8, Y0, Y7
-	VMOVUPD      (DX)(R10*8), Y8
-	VFNMADD231PD Y8, Y4, Y6
-	VFNMADD231PD Y8, Y1, Y7
-	VMOVUPD      (R9)(R10*8), Y8
-	VFNMADD231PD Y8, Y5, Y6
-	VFNMADD231PD Y8, Y2, Y7
-	VMOVUPD      Y6, (R8)(R10*8)
-	VMOVUPD      Y7, (BX)(R10*8)
-	SUBQ         $0x04, R10
-	CMPQ         R10, DI
-	JGE          vectors131
-
-head129:
-	LEAQ         4(R10), R11
+	LEAQ         3(DI), R10
+	ANDQ         $-4, R10
+	MOVQ         R10, R11
 	SUBQ         DI, R11
 	JEQ          done130
 	LEAQ         window<>+0(SB), R12
 	VMOVUPD      (R12)(R11*8), Y6
-	VMOVUPD      (R8)(R10*8), Y7
-	VMOVUPD      (BX)(R10*8), Y8
-	VMASKMOVPD   (CX)(R10*8), Y6, Y9
+	LEAQ         -4(R10), R11
+	VMOVUPD      (R8)(R11*8), Y7
+	VMOVUPD      (BX)(R11*8), Y8
+	VMASKMOVPD   (CX)(R11*8), Y6, Y9
 	VFNMADD231PD Y9, Y3, Y7
 	VFNMADD231PD Y9, Y0, Y8
-	VMASKMOVPD   (DX)(R10*8), Y6, Y0
-	VFNMADD231PD Y0, Y4, Y7
-	VFNMADD231PD Y0, Y1, Y8
-	VMASKMOVPD   (R9)(R10*8), Y6, Y0
-	VFNMADD231PD Y0, Y5, Y7
-	VFNMADD231PD Y0, Y2, Y8
-	VMOVUPD      Y7, (R8)(R10*8)
-	VMOVUPD      Y8, (BX)(R10*8)
+	VMASKMOVPD   (DX)(R11*8), Y6, Y9
+	VFNMADD231PD Y9, Y4, Y7
+	VFNMADD231PD Y9, Y1, Y8
+	VMASKMOVPD   (R9)(R11*8), Y6, Y6
+	VFNMADD231PD Y6, Y5, Y7
+	VFNMADD231PD Y6, Y2, Y8
+	VMOVUPD      Y7, (R8)(R11*8)
+	VMOVUPD      Y8, (BX)(R11*8)
 
 done130:
+	MOVQ  R10, R11
+	TESTQ R10, R10
+	JEQ   done129
+
+vectors131:
+	VMOVUPD      (R8)(R11*8), Y6
+	VMOVUPD      (BX)(R11*8), Y7
+	PREFETCHT0   4096(CX)(R11*8)
+	VMOVUPD      (CX)(R11*8), Y8
+	VFNMADD231PD Y8, Y3, Y6
+	VFNMADD231PD Y8, Y0, Y7
+	PREFETCHT0   4096(DX)(R11*8)
+	VMOVUPD      (DX)(R11*8), Y8
+	VFNMADD231PD Y8, Y4, Y6
+	VFNMADD231PD Y8, Y1, Y7
+	PREFETCHT0   4096(R9)(R11*8)
+	VMOVUPD      (R9)(R11*8), Y8
+	VFNMADD231PD Y8, Y5, Y6
+	VFNMADD231PD Y8, Y2, Y7
+	VMOVUPD      Y6, (R8)(R11*8)
+	VMOVUPD      Y7, (BX)(R11*8)
+	ADDQ         $0x04, R11
+	JNE          vectors131
+
+done129:
 	MOVQ R9, CX
 	JMP  done121
 
@@ -2186,43 +2241,47 @@ narrow124:
 	VBROADCASTSD X1, Y3
 	VUNPCKHPD    X1, X1, X1
 	VBROADCASTSD X1, Y1
-	MOVQ         $-4, R9
-	CMPQ         R9, DI
-	JLT          head132
-
-vectors134:
-	VMOVUPD      (R8)(R9*8), Y4
-	VMOVUPD      (BX)(R9*8), Y5
-	VMOVUPD      (CX)(R9*8), Y6
-	VFNMADD231PD Y6, Y2, Y4
-	VFNMADD231PD Y6, Y0, Y5
-	VMOVUPD      (DX)(R9*8), Y6
-	VFNMADD231PD Y6, Y3, Y4
-	VFNMADD231PD Y6, Y1, Y5
-	VMOVUPD      Y4, (R8)(R9*8)
-	VMOVUPD      Y5, (BX)(R9*8)
-	SUBQ         $0x04, R9
-	CMPQ         R9, DI
-	JGE          vectors134
-
-head132:
-	LEAQ         4(R9), R10
+	LEAQ         3(DI), R9
+	ANDQ         $-4, R9
+	MOVQ         R9, R10
 	SUBQ         DI, R10
 	JEQ          done133
 	LEAQ         window<>+0(SB), R11
 	VMOVUPD      (R11)(R10*8), Y4
-	VMOVUPD      (R8)(R9*8), Y5
-	VMOVUPD      (BX)(R9*8), Y6
-	VMASKMOVPD   (CX)(R9*8), Y4, Y7
+	LEAQ         -4(R9), R10
+	VMOVUPD      (R8)(R10*8), Y5
+	VMOVUPD      (BX)(R10*8), Y6
+	VMASKMOVPD   (CX)(R10*8), Y4, Y7
 	VFNMADD231PD Y7, Y2, Y5
 	VFNMADD231PD Y7, Y0, Y6
-	VMASKMOVPD   (DX)(R9*8), Y4, Y0
-	VFNMADD231PD Y0, Y3, Y5
-	VFNMADD231PD Y0, Y1, Y6
-	VMOVUPD      Y5, (R8)(R9*8)
-	VMOVUPD      Y6, (BX)(R9*8)
+	VMASKMOVPD   (DX)(R10*8), Y4, Y4
+	VFNMADD231PD Y4, Y3, Y5
+	VFNMADD231PD Y4, Y1, Y6
+	VMOVUPD      Y5, (R8)(R10*8)
+	VMOVUPD      Y6, (BX)(R10*8)
 
 done133:
+	MOVQ  R9, R10
+	TESTQ R9, R9
+	JEQ   done132
+
+vectors134:
+	VMOVUPD      (R8)(R10*8), Y4
+	VMOVUPD      (BX)(R10*8), Y5
+	PREFETCHT0   4096(CX)(R10*8)
+	VMOVUPD      (CX)(R10*8), Y6
+	VFNMADD231PD Y6, Y2, Y4
+	VFNMADD231PD Y6, Y0, Y5
+	PREFETCHT0   4096(DX)(R10*8)
+	VMOVUPD      (DX)(R10*8), Y6
+	VFNMADD231PD Y6, Y3, Y4
+	VFNMADD231PD Y6, Y1, Y5
+	VMOVUPD      Y4, (R8)(R10*8)
+	VMOVUPD      Y5, (BX)(R10*8)
+	ADDQ         $0x04, R10
+	JNE          vectors134
+
+done132:
 	MOVQ DX, CX
 	JMP  done121
 
@@ -2240,37 +2299,40 @@ narrow123:
 	VBROADCASTSD X0, Y1
 	VUNPCKHPD    X0, X0, X0
 	VBROADCASTSD X0, Y0
-	MOVQ         $-4, DX
-	CMPQ         DX, DI
-	JLT          head135
-
-vectors137:
-	VMOVUPD      (R8)(DX*8), Y2
-	VMOVUPD      (BX)(DX*8), Y3
-	VMOVUPD      (CX)(DX*8), Y4
-	VFNMADD231PD Y4, Y1, Y2
-	VFNMADD231PD Y4, Y0, Y3
-	VMOVUPD      Y2, (R8)(DX*8)
-	VMOVUPD      Y3, (BX)(DX*8)
-	SUBQ         $0x04, DX
-	CMPQ         DX, DI
-	JGE          vectors137
-
-head135:
-	LEAQ         4(DX), R9
+	LEAQ         3(DI), DX
+	ANDQ         $-4, DX
+	MOVQ         DX, R9
 	SUBQ         DI, R9
 	JEQ          done136
 	LEAQ         window<>+0(SB), R10
 	VMOVUPD      (R10)(R9*8), Y2
-	VMOVUPD      (R8)(DX*8), Y3
-	VMOVUPD      (BX)(DX*8), Y4
-	VMASKMOVPD   (CX)(DX*8), Y2, Y2
+	LEAQ         -4(DX), R9
+	VMOVUPD      (R8)(R9*8), Y3
+	VMOVUPD      (BX)(R9*8), Y4
+	VMASKMOVPD   (CX)(R9*8), Y2, Y2
 	VFNMADD231PD Y2, Y1, Y3
 	VFNMADD231PD Y2, Y0, Y4
-	VMOVUPD      Y3, (R8)(DX*8)
-	VMOVUPD      Y4, (BX)(DX*8)
+	VMOVUPD      Y3, (R8)(R9*8)
+	VMOVUPD      Y4, (BX)(R9*8)
 
 done136:
+	MOVQ  DX, R9
+	TESTQ DX, DX
+	JEQ   done135
+
+vectors137:
+	VMOVUPD      (R8)(R9*8), Y2
+	VMOVUPD      (BX)(R9*8), Y3
+	PREFETCHT0   4096(CX)(R9*8)
+	VMOVUPD      (CX)(R9*8), Y4
+	VFNMADD231PD Y4, Y1, Y2
+	VFNMADD231PD Y4, Y0, Y3
+	VMOVUPD      Y2, (R8)(R9*8)
+	VMOVUPD      Y3, (BX)(R9*8)
+	ADDQ         $0x04, R9
+	JNE          vectors137
+
+done135:
 done121:
 	MOVQ  DI, CX
 	TESTQ CX, CX
@@ -2289,7 +2351,7 @@ done138:
 	JMP next103
 
 // func backward2AVX2(blocks []Block, x []float64, work []float64)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·backward2AVX2(SB), $24-72
 	MOVQ   x_base+24(FP), AX
 	MOVQ   blocks_base+0(FP), CX
@@ -2572,35 +2634,44 @@ strips159:
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	MOVQ   $-4, R11
-	CMPQ   R11, R8
-	JLT    head163
+	LEAQ   3(R8), R11
+	ANDQ   $-4, R11
+	MOVQ   $-4, R12
+	TESTQ  R11, R11
+	JEQ    done163
 
-vectors165:
-	VMOVUPD     (DI)(R11*8), Y8
-	VMOVUPD     (BX)(R11*8), Y9
-	VMOVUPD     (CX)(R11*8), Y10
+vectors164:
+	PREFETCHT0  -4096(DI)(R12*8)
+	VMOVUPD     (DI)(R12*8), Y8
+	PREFETCHT0  -4096(BX)(R12*8)
+	VMOVUPD     (BX)(R12*8), Y9
+	PREFETCHT0  -4096(CX)(R12*8)
+	VMOVUPD     (CX)(R12*8), Y10
 	VFMADD231PD Y10, Y8, Y0
 	VFMADD231PD Y10, Y9, Y1
-	VMOVUPD     (DX)(R11*8), Y10
+	PREFETCHT0  -4096(DX)(R12*8)
+	VMOVUPD     (DX)(R12*8), Y10
 	VFMADD231PD Y10, Y8, Y2
 	VFMADD231PD Y10, Y9, Y3
-	VMOVUPD     (R9)(R11*8), Y10
+	PREFETCHT0  -4096(R9)(R12*8)
+	VMOVUPD     (R9)(R12*8), Y10
 	VFMADD231PD Y10, Y8, Y4
 	VFMADD231PD Y10, Y9, Y5
-	VMOVUPD     (R10)(R11*8), Y10
+	PREFETCHT0  -4096(R10)(R12*8)
+	VMOVUPD     (R10)(R12*8), Y10
 	VFMADD231PD Y10, Y8, Y6
 	VFMADD231PD Y10, Y9, Y7
-	SUBQ        $0x04, R11
-	CMPQ        R11, R8
-	JGE         vectors165
+	SUBQ        $0x04, R12
+	CMPQ        R12, R11
+	JGE         vectors164
 
-head163:
-	LEAQ        4(R11), R12
+done163:
+	MOVQ        R11, R12
 	SUBQ        R8, R12
-	JEQ         done164
+	JEQ         done165
 	LEAQ        window<>+0(SB), R13
 	VMOVUPD     (R13)(R12*8), Y8
+	LEAQ        -4(R11), R11
 	VMASKMOVPD  (DI)(R11*8), Y8, Y9
 	VMASKMOVPD  (BX)(R11*8), Y8, Y10
 	VMASKMOVPD  (CX)(R11*8), Y8, Y11
@@ -2616,7 +2687,7 @@ head163:
 	VFMADD231PD Y8, Y9, Y6
 	VFMADD231PD Y8, Y10, Y7
 
-done164:
+done165:
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X0, X8, X8
 	VEXTRACTF128 $0x01, Y1, X0
@@ -2706,32 +2777,40 @@ narrow162:
 	VXORPD Y3, Y3, Y3
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
-	MOVQ   $-4, R10
-	CMPQ   R10, R8
-	JLT    head166
+	LEAQ   3(R8), R10
+	ANDQ   $-4, R10
+	MOVQ   $-4, R11
+	TESTQ  R10, R10
+	JEQ    done166
 
-vectors168:
-	VMOVUPD     (DI)(R10*8), Y6
-	VMOVUPD     (BX)(R10*8), Y7
-	VMOVUPD     (CX)(R10*8), Y8
+vectors167:
+	PREFETCHT0  -4096(DI)(R11*8)
+	VMOVUPD     (DI)(R11*8), Y6
+	PREFETCHT0  -4096(BX)(R11*8)
+	VMOVUPD     (BX)(R11*8), Y7
+	PREFETCHT0  -4096(CX)(R11*8)
+	VMOVUPD     (CX)(R11*8), Y8
 	VFMADD231PD Y8, Y6, Y0
 	VFMADD231PD Y8, Y7, Y1
-	VMOVUPD     (DX)(R10*8), Y8
+	PREFETCHT0  -4096(DX)(R11*8)
+	VMOVUPD     (DX)(R11*8), Y8
 	VFMADD231PD Y8, Y6, Y2
 	VFMADD231PD Y8, Y7, Y3
-	VMOVUPD     (R9)(R10*8), Y8
+	PREFETCHT0  -4096(R9)(R11*8)
+	VMOVUPD     (R9)(R11*8), Y8
 	VFMADD231PD Y8, Y6, Y4
 	VFMADD231PD Y8, Y7, Y5
-	SUBQ        $0x04, R10
-	CMPQ        R10, R8
-	JGE         vectors168
+	SUBQ        $0x04, R11
+	CMPQ        R11, R10
+	JGE         vectors167
 
-head166:
-	LEAQ        4(R10), R11
+done166:
+	MOVQ        R10, R11
 	SUBQ        R8, R11
-	JEQ         done167
+	JEQ         done168
 	LEAQ        window<>+0(SB), R12
 	VMOVUPD     (R12)(R11*8), Y6
+	LEAQ        -4(R10), R10
 	VMASKMOVPD  (DI)(R10*8), Y6, Y7
 	VMASKMOVPD  (BX)(R10*8), Y6, Y8
 	VMASKMOVPD  (CX)(R10*8), Y6, Y9
@@ -2744,7 +2823,7 @@ head166:
 	VFMADD231PD Y6, Y7, Y4
 	VFMADD231PD Y6, Y8, Y5
 
-done167:
+done168:
 	VEXTRACTF128 $0x01, Y0, X6
 	VADDPD       X0, X6, X6
 	VEXTRACTF128 $0x01, Y1, X0
@@ -2810,29 +2889,36 @@ narrow161:
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
-	MOVQ   $-4, R9
-	CMPQ   R9, R8
-	JLT    head169
+	LEAQ   3(R8), R9
+	ANDQ   $-4, R9
+	MOVQ   $-4, R10
+	TESTQ  R9, R9
+	JEQ    done169
 
-vectors171:
-	VMOVUPD     (DI)(R9*8), Y4
-	VMOVUPD     (BX)(R9*8), Y5
-	VMOVUPD     (CX)(R9*8), Y6
+vectors170:
+	PREFETCHT0  -4096(DI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Y4
+	PREFETCHT0  -4096(BX)(R10*8)
+	VMOVUPD     (BX)(R10*8), Y5
+	PREFETCHT0  -4096(CX)(R10*8)
+	VMOVUPD     (CX)(R10*8), Y6
 	VFMADD231PD Y6, Y4, Y0
 	VFMADD231PD Y6, Y5, Y1
-	VMOVUPD     (DX)(R9*8), Y6
+	PREFETCHT0  -4096(DX)(R10*8)
+	VMOVUPD     (DX)(R10*8), Y6
 	VFMADD231PD Y6, Y4, Y2
 	VFMADD231PD Y6, Y5, Y3
-	SUBQ        $0x04, R9
-	CMPQ        R9, R8
-	JGE         vectors171
+	SUBQ        $0x04, R10
+	CMPQ        R10, R9
+	JGE         vectors170
 
-head169:
-	LEAQ        4(R9), R10
+done169:
+	MOVQ        R9, R10
 	SUBQ        R8, R10
-	JEQ         done170
+	JEQ         done171
 	LEAQ        window<>+0(SB), R11
 	VMOVUPD     (R11)(R10*8), Y4
+	LEAQ        -4(R9), R9
 	VMASKMOVPD  (DI)(R9*8), Y4, Y5
 	VMASKMOVPD  (BX)(R9*8), Y4, Y6
 	VMASKMOVPD  (CX)(R9*8), Y4, Y7
@@ -2842,7 +2928,7 @@ head169:
 	VFMADD231PD Y4, Y5, Y2
 	VFMADD231PD Y4, Y6, Y3
 
-done170:
+done171:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VEXTRACTF128 $0x01, Y1, X0
@@ -2885,33 +2971,39 @@ narrow160:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
-	MOVQ   $-4, DX
-	CMPQ   DX, R8
-	JLT    head172
+	LEAQ   3(R8), DX
+	ANDQ   $-4, DX
+	MOVQ   $-4, R9
+	TESTQ  DX, DX
+	JEQ    done172
 
-vectors174:
-	VMOVUPD     (DI)(DX*8), Y2
-	VMOVUPD     (BX)(DX*8), Y3
-	VMOVUPD     (CX)(DX*8), Y4
+vectors173:
+	PREFETCHT0  -4096(DI)(R9*8)
+	VMOVUPD     (DI)(R9*8), Y2
+	PREFETCHT0  -4096(BX)(R9*8)
+	VMOVUPD     (BX)(R9*8), Y3
+	PREFETCHT0  -4096(CX)(R9*8)
+	VMOVUPD     (CX)(R9*8), Y4
 	VFMADD231PD Y4, Y2, Y0
 	VFMADD231PD Y4, Y3, Y1
-	SUBQ        $0x04, DX
-	CMPQ        DX, R8
-	JGE         vectors174
+	SUBQ        $0x04, R9
+	CMPQ        R9, DX
+	JGE         vectors173
 
-head172:
-	LEAQ        4(DX), R9
+done172:
+	MOVQ        DX, R9
 	SUBQ        R8, R9
-	JEQ         done173
+	JEQ         done174
 	LEAQ        window<>+0(SB), R10
 	VMOVUPD     (R10)(R9*8), Y2
+	LEAQ        -4(DX), DX
 	VMASKMOVPD  (DI)(DX*8), Y2, Y3
 	VMASKMOVPD  (BX)(DX*8), Y2, Y4
 	VMASKMOVPD  (CX)(DX*8), Y2, Y2
 	VFMADD231PD Y2, Y3, Y0
 	VFMADD231PD Y2, Y4, Y1
 
-done173:
+done174:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X0, X2, X2
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3785,7 +3877,7 @@ next202:
 	RET
 
 // func forward1AVX512(blocks []Block, x []float64, work []float64)
-// Requires: AVX, AVX512F, FMA3
+// Requires: AVX, AVX512F, FMA3, MMX+
 TEXT ·forward1AVX512(SB), $24-72
 	MOVQ x_base+24(FP), AX
 	MOVQ blocks_base+0(FP), CX
@@ -3996,73 +4088,79 @@ strips224:
 	JEQ  narrow227
 
 	// 4 columns: solve their triangle, then update the rows below.
-	MOVQ         DI, R9
-	NOTQ         R9
-	LEAQ         (CX)(R9*8), CX
-	LEAQ         -8(CX)(R9*8), DX
-	LEAQ         -16(DX)(R9*8), R8
-	LEAQ         -24(R8)(R9*8), R9
-	VMOVSD       (BX)(DI*8), X0
-	MOVLQSX      (SI)(DI*4), R10
-	VMOVSD       X0, (AX)(R10*8)
-	VMOVSD       8(BX)(DI*8), X1
-	VFNMADD231SD 8(CX)(DI*8), X0, X1
-	MOVLQSX      4(SI)(DI*4), R10
-	VMOVSD       X1, (AX)(R10*8)
-	VMOVSD       16(BX)(DI*8), X2
-	VFNMADD231SD 16(CX)(DI*8), X0, X2
-	VFNMADD231SD 16(DX)(DI*8), X1, X2
-	MOVLQSX      8(SI)(DI*4), R10
-	VMOVSD       X2, (AX)(R10*8)
-	VMOVSD       24(BX)(DI*8), X3
-	VFNMADD231SD 24(CX)(DI*8), X0, X3
-	VFNMADD231SD 24(DX)(DI*8), X1, X3
-	VFNMADD231SD 24(R8)(DI*8), X2, X3
-	MOVLQSX      12(SI)(DI*4), R10
-	VMOVSD       X3, (AX)(R10*8)
-	ADDQ         $0x04, DI
-	VBROADCASTSD X0, Z0
-	VBROADCASTSD X1, Z1
-	VBROADCASTSD X2, Z2
-	VBROADCASTSD X3, Z3
-	MOVQ         $-8, R10
-	CMPQ         R10, DI
-	JLT          head228
-
-vectors230:
-	VMOVUPD      (BX)(R10*8), Z4
-	VMOVUPD      (CX)(R10*8), Z5
-	VFNMADD231PD Z5, Z0, Z4
-	VMOVUPD      (DX)(R10*8), Z5
-	VFNMADD231PD Z5, Z1, Z4
-	VMOVUPD      (R8)(R10*8), Z5
-	VFNMADD231PD Z5, Z2, Z4
-	VMOVUPD      (R9)(R10*8), Z5
-	VFNMADD231PD Z5, Z3, Z4
-	VMOVUPD      Z4, (BX)(R10*8)
-	SUBQ         $0x08, R10
-	CMPQ         R10, DI
-	JGE          vectors230
-
-head228:
-	LEAQ          8(R10), R11
+	MOVQ          DI, R9
+	NOTQ          R9
+	LEAQ          (CX)(R9*8), CX
+	LEAQ          -8(CX)(R9*8), DX
+	LEAQ          -16(DX)(R9*8), R8
+	LEAQ          -24(R8)(R9*8), R9
+	VMOVSD        (BX)(DI*8), X0
+	MOVLQSX       (SI)(DI*4), R10
+	VMOVSD        X0, (AX)(R10*8)
+	VMOVSD        8(BX)(DI*8), X1
+	VFNMADD231SD  8(CX)(DI*8), X0, X1
+	MOVLQSX       4(SI)(DI*4), R10
+	VMOVSD        X1, (AX)(R10*8)
+	VMOVSD        16(BX)(DI*8), X2
+	VFNMADD231SD  16(CX)(DI*8), X0, X2
+	VFNMADD231SD  16(DX)(DI*8), X1, X2
+	MOVLQSX       8(SI)(DI*4), R10
+	VMOVSD        X2, (AX)(R10*8)
+	VMOVSD        24(BX)(DI*8), X3
+	VFNMADD231SD  24(CX)(DI*8), X0, X3
+	VFNMADD231SD  24(DX)(DI*8), X1, X3
+	VFNMADD231SD  24(R8)(DI*8), X2, X3
+	MOVLQSX       12(SI)(DI*4), R10
+	VMOVSD        X3, (AX)(R10*8)
+	ADDQ          $0x04, DI
+	VBROADCASTSD  X0, Z0
+	VBROADCASTSD  X1, Z1
+	VBROADCASTSD  X2, Z2
+	VBROADCASTSD  X3, Z3
+	LEAQ          7(DI), R10
+	ANDQ          $-8, R10
+	MOVQ          R10, R11
 	SUBQ          DI, R11
 	JEQ           done229
 	VPBROADCASTQ  R11, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
-	VMOVUPD       (BX)(R10*8), Z4
-	VMOVUPD.Z     (CX)(R10*8), K1, Z5
+	LEAQ          -8(R10), R11
+	VMOVUPD       (BX)(R11*8), Z4
+	VMOVUPD.Z     (CX)(R11*8), K1, Z5
 	VFNMADD231PD  Z5, Z0, Z4
-	VMOVUPD.Z     (DX)(R10*8), K1, Z0
-	VFNMADD231PD  Z0, Z1, Z4
-	VMOVUPD.Z     (R8)(R10*8), K1, Z0
-	VFNMADD231PD  Z0, Z2, Z4
-	VMOVUPD.Z     (R9)(R10*8), K1, Z0
-	VFNMADD231PD  Z0, Z3, Z4
-	VMOVUPD       Z4, (BX)(R10*8)
+	VMOVUPD.Z     (DX)(R11*8), K1, Z5
+	VFNMADD231PD  Z5, Z1, Z4
+	VMOVUPD.Z     (R8)(R11*8), K1, Z5
+	VFNMADD231PD  Z5, Z2, Z4
+	VMOVUPD.Z     (R9)(R11*8), K1, Z5
+	VFNMADD231PD  Z5, Z3, Z4
+	VMOVUPD       Z4, (BX)(R11*8)
 
 done229:
+	MOVQ  R10, R11
+	TESTQ R10, R10
+	JEQ   done228
+
+vectors230:
+	VMOVUPD      (BX)(R11*8), Z4
+	PREFETCHT0   4096(CX)(R11*8)
+	VMOVUPD      (CX)(R11*8), Z5
+	VFNMADD231PD Z5, Z0, Z4
+	PREFETCHT0   4096(DX)(R11*8)
+	VMOVUPD      (DX)(R11*8), Z5
+	VFNMADD231PD Z5, Z1, Z4
+	PREFETCHT0   4096(R8)(R11*8)
+	VMOVUPD      (R8)(R11*8), Z5
+	VFNMADD231PD Z5, Z2, Z4
+	PREFETCHT0   4096(R9)(R11*8)
+	VMOVUPD      (R9)(R11*8), Z5
+	VFNMADD231PD Z5, Z3, Z4
+	VMOVUPD      Z4, (BX)(R11*8)
+	ADDQ         $0x08, R11
+	JNE          vectors230
+
+done228:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
 	JNE  strips224
@@ -4070,149 +4168,161 @@ done229:
 
 narrow227:
 	// 3 columns: solve their triangle, then update the rows below.
-	MOVQ         DI, R8
-	NOTQ         R8
-	LEAQ         (CX)(R8*8), CX
-	LEAQ         -8(CX)(R8*8), DX
-	LEAQ         -16(DX)(R8*8), R8
-	VMOVSD       (BX)(DI*8), X0
-	MOVLQSX      (SI)(DI*4), R9
-	VMOVSD       X0, (AX)(R9*8)
-	VMOVSD       8(BX)(DI*8), X1
-	VFNMADD231SD 8(CX)(DI*8), X0, X1
-	MOVLQSX      4(SI)(DI*4), R9
-	VMOVSD       X1, (AX)(R9*8)
-	VMOVSD       16(BX)(DI*8), X2
-	VFNMADD231SD 16(CX)(DI*8), X0, X2
-	VFNMADD231SD 16(DX)(DI*8), X1, X2
-	MOVLQSX      8(SI)(DI*4), R9
-	VMOVSD       X2, (AX)(R9*8)
-	ADDQ         $0x03, DI
-	VBROADCASTSD X0, Z0
-	VBROADCASTSD X1, Z1
-	VBROADCASTSD X2, Z2
-	MOVQ         $-8, R9
-	CMPQ         R9, DI
-	JLT          head231
-
-vectors233:
-	VMOVUPD      (BX)(R9*8), Z3
-	VMOVUPD      (CX)(R9*8), Z4
-	VFNMADD231PD Z4, Z0, Z3
-	VMOVUPD      (DX)(R9*8), Z4
-	VFNMADD231PD Z4, Z1, Z3
-	VMOVUPD      (R8)(R9*8), Z4
-	VFNMADD231PD Z4, Z2, Z3
-	VMOVUPD      Z3, (BX)(R9*8)
-	SUBQ         $0x08, R9
-	CMPQ         R9, DI
-	JGE          vectors233
-
-head231:
-	LEAQ          8(R9), R10
+	MOVQ          DI, R8
+	NOTQ          R8
+	LEAQ          (CX)(R8*8), CX
+	LEAQ          -8(CX)(R8*8), DX
+	LEAQ          -16(DX)(R8*8), R8
+	VMOVSD        (BX)(DI*8), X0
+	MOVLQSX       (SI)(DI*4), R9
+	VMOVSD        X0, (AX)(R9*8)
+	VMOVSD        8(BX)(DI*8), X1
+	VFNMADD231SD  8(CX)(DI*8), X0, X1
+	MOVLQSX       4(SI)(DI*4), R9
+	VMOVSD        X1, (AX)(R9*8)
+	VMOVSD        16(BX)(DI*8), X2
+	VFNMADD231SD  16(CX)(DI*8), X0, X2
+	VFNMADD231SD  16(DX)(DI*8), X1, X2
+	MOVLQSX       8(SI)(DI*4), R9
+	VMOVSD        X2, (AX)(R9*8)
+	ADDQ          $0x03, DI
+	VBROADCASTSD  X0, Z0
+	VBROADCASTSD  X1, Z1
+	VBROADCASTSD  X2, Z2
+	LEAQ          7(DI), R9
+	ANDQ          $-8, R9
+	MOVQ          R9, R10
 	SUBQ          DI, R10
 	JEQ           done232
 	VPBROADCASTQ  R10, Z3
 	VPADDQ        count<>+0(SB), Z3, Z3
 	VPCMPGTQ.BCST count<>+56(SB), Z3, K1
-	VMOVUPD       (BX)(R9*8), Z3
-	VMOVUPD.Z     (CX)(R9*8), K1, Z4
+	LEAQ          -8(R9), R10
+	VMOVUPD       (BX)(R10*8), Z3
+	VMOVUPD.Z     (CX)(R10*8), K1, Z4
 	VFNMADD231PD  Z4, Z0, Z3
-	VMOVUPD.Z     (DX)(R9*8), K1, Z0
-	VFNMADD231PD  Z0, Z1, Z3
-	VMOVUPD.Z     (R8)(R9*8), K1, Z0
-	VFNMADD231PD  Z0, Z2, Z3
-	VMOVUPD       Z3, (BX)(R9*8)
+	VMOVUPD.Z     (DX)(R10*8), K1, Z4
+	VFNMADD231PD  Z4, Z1, Z3
+	VMOVUPD.Z     (R8)(R10*8), K1, Z4
+	VFNMADD231PD  Z4, Z2, Z3
+	VMOVUPD       Z3, (BX)(R10*8)
 
 done232:
+	MOVQ  R9, R10
+	TESTQ R9, R9
+	JEQ   done231
+
+vectors233:
+	VMOVUPD      (BX)(R10*8), Z3
+	PREFETCHT0   4096(CX)(R10*8)
+	VMOVUPD      (CX)(R10*8), Z4
+	VFNMADD231PD Z4, Z0, Z3
+	PREFETCHT0   4096(DX)(R10*8)
+	VMOVUPD      (DX)(R10*8), Z4
+	VFNMADD231PD Z4, Z1, Z3
+	PREFETCHT0   4096(R8)(R10*8)
+	VMOVUPD      (R8)(R10*8), Z4
+	VFNMADD231PD Z4, Z2, Z3
+	VMOVUPD      Z3, (BX)(R10*8)
+	ADDQ         $0x08, R10
+	JNE          vectors233
+
+done231:
 	MOVQ R8, CX
 	JMP  done223
 
 narrow226:
 	// 2 columns: solve their triangle, then update the rows below.
-	MOVQ         DI, DX
-	NOTQ         DX
-	LEAQ         (CX)(DX*8), CX
-	LEAQ         -8(CX)(DX*8), DX
-	VMOVSD       (BX)(DI*8), X0
-	MOVLQSX      (SI)(DI*4), R8
-	VMOVSD       X0, (AX)(R8*8)
-	VMOVSD       8(BX)(DI*8), X1
-	VFNMADD231SD 8(CX)(DI*8), X0, X1
-	MOVLQSX      4(SI)(DI*4), R8
-	VMOVSD       X1, (AX)(R8*8)
-	ADDQ         $0x02, DI
-	VBROADCASTSD X0, Z0
-	VBROADCASTSD X1, Z1
-	MOVQ         $-8, R8
-	CMPQ         R8, DI
-	JLT          head234
-
-vectors236:
-	VMOVUPD      (BX)(R8*8), Z2
-	VMOVUPD      (CX)(R8*8), Z3
-	VFNMADD231PD Z3, Z0, Z2
-	VMOVUPD      (DX)(R8*8), Z3
-	VFNMADD231PD Z3, Z1, Z2
-	VMOVUPD      Z2, (BX)(R8*8)
-	SUBQ         $0x08, R8
-	CMPQ         R8, DI
-	JGE          vectors236
-
-head234:
-	LEAQ          8(R8), R9
+	MOVQ          DI, DX
+	NOTQ          DX
+	LEAQ          (CX)(DX*8), CX
+	LEAQ          -8(CX)(DX*8), DX
+	VMOVSD        (BX)(DI*8), X0
+	MOVLQSX       (SI)(DI*4), R8
+	VMOVSD        X0, (AX)(R8*8)
+	VMOVSD        8(BX)(DI*8), X1
+	VFNMADD231SD  8(CX)(DI*8), X0, X1
+	MOVLQSX       4(SI)(DI*4), R8
+	VMOVSD        X1, (AX)(R8*8)
+	ADDQ          $0x02, DI
+	VBROADCASTSD  X0, Z0
+	VBROADCASTSD  X1, Z1
+	LEAQ          7(DI), R8
+	ANDQ          $-8, R8
+	MOVQ          R8, R9
 	SUBQ          DI, R9
 	JEQ           done235
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
-	VMOVUPD       (BX)(R8*8), Z2
-	VMOVUPD.Z     (CX)(R8*8), K1, Z3
+	LEAQ          -8(R8), R9
+	VMOVUPD       (BX)(R9*8), Z2
+	VMOVUPD.Z     (CX)(R9*8), K1, Z3
 	VFNMADD231PD  Z3, Z0, Z2
-	VMOVUPD.Z     (DX)(R8*8), K1, Z0
-	VFNMADD231PD  Z0, Z1, Z2
-	VMOVUPD       Z2, (BX)(R8*8)
+	VMOVUPD.Z     (DX)(R9*8), K1, Z3
+	VFNMADD231PD  Z3, Z1, Z2
+	VMOVUPD       Z2, (BX)(R9*8)
 
 done235:
+	MOVQ  R8, R9
+	TESTQ R8, R8
+	JEQ   done234
+
+vectors236:
+	VMOVUPD      (BX)(R9*8), Z2
+	PREFETCHT0   4096(CX)(R9*8)
+	VMOVUPD      (CX)(R9*8), Z3
+	VFNMADD231PD Z3, Z0, Z2
+	PREFETCHT0   4096(DX)(R9*8)
+	VMOVUPD      (DX)(R9*8), Z3
+	VFNMADD231PD Z3, Z1, Z2
+	VMOVUPD      Z2, (BX)(R9*8)
+	ADDQ         $0x08, R9
+	JNE          vectors236
+
+done234:
 	MOVQ DX, CX
 	JMP  done223
 
 narrow225:
 	// 1 columns: solve their triangle, then update the rows below.
-	MOVQ         DI, DX
-	NOTQ         DX
-	LEAQ         (CX)(DX*8), CX
-	VMOVSD       (BX)(DI*8), X0
-	MOVLQSX      (SI)(DI*4), DX
-	VMOVSD       X0, (AX)(DX*8)
-	ADDQ         $0x01, DI
-	VBROADCASTSD X0, Z0
-	MOVQ         $-8, DX
-	CMPQ         DX, DI
-	JLT          head237
-
-vectors239:
-	VMOVUPD      (BX)(DX*8), Z1
-	VMOVUPD      (CX)(DX*8), Z2
-	VFNMADD231PD Z2, Z0, Z1
-	VMOVUPD      Z1, (BX)(DX*8)
-	SUBQ         $0x08, DX
-	CMPQ         DX, DI
-	JGE          vectors239
-
-head237:
-	LEAQ          8(DX), R8
+	MOVQ          DI, DX
+	NOTQ          DX
+	LEAQ          (CX)(DX*8), CX
+	VMOVSD        (BX)(DI*8), X0
+	MOVLQSX       (SI)(DI*4), DX
+	VMOVSD        X0, (AX)(DX*8)
+	ADDQ          $0x01, DI
+	VBROADCASTSD  X0, Z0
+	LEAQ          7(DI), DX
+	ANDQ          $-8, DX
+	MOVQ          DX, R8
 	SUBQ          DI, R8
 	JEQ           done238
 	VPBROADCASTQ  R8, Z1
 	VPADDQ        count<>+0(SB), Z1, Z1
 	VPCMPGTQ.BCST count<>+56(SB), Z1, K1
-	VMOVUPD       (BX)(DX*8), Z1
-	VMOVUPD.Z     (CX)(DX*8), K1, Z2
+	LEAQ          -8(DX), R8
+	VMOVUPD       (BX)(R8*8), Z1
+	VMOVUPD.Z     (CX)(R8*8), K1, Z2
 	VFNMADD231PD  Z2, Z0, Z1
-	VMOVUPD       Z1, (BX)(DX*8)
+	VMOVUPD       Z1, (BX)(R8*8)
 
 done238:
+	MOVQ  DX, R8
+	TESTQ DX, DX
+	JEQ   done237
+
+vectors239:
+	VMOVUPD      (BX)(R8*8), Z1
+	PREFETCHT0   4096(CX)(R8*8)
+	VMOVUPD      (CX)(R8*8), Z2
+	VFNMADD231PD Z2, Z0, Z1
+	VMOVUPD      Z1, (BX)(R8*8)
+	ADDQ         $0x08, R8
+	JNE          vectors239
+
+done237:
 done223:
 	MOVQ  DI, CX
 	TESTQ CX, CX
@@ -4229,7 +4339,7 @@ done240:
 	JMP next205
 
 // func backward1AVX512(blocks []Block, x []float64, work []float64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
 TEXT ·backward1AVX512(SB), $24-72
 	MOVQ   x_base+24(FP), AX
 	MOVQ   blocks_base+0(FP), CX
@@ -4461,31 +4571,39 @@ strips261:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
-	MOVQ   $-8, R10
-	CMPQ   R10, R8
-	JLT    head265
+	LEAQ   7(R8), R10
+	ANDQ   $-8, R10
+	MOVQ   $-8, R11
+	TESTQ  R10, R10
+	JEQ    done265
 
-vectors267:
-	VMOVUPD     (BX)(R10*8), Z4
-	VMOVUPD     (CX)(R10*8), Z5
+vectors266:
+	PREFETCHT0  -4096(BX)(R11*8)
+	VMOVUPD     (BX)(R11*8), Z4
+	PREFETCHT0  -4096(CX)(R11*8)
+	VMOVUPD     (CX)(R11*8), Z5
 	VFMADD231PD Z5, Z4, Z0
-	VMOVUPD     (DX)(R10*8), Z5
+	PREFETCHT0  -4096(DX)(R11*8)
+	VMOVUPD     (DX)(R11*8), Z5
 	VFMADD231PD Z5, Z4, Z1
-	VMOVUPD     (DI)(R10*8), Z5
+	PREFETCHT0  -4096(DI)(R11*8)
+	VMOVUPD     (DI)(R11*8), Z5
 	VFMADD231PD Z5, Z4, Z2
-	VMOVUPD     (R9)(R10*8), Z5
+	PREFETCHT0  -4096(R9)(R11*8)
+	VMOVUPD     (R9)(R11*8), Z5
 	VFMADD231PD Z5, Z4, Z3
-	SUBQ        $0x08, R10
-	CMPQ        R10, R8
-	JGE         vectors267
+	SUBQ        $0x08, R11
+	CMPQ        R11, R10
+	JGE         vectors266
 
-head265:
-	LEAQ          8(R10), R11
+done265:
+	MOVQ          R10, R11
 	SUBQ          R8, R11
-	JEQ           done266
+	JEQ           done267
 	VPBROADCASTQ  R11, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
+	LEAQ          -8(R10), R10
 	VMOVUPD.Z     (BX)(R10*8), K1, Z4
 	VMOVUPD.Z     (CX)(R10*8), K1, Z5
 	VFMADD231PD   Z5, Z4, Z0
@@ -4496,7 +4614,7 @@ head265:
 	VMOVUPD.Z     (R9)(R10*8), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 
-done266:
+done267:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X0
@@ -4565,29 +4683,36 @@ narrow264:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
-	MOVQ   $-8, R9
-	CMPQ   R9, R8
-	JLT    head268
+	LEAQ   7(R8), R9
+	ANDQ   $-8, R9
+	MOVQ   $-8, R10
+	TESTQ  R9, R9
+	JEQ    done268
 
-vectors270:
-	VMOVUPD     (BX)(R9*8), Z3
-	VMOVUPD     (CX)(R9*8), Z4
+vectors269:
+	PREFETCHT0  -4096(BX)(R10*8)
+	VMOVUPD     (BX)(R10*8), Z3
+	PREFETCHT0  -4096(CX)(R10*8)
+	VMOVUPD     (CX)(R10*8), Z4
 	VFMADD231PD Z4, Z3, Z0
-	VMOVUPD     (DX)(R9*8), Z4
+	PREFETCHT0  -4096(DX)(R10*8)
+	VMOVUPD     (DX)(R10*8), Z4
 	VFMADD231PD Z4, Z3, Z1
-	VMOVUPD     (DI)(R9*8), Z4
+	PREFETCHT0  -4096(DI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Z4
 	VFMADD231PD Z4, Z3, Z2
-	SUBQ        $0x08, R9
-	CMPQ        R9, R8
-	JGE         vectors270
+	SUBQ        $0x08, R10
+	CMPQ        R10, R9
+	JGE         vectors269
 
-head268:
-	LEAQ          8(R9), R10
+done268:
+	MOVQ          R9, R10
 	SUBQ          R8, R10
-	JEQ           done269
+	JEQ           done270
 	VPBROADCASTQ  R10, Z3
 	VPADDQ        count<>+0(SB), Z3, Z3
 	VPCMPGTQ.BCST count<>+56(SB), Z3, K1
+	LEAQ          -8(R9), R9
 	VMOVUPD.Z     (BX)(R9*8), K1, Z3
 	VMOVUPD.Z     (CX)(R9*8), K1, Z4
 	VFMADD231PD   Z4, Z3, Z0
@@ -4596,7 +4721,7 @@ head268:
 	VMOVUPD.Z     (DI)(R9*8), K1, Z4
 	VFMADD231PD   Z4, Z3, Z2
 
-done269:
+done270:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X0
@@ -4648,34 +4773,40 @@ narrow263:
 	LEAQ   (DX)(R8*8), CX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
-	MOVQ   $-8, DI
-	CMPQ   DI, R8
-	JLT    head271
+	LEAQ   7(R8), DI
+	ANDQ   $-8, DI
+	MOVQ   $-8, R9
+	TESTQ  DI, DI
+	JEQ    done271
 
-vectors273:
-	VMOVUPD     (BX)(DI*8), Z2
-	VMOVUPD     (CX)(DI*8), Z3
+vectors272:
+	PREFETCHT0  -4096(BX)(R9*8)
+	VMOVUPD     (BX)(R9*8), Z2
+	PREFETCHT0  -4096(CX)(R9*8)
+	VMOVUPD     (CX)(R9*8), Z3
 	VFMADD231PD Z3, Z2, Z0
-	VMOVUPD     (DX)(DI*8), Z3
+	PREFETCHT0  -4096(DX)(R9*8)
+	VMOVUPD     (DX)(R9*8), Z3
 	VFMADD231PD Z3, Z2, Z1
-	SUBQ        $0x08, DI
-	CMPQ        DI, R8
-	JGE         vectors273
+	SUBQ        $0x08, R9
+	CMPQ        R9, DI
+	JGE         vectors272
 
-head271:
-	LEAQ          8(DI), R9
+done271:
+	MOVQ          DI, R9
 	SUBQ          R8, R9
-	JEQ           done272
+	JEQ           done273
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
+	LEAQ          -8(DI), DI
 	VMOVUPD.Z     (BX)(DI*8), K1, Z2
 	VMOVUPD.Z     (CX)(DI*8), K1, Z3
 	VFMADD231PD   Z3, Z2, Z0
 	VMOVUPD.Z     (DX)(DI*8), K1, Z3
 	VFMADD231PD   Z3, Z2, Z1
 
-done272:
+done273:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -4710,30 +4841,35 @@ done272:
 narrow262:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Z0, Z0, Z0
-	MOVQ   $-8, DX
-	CMPQ   DX, R8
-	JLT    head274
+	LEAQ   7(R8), DX
+	ANDQ   $-8, DX
+	MOVQ   $-8, DI
+	TESTQ  DX, DX
+	JEQ    done274
 
-vectors276:
-	VMOVUPD     (BX)(DX*8), Z1
-	VMOVUPD     (CX)(DX*8), Z2
+vectors275:
+	PREFETCHT0  -4096(BX)(DI*8)
+	VMOVUPD     (BX)(DI*8), Z1
+	PREFETCHT0  -4096(CX)(DI*8)
+	VMOVUPD     (CX)(DI*8), Z2
 	VFMADD231PD Z2, Z1, Z0
-	SUBQ        $0x08, DX
-	CMPQ        DX, R8
-	JGE         vectors276
+	SUBQ        $0x08, DI
+	CMPQ        DI, DX
+	JGE         vectors275
 
-head274:
-	LEAQ          8(DX), DI
+done274:
+	MOVQ          DX, DI
 	SUBQ          R8, DI
-	JEQ           done275
+	JEQ           done276
 	VPBROADCASTQ  DI, Z1
 	VPADDQ        count<>+0(SB), Z1, Z1
 	VPCMPGTQ.BCST count<>+56(SB), Z1, K1
+	LEAQ          -8(DX), DX
 	VMOVUPD.Z     (BX)(DX*8), K1, Z1
 	VMOVUPD.Z     (CX)(DX*8), K1, Z2
 	VFMADD231PD   Z2, Z1, Z0
 
-done275:
+done276:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -4755,7 +4891,7 @@ done260:
 	JMP next242
 
 // func forward2AVX512(blocks []Block, x []float64, work []float64)
-// Requires: AVX, AVX512F, FMA3
+// Requires: AVX, AVX512F, FMA3, MMX+
 TEXT ·forward2AVX512(SB), $24-72
 	MOVQ x_base+24(FP), AX
 	MOVQ blocks_base+0(FP), CX
@@ -5009,107 +5145,113 @@ strips296:
 	JEQ  narrow299
 
 	// 4 columns: solve their triangle, then update the rows below.
-	MOVQ         DI, R10
-	NOTQ         R10
-	LEAQ         (CX)(R10*8), CX
-	LEAQ         -8(CX)(R10*8), DX
-	LEAQ         -16(DX)(R10*8), R9
-	LEAQ         -24(R9)(R10*8), R10
-	VMOVSD       (R8)(DI*8), X0
-	VMOVHPD      (BX)(DI*8), X0, X0
-	MOVLQSX      (SI)(DI*4), R11
-	ADDQ         R11, R11
-	VMOVUPD      X0, (AX)(R11*8)
-	VMOVSD       8(R8)(DI*8), X1
-	VMOVHPD      8(BX)(DI*8), X1, X1
-	VMOVDDUP     8(CX)(DI*8), X2
-	VFNMADD231PD X2, X0, X1
-	MOVLQSX      4(SI)(DI*4), R11
-	ADDQ         R11, R11
-	VMOVUPD      X1, (AX)(R11*8)
-	VMOVSD       16(R8)(DI*8), X2
-	VMOVHPD      16(BX)(DI*8), X2, X2
-	VMOVDDUP     16(CX)(DI*8), X3
-	VFNMADD231PD X3, X0, X2
-	VMOVDDUP     16(DX)(DI*8), X3
-	VFNMADD231PD X3, X1, X2
-	MOVLQSX      8(SI)(DI*4), R11
-	ADDQ         R11, R11
-	VMOVUPD      X2, (AX)(R11*8)
-	VMOVSD       24(R8)(DI*8), X3
-	VMOVHPD      24(BX)(DI*8), X3, X3
-	VMOVDDUP     24(CX)(DI*8), X4
-	VFNMADD231PD X4, X0, X3
-	VMOVDDUP     24(DX)(DI*8), X4
-	VFNMADD231PD X4, X1, X3
-	VMOVDDUP     24(R9)(DI*8), X4
-	VFNMADD231PD X4, X2, X3
-	MOVLQSX      12(SI)(DI*4), R11
-	ADDQ         R11, R11
-	VMOVUPD      X3, (AX)(R11*8)
-	ADDQ         $0x04, DI
-	VBROADCASTSD X0, Z4
-	VUNPCKHPD    X0, X0, X0
-	VBROADCASTSD X0, Z0
-	VBROADCASTSD X1, Z5
-	VUNPCKHPD    X1, X1, X1
-	VBROADCASTSD X1, Z1
-	VBROADCASTSD X2, Z6
-	VUNPCKHPD    X2, X2, X2
-	VBROADCASTSD X2, Z2
-	VBROADCASTSD X3, Z7
-	VUNPCKHPD    X3, X3, X3
-	VBROADCASTSD X3, Z3
-	MOVQ         $-8, R11
-	CMPQ         R11, DI
-	JLT          head300
-
-vectors302:
-	VMOVUPD      (R8)(R11*8), Z8
-	VMOVUPD      (BX)(R11*8), Z9
-	VMOVUPD      (CX)(R11*8), Z10
-	VFNMADD231PD Z10, Z4, Z8
-	VFNMADD231PD Z10, Z0, Z9
-	VMOVUPD      (DX)(R11*8), Z10
-	VFNMADD231PD Z10, Z5, Z8
-	VFNMADD231PD Z10, Z1, Z9
-	VMOVUPD      (R9)(R11*8), Z10
-	VFNMADD231PD Z10, Z6, Z8
-	VFNMADD231PD Z10, Z2, Z9
-	VMOVUPD      (R10)(R11*8), Z10
-	VFNMADD231PD Z10, Z7, Z8
-	VFNMADD231PD Z10, Z3, Z9
-	VMOVUPD      Z8, (R8)(R11*8)
-	VMOVUPD      Z9, (BX)(R11*8)
-	SUBQ         $0x08, R11
-	CMPQ         R11, DI
-	JGE          vectors302
-
-head300:
-	LEAQ          8(R11), R12
+	MOVQ          DI, R10
+	NOTQ          R10
+	LEAQ          (CX)(R10*8), CX
+	LEAQ          -8(CX)(R10*8), DX
+	LEAQ          -16(DX)(R10*8), R9
+	LEAQ          -24(R9)(R10*8), R10
+	VMOVSD        (R8)(DI*8), X0
+	VMOVHPD       (BX)(DI*8), X0, X0
+	MOVLQSX       (SI)(DI*4), R11
+	ADDQ          R11, R11
+	VMOVUPD       X0, (AX)(R11*8)
+	VMOVSD        8(R8)(DI*8), X1
+	VMOVHPD       8(BX)(DI*8), X1, X1
+	VMOVDDUP      8(CX)(DI*8), X2
+	VFNMADD231PD  X2, X0, X1
+	MOVLQSX       4(SI)(DI*4), R11
+	ADDQ          R11, R11
+	VMOVUPD       X1, (AX)(R11*8)
+	VMOVSD        16(R8)(DI*8), X2
+	VMOVHPD       16(BX)(DI*8), X2, X2
+	VMOVDDUP      16(CX)(DI*8), X3
+	VFNMADD231PD  X3, X0, X2
+	VMOVDDUP      16(DX)(DI*8), X3
+	VFNMADD231PD  X3, X1, X2
+	MOVLQSX       8(SI)(DI*4), R11
+	ADDQ          R11, R11
+	VMOVUPD       X2, (AX)(R11*8)
+	VMOVSD        24(R8)(DI*8), X3
+	VMOVHPD       24(BX)(DI*8), X3, X3
+	VMOVDDUP      24(CX)(DI*8), X4
+	VFNMADD231PD  X4, X0, X3
+	VMOVDDUP      24(DX)(DI*8), X4
+	VFNMADD231PD  X4, X1, X3
+	VMOVDDUP      24(R9)(DI*8), X4
+	VFNMADD231PD  X4, X2, X3
+	MOVLQSX       12(SI)(DI*4), R11
+	ADDQ          R11, R11
+	VMOVUPD       X3, (AX)(R11*8)
+	ADDQ          $0x04, DI
+	VBROADCASTSD  X0, Z4
+	VUNPCKHPD     X0, X0, X0
+	VBROADCASTSD  X0, Z0
+	VBROADCASTSD  X1, Z5
+	VUNPCKHPD     X1, X1, X1
+	VBROADCASTSD  X1, Z1
+	VBROADCASTSD  X2, Z6
+	VUNPCKHPD     X2, X2, X2
+	VBROADCASTSD  X2, Z2
+	VBROADCASTSD  X3, Z7
+	VUNPCKHPD     X3, X3, X3
+	VBROADCASTSD  X3, Z3
+	LEAQ          7(DI), R11
+	ANDQ          $-8, R11
+	MOVQ          R11, R12
 	SUBQ          DI, R12
 	JEQ           done301
 	VPBROADCASTQ  R12, Z8
 	VPADDQ        count<>+0(SB), Z8, Z8
 	VPCMPGTQ.BCST count<>+56(SB), Z8, K1
-	VMOVUPD       (R8)(R11*8), Z8
-	VMOVUPD       (BX)(R11*8), Z9
-	VMOVUPD.Z     (CX)(R11*8), K1, Z10
+	LEAQ          -8(R11), R12
+	VMOVUPD       (R8)(R12*8), Z8
+	VMOVUPD       (BX)(R12*8), Z9
+	VMOVUPD.Z     (CX)(R12*8), K1, Z10
 	VFNMADD231PD  Z10, Z4, Z8
 	VFNMADD231PD  Z10, Z0, Z9
-	VMOVUPD.Z     (DX)(R11*8), K1, Z0
-	VFNMADD231PD  Z0, Z5, Z8
-	VFNMADD231PD  Z0, Z1, Z9
-	VMOVUPD.Z     (R9)(R11*8), K1, Z0
-	VFNMADD231PD  Z0, Z6, Z8
-	VFNMADD231PD  Z0, Z2, Z9
-	VMOVUPD.Z     (R10)(R11*8), K1, Z0
-	VFNMADD231PD  Z0, Z7, Z8
-	VFNMADD231PD  Z0, Z3, Z9
-	VMOVUPD       Z8, (R8)(R11*8)
-	VMOVUPD       Z9, (BX)(R11*8)
+	VMOVUPD.Z     (DX)(R12*8), K1, Z10
+	VFNMADD231PD  Z10, Z5, Z8
+	VFNMADD231PD  Z10, Z1, Z9
+	VMOVUPD.Z     (R9)(R12*8), K1, Z10
+	VFNMADD231PD  Z10, Z6, Z8
+	VFNMADD231PD  Z10, Z2, Z9
+	VMOVUPD.Z     (R10)(R12*8), K1, Z10
+	VFNMADD231PD  Z10, Z7, Z8
+	VFNMADD231PD  Z10, Z3, Z9
+	VMOVUPD       Z8, (R8)(R12*8)
+	VMOVUPD       Z9, (BX)(R12*8)
 
 done301:
+	MOVQ  R11, R12
+	TESTQ R11, R11
+	JEQ   done300
+
+vectors302:
+	VMOVUPD      (R8)(R12*8), Z8
+	VMOVUPD      (BX)(R12*8), Z9
+	PREFETCHT0   4096(CX)(R12*8)
+	VMOVUPD      (CX)(R12*8), Z10
+	VFNMADD231PD Z10, Z4, Z8
+	VFNMADD231PD Z10, Z0, Z9
+	PREFETCHT0   4096(DX)(R12*8)
+	VMOVUPD      (DX)(R12*8), Z10
+	VFNMADD231PD Z10, Z5, Z8
+	VFNMADD231PD Z10, Z1, Z9
+	PREFETCHT0   4096(R9)(R12*8)
+	VMOVUPD      (R9)(R12*8), Z10
+	VFNMADD231PD Z10, Z6, Z8
+	VFNMADD231PD Z10, Z2, Z9
+	PREFETCHT0   4096(R10)(R12*8)
+	VMOVUPD      (R10)(R12*8), Z10
+	VFNMADD231PD Z10, Z7, Z8
+	VFNMADD231PD Z10, Z3, Z9
+	VMOVUPD      Z8, (R8)(R12*8)
+	VMOVUPD      Z9, (BX)(R12*8)
+	ADDQ         $0x08, R12
+	JNE          vectors302
+
+done300:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
 	JNE  strips296
@@ -5117,201 +5259,213 @@ done301:
 
 narrow299:
 	// 3 columns: solve their triangle, then update the rows below.
-	MOVQ         DI, R9
-	NOTQ         R9
-	LEAQ         (CX)(R9*8), CX
-	LEAQ         -8(CX)(R9*8), DX
-	LEAQ         -16(DX)(R9*8), R9
-	VMOVSD       (R8)(DI*8), X0
-	VMOVHPD      (BX)(DI*8), X0, X0
-	MOVLQSX      (SI)(DI*4), R10
-	ADDQ         R10, R10
-	VMOVUPD      X0, (AX)(R10*8)
-	VMOVSD       8(R8)(DI*8), X1
-	VMOVHPD      8(BX)(DI*8), X1, X1
-	VMOVDDUP     8(CX)(DI*8), X2
-	VFNMADD231PD X2, X0, X1
-	MOVLQSX      4(SI)(DI*4), R10
-	ADDQ         R10, R10
-	VMOVUPD      X1, (AX)(R10*8)
-	VMOVSD       16(R8)(DI*8), X2
-	VMOVHPD      16(BX)(DI*8), X2, X2
-	VMOVDDUP     16(CX)(DI*8), X3
-	VFNMADD231PD X3, X0, X2
-	VMOVDDUP     16(DX)(DI*8), X3
-	VFNMADD231PD X3, X1, X2
-	MOVLQSX      8(SI)(DI*4), R10
-	ADDQ         R10, R10
-	VMOVUPD      X2, (AX)(R10*8)
-	ADDQ         $0x03, DI
-	VBROADCASTSD X0, Z3
-	VUNPCKHPD    X0, X0, X0
-	VBROADCASTSD X0, Z0
-	VBROADCASTSD X1, Z4
-	VUNPCKHPD    X1, X1, X1
-	VBROADCASTSD X1, Z1
-	VBROADCASTSD X2, Z5
-	VUNPCKHPD    X2, X2, X2
-	VBROADCASTSD X2, Z2
-	MOVQ         $-8, R10
-	CMPQ         R10, DI
-	JLT          head303
-
-vectors305:
-	VMOVUPD      (R8)(R10*8), Z6
-	VMOVUPD      (BX)(R10*8), Z7
-	VMOVUPD      (CX)(R10*8), Z8
-	VFNMADD231PD Z8, Z3, Z6
-	VFNMADD231PD Z8, Z0, Z7
-	VMOVUPD      (DX)(R10*8), Z8
-	VFNMADD231PD Z8, Z4, Z6
-	VFNMADD231PD Z8, Z1, Z7
-	VMOVUPD      (R9)(R10*8), Z8
-	VFNMADD231PD Z8, Z5, Z6
-	VFNMADD231PD Z8, Z2, Z7
-	VMOVUPD      Z6, (R8)(R10*8)
-	VMOVUPD      Z7, (BX)(R10*8)
-	SUBQ         $0x08, R10
-	CMPQ         R10, DI
-	JGE          vectors305
-
-head303:
-	LEAQ          8(R10), R11
+	MOVQ          DI, R9
+	NOTQ          R9
+	LEAQ          (CX)(R9*8), CX
+	LEAQ          -8(CX)(R9*8), DX
+	LEAQ          -16(DX)(R9*8), R9
+	VMOVSD        (R8)(DI*8), X0
+	VMOVHPD       (BX)(DI*8), X0, X0
+	MOVLQSX       (SI)(DI*4), R10
+	ADDQ          R10, R10
+	VMOVUPD       X0, (AX)(R10*8)
+	VMOVSD        8(R8)(DI*8), X1
+	VMOVHPD       8(BX)(DI*8), X1, X1
+	VMOVDDUP      8(CX)(DI*8), X2
+	VFNMADD231PD  X2, X0, X1
+	MOVLQSX       4(SI)(DI*4), R10
+	ADDQ          R10, R10
+	VMOVUPD       X1, (AX)(R10*8)
+	VMOVSD        16(R8)(DI*8), X2
+	VMOVHPD       16(BX)(DI*8), X2, X2
+	VMOVDDUP      16(CX)(DI*8), X3
+	VFNMADD231PD  X3, X0, X2
+	VMOVDDUP      16(DX)(DI*8), X3
+	VFNMADD231PD  X3, X1, X2
+	MOVLQSX       8(SI)(DI*4), R10
+	ADDQ          R10, R10
+	VMOVUPD       X2, (AX)(R10*8)
+	ADDQ          $0x03, DI
+	VBROADCASTSD  X0, Z3
+	VUNPCKHPD     X0, X0, X0
+	VBROADCASTSD  X0, Z0
+	VBROADCASTSD  X1, Z4
+	VUNPCKHPD     X1, X1, X1
+	VBROADCASTSD  X1, Z1
+	VBROADCASTSD  X2, Z5
+	VUNPCKHPD     X2, X2, X2
+	VBROADCASTSD  X2, Z2
+	LEAQ          7(DI), R10
+	ANDQ          $-8, R10
+	MOVQ          R10, R11
 	SUBQ          DI, R11
 	JEQ           done304
 	VPBROADCASTQ  R11, Z6
 	VPADDQ        count<>+0(SB), Z6, Z6
 	VPCMPGTQ.BCST count<>+56(SB), Z6, K1
-	VMOVUPD       (R8)(R10*8), Z6
-	VMOVUPD       (BX)(R10*8), Z7
-	VMOVUPD.Z     (CX)(R10*8), K1, Z8
+	LEAQ          -8(R10), R11
+	VMOVUPD       (R8)(R11*8), Z6
+	VMOVUPD       (BX)(R11*8), Z7
+	VMOVUPD.Z     (CX)(R11*8), K1, Z8
 	VFNMADD231PD  Z8, Z3, Z6
 	VFNMADD231PD  Z8, Z0, Z7
-	VMOVUPD.Z     (DX)(R10*8), K1, Z0
-	VFNMADD231PD  Z0, Z4, Z6
-	VFNMADD231PD  Z0, Z1, Z7
-	VMOVUPD.Z     (R9)(R10*8), K1, Z0
-	VFNMADD231PD  Z0, Z5, Z6
-	VFNMADD231PD  Z0, Z2, Z7
-	VMOVUPD       Z6, (R8)(R10*8)
-	VMOVUPD       Z7, (BX)(R10*8)
+	VMOVUPD.Z     (DX)(R11*8), K1, Z8
+	VFNMADD231PD  Z8, Z4, Z6
+	VFNMADD231PD  Z8, Z1, Z7
+	VMOVUPD.Z     (R9)(R11*8), K1, Z8
+	VFNMADD231PD  Z8, Z5, Z6
+	VFNMADD231PD  Z8, Z2, Z7
+	VMOVUPD       Z6, (R8)(R11*8)
+	VMOVUPD       Z7, (BX)(R11*8)
 
 done304:
+	MOVQ  R10, R11
+	TESTQ R10, R10
+	JEQ   done303
+
+vectors305:
+	VMOVUPD      (R8)(R11*8), Z6
+	VMOVUPD      (BX)(R11*8), Z7
+	PREFETCHT0   4096(CX)(R11*8)
+	VMOVUPD      (CX)(R11*8), Z8
+	VFNMADD231PD Z8, Z3, Z6
+	VFNMADD231PD Z8, Z0, Z7
+	PREFETCHT0   4096(DX)(R11*8)
+	VMOVUPD      (DX)(R11*8), Z8
+	VFNMADD231PD Z8, Z4, Z6
+	VFNMADD231PD Z8, Z1, Z7
+	PREFETCHT0   4096(R9)(R11*8)
+	VMOVUPD      (R9)(R11*8), Z8
+	VFNMADD231PD Z8, Z5, Z6
+	VFNMADD231PD Z8, Z2, Z7
+	VMOVUPD      Z6, (R8)(R11*8)
+	VMOVUPD      Z7, (BX)(R11*8)
+	ADDQ         $0x08, R11
+	JNE          vectors305
+
+done303:
 	MOVQ R9, CX
 	JMP  done295
 
 narrow298:
 	// 2 columns: solve their triangle, then update the rows below.
-	MOVQ         DI, DX
-	NOTQ         DX
-	LEAQ         (CX)(DX*8), CX
-	LEAQ         -8(CX)(DX*8), DX
-	VMOVSD       (R8)(DI*8), X0
-	VMOVHPD      (BX)(DI*8), X0, X0
-	MOVLQSX      (SI)(DI*4), R9
-	ADDQ         R9, R9
-	VMOVUPD      X0, (AX)(R9*8)
-	VMOVSD       8(R8)(DI*8), X1
-	VMOVHPD      8(BX)(DI*8), X1, X1
-	VMOVDDUP     8(CX)(DI*8), X2
-	VFNMADD231PD X2, X0, X1
-	MOVLQSX      4(SI)(DI*4), R9
-	ADDQ         R9, R9
-	VMOVUPD      X1, (AX)(R9*8)
-	ADDQ         $0x02, DI
-	VBROADCASTSD X0, Z2
-	VUNPCKHPD    X0, X0, X0
-	VBROADCASTSD X0, Z0
-	VBROADCASTSD X1, Z3
-	VUNPCKHPD    X1, X1, X1
-	VBROADCASTSD X1, Z1
-	MOVQ         $-8, R9
-	CMPQ         R9, DI
-	JLT          head306
-
-vectors308:
-	VMOVUPD      (R8)(R9*8), Z4
-	VMOVUPD      (BX)(R9*8), Z5
-	VMOVUPD      (CX)(R9*8), Z6
-	VFNMADD231PD Z6, Z2, Z4
-	VFNMADD231PD Z6, Z0, Z5
-	VMOVUPD      (DX)(R9*8), Z6
-	VFNMADD231PD Z6, Z3, Z4
-	VFNMADD231PD Z6, Z1, Z5
-	VMOVUPD      Z4, (R8)(R9*8)
-	VMOVUPD      Z5, (BX)(R9*8)
-	SUBQ         $0x08, R9
-	CMPQ         R9, DI
-	JGE          vectors308
-
-head306:
-	LEAQ          8(R9), R10
+	MOVQ          DI, DX
+	NOTQ          DX
+	LEAQ          (CX)(DX*8), CX
+	LEAQ          -8(CX)(DX*8), DX
+	VMOVSD        (R8)(DI*8), X0
+	VMOVHPD       (BX)(DI*8), X0, X0
+	MOVLQSX       (SI)(DI*4), R9
+	ADDQ          R9, R9
+	VMOVUPD       X0, (AX)(R9*8)
+	VMOVSD        8(R8)(DI*8), X1
+	VMOVHPD       8(BX)(DI*8), X1, X1
+	VMOVDDUP      8(CX)(DI*8), X2
+	VFNMADD231PD  X2, X0, X1
+	MOVLQSX       4(SI)(DI*4), R9
+	ADDQ          R9, R9
+	VMOVUPD       X1, (AX)(R9*8)
+	ADDQ          $0x02, DI
+	VBROADCASTSD  X0, Z2
+	VUNPCKHPD     X0, X0, X0
+	VBROADCASTSD  X0, Z0
+	VBROADCASTSD  X1, Z3
+	VUNPCKHPD     X1, X1, X1
+	VBROADCASTSD  X1, Z1
+	LEAQ          7(DI), R9
+	ANDQ          $-8, R9
+	MOVQ          R9, R10
 	SUBQ          DI, R10
 	JEQ           done307
 	VPBROADCASTQ  R10, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
-	VMOVUPD       (R8)(R9*8), Z4
-	VMOVUPD       (BX)(R9*8), Z5
-	VMOVUPD.Z     (CX)(R9*8), K1, Z6
+	LEAQ          -8(R9), R10
+	VMOVUPD       (R8)(R10*8), Z4
+	VMOVUPD       (BX)(R10*8), Z5
+	VMOVUPD.Z     (CX)(R10*8), K1, Z6
 	VFNMADD231PD  Z6, Z2, Z4
 	VFNMADD231PD  Z6, Z0, Z5
-	VMOVUPD.Z     (DX)(R9*8), K1, Z0
-	VFNMADD231PD  Z0, Z3, Z4
-	VFNMADD231PD  Z0, Z1, Z5
-	VMOVUPD       Z4, (R8)(R9*8)
-	VMOVUPD       Z5, (BX)(R9*8)
+	VMOVUPD.Z     (DX)(R10*8), K1, Z6
+	VFNMADD231PD  Z6, Z3, Z4
+	VFNMADD231PD  Z6, Z1, Z5
+	VMOVUPD       Z4, (R8)(R10*8)
+	VMOVUPD       Z5, (BX)(R10*8)
 
 done307:
+	MOVQ  R9, R10
+	TESTQ R9, R9
+	JEQ   done306
+
+vectors308:
+	VMOVUPD      (R8)(R10*8), Z4
+	VMOVUPD      (BX)(R10*8), Z5
+	PREFETCHT0   4096(CX)(R10*8)
+	VMOVUPD      (CX)(R10*8), Z6
+	VFNMADD231PD Z6, Z2, Z4
+	VFNMADD231PD Z6, Z0, Z5
+	PREFETCHT0   4096(DX)(R10*8)
+	VMOVUPD      (DX)(R10*8), Z6
+	VFNMADD231PD Z6, Z3, Z4
+	VFNMADD231PD Z6, Z1, Z5
+	VMOVUPD      Z4, (R8)(R10*8)
+	VMOVUPD      Z5, (BX)(R10*8)
+	ADDQ         $0x08, R10
+	JNE          vectors308
+
+done306:
 	MOVQ DX, CX
 	JMP  done295
 
 narrow297:
 	// 1 columns: solve their triangle, then update the rows below.
-	MOVQ         DI, DX
-	NOTQ         DX
-	LEAQ         (CX)(DX*8), CX
-	VMOVSD       (R8)(DI*8), X0
-	VMOVHPD      (BX)(DI*8), X0, X0
-	MOVLQSX      (SI)(DI*4), DX
-	ADDQ         DX, DX
-	VMOVUPD      X0, (AX)(DX*8)
-	ADDQ         $0x01, DI
-	VBROADCASTSD X0, Z1
-	VUNPCKHPD    X0, X0, X0
-	VBROADCASTSD X0, Z0
-	MOVQ         $-8, DX
-	CMPQ         DX, DI
-	JLT          head309
-
-vectors311:
-	VMOVUPD      (R8)(DX*8), Z2
-	VMOVUPD      (BX)(DX*8), Z3
-	VMOVUPD      (CX)(DX*8), Z4
-	VFNMADD231PD Z4, Z1, Z2
-	VFNMADD231PD Z4, Z0, Z3
-	VMOVUPD      Z2, (R8)(DX*8)
-	VMOVUPD      Z3, (BX)(DX*8)
-	SUBQ         $0x08, DX
-	CMPQ         DX, DI
-	JGE          vectors311
-
-head309:
-	LEAQ          8(DX), R9
+	MOVQ          DI, DX
+	NOTQ          DX
+	LEAQ          (CX)(DX*8), CX
+	VMOVSD        (R8)(DI*8), X0
+	VMOVHPD       (BX)(DI*8), X0, X0
+	MOVLQSX       (SI)(DI*4), DX
+	ADDQ          DX, DX
+	VMOVUPD       X0, (AX)(DX*8)
+	ADDQ          $0x01, DI
+	VBROADCASTSD  X0, Z1
+	VUNPCKHPD     X0, X0, X0
+	VBROADCASTSD  X0, Z0
+	LEAQ          7(DI), DX
+	ANDQ          $-8, DX
+	MOVQ          DX, R9
 	SUBQ          DI, R9
 	JEQ           done310
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
-	VMOVUPD       (R8)(DX*8), Z2
-	VMOVUPD       (BX)(DX*8), Z3
-	VMOVUPD.Z     (CX)(DX*8), K1, Z4
+	LEAQ          -8(DX), R9
+	VMOVUPD       (R8)(R9*8), Z2
+	VMOVUPD       (BX)(R9*8), Z3
+	VMOVUPD.Z     (CX)(R9*8), K1, Z4
 	VFNMADD231PD  Z4, Z1, Z2
 	VFNMADD231PD  Z4, Z0, Z3
-	VMOVUPD       Z2, (R8)(DX*8)
-	VMOVUPD       Z3, (BX)(DX*8)
+	VMOVUPD       Z2, (R8)(R9*8)
+	VMOVUPD       Z3, (BX)(R9*8)
 
 done310:
+	MOVQ  DX, R9
+	TESTQ DX, DX
+	JEQ   done309
+
+vectors311:
+	VMOVUPD      (R8)(R9*8), Z2
+	VMOVUPD      (BX)(R9*8), Z3
+	PREFETCHT0   4096(CX)(R9*8)
+	VMOVUPD      (CX)(R9*8), Z4
+	VFNMADD231PD Z4, Z1, Z2
+	VFNMADD231PD Z4, Z0, Z3
+	VMOVUPD      Z2, (R8)(R9*8)
+	VMOVUPD      Z3, (BX)(R9*8)
+	ADDQ         $0x08, R9
+	JNE          vectors311
+
+done309:
 done295:
 	MOVQ  DI, CX
 	TESTQ CX, CX
@@ -5330,7 +5484,7 @@ done312:
 	JMP next277
 
 // func backward2AVX512(blocks []Block, x []float64, work []float64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
 TEXT ·backward2AVX512(SB), $24-72
 	MOVQ   x_base+24(FP), AX
 	MOVQ   blocks_base+0(FP), CX
@@ -5613,36 +5767,45 @@ strips333:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
-	MOVQ   $-8, R11
-	CMPQ   R11, R8
-	JLT    head337
+	LEAQ   7(R8), R11
+	ANDQ   $-8, R11
+	MOVQ   $-8, R12
+	TESTQ  R11, R11
+	JEQ    done337
 
-vectors339:
-	VMOVUPD     (DI)(R11*8), Z8
-	VMOVUPD     (BX)(R11*8), Z9
-	VMOVUPD     (CX)(R11*8), Z10
+vectors338:
+	PREFETCHT0  -4096(DI)(R12*8)
+	VMOVUPD     (DI)(R12*8), Z8
+	PREFETCHT0  -4096(BX)(R12*8)
+	VMOVUPD     (BX)(R12*8), Z9
+	PREFETCHT0  -4096(CX)(R12*8)
+	VMOVUPD     (CX)(R12*8), Z10
 	VFMADD231PD Z10, Z8, Z0
 	VFMADD231PD Z10, Z9, Z1
-	VMOVUPD     (DX)(R11*8), Z10
+	PREFETCHT0  -4096(DX)(R12*8)
+	VMOVUPD     (DX)(R12*8), Z10
 	VFMADD231PD Z10, Z8, Z2
 	VFMADD231PD Z10, Z9, Z3
-	VMOVUPD     (R9)(R11*8), Z10
+	PREFETCHT0  -4096(R9)(R12*8)
+	VMOVUPD     (R9)(R12*8), Z10
 	VFMADD231PD Z10, Z8, Z4
 	VFMADD231PD Z10, Z9, Z5
-	VMOVUPD     (R10)(R11*8), Z10
+	PREFETCHT0  -4096(R10)(R12*8)
+	VMOVUPD     (R10)(R12*8), Z10
 	VFMADD231PD Z10, Z8, Z6
 	VFMADD231PD Z10, Z9, Z7
-	SUBQ        $0x08, R11
-	CMPQ        R11, R8
-	JGE         vectors339
+	SUBQ        $0x08, R12
+	CMPQ        R12, R11
+	JGE         vectors338
 
-head337:
-	LEAQ          8(R11), R12
+done337:
+	MOVQ          R11, R12
 	SUBQ          R8, R12
-	JEQ           done338
+	JEQ           done339
 	VPBROADCASTQ  R12, Z8
 	VPADDQ        count<>+0(SB), Z8, Z8
 	VPCMPGTQ.BCST count<>+56(SB), Z8, K1
+	LEAQ          -8(R11), R11
 	VMOVUPD.Z     (DI)(R11*8), K1, Z8
 	VMOVUPD.Z     (BX)(R11*8), K1, Z9
 	VMOVUPD.Z     (CX)(R11*8), K1, Z10
@@ -5658,7 +5821,7 @@ head337:
 	VFMADD231PD   Z10, Z8, Z6
 	VFMADD231PD   Z10, Z9, Z7
 
-done338:
+done339:
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPD        Y0, Y8, Y8
 	VEXTRACTF64X2 $0x01, Y8, X0
@@ -5764,33 +5927,41 @@ narrow336:
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
-	MOVQ   $-8, R10
-	CMPQ   R10, R8
-	JLT    head340
+	LEAQ   7(R8), R10
+	ANDQ   $-8, R10
+	MOVQ   $-8, R11
+	TESTQ  R10, R10
+	JEQ    done340
 
-vectors342:
-	VMOVUPD     (DI)(R10*8), Z6
-	VMOVUPD     (BX)(R10*8), Z7
-	VMOVUPD     (CX)(R10*8), Z8
+vectors341:
+	PREFETCHT0  -4096(DI)(R11*8)
+	VMOVUPD     (DI)(R11*8), Z6
+	PREFETCHT0  -4096(BX)(R11*8)
+	VMOVUPD     (BX)(R11*8), Z7
+	PREFETCHT0  -4096(CX)(R11*8)
+	VMOVUPD     (CX)(R11*8), Z8
 	VFMADD231PD Z8, Z6, Z0
 	VFMADD231PD Z8, Z7, Z1
-	VMOVUPD     (DX)(R10*8), Z8
+	PREFETCHT0  -4096(DX)(R11*8)
+	VMOVUPD     (DX)(R11*8), Z8
 	VFMADD231PD Z8, Z6, Z2
 	VFMADD231PD Z8, Z7, Z3
-	VMOVUPD     (R9)(R10*8), Z8
+	PREFETCHT0  -4096(R9)(R11*8)
+	VMOVUPD     (R9)(R11*8), Z8
 	VFMADD231PD Z8, Z6, Z4
 	VFMADD231PD Z8, Z7, Z5
-	SUBQ        $0x08, R10
-	CMPQ        R10, R8
-	JGE         vectors342
+	SUBQ        $0x08, R11
+	CMPQ        R11, R10
+	JGE         vectors341
 
-head340:
-	LEAQ          8(R10), R11
+done340:
+	MOVQ          R10, R11
 	SUBQ          R8, R11
-	JEQ           done341
+	JEQ           done342
 	VPBROADCASTQ  R11, Z6
 	VPADDQ        count<>+0(SB), Z6, Z6
 	VPCMPGTQ.BCST count<>+56(SB), Z6, K1
+	LEAQ          -8(R10), R10
 	VMOVUPD.Z     (DI)(R10*8), K1, Z6
 	VMOVUPD.Z     (BX)(R10*8), K1, Z7
 	VMOVUPD.Z     (CX)(R10*8), K1, Z8
@@ -5803,7 +5974,7 @@ head340:
 	VFMADD231PD   Z8, Z6, Z4
 	VFMADD231PD   Z8, Z7, Z5
 
-done341:
+done342:
 	VEXTRACTF64X4 $0x01, Z0, Y6
 	VADDPD        Y0, Y6, Y6
 	VEXTRACTF64X2 $0x01, Y6, X0
@@ -5881,30 +6052,37 @@ narrow335:
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
-	MOVQ   $-8, R9
-	CMPQ   R9, R8
-	JLT    head343
+	LEAQ   7(R8), R9
+	ANDQ   $-8, R9
+	MOVQ   $-8, R10
+	TESTQ  R9, R9
+	JEQ    done343
 
-vectors345:
-	VMOVUPD     (DI)(R9*8), Z4
-	VMOVUPD     (BX)(R9*8), Z5
-	VMOVUPD     (CX)(R9*8), Z6
+vectors344:
+	PREFETCHT0  -4096(DI)(R10*8)
+	VMOVUPD     (DI)(R10*8), Z4
+	PREFETCHT0  -4096(BX)(R10*8)
+	VMOVUPD     (BX)(R10*8), Z5
+	PREFETCHT0  -4096(CX)(R10*8)
+	VMOVUPD     (CX)(R10*8), Z6
 	VFMADD231PD Z6, Z4, Z0
 	VFMADD231PD Z6, Z5, Z1
-	VMOVUPD     (DX)(R9*8), Z6
+	PREFETCHT0  -4096(DX)(R10*8)
+	VMOVUPD     (DX)(R10*8), Z6
 	VFMADD231PD Z6, Z4, Z2
 	VFMADD231PD Z6, Z5, Z3
-	SUBQ        $0x08, R9
-	CMPQ        R9, R8
-	JGE         vectors345
+	SUBQ        $0x08, R10
+	CMPQ        R10, R9
+	JGE         vectors344
 
-head343:
-	LEAQ          8(R9), R10
+done343:
+	MOVQ          R9, R10
 	SUBQ          R8, R10
-	JEQ           done344
+	JEQ           done345
 	VPBROADCASTQ  R10, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
+	LEAQ          -8(R9), R9
 	VMOVUPD.Z     (DI)(R9*8), K1, Z4
 	VMOVUPD.Z     (BX)(R9*8), K1, Z5
 	VMOVUPD.Z     (CX)(R9*8), K1, Z6
@@ -5914,7 +6092,7 @@ head343:
 	VFMADD231PD   Z6, Z4, Z2
 	VFMADD231PD   Z6, Z5, Z3
 
-done344:
+done345:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X0
@@ -5965,34 +6143,40 @@ narrow334:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
-	MOVQ   $-8, DX
-	CMPQ   DX, R8
-	JLT    head346
+	LEAQ   7(R8), DX
+	ANDQ   $-8, DX
+	MOVQ   $-8, R9
+	TESTQ  DX, DX
+	JEQ    done346
 
-vectors348:
-	VMOVUPD     (DI)(DX*8), Z2
-	VMOVUPD     (BX)(DX*8), Z3
-	VMOVUPD     (CX)(DX*8), Z4
+vectors347:
+	PREFETCHT0  -4096(DI)(R9*8)
+	VMOVUPD     (DI)(R9*8), Z2
+	PREFETCHT0  -4096(BX)(R9*8)
+	VMOVUPD     (BX)(R9*8), Z3
+	PREFETCHT0  -4096(CX)(R9*8)
+	VMOVUPD     (CX)(R9*8), Z4
 	VFMADD231PD Z4, Z2, Z0
 	VFMADD231PD Z4, Z3, Z1
-	SUBQ        $0x08, DX
-	CMPQ        DX, R8
-	JGE         vectors348
+	SUBQ        $0x08, R9
+	CMPQ        R9, DX
+	JGE         vectors347
 
-head346:
-	LEAQ          8(DX), R9
+done346:
+	MOVQ          DX, R9
 	SUBQ          R8, R9
-	JEQ           done347
+	JEQ           done348
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
+	LEAQ          -8(DX), DX
 	VMOVUPD.Z     (DI)(DX*8), K1, Z2
 	VMOVUPD.Z     (BX)(DX*8), K1, Z3
 	VMOVUPD.Z     (CX)(DX*8), K1, Z4
 	VFMADD231PD   Z4, Z2, Z0
 	VFMADD231PD   Z4, Z3, Z1
 
-done347:
+done348:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0

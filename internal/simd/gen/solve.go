@@ -16,6 +16,8 @@ const (
 	// A block of at least tallRows rows and tallPivots columns is gathered into
 	// the workspace and solved with vectors. The others work on x in place.
 	tallRows, tallPivots = 20, 4
+
+	prefetchDistance = 4096 // bytes
 )
 
 // solver generates a triangular solve. Rows are indexed from the end of their
@@ -228,27 +230,58 @@ func (s *solver) eachRow(body func(i gp)) {
 }
 
 // eachVector loops over the rows from s.row on, in vectors that are aligned with
-// the end of the block, last first. The body gets a function to load those rows
-// of a column, with zeros for any before s.row.
+// the end of the block, in the direction of the solve. The body gets a function
+// to load those rows of a column, with zeros for any before s.row.
 func (s *solver) eachVector(body func(i gp, load func(column gp) vec)) {
-	head, done := label("head"), label("done")
-	i := GP64()
-	MOVQ(I32(-s.lanes), i)
-	CMPQ(i, s.row)
-	JLT(head)
-	loop := here("vectors")
-	body(i, func(column gp) vec { return s.load(at(column, i)) })
-	SUBQ(U8(s.lanes), i)
-	CMPQ(i, s.row)
-	JGE(loop)
+	whole := lea(Mem{Base: s.row, Disp: s.lanes - 1}) // the first row of the first whole vector
+	ANDQ(I8(-s.lanes), whole)
+	head := func() {
+		done := label("done")
+		n := clone(whole)
+		SUBQ(s.row, n)
+		JEQ(done)
+		mask := s.lastLanes(n)
+		i := lea(Mem{Base: whole, Disp: -s.lanes})
+		body(i, func(column gp) vec { return s.loadMasked(at(column, i), mask) })
+		mark(done)
+	}
 
-	mark(head)
-	n := lea(Mem{Base: i, Disp: s.lanes})
-	SUBQ(s.row, n)
+	i, done := GP64(), label("done")
+	if s.forward {
+		head()
+		MOVQ(whole, i)
+	} else {
+		MOVQ(I32(-s.lanes), i)
+	}
+	TESTQ(whole, whole)
 	JEQ(done)
-	mask := s.lastLanes(n)
-	body(i, func(column gp) vec { return s.loadMasked(at(column, i), mask) })
+	loop := here("vectors")
+	body(i, func(column gp) vec {
+		s.prefetch(at(column, i))
+		return s.load(at(column, i))
+	})
+	if s.forward {
+		ADDQ(U8(s.lanes), i)
+		JNE(loop)
+	} else {
+		SUBQ(U8(s.lanes), i)
+		CMPQ(i, whole)
+		JGE(loop)
+	}
 	mark(done)
+	if !s.forward {
+		head()
+	}
+}
+
+// prefetch asks for the part of L that lies some way beyond m. All of L is one
+// stream, but the processor cannot tell, as a strip reads four places in turn.
+func (s *solver) prefetch(m Mem) {
+	if s.forward {
+		PREFETCHT0(m.Offset(prefetchDistance))
+	} else {
+		PREFETCHT0(m.Offset(-prefetchDistance))
+	}
 }
 
 func (s *solver) forwardStrip(width int) {

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package ldl
+
+func adviseHugePages([]float64) {}
