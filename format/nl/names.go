@@ -8,16 +8,20 @@ import (
 	"github.com/innerpath/innerpath/internal/textio"
 )
 
-// readNames reads the .col and .row files that go with the .nl file at path.
-func (p *Problem) readNames(path string) {
-	stub := path
+// stub returns path without .nl or .nl.gz.
+func stub(path string) string {
 	for _, ext := range []string{".gz", ".nl"} {
-		if cut := len(stub) - len(ext); cut >= 0 && strings.EqualFold(stub[cut:], ext) {
-			stub = stub[:cut]
+		if cut := len(path) - len(ext); cut >= 0 && strings.EqualFold(path[cut:], ext) {
+			path = path[:cut]
 		}
 	}
-	p.structure.VariableNames = p.nameFile(stub+".col", p.header.variables, 0)
-	p.structure.RowNames = p.nameFile(stub+".row", p.header.rows, p.header.objectives)
+	return path
+}
+
+// readNames reads the .col and .row files that go with the .nl file at path.
+func (p *Problem) readNames(path string) {
+	p.structure.VariableNames = p.nameFile(stub(path)+".col", p.header.variables, 0)
+	p.structure.RowNames = p.nameFile(stub(path)+".row", p.header.rows, p.header.objectives)
 }
 
 // nameFile returns the count names in a file that may list some extra ones, or

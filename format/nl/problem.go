@@ -50,7 +50,7 @@ func (p *Problem) compile(c *expr.Compiler) error {
 	evaluator, patterns, err := c.Compile()
 	s := &p.structure
 	p.evaluator = evaluator
-	s.Jacobian, s.Hessian, s.RankOne, s.Quadratic = patterns.Jacobian, patterns.Hessian, patterns.RankOne, patterns.Quadratic
+	patterns.Describe(s)
 	if len(p.objectiveScales) > 0 {
 		s.ObjectiveScale = p.objectiveScales[0]
 	}
@@ -135,62 +135,18 @@ func (p *Problem) Structure() *solver.Structure { return &p.structure }
 
 // Objective implements [solver.Problem]. Like the other functions, it is NaN or
 // infinite outside its domain, and fails only on a slice of the wrong length.
-func (p *Problem) Objective(x []float64) (float64, error) {
-	if err := p.check(x, nil, 0); err != nil {
-		return 0, err
-	}
-	return p.evaluator.Objective(x), nil
-}
+func (p *Problem) Objective(x []float64) (float64, error) { return p.evaluator.Objective(x) }
 
 // Gradient implements [solver.Problem].
-func (p *Problem) Gradient(x, grad []float64) error {
-	err := p.check(x, grad, p.header.variables)
-	if err == nil {
-		p.evaluator.Gradient(x, grad)
-	}
-	return err
-}
+func (p *Problem) Gradient(x, grad []float64) error { return p.evaluator.Gradient(x, grad) }
 
 // Constraints implements [solver.Problem].
-func (p *Problem) Constraints(x, c []float64) error {
-	err := p.check(x, c, p.header.rows)
-	if err == nil {
-		p.evaluator.Constraints(x, c)
-	}
-	return err
-}
+func (p *Problem) Constraints(x, c []float64) error { return p.evaluator.Constraints(x, c) }
 
 // Jacobian implements [solver.Problem].
-func (p *Problem) Jacobian(x, values []float64) error {
-	err := p.check(x, values, p.structure.Jacobian.Len())
-	if err == nil {
-		p.evaluator.Jacobian(x, values)
-	}
-	return err
-}
+func (p *Problem) Jacobian(x, values []float64) error { return p.evaluator.Jacobian(x, values) }
 
 // Hessian implements [solver.HessianProblem].
 func (p *Problem) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
-	entries := p.structure.Hessian.Len()
-	if a := p.structure.RankOne; a != nil {
-		entries += a.Cols
-	}
-	if len(lambda) != p.header.rows {
-		return fmt.Errorf("nl: %d multipliers for %d rows", len(lambda), p.header.rows)
-	}
-	err := p.check(x, values, entries)
-	if err == nil {
-		p.evaluator.Hessian(x, objWeight, lambda, values)
-	}
-	return err
-}
-
-func (p *Problem) check(x, result []float64, size int) error {
-	if len(x) != p.header.variables {
-		return fmt.Errorf("nl: %d values for %d variables", len(x), p.header.variables)
-	}
-	if len(result) != size {
-		return fmt.Errorf("nl: room for %d results where there are %d", len(result), size)
-	}
-	return nil
+	return p.evaluator.Hessian(x, objWeight, lambda, values)
 }

@@ -31,12 +31,12 @@ type Patterns struct {
 // Evaluator evaluates compiled functions. It is fastest when the values at a
 // point are asked for before the derivatives. It is not safe for concurrent use.
 type Evaluator struct {
-	n                      int
-	objective, rows, inter system
-	machine                machine
-	chain                  *chain // nil without intermediates
-	current                bool   // whether all that depends on z has seen its last change
-	scalar                 [1]float64
+	n, jacobianLen, hessianLen int
+	objective, rows, inter     system
+	machine                    machine
+	chain                      *chain // nil without intermediates
+	current                    bool   // whether all that depends on z has seen its last change
+	scalar                     [1]float64
 }
 
 // Compile returns the Evaluator of all that was added. It ends the use of c.
@@ -62,6 +62,10 @@ func (c *Compiler) Compile() (*Evaluator, Patterns, error) {
 		if e.chain, err = newChain(e, c.levels, inner, &p); err != nil {
 			return nil, Patterns{}, err
 		}
+	}
+	e.jacobianLen, e.hessianLen = p.Jacobian.Len(), p.Hessian.Len()
+	if p.RankOne != nil {
+		e.hessianLen += p.RankOne.Cols
 	}
 	return e, p, nil
 }
@@ -179,51 +183,6 @@ func (e *Evaluator) localGradient(dst []float64) {
 func (e *Evaluator) localJacobian(s *system, dst []float64) {
 	copy(dst, s.linear.val)
 	e.differentiate(s, gradientPhase, dst)
-}
-
-// Objective returns f(x).
-func (e *Evaluator) Objective(x []float64) float64 {
-	e.moveTo(x)
-	e.values(&e.objective, e.scalar[:])
-	return e.scalar[0]
-}
-
-// Constraints stores the value of each row in c.
-func (e *Evaluator) Constraints(x, c []float64) {
-	e.moveTo(x)
-	e.values(&e.rows, c[:e.rows.size])
-}
-
-// Gradient stores ∇f(x) in grad.
-func (e *Evaluator) Gradient(x, grad []float64) {
-	e.moveTo(x)
-	if e.objective.indirect {
-		e.chain.gradient(grad)
-	} else {
-		e.localGradient(grad)
-	}
-}
-
-// Jacobian stores the entries of Patterns.Jacobian in values.
-func (e *Evaluator) Jacobian(x, values []float64) {
-	e.moveTo(x)
-	if e.rows.indirect {
-		e.chain.jacobian(values)
-	} else {
-		e.localJacobian(&e.rows, values)
-	}
-}
-
-// Hessian stores the entries of Patterns.Hessian for objWeight·f + Σ lambda[i]·cᵢ
-// in values, followed by the weights of Patterns.RankOne.
-func (e *Evaluator) Hessian(x []float64, objWeight float64, lambda, values []float64) {
-	e.moveTo(x)
-	e.scalar[0] = objWeight
-	e.localHessian(&e.objective, e.scalar[:], values)
-	e.localHessian(&e.rows, lambda, values)
-	if e.chain != nil {
-		e.chain.hessian(objWeight, lambda, values)
-	}
 }
 
 func (e *Evaluator) localHessian(s *system, weights, dst []float64) {

@@ -1,0 +1,230 @@
+package nl
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/innerpath/innerpath/internal/expr"
+	"github.com/innerpath/innerpath/internal/textio"
+	"github.com/innerpath/innerpath/model"
+	"github.com/innerpath/innerpath/solver"
+)
+
+// Write writes m as a text .nl file, with its parameters at their current
+// values. Variables and rows keep their order.
+func Write(w io.Writer, m *model.Model) error {
+	f, s, err := open(m)
+	if err != nil {
+		return err
+	}
+	out := printer{bufio.NewWriterSize(w, 64<<10)}
+	out.model(f, s)
+	return out.w.Flush()
+}
+
+// WriteFile writes m to the .nl file at path, as [Write] does, and its names to
+// the .row and .col files beside it. Each is written whole or not at all.
+func WriteFile(path string, m *model.Model) error {
+	f, s, err := open(m)
+	if err != nil {
+		return err
+	}
+	file := func(path string, write func(printer)) error {
+		return textio.WriteFile(path, func(w *bufio.Writer) error {
+			write(printer{w})
+			return nil
+		})
+	}
+	if err := file(path, func(p printer) { p.model(f, s) }); err != nil {
+		return err
+	}
+	return errors.Join(
+		file(stub(path)+".col", func(p printer) { p.names(s.VariableNames) }),
+		file(stub(path)+".row", func(p printer) { p.names(s.RowNames); p.format("objective\n") }))
+}
+
+func open(m *model.Model) (*expr.Functions, *solver.Structure, error) {
+	if m == nil {
+		return nil, nil, errors.New("nl: the model is nil")
+	}
+	p, err := m.Problem()
+	if err != nil {
+		return nil, nil, err
+	}
+	return p.(interface{ Functions() *expr.Functions }).Functions(), p.Structure(), nil
+}
+
+func (p printer) names(names []string) {
+	for _, name := range names {
+		p.line(append(p.start(), name...))
+	}
+}
+
+// tagged writes a letter and some integers.
+func (p printer) tagged(letter byte, first int, rest ...int) {
+	b := strconv.AppendInt(append(p.start(), letter), int64(first), 10)
+	for _, v := range rest {
+		b = strconv.AppendInt(append(b, ' '), int64(v), 10)
+	}
+	p.line(b)
+}
+
+func (p printer) model(f *expr.Functions, s *solver.Structure) {
+	o := survey(f)
+	p.header(o, s)
+	p.expressions(o, s.Maximize)
+	p.tagged('x', countNonzero(s.Start))
+	p.nonzeros(1, s.Start)
+	if len(f.Rows) > 0 {
+		p.bounds('r', s.RowLower, s.RowUpper)
+	}
+	p.bounds('b', s.Lower, s.Upper)
+	p.linearParts(o)
+}
+
+// header declares all up to the last nonlinear variable and row as nonlinear,
+// which spares reordering them.
+func (p printer) header(o *outline, s *solver.Structure) {
+	ranges, equations := 0, 0
+	for i, lo := range s.RowLower {
+		if hi := s.RowUpper[i]; lo == hi {
+			equations++
+		} else if !math.IsInf(lo, -1) && !math.IsInf(hi, 1) {
+			ranges++
+		}
+	}
+	m := len(o.Rows)
+	nonlinearRows := m
+	for nonlinearRows > 0 && o.functions[nonlinearRows-1].terms == 0 {
+		nonlinearRows--
+	}
+	jacobian := o.functions[m].entries
+	p.format("g3 1 1 0\n")
+	p.format(" %d %d 1 %d %d\t# variables, rows, objectives, ranges, equations\n", o.Variables, m, ranges, equations)
+	p.format(" %d %d\t# nonlinear rows, objectives\n", nonlinearRows, min(o.functions[m].terms, 1))
+	p.format(" 0 0\t# network rows\n")
+	p.format(" %d %d %d\t# nonlinear variables in rows, objectives, both\n", o.inRows, o.inObjective, min(o.inRows, o.inObjective))
+	p.format(" 0 0 0 1\t# network variables, functions, byte order, flags\n")
+	p.format(" 0 0 0 0 0\t# integer variables\n")
+	p.format(" %d %d\t# entries of the Jacobian, the gradient\n", jacobian, len(o.entries)-jacobian)
+	p.format(" %d %d\t# longest names of rows, variables\n", max(longest(s.RowNames), len("objective")), longest(s.VariableNames))
+	p.format(" %d 0 0 0 0\t# defined variables\n", len(o.defined))
+}
+
+func longest(names []string) (n int) {
+	for _, name := range names {
+		n = max(n, len(name))
+	}
+	return n
+}
+
+// expressions writes the V, C and O segments.
+func (p printer) expressions(o *outline, maximize bool) {
+	var opcodes [256]int
+	for code := len(operators) - 1; code >= 0; code-- {
+		opcodes[operators[code]] = code
+	}
+	number := func(v float64) { p.line(appendReal(append(p.start(), 'n'), v)) }
+	write := func(tape []expr.Token) {
+		for _, tok := range tape {
+			switch tok.Op {
+			case expr.Const:
+				number(tok.Value)
+			case expr.Var:
+				p.tagged('v', int(tok.Index))
+			default:
+				p.tagged('o', opcodes[tok.Op])
+			}
+		}
+	}
+	begun := -1
+	o.walk(func(k int, tape []expr.Token) {
+		p.tagged('V', o.Variables+k, 0, 0)
+		write(tape)
+	}, func(i int, tape []expr.Token) {
+		if i > begun {
+			begun = i
+			p.beginFunction(o, i, maximize)
+			if f := o.functions[i]; f.constant != 0 || f.terms == 0 {
+				number(f.constant)
+			}
+		}
+		o.splitter.split(tape, func(int32, float64) {}, func(coef float64, term []expr.Token) {
+			if coef != 1 {
+				write([]expr.Token{{Op: expr.Mul}, constant(coef)})
+			}
+			write(term)
+		})
+	})
+}
+
+// beginFunction writes the head of function i and of the sum of its parts.
+func (p printer) beginFunction(o *outline, i int, maximize bool) {
+	switch {
+	case i < len(o.Rows):
+		p.tagged('C', i)
+	case maximize:
+		p.tagged('O', 0, 1)
+	default:
+		p.tagged('O', 0, 0)
+	}
+	parts := o.functions[i].terms
+	if o.functions[i].constant != 0 {
+		parts++
+	}
+	if parts == 2 {
+		p.tagged('o', 0)
+	} else if parts > 2 {
+		p.format("o%d\n%d\n", codeSum, parts)
+	}
+}
+
+func (p printer) bounds(letter byte, lower, upper []float64) {
+	p.line(append(p.start(), letter))
+	for i, lo := range lower {
+		switch hi := upper[i]; {
+		case lo == hi:
+			p.pair(4, lo)
+		case math.IsInf(lo, -1) && math.IsInf(hi, 1):
+			p.line(append(p.start(), '3'))
+		case math.IsInf(lo, -1):
+			p.pair(1, hi)
+		case math.IsInf(hi, 1):
+			p.pair(2, lo)
+		default:
+			p.line(appendReal(append(appendReal(append(p.start(), "0 "...), lo), ' '), hi))
+		}
+	}
+}
+
+// linearParts writes the k, J and G segments.
+func (p printer) linearParts(o *outline) {
+	m := len(o.Rows)
+	if m > 0 && o.Variables > 0 {
+		lengths, total := make([]int32, o.Variables), int64(0)
+		for _, e := range o.entries[:o.functions[m].entries] {
+			lengths[e.variable]++
+		}
+		p.tagged('k', o.Variables-1)
+		for _, n := range lengths[:o.Variables-1] {
+			total += int64(n)
+			p.line(strconv.AppendInt(p.start(), total, 10))
+		}
+	}
+	for i := range m + 1 {
+		entries := o.entries[o.functions[i].entries:o.functions[i+1].entries]
+		switch {
+		case len(entries) == 0:
+		case i < m:
+			p.tagged('J', i, len(entries))
+		default:
+			p.tagged('G', 0, len(entries))
+		}
+		for _, e := range entries {
+			p.pair(int(e.variable), e.coef)
+		}
+	}
+}

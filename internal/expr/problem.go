@@ -1,0 +1,87 @@
+package expr
+
+import (
+	"fmt"
+
+	"github.com/innerpath/innerpath/solver"
+)
+
+// Describe stores the patterns in s.
+func (p Patterns) Describe(s *solver.Structure) {
+	s.Jacobian, s.Hessian, s.RankOne, s.Quadratic = p.Jacobian, p.Hessian, p.RankOne, p.Quadratic
+}
+
+// Objective returns f(x). Like the other methods of [solver.HessianProblem], it
+// fails only on a slice of the wrong length.
+func (e *Evaluator) Objective(x []float64) (float64, error) {
+	if err := e.prepare(x, nil, 0); err != nil {
+		return 0, err
+	}
+	e.values(&e.objective, e.scalar[:])
+	return e.scalar[0], nil
+}
+
+// Constraints stores the value of each row in c.
+func (e *Evaluator) Constraints(x, c []float64) error {
+	if err := e.prepare(x, c, e.rows.size); err != nil {
+		return err
+	}
+	e.values(&e.rows, c)
+	return nil
+}
+
+// Gradient stores ∇f(x) in grad.
+func (e *Evaluator) Gradient(x, grad []float64) error {
+	if err := e.prepare(x, grad, e.n); err != nil {
+		return err
+	}
+	if e.objective.indirect {
+		e.chain.gradient(grad)
+	} else {
+		e.localGradient(grad)
+	}
+	return nil
+}
+
+// Jacobian stores the entries of Patterns.Jacobian in values.
+func (e *Evaluator) Jacobian(x, values []float64) error {
+	if err := e.prepare(x, values, e.jacobianLen); err != nil {
+		return err
+	}
+	if e.rows.indirect {
+		e.chain.jacobian(values)
+	} else {
+		e.localJacobian(&e.rows, values)
+	}
+	return nil
+}
+
+// Hessian stores the entries of Patterns.Hessian for objWeight·f + Σ lambda[i]·cᵢ
+// in values, followed by the weights of Patterns.RankOne.
+func (e *Evaluator) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
+	if len(lambda) != e.rows.size {
+		return fmt.Errorf("%d multipliers for %d rows", len(lambda), e.rows.size)
+	}
+	if err := e.prepare(x, values, e.hessianLen); err != nil {
+		return err
+	}
+	e.scalar[0] = objWeight
+	e.localHessian(&e.objective, e.scalar[:], values)
+	e.localHessian(&e.rows, lambda, values)
+	if e.chain != nil {
+		e.chain.hessian(objWeight, lambda, values)
+	}
+	return nil
+}
+
+// prepare checks the lengths of x and of a result, and moves to x.
+func (e *Evaluator) prepare(x, result []float64, size int) error {
+	if len(x) != e.n {
+		return fmt.Errorf("%d values for %d variables", len(x), e.n)
+	}
+	if len(result) != size {
+		return fmt.Errorf("room for %d results where there are %d", len(result), size)
+	}
+	e.moveTo(x)
+	return nil
+}

@@ -1,0 +1,20 @@
+// Package model states nonlinear programs as Go expressions and solves them
+// with exact sparse first and second derivatives.
+//
+//	m := model.New()
+//	x := m.Vars("x", 2).Within(0, 10)
+//	budget := m.Param("budget", 6)
+//	m.Maximize(x[0].Mul(x[1]))
+//	cost := m.Constrain("cost", model.Le(x[0].Add(x[1].Times(2)), budget))
+//	sol, err := m.Solve(ctx, solver.DefaultOptions())
+//
+// Then sol.Values(x) is the optimum and sol.Dual(cost) the worth of one more
+// unit of budget. After budget.Set(7), [Model.Resolve] solves again from that
+// optimum without compiling anything.
+//
+// Building a model never fails on the spot and never panics. Mistakes are
+// collected, and [Model.Err] or the next solve returns them.
+//
+// A Model and all that comes from it are for one goroutine at a time. Different
+// models share nothing.
+package model

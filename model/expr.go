@@ -1,0 +1,227 @@
+package model
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/internal/expr"
+)
+
+// Expr is a variable, a parameter, a number, or a function of these. It is a
+// small immutable value that may be used any number of times. The zero Expr is
+// the number 0.
+type Expr struct {
+	m     *Model // nil for a number
+	ref   expr.Ref
+	value float64
+}
+
+// Operand is an expression or a plain number.
+type Operand interface {
+	Expr | float64 | int
+}
+
+// Const returns the number v as an expression.
+func Const(v float64) Expr { return Expr{value: v} }
+
+func lift[T Operand](x T) Expr {
+	switch x := any(x).(type) {
+	case int:
+		return Const(float64(x))
+	case float64:
+		return Const(x)
+	default:
+		return x.(Expr)
+	}
+}
+
+func (e Expr) is(v float64) bool { return e.m == nil && e.value == v }
+
+// apply returns op on the arguments, as a number if they all are.
+func apply(op expr.Op, args ...Expr) Expr {
+	var m *Model
+	var values [3]float64
+	for i, a := range args {
+		if values[i] = a.value; m == nil {
+			m = a.m
+		}
+	}
+	if m == nil {
+		return Const(op.Apply(values[0], values[1], values[2]))
+	}
+	if m.graph.Full() {
+		m.fail("the expressions have more than %d operators", expr.MaxRefs)
+		return Expr{}
+	}
+	var refs [3]expr.Ref
+	for i, a := range args {
+		refs[i] = m.refOf(a)
+	}
+	return Expr{m: m, ref: m.graph.Apply(op, refs[:len(args)]...)}
+}
+
+// refOf returns e as a part of m's graph.
+func (m *Model) refOf(e Expr) expr.Ref {
+	switch {
+	case e.m == m:
+		return e.ref
+	case e.m != nil:
+		const mixed = "an expression mixes two models"
+		m.fail(mixed)
+		e.m.fail(mixed)
+	case math.IsNaN(e.value):
+		m.fail("an expression holds NaN")
+	}
+	return m.graph.Constant(e.value)
+}
+
+// Add returns e + f.
+func (e Expr) Add(f Expr) Expr {
+	switch {
+	case e.is(0):
+		return f
+	case f.is(0):
+		return e
+	}
+	return apply(expr.Add, e, f)
+}
+
+// Sub returns e − f.
+func (e Expr) Sub(f Expr) Expr {
+	if f.is(0) {
+		return e
+	}
+	return apply(expr.Sub, e, f)
+}
+
+// Mul returns e·f.
+func (e Expr) Mul(f Expr) Expr {
+	if f.m == nil {
+		e, f = f, e
+	}
+	switch {
+	case e.is(1):
+		return f
+	case e.is(0) && f.m != nil:
+		return e
+	}
+	return apply(expr.Mul, e, f)
+}
+
+// Div returns e/f.
+func (e Expr) Div(f Expr) Expr { return apply(expr.Div, e, f) }
+
+// Neg returns −e.
+func (e Expr) Neg() Expr { return apply(expr.Neg, e) }
+
+// Plus returns e + k.
+func (e Expr) Plus(k float64) Expr { return e.Add(Const(k)) }
+
+// Times returns k·e.
+func (e Expr) Times(k float64) Expr { return e.Mul(Const(k)) }
+
+// Pow returns e to the power k. The base may be negative if k is whole.
+func (e Expr) Pow(k float64) Expr { return Pow(e, k) }
+
+// Sum returns the sum of the terms.
+func Sum(terms ...Expr) Expr { return SumOf(len(terms), func(i int) Expr { return terms[i] }) }
+
+// SumOf returns term(0) + … + term(n−1).
+func SumOf(n int, term func(i int) Expr) (sum Expr) {
+	if term == nil {
+		return Const(math.NaN())
+	}
+	for i := range n {
+		sum = sum.Add(term(i))
+	}
+	return sum
+}
+
+// Product returns the product of the factors.
+func Product(factors ...Expr) Expr {
+	product := Const(1)
+	for _, f := range factors {
+		product = product.Mul(f)
+	}
+	return product
+}
+
+// Dot returns Σ a[i]·x[i]. The two must have the same length.
+func Dot[T Operand](a []T, x []Expr) Expr {
+	if len(a) == len(x) {
+		return SumOf(len(x), func(i int) Expr { return lift(a[i]).Mul(x[i]) })
+	}
+	if m := Vector(x).model(); m != nil {
+		m.fail("Dot of %d and %d items", len(a), len(x))
+		return Expr{}
+	}
+	return Const(math.NaN())
+}
+
+// Pow returns a to the power b.
+func Pow[A, B Operand](a A, b B) Expr { return apply(expr.Pow, lift(a), lift(b)) }
+
+// Atan2 returns the angle of the point (x, y).
+func Atan2[Y, X Operand](y Y, x X) Expr { return apply(expr.Atan2, lift(y), lift(x)) }
+
+// Min returns the lesser of a and b. It is not smooth where they are equal.
+func Min[A, B Operand](a A, b B) Expr { return apply(expr.Min, lift(a), lift(b)) }
+
+// Max returns the greater of a and b. It is not smooth where they are equal.
+func Max[A, B Operand](a A, b B) Expr { return apply(expr.Max, lift(a), lift(b)) }
+
+// If returns then where cond holds and otherwise elsewhere. The branch not
+// taken may be undefined. The two should join smoothly.
+func If[A, B Operand](cond Relation, then A, otherwise B) Expr {
+	return apply(expr.If, cond.truth(), lift(then), lift(otherwise))
+}
+
+// Abs returns |x|, whose slope at 0 is taken as 1.
+func Abs(x Expr) Expr { return apply(expr.Abs, x) }
+
+// Sqrt returns the square root of x.
+func Sqrt(x Expr) Expr { return apply(expr.Sqrt, x) }
+
+// Exp returns e to the power x.
+func Exp(x Expr) Expr { return apply(expr.Exp, x) }
+
+// Log returns the natural logarithm of x.
+func Log(x Expr) Expr { return apply(expr.Log, x) }
+
+// Log10 returns the decimal logarithm of x.
+func Log10(x Expr) Expr { return apply(expr.Log10, x) }
+
+// Sin returns the sine of x.
+func Sin(x Expr) Expr { return apply(expr.Sin, x) }
+
+// Cos returns the cosine of x.
+func Cos(x Expr) Expr { return apply(expr.Cos, x) }
+
+// Tan returns the tangent of x.
+func Tan(x Expr) Expr { return apply(expr.Tan, x) }
+
+// Asin returns the inverse sine of x.
+func Asin(x Expr) Expr { return apply(expr.Asin, x) }
+
+// Acos returns the inverse cosine of x.
+func Acos(x Expr) Expr { return apply(expr.Acos, x) }
+
+// Atan returns the inverse tangent of x.
+func Atan(x Expr) Expr { return apply(expr.Atan, x) }
+
+// Sinh returns the hyperbolic sine of x.
+func Sinh(x Expr) Expr { return apply(expr.Sinh, x) }
+
+// Cosh returns the hyperbolic cosine of x.
+func Cosh(x Expr) Expr { return apply(expr.Cosh, x) }
+
+// Tanh returns the hyperbolic tangent of x.
+func Tanh(x Expr) Expr { return apply(expr.Tanh, x) }
+
+// Asinh returns the inverse hyperbolic sine of x.
+func Asinh(x Expr) Expr { return apply(expr.Asinh, x) }
+
+// Acosh returns the inverse hyperbolic cosine of x.
+func Acosh(x Expr) Expr { return apply(expr.Acosh, x) }
+
+// Atanh returns the inverse hyperbolic tangent of x.
+func Atanh(x Expr) Expr { return apply(expr.Atanh, x) }

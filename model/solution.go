@@ -1,0 +1,195 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/innerpath/innerpath/internal/expr"
+	"github.com/innerpath/innerpath/solver"
+)
+
+// Solution is the outcome of a solve. It does not change with its model.
+// Its methods give NaN for an item of another model, or one added since.
+type Solution struct {
+	*solver.Result
+	view
+}
+
+// view reads a point in the model's terms.
+type view struct {
+	m        *Model
+	point    *solver.Point
+	params   []float64
+	maximize bool
+}
+
+func at(values []float64, i int) float64 {
+	if i < 0 || i >= len(values) {
+		return math.NaN()
+	}
+	return values[i]
+}
+
+// moved returns e at v plus h times d, which may be nil.
+func (v *view) moved(e Expr, h float64, d *view) float64 {
+	switch {
+	case e.m == nil:
+		return e.value
+	case e.m != v.m:
+		return math.NaN()
+	case d == nil:
+		return v.m.graph.Value(e.ref,
+			func(j int) float64 { return at(v.point.X, j) },
+			func(k int) float64 { return at(v.params, k) })
+	}
+	return v.m.graph.Value(e.ref,
+		func(j int) float64 { return at(v.point.X, j) + h*at(d.point.X, j) },
+		func(k int) float64 { return at(v.params, k) + h*at(d.params, k) })
+}
+
+// price turns a multiplier of an upper bound into the objective's rate of change.
+func (v *view) price(multiplier float64) float64 {
+	if v.maximize {
+		return multiplier
+	}
+	return -multiplier
+}
+
+// Dual returns the shadow price of c: how fast the optimal objective changes as
+// its right-hand side rises, or for [Between] the bound that holds it.
+func (v *view) Dual(c Constraint) float64 {
+	if c.m != v.m {
+		return math.NaN()
+	}
+	return v.price(at(v.point.Lambda, c.row))
+}
+
+// BoundDual returns the shadow price of the bound that holds the variable x.
+func (v *view) BoundDual(x Expr) float64 {
+	if x.m != v.m {
+		return math.NaN()
+	}
+	return v.price(at(v.point.ZUpper, x.Index()) - at(v.point.ZLower, x.Index()))
+}
+
+// DualOf is Dual for the constraint with a name such as "flow[3]", or else
+// BoundDual for the variable.
+func (v *view) DualOf(name string) (float64, error) {
+	if i, ok := v.m.rowNames.find(name); ok {
+		return v.Dual(Constraint{v.m, i}), nil
+	}
+	if j, ok := v.m.varNames.find(name); ok {
+		return v.BoundDual(Expr{m: v.m, ref: expr.VariableRef(j)}), nil
+	}
+	return math.NaN(), fmt.Errorf("model: no constraint or variable is named %q", name)
+}
+
+// Lookup returns the variable or parameter with a name such as "t", "x[3]" or
+// "u[2,5]", or else the left-hand side of the constraint, less any right-hand
+// side that holds variables.
+func (m *Model) Lookup(name string) (Expr, error) {
+	if j, ok := m.varNames.find(name); ok {
+		return Expr{m: m, ref: expr.VariableRef(j)}, nil
+	}
+	if k, ok := m.paramNames.find(name); ok {
+		return Expr{m: m, ref: expr.ParameterRef(k)}, nil
+	}
+	if i, ok := m.rowNames.find(name); ok {
+		return Expr{m: m, ref: m.rows[i]}, nil
+	}
+	return Const(math.NaN()), fmt.Errorf("model: nothing is named %q", name)
+}
+
+// Value returns the value of any expression at the solution.
+func (s *Solution) Value(e Expr) float64 { return s.moved(e, 0, nil) }
+
+// Values returns the value of each expression.
+func (s *Solution) Values(x []Expr) []float64 { return valuesOf(x, s.Value) }
+
+// ValueOf is Value for what [Model.Lookup] finds under a name.
+func (s *Solution) ValueOf(name string) (float64, error) {
+	e, err := s.m.Lookup(name)
+	return s.Value(e), err
+}
+
+func valuesOf(x []Expr, value func(Expr) float64) []float64 {
+	values := make([]float64, len(x))
+	for i, e := range x {
+		values[i] = value(e)
+	}
+	return values
+}
+
+// Sensitivity is the derivative of a solution with respect to a parameter: each
+// of its methods gives the rate of change of the Solution's method of that name.
+// The rates hold while the same bounds and inequalities stay active.
+type Sensitivity struct {
+	view
+	of *Solution
+}
+
+// Sensitivity differentiates the solution with respect to the parameter p, at
+// about the cost of one iteration. It must be the model's latest solution, and
+// parameters and bounds must be as they were.
+func (s *Solution) Sensitivity(p Expr) (*Sensitivity, error) {
+	m := s.m
+	k, ok := p.ref.Parameter()
+	switch {
+	case !ok || p.m != m:
+		return nil, errors.New("model: Sensitivity needs a parameter of the solved model")
+	case m.last != s || !slices.Equal(m.params, s.params):
+		return nil, errors.New("model: Sensitivity needs the latest solution, with the model unchanged since")
+	}
+	rates, err := m.solver.Sensitivity(func(h float64) {
+		m.setParam(k, s.params[k]+h)
+		m.updateBounds()
+	})
+	if err != nil {
+		return nil, err
+	}
+	unit := make([]float64, len(s.params))
+	unit[k] = 1
+	return &Sensitivity{view{m, &rates, unit, s.maximize}, s}, nil
+}
+
+// Value returns the rate of change of any expression. For one that is not a
+// variable it takes a central difference, good to about nine digits.
+func (d *Sensitivity) Value(e Expr) float64 {
+	if j, ok := e.ref.Variable(); ok && e.m == d.m {
+		return at(d.point.X, j)
+	}
+	h := 1e-5 * d.reach(e)
+	return (d.of.moved(e, h, &d.view) - d.of.moved(e, -h, &d.view)) / (2 * h)
+}
+
+// reach returns the change of the parameter that would move the leaves of e by
+// about their own size, in the root-mean-square sense.
+func (d *Sensitivity) reach(e Expr) float64 {
+	var size, rate float64
+	add := func(value, change float64) float64 {
+		if change != 0 {
+			size, rate = math.Hypot(size, value), math.Hypot(rate, change)
+		}
+		return value
+	}
+	if e.m == d.m {
+		d.m.graph.Value(e.ref,
+			func(j int) float64 { return add(at(d.of.X, j), at(d.point.X, j)) },
+			func(k int) float64 { return add(at(d.of.params, k), at(d.params, k)) })
+	}
+	if rate == 0 {
+		return 1
+	}
+	return max(size, 1e-3) / rate
+}
+
+// Values returns the rate of change of each expression.
+func (d *Sensitivity) Values(x []Expr) []float64 { return valuesOf(x, d.Value) }
+
+// ValueOf is Value for what [Model.Lookup] finds under a name.
+func (d *Sensitivity) ValueOf(name string) (float64, error) {
+	e, err := d.m.Lookup(name)
+	return d.Value(e), err
+}
