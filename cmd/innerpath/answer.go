@@ -77,14 +77,14 @@ func outcome(r *solver.Result) string {
 	return line
 }
 
-// writeSolFile keeps the message to a blank line and one of text, as Ipopt
+// writeSolFile keeps the message to one line, as Ipopt
 // does, since one of Pyomo's interfaces reads the file by line number.
 func (c *command) writeSolFile(w *bufio.Writer, r *solver.Result) error {
 	code, wording := solveCode(r.Status, c.options.LimitIsCPUTime())
 	if r.Status != solver.Optimal {
 		wording += " (" + strings.ReplaceAll(textio.Printable(r.Message), "\n", " ") + ")"
 	}
-	message := "\ninnerpath " + driver.Version + ": " + wording
+	message := "innerpath " + driver.Version + ": " + wording
 	return c.problem.(*nl.Problem).WriteSolution(w, message, code, c.inFileSense(r.Point))
 }
 

@@ -152,11 +152,7 @@ func (c *command) modelName() string {
 }
 
 func (c *command) read() (err error) {
-	size := int64(0)
-	if info, err := os.Stat(c.path); err == nil {
-		size = info.Size()
-	}
-	c.tuneMemory(size)
+	c.tuneMemory(textSize(c.path))
 	c.console.Busy("reading the model")
 	pprof.Do(context.Background(), pprof.Labels("phase", "read"), func(ctx context.Context) {
 		defer trace.StartRegion(ctx, "read").End()
@@ -206,9 +202,9 @@ func (c *command) job() *driver.Job {
 // second one ends the process.
 func interruptible() (context.Context, func()) {
 	ctx, cancel := context.WithCancel(context.Background())
-	// Catching signals starts threads, which a solve that is over in a
-	// millisecond would notice, and no hand is that quick.
-	timer := time.AfterFunc(5*time.Millisecond, func() {
+	// Catching signals starts threads, which a solve of a few
+	// milliseconds would notice, and no hand is that quick.
+	timer := time.AfterFunc(20*time.Millisecond, func() {
 		signalled, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
 		<-signalled.Done()
 		stop()

@@ -2,11 +2,33 @@ package main
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
 )
 
-func tuneMemory(int64) {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400)
+const (
+	mebibyte = 1 << 20
+	// minHeap is the heap at which the runtime first collects when GOGC is 100.
+	minHeap = 4 * mebibyte
+	// smallModel is the size of file below which a solve is over before huge
+	// pages have repaid the collection that obtains them.
+	smallModel = 32 << 10
+)
+
+// tuneMemory fits the heap to one solve of a model whose text has the given
+// size. Such a solve allocates ten to thirty times that, and keeps most of it
+// to the end, so early collections find nothing. GOGC and GOMEMLIMIT, if set,
+// are left to decide.
+func tuneMemory(size int64) {
+	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
+		return
 	}
+	if size >= smallModel {
+		debug.SetGCPercent(-1)
+		useHugePages(min(32*mebibyte+48*size, 8<<30))
+	}
+	// Put off the first collection, and go back to the usual pace after it.
+	first := min(max(12*size, 12*mebibyte), 512*mebibyte)
+	debug.SetGCPercent(int(100 * first / minHeap))
+	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, 100)
 }

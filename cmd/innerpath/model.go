@@ -57,6 +57,18 @@ func findModel(argument string) string {
 	return argument
 }
 
+// textSize estimates the size of a model's text, once unpacked.
+func textSize(path string) int64 {
+	info, err := os.Stat(path)
+	switch {
+	case err != nil || !info.Mode().IsRegular():
+		return mebibyte // a stream
+	case strings.EqualFold(filepath.Ext(path), ".gz"):
+		return 6 * info.Size()
+	}
+	return info.Size()
+}
+
 // readModel reads a file in the format that its name gives, or else its content.
 func readModel(path string, stdin io.Reader) (problem, error) {
 	switch _, extension := cutExtension(path); {
