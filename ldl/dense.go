@@ -21,6 +21,7 @@ type elimination struct {
 	*simd.Front
 	candidates         int // the fully summed columns
 	pending, done, end int
+	ready              int  // columns from here on may be in the hands of other threads
 	parked             int  // candidates from here on were refused once and moved here
 	resume             int  // where the last search left off
 	private            bool // Rows and Paired are copies, free to be permuted
@@ -30,7 +31,7 @@ type elimination struct {
 // given that done of them are behind it, and returns how many that is. The rest
 // of f is left as the Schur complement.
 func (w *worker) eliminate(f *simd.Front, done, candidates int, private bool) (int, error) {
-	e := elimination{Front: f, candidates: candidates, pending: done, done: done, end: done, parked: candidates, private: private}
+	e := elimination{Front: f, candidates: candidates, pending: done, done: done, end: done, ready: f.Size, parked: candidates, private: private}
 	if f.Size <= thinFront {
 		e.end = f.Size
 	}
@@ -50,32 +51,61 @@ func (w *worker) eliminate(f *simd.Front, done, candidates int, private bool) (i
 			break
 		}
 	}
-	w.flush(&e)
-	return e.done, nil
+	err := w.flush(&e, false)
+	return e.done, err
 }
 
 // advance extends the window to the end of the next block.
 func (w *worker) advance(e *elimination) error {
 	if e.done-e.pending >= panelDepth && e.candidates-e.done >= panelDepth/4 {
-		if err := w.job.ctx.Err(); err != nil {
+		if err := w.flush(e, true); err != nil {
 			return err
 		}
-		w.flush(e)
 	}
 	end := simd.Pad(e.end + 2)
 	if end < e.candidates && e.Paired[end-1] {
 		end++
 	}
-	end = min(end, e.candidates)
-	w.update(e.Front, simd.Span{From: e.pending, To: e.done}, simd.Span{From: e.end, To: end})
+	if end = min(end, e.candidates); end > e.ready {
+		w.catchUp(e)
+	}
+	if e.done > e.pending {
+		cols := simd.Span{From: e.end, To: end}
+		w.level.Update(e.Front, simd.Span{From: e.pending, To: e.done}, cols, rowsOf(e.Front, cols), nil)
+	}
 	e.end = end
 	return nil
 }
 
-// flush brings the columns beyond the window up to date.
-func (w *worker) flush(e *elimination) {
-	w.update(e.Front, simd.Span{From: e.pending, To: e.done}, simd.Span{From: e.end, To: e.Size})
+// flush brings the columns beyond the window up to date. With lookAhead, other
+// threads may go on with those beyond the next panel while this one factors it.
+func (w *worker) flush(e *elimination, lookAhead bool) error {
+	w.catchUp(e)
+	pivots, cols := simd.Span{From: e.pending, To: e.done}, simd.Span{From: e.end, To: e.Size}
 	e.pending = e.done
+	switch next := simd.Pad(e.end + panelDepth + 2); {
+	case pivots.Len() == 0 || cols.Len() == 0:
+		return nil
+	case !w.shares(cols.Len()):
+		return w.update(e.Front, pivots, cols)
+	case lookAhead && next < e.Size:
+		w.crew.startUpdate(e.Front, pivots, simd.Span{From: e.end, To: next})
+		w.crew.join()
+		w.crew.startUpdate(e.Front, pivots, simd.Span{From: next, To: e.Size})
+		e.ready = next
+	default:
+		w.crew.startUpdate(e.Front, pivots, cols)
+		w.crew.join()
+	}
+	return w.job.ctx.Err()
+}
+
+// catchUp waits for the update that flush left running, if any.
+func (w *worker) catchUp(e *elimination) {
+	if e.ready < e.Size {
+		w.crew.join()
+		e.ready = e.Size
+	}
 }
 
 // recover goes on after the planned pivot was refused, by taking another or by
@@ -93,7 +123,9 @@ func (w *worker) recover(e *elimination) (bool, error) {
 	case limit == e.candidates:
 		return false, nil
 	case limit-e.done >= maxStuck && e.parked-limit >= limit-e.done:
-		w.park(e)
+		if err := w.park(e); err != nil {
+			return false, err
+		}
 	}
 	e.resume = e.end
 	return true, w.advance(e)
@@ -128,14 +160,15 @@ func (w *worker) take(e *elimination, c choice) error {
 
 // park moves the whole window behind the candidates not yet tried, so that its
 // columns get their updates in blocks again.
-func (w *worker) park(e *elimination) {
+func (w *worker) park(e *elimination) error {
 	w.own(e)
-	w.flush(e)
+	err := w.flush(e, false)
 	for j := e.done; j < e.end; j++ {
 		e.parked--
 		exchange(e.Front, e.done, e.done, j, e.parked)
 	}
 	e.end = e.done
+	return err
 }
 
 // own replaces the plan's lists in a front by copies.
@@ -154,18 +187,29 @@ func (w *worker) own(e *elimination) {
 // time. It stays in the second-level cache while all columns pass by.
 const packedRows = 12 * simd.TileRows
 
+// rowsOf returns the blocks of rows that hold the given columns' lower triangle.
+func rowsOf(f *simd.Front, cols simd.Span) simd.Span {
+	return simd.Span{From: cols.From &^ (simd.Lanes - 1), To: simd.Pad(f.Size)}
+}
+
 // update applies the given pivots to the given columns.
-func (w *worker) update(f *simd.Front, pivots, cols simd.Span) {
-	if pivots.Len() == 0 || cols.Len() <= 0 {
-		return
-	}
-	rows := simd.Span{From: cols.From &^ (simd.Lanes - 1), To: simd.Pad(f.Size)}
+func (w *worker) update(f *simd.Front, pivots, cols simd.Span) error {
+	rows := rowsOf(f, cols)
 	if cols.Len() < 64 || pivots.Len() < 16 {
 		w.level.Update(f, pivots, cols, rows, nil)
-		return
+		return nil
 	}
-	buffer := w.packed.sized(min(packedRows, rows.Len()+simd.TileRows) * pivots.Len())
 	for i := rows.From; i < rows.To; i += packedRows {
-		w.level.Update(f, pivots, cols, simd.Span{From: i, To: min(i+packedRows, rows.To)}, buffer)
+		if err := w.job.ctx.Err(); err != nil {
+			return err
+		}
+		w.updateRows(f, pivots, cols, i, packedRows)
 	}
+	return nil
+}
+
+// updateRows packs up to count rows of the pivot columns, and updates those rows.
+func (w *worker) updateRows(f *simd.Front, pivots, cols simd.Span, from, count int) {
+	rows := simd.Span{From: from, To: min(from+count, simd.Pad(f.Size))}
+	w.level.Update(f, pivots, cols, rows, w.packed.sized((rows.Len()+simd.TileRows)*pivots.Len()))
 }

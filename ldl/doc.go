@@ -22,6 +22,9 @@
 // [DR83] I. S. Duff and J. K. Reid, "The multifrontal solution of indefinite
 // sparse symmetric linear equations", ACM Trans. Math. Softw. 9(3), 1983, 302-325.
 //
+// [GN89] G. A. Geist and E. Ng, "Task scheduling for parallel sparse Cholesky
+// factorization", Int. J. Parallel Programming 18(4), 1989, 291-314.
+//
 // [GNP94] J. R. Gilbert, E. G. Ng and B. W. Peyton, "An efficient algorithm to
 // compute row and column counts for sparse Cholesky factorization", SIAM J.
 // Matrix Anal. Appl. 15(4), 1994, 1075-1091.

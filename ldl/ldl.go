@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime"
 
 	"github.com/innerpath/innerpath/internal/simd"
 	"github.com/innerpath/innerpath/sparse"
@@ -21,6 +22,7 @@ type Factorization struct {
 
 	job    job
 	main   worker
+	crew   *crew // nil for one thread
 	tally  tally
 	space  solveSpace
 	refine refinement
@@ -67,6 +69,9 @@ func Analyze(ctx context.Context, a *sparse.Matrix, opts Options) (*Factorizatio
 		return nil, err
 	}
 	opts.Permutation = nil
+	if opts.Threads == 0 || opts.Threads > runtime.GOMAXPROCS(0) {
+		opts.Threads = runtime.GOMAXPROCS(0)
+	}
 	f := &Factorization{opts: opts, pattern: pattern}
 	if f.plan, err = newPlan(&pattern, t, opts.MemoryLimit); err != nil {
 		return nil, err
@@ -106,7 +111,12 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 		maxNegative: maxNegative, memoryLimit: f.opts.MemoryLimit,
 	}
 	f.main.reset()
-	err := f.main.run(0, int32(len(f.factors.blocks)))
+	var err error
+	if f.crew != nil {
+		err = f.crew.run()
+	} else {
+		err = f.main.run(0, int32(len(f.factors.blocks)), nil)
+	}
 	f.job.ctx = nil
 	f.tally, f.valid = f.main.tally, err == nil
 	return err
@@ -125,6 +135,12 @@ func (f *Factorization) allocate() {
 	}
 	f.main.plan = p
 	f.main.stack = [2][]float64{aligned(p.stack[0]), aligned(p.stack[1])}
+	f.crew = nil
+	if threads := f.opts.Threads; threads > 1 {
+		if sc := newSchedule(p, threads); sc != nil {
+			f.crew = newCrew(sc, &f.main, threads)
+		}
+	}
 }
 
 // SetPivotThreshold changes Options.PivotThreshold for later factorizations.

@@ -33,12 +33,21 @@ type tally struct {
 	largest        int // the size of the largest front
 }
 
+func (t *tally) add(u tally) {
+	t.negative += u.negative
+	t.zero += u.zero
+	t.delayed += u.delayed
+	t.searches += u.searches
+	t.largest = max(t.largest, u.largest)
+}
+
 // worker factors fronts, one at a time.
 type worker struct {
 	level simd.Level
 	plan  *plan
 	out   *factors
 	job   *job
+	crew  *crew // if not nil, the threads that share large fronts
 	tally
 
 	stack [2][]float64 // the fronts in progress: see front.side
@@ -61,9 +70,10 @@ func (w *worker) reset() {
 }
 
 // run factors fronts from to to. Each adds its contribution block to its parent
-// as soon as it is done, while that is still in cache.
-func (w *worker) run(from, to int32) error {
-	f := simd.Front{Pivots: w.out.pivots, MaxL: w.job.maxL, MaxInverse: 1 / w.job.tiny}
+// as soon as it is done, while that is still in cache. If they are the subtree
+// t, its root leaves the block there instead.
+func (w *worker) run(from, to int32, t *subtree) error {
+	f := simd.Front{Negative: w.negative, Pivots: w.out.pivots, MaxL: w.job.maxL, MaxInverse: 1 / w.job.tiny}
 	for s := from; s < to; s++ {
 		fr := &w.plan.fronts[s]
 		if s%256 == 0 || fr.size > 128 {
@@ -83,16 +93,28 @@ func (w *worker) run(from, to int32) error {
 		}
 		if fr.parent != none {
 			corner := f.Size - int(fr.size-fr.pivots)
-			w.contribute(s, f.A[corner*(f.Stride+1):], f.Stride)
+			if block := f.A[corner*(f.Stride+1):]; t != nil && s == to-1 {
+				w.suspend(t, block, f.Stride)
+			} else {
+				w.contribute(s, block, f.Stride)
+			}
 		}
 		w.top[fr.side] -= fr.area()
 	}
 	return nil
 }
 
+// shares reports whether all threads work on a triangle of the given size.
+func (w *worker) shares(size int) bool { return w.crew != nil && size >= sharedFront }
+
 // open puts a front of zeros on its stack.
 func (w *worker) open(fr *front) {
-	simd.Clear(w.stack[fr.side][w.top[fr.side]:], int(fr.stride), int(fr.size), 0, int(fr.size))
+	a, stride, size := w.stack[fr.side][w.top[fr.side]:], int(fr.stride), int(fr.size)
+	if w.shares(size) {
+		w.crew.clear(a, stride, size)
+	} else {
+		simd.Clear(a, stride, size, 0, size)
+	}
 	w.top[fr.side] += fr.area()
 }
 
@@ -162,5 +184,37 @@ func (w *worker) contribute(s int32, block []float64, stride int) {
 		Rows: w.plan.above[fr.rows+fr.pivots : next.rows],
 		Runs: w.plan.runs[fr.runs:next.runs],
 	}
-	w.level.ExtendAdd(&e, 0, len(e.Rows))
+	if w.shares(len(e.Rows)) {
+		w.crew.extendAdd(&e)
+	} else {
+		w.level.ExtendAdd(&e, 0, len(e.Rows))
+	}
+}
+
+// suspend keeps in t what its root has for the parent.
+func (w *worker) suspend(t *subtree, block []float64, stride int) {
+	root := &w.plan.fronts[t.to-1]
+	n := int(root.size - root.pivots)
+	for j := range n {
+		copy(t.block[j*n+j:(j+1)*n], block[j*stride+j:])
+	}
+	kept := t.delay.values[:0]
+	if t.delay = (delay{values: kept}); len(w.delays) > 0 {
+		t.delay = w.delays[0]
+		t.delay.values = append(kept, t.delay.values...)
+		w.delays, w.delayStore = w.delays[:0], w.delayStore[:0]
+	}
+}
+
+// resume passes on what suspend kept.
+func (w *worker) resume(t *subtree) {
+	root := &w.plan.fronts[t.to-1]
+	if root.parent == none {
+		return
+	}
+	w.contribute(t.to-1, t.block, int(root.size-root.pivots))
+	if t.delay.count > 0 {
+		w.delays = append(w.delays, t.delay)
+		w.delayStore = append(w.delayStore, t.delay.values...)
+	}
 }

@@ -33,7 +33,8 @@ type Options struct {
 	ZeroTolerance float64
 
 	// Threads is the most goroutines that Factor keeps busy. The result is the
-	// same, bit for bit, for any number. The default, 0, means GOMAXPROCS.
+	// same, bit for bit, for any number. The default, 0, means GOMAXPROCS,
+	// which is also the limit.
 	Threads int
 
 	// MemoryLimit bounds the bytes taken by the factor and its dense workspace.

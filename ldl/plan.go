@@ -83,11 +83,6 @@ func (p *plan) measure(supernodes []supernode, limit int64) error {
 		}
 	}
 	var rows, l float64
-	var top, peak [2]float64
-	push := func(fr *front) {
-		top[fr.side] += float64(fr.stride) * float64(fr.size)
-		peak[fr.side] = max(peak[fr.side], top[fr.side])
-	}
 	for s := range supernodes {
 		fr := &p.fronts[s]
 		m, k := int(fr.size), int(fr.pivots)
@@ -97,15 +92,11 @@ func (p *plan) measure(supernodes []supernode, limit int64) error {
 		p.fill += frontFill(m, k)
 		p.flops += frontFlops(m, k)
 		p.largest = max(p.largest, m)
-		if fr.leaf {
-			push(fr)
-		}
 		if fr.parent != none && p.fronts[fr.parent].leaf {
 			fr.eldest, p.fronts[fr.parent].leaf = true, false
-			push(&p.fronts[fr.parent])
 		}
-		top[fr.side] -= float64(fr.stride) * float64(fr.size)
 	}
+	peak := p.stackNeed(0, int32(len(supernodes)))
 	bytes := 8 * (p.fill + peak[0] + peak[1] + rows)
 	if bytes > float64(limit) || bytes > math.MaxInt || rows > math.MaxInt32 || p.largest > maxFront {
 		return &SizeError{Fill: int64(p.fill), Bytes: int64(min(bytes, 1<<62)), Limit: limit}
@@ -113,6 +104,27 @@ func (p *plan) measure(supernodes []supernode, limit int64) error {
 	p.fronts[len(supernodes)] = front{rows: int32(rows), l: int(l)}
 	p.stack = [2]int{int(peak[0]), int(peak[1])}
 	return nil
+}
+
+// stackNeed returns the most values that each stack holds while whole subtrees,
+// the fronts from to to, are factored.
+func (p *plan) stackNeed(from, to int32) (peak [2]float64) {
+	var top [2]float64
+	push := func(fr *front, sign float64) {
+		top[fr.side] += sign * float64(fr.stride) * float64(fr.size)
+		peak[fr.side] = max(peak[fr.side], top[fr.side])
+	}
+	for s := from; s < to; s++ {
+		fr := &p.fronts[s]
+		if fr.leaf {
+			push(fr, 1)
+		}
+		if fr.eldest && fr.parent < to {
+			push(&p.fronts[fr.parent], 1)
+		}
+		push(fr, -1)
+	}
+	return peak
 }
 
 // bytes returns the memory that counts against the limit.

@@ -107,23 +107,24 @@ func multiply(p *product) {
 		for j := 0; j < p.cols; j += 2 {
 			var s00, s10, s20, s30, s01, s11, s21, s31 float64
 			at, bt, gap := i/Lanes*p.wTile+i%Lanes, j, p.bStride
+			second := min(1, p.cols-j-1) // a missing column repeats the first
 			for range p.depth {
-				w, b := p.w[at:at+4:at+4], p.b[bt:bt+2:bt+2]
-				s00 += w[0] * b[0]
-				s10 += w[1] * b[0]
-				s20 += w[2] * b[0]
-				s30 += w[3] * b[0]
-				s01 += w[0] * b[1]
-				s11 += w[1] * b[1]
-				s21 += w[2] * b[1]
-				s31 += w[3] * b[1]
+				w, b0, b1 := p.w[at:at+4:at+4], p.b[bt], p.b[bt+second]
+				s00 += w[0] * b0
+				s10 += w[1] * b0
+				s20 += w[2] * b0
+				s30 += w[3] * b0
+				s01 += w[0] * b1
+				s11 += w[1] * b1
+				s21 += w[2] * b1
+				s31 += w[3] * b1
 				at += p.wStride
 				bt += gap
 				gap--
 			}
 			c := p.c[j*p.cStride+i:][:4]
 			c[0], c[1], c[2], c[3] = c[0]-s00, c[1]-s10, c[2]-s20, c[3]-s30
-			if j+1 < p.cols {
+			if second == 1 {
 				c = p.c[(j+1)*p.cStride+i:][:4]
 				c[0], c[1], c[2], c[3] = c[0]-s01, c[1]-s11, c[2]-s21, c[3]-s31
 			}

@@ -1,0 +1,144 @@
+package ldl
+
+import (
+	"cmp"
+	"container/heap"
+	"slices"
+)
+
+// subtree is a range of fronts that one worker factors alone. What its root
+// owes the parent waits here, to be added in the same order as with one thread.
+type subtree struct {
+	from, to int32
+	time     float64
+
+	block []float64 // the root's contribution block
+	delay delay
+}
+
+// schedule divides the fronts among threads: first whole subtrees, side by side,
+// then the fronts above them one at a time, the large ones by all threads.
+type schedule struct {
+	subtrees []subtree // in the order of their fronts
+	queue    []int32   // their indices, longest first
+	shared   bool      // whether a front above them is large enough to share
+	stack    [2]int    // what any of them needs
+}
+
+// Times in nanoseconds, as predicted by front.time.
+const (
+	minParallelTime = 2e6  // a factorization that is worth waking a thread for
+	uncachedTime    = 20e6 // one whose data outgrows the caches
+	minSubtreeTime  = 3e3  // a subtree that is worth keeping a block for
+)
+
+// sharedFront is the size from which threads share the work on a front.
+const sharedFront = 192
+
+// time predicts how long a front takes to factor.
+func (fr *front) time() float64 {
+	m, k := int(fr.size), int(fr.pivots)
+	return 100 + 2*frontFill(m, k) + 0.012*frontFlops(m, k) + 0.2*float64(m)*float64(m)
+}
+
+// newSchedule returns nil if one thread would do as well as many.
+func newSchedule(p *plan, threads int) *schedule {
+	fronts := p.fronts[:len(p.fronts)-1]
+	time, first := make([]float64, len(fronts)), make([]int32, len(fronts))
+	var total float64
+	for s := range fronts {
+		fr := &fronts[s]
+		if fr.leaf {
+			first[s] = int32(s)
+		}
+		time[s] += fr.time()
+		if fr.parent == none {
+			total += time[s]
+			continue
+		}
+		time[fr.parent] += time[s]
+		if fr.eldest {
+			first[fr.parent] = first[s]
+		}
+	}
+	// Thin fronts that fit in one core's cache lose more by moving to another's
+	// than they gain there.
+	if total < minParallelTime || total < uncachedTime && p.flops < 100*p.fill {
+		return nil
+	}
+	limit, predicted := bestCut(fronts, time, first, float64(threads))
+	if predicted > 0.85*total {
+		return nil
+	}
+
+	sc := &schedule{}
+	for s := range fronts {
+		switch fr := &fronts[s]; {
+		case time[s] > limit:
+			sc.shared = sc.shared || fr.size >= sharedFront
+		case time[s] >= minSubtreeTime && (fr.parent == none || time[fr.parent] > limit):
+			rows := int(fr.size - fr.pivots)
+			sc.queue = append(sc.queue, int32(len(sc.subtrees)))
+			sc.subtrees = append(sc.subtrees, subtree{from: first[s], to: int32(s + 1), time: time[s], block: make([]float64, rows*rows)})
+			need := p.stackNeed(first[s], int32(s+1))
+			sc.stack = [2]int{max(sc.stack[0], int(need[0])), max(sc.stack[1], int(need[1]))}
+		}
+	}
+	slices.SortStableFunc(sc.queue, func(a, b int32) int { return cmp.Compare(sc.subtrees[b].time, sc.subtrees[a].time) })
+	return sc
+}
+
+// bestCut splits the longest subtree into its children again and again, after
+// [GN89], and returns the longest subtree's time at the stage for which the
+// predicted total is least, and that total.
+func bestCut(fronts []front, time []float64, first []int32, threads float64) (limit, best float64) {
+	layer := &longestFirst{time: time}
+	var below, above float64
+	// offer considers the subtrees that fill the range of fronts from to to.
+	offer := func(from, to int32) {
+		for s := to - 1; s >= from; s = first[s] - 1 {
+			if time[s] < minSubtreeTime {
+				above += time[s]
+			} else {
+				below += time[s]
+				heap.Push(layer, s)
+			}
+		}
+	}
+	offer(0, int32(len(fronts)))
+	limit, best = -1, 2*(above+below)
+	for above < best {
+		if layer.Len() == 0 {
+			return 0, above
+		}
+		s := heap.Pop(layer).(int32)
+		// The last subtree to start leaves the others idle for part of its time.
+		if t := above + max(time[s], below/threads+time[s]/8); t < best {
+			limit, best = time[s], t
+		}
+		own := fronts[s].time()
+		if fronts[s].size >= sharedFront {
+			own *= 0.2 + 0.8/threads
+		}
+		below, above = below-time[s], above+own
+		offer(first[s], s)
+	}
+	return limit, best
+}
+
+// longestFirst is a heap of subtrees, each named by its root.
+type longestFirst struct {
+	roots []int32
+	time  []float64
+}
+
+func (h *longestFirst) Len() int           { return len(h.roots) }
+func (h *longestFirst) Less(i, j int) bool { return h.time[h.roots[i]] > h.time[h.roots[j]] }
+func (h *longestFirst) Swap(i, j int)      { h.roots[i], h.roots[j] = h.roots[j], h.roots[i] }
+func (h *longestFirst) Push(s any)         { h.roots = append(h.roots, s.(int32)) }
+
+func (h *longestFirst) Pop() any {
+	s := h.roots[len(h.roots)-1]
+	h.roots = h.roots[:len(h.roots)-1]
+	return s
+}
