@@ -10,9 +10,9 @@ const (
 	mebibyte = 1 << 20
 	// minHeap is the heap at which the runtime first collects when GOGC is 100.
 	minHeap = 4 * mebibyte
-	// smallModel is the size of file below which a solve is over before huge
+	// smallModel is the size of file below which a solve is usually over before huge
 	// pages have repaid the collection that obtains them.
-	smallModel = 32 << 10
+	smallModel = 128 << 10
 )
 
 // tuneMemory fits the heap to one solve of a model whose text has the given
@@ -23,12 +23,20 @@ func tuneMemory(size int64) {
 	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return
 	}
-	if size >= smallModel {
-		debug.SetGCPercent(-1)
-		useHugePages(min(32*mebibyte+48*size, 8<<30))
+	if size < smallModel {
+		afterCollection(func() { tuneMemory(mebibyte) }) // it is not so small after all
+		return
 	}
+	debug.SetGCPercent(-1)
+	useHugePages(min(32*mebibyte+48*size, 8<<30))
+
 	// Put off the first collection, and go back to the usual pace after it.
 	first := min(max(12*size, 12*mebibyte), 512*mebibyte)
 	debug.SetGCPercent(int(100 * first / minHeap))
-	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, 100)
+	afterCollection(func() { debug.SetGCPercent(100) })
+}
+
+// afterCollection runs f once, after the next garbage collection.
+func afterCollection(f func()) {
+	runtime.AddCleanup(new(*byte), func(f func()) { f() }, f)
 }

@@ -75,11 +75,8 @@ func (j *Job) introduce() {
 	}
 	if !j.Settings.HideBanner {
 		// Pyomo looks for the words "running with linear solver".
-		c.Printf(Summary, "This is innerpath %s, running with linear solver ldl.\n", Version)
+		c.Printf(Summary, "This is innerpath %s, running with linear solver ldl.\n\n", Version)
 	}
-	st := j.Problem.Structure()
-	c.Printf(Table, "\nVariables: %d   Rows: %d   Jacobian entries: %d   Hessian entries: %d\n\n",
-		len(st.Start), max(len(st.RowLower), len(st.RowUpper)), st.Jacobian.Len(), st.Hessian.Len())
 }
 
 func (j *Job) printTimes(r *solver.Result) {
