@@ -27,7 +27,7 @@ func (c *command) answer(run *report.Run) error {
 	}
 	save(c.solPath, func(w *bufio.Writer) error { return c.writeSolFile(w, run.Result) })
 	save(c.solution, func(w *bufio.Writer) error {
-		fmt.Fprintln(w, textio.Printable(outcome(run.Result)))
+		fmt.Fprintln(w, textio.Printable(outcome(run.Result, true)))
 		run.WriteVariables(w)
 		run.WriteRows(w)
 		return nil
@@ -46,7 +46,7 @@ func (c *command) show(run *report.Run) error {
 		want = option.HideMessage // the client shows the one in the .sol file
 	}
 	if want&option.HideMessage == 0 {
-		c.console.Printf(driver.Outcome, "\n%s\n", outcome(run.Result))
+		c.console.Printf(driver.Outcome, "\n%s\n", outcome(run.Result, c.options.PrintLevel < int(driver.Summary)))
 	}
 	if err := c.console.Close(); err != nil {
 		return err
@@ -68,10 +68,10 @@ func (c *command) show(run *report.Run) error {
 	return w.Flush()
 }
 
-// outcome sums up a result in one line, and a second that explains a failure.
-func outcome(r *solver.Result) string {
+// outcome sums up a result in one line, and can explain a failure in a second.
+func outcome(r *solver.Result, explain bool) string {
 	line := fmt.Sprintf("Status %s after %d iterations, objective %.12g", r.Status, r.Iterations, r.Objective)
-	if r.Status != solver.Optimal {
+	if explain && r.Status != solver.Optimal {
 		line += "\nCause: " + r.Message
 	}
 	return line

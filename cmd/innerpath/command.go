@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -118,7 +117,7 @@ func (c *command) solve() (int, error) {
 	if err := c.read(); err != nil {
 		return 0, err
 	}
-	run := &report.Run{Model: c.modelName(), Problem: c.problem, Options: c.options.Solver(), ReadTime: time.Since(started)}
+	run := &report.Run{Model: filepath.Base(c.modelName()), Problem: c.problem, Options: c.options.Solver(), ReadTime: time.Since(started)}
 
 	ctx, release := interruptible()
 	defer release()
@@ -192,7 +191,7 @@ func (c *command) job() *driver.Job {
 		if c.report != "" {
 			c.history.AddMatrix(lower)
 		}
-		c.console.Busy(fmt.Sprintf("iteration %d: factoring a matrix of order %d", cmp.Or(iteration, 1), lower.Rows))
+		c.console.Busy(fmt.Sprintf("iteration %d: factoring a matrix of order %d", max(iteration, 1), lower.Rows))
 		return nil
 	}
 	return job

@@ -20,11 +20,7 @@ const (
 // to the end, so early collections find nothing. GOGC and GOMEMLIMIT, if set,
 // are left to decide.
 func tuneMemory(size int64) {
-	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
-		return
-	}
-	if size < smallModel {
-		afterCollection(func() { tuneMemory(mebibyte) }) // it is not so small after all
+	if size < smallModel || os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return
 	}
 	debug.SetGCPercent(-1)
@@ -33,10 +29,5 @@ func tuneMemory(size int64) {
 	// Put off the first collection, and go back to the usual pace after it.
 	first := min(max(12*size, 12*mebibyte), 512*mebibyte)
 	debug.SetGCPercent(int(100 * first / minHeap))
-	afterCollection(func() { debug.SetGCPercent(100) })
-}
-
-// afterCollection runs f once, after the next garbage collection.
-func afterCollection(f func()) {
-	runtime.AddCleanup(new(*byte), func(f func()) { f() }, f)
+	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, 100)
 }
