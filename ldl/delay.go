@@ -35,13 +35,18 @@ func (w *worker) waiting(s int32) []delay {
 	return w.delays[i:]
 }
 
+// drop removes the result of waiting.
+func (w *worker) drop(delays []delay) {
+	for _, d := range delays {
+		w.delayStore = w.delayStore[:len(w.delayStore)-len(d.values)]
+	}
+	w.delays = w.delays[:len(w.delays)-len(delays)]
+}
+
 // widen turns f, the assembled front fr, into one that also holds the delayed
 // columns, after its own pivots. It returns the number of candidates.
 func (w *worker) widen(f *simd.Front, fr *front, delays []delay) (int, error) {
-	k, extra := int(fr.pivots), 0
-	for _, d := range delays {
-		extra += d.count
-	}
+	k, extra := int(fr.pivots), columnsIn(delays)
 	size := f.Size + extra
 	stride := strideOf(size)
 	if err := w.reserve(size, k+extra); err != nil {
@@ -82,9 +87,8 @@ func (w *worker) widen(f *simd.Front, fr *front, delays []delay) (int, error) {
 			w.paired = append(w.paired, false)
 			j++
 		}
-		w.delayStore = w.delayStore[:len(w.delayStore)-len(d.values)]
 	}
-	w.delays = w.delays[:len(w.delays)-len(delays)]
+	w.drop(delays)
 
 	f.A, f.Stride, f.Size, f.Rows, f.Paired = a, stride, size, rows, w.paired
 	f.L = w.lStore.take(simd.Packed(size, k+extra) + simd.Lanes)

@@ -113,7 +113,16 @@ func (w *worker) catchUp(e *elimination) {
 func (w *worker) recover(e *elimination) (bool, error) {
 	limit := min(e.end, e.candidates)
 	w.searches++
-	c, err := search(e.Front, e.done, limit, e.resume, w.job.tiny)
+	if !e.private {
+		w.own(e.Front, e.candidates)
+		e.private = true
+	}
+	// While fresh candidates remain, they are a better bet than a long search.
+	tries := limit - e.done
+	if limit < e.candidates {
+		tries = min(tries, maxStuck)
+	}
+	c, err := search(e.Front, simd.Span{From: e.done, To: limit}, e.resume, tries, w.job.tiny)
 	if err != nil {
 		return false, err
 	}
@@ -133,7 +142,6 @@ func (w *worker) recover(e *elimination) (bool, error) {
 
 // take moves a pivot to the head of the window and eliminates it.
 func (w *worker) take(e *elimination, c choice) error {
-	w.own(e)
 	j, width := e.done, 1
 	exchange(e.Front, e.pending, j, j, c.first)
 	if c.second != none {
@@ -161,7 +169,6 @@ func (w *worker) take(e *elimination, c choice) error {
 // park moves the whole window behind the candidates not yet tried, so that its
 // columns get their updates in blocks again.
 func (w *worker) park(e *elimination) error {
-	w.own(e)
 	err := w.flush(e, false)
 	for j := e.done; j < e.end; j++ {
 		e.parked--
@@ -171,16 +178,12 @@ func (w *worker) park(e *elimination) error {
 	return err
 }
 
-// own replaces the plan's lists in a front by copies.
-func (w *worker) own(e *elimination) {
-	if e.private {
-		return
-	}
-	e.private = true
-	rows := w.rowStore.take(e.Size)
-	copy(rows, e.Rows)
-	w.paired = append(w.paired[:0], e.Paired[:e.candidates]...)
-	e.Rows, e.Paired = rows, w.paired
+// own replaces the lists in a front by copies that it may permute.
+func (w *worker) own(f *simd.Front, candidates int) {
+	rows := w.rowStore.take(f.Size)
+	copy(rows, f.Rows)
+	w.paired = append(w.paired[:0], f.Paired[:candidates]...)
+	f.Rows, f.Paired = rows, w.paired
 }
 
 // packedRows is the height of the slab of pivot columns that is packed at a

@@ -119,8 +119,28 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 	}
 	f.job.ctx = nil
 	f.tally, f.valid = f.main.tally, err == nil
+	if f.valid {
+		f.rememberPivots()
+	}
 	return err
 }
+
+// rememberPivots renews the script. A factorization that stopped early leaves it
+// alone, as how far that got depends on the timing of threads.
+func (f *Factorization) rememberPivots() {
+	script := &f.factors.script
+	script.forget()
+	script.record(&f.factors, f.main.outcomes)
+	if f.crew != nil {
+		for _, w := range f.crew.helpers {
+			script.record(&f.factors, w.outcomes)
+		}
+	}
+}
+
+// ForgetPivots discards what earlier factorizations have learnt about pivots, so
+// that the next gives the same bits as the first after Analyze would.
+func (f *Factorization) ForgetPivots() { f.factors.script.forget() }
 
 // allocate makes room for the factors of the current plan.
 func (f *Factorization) allocate() {

@@ -14,6 +14,7 @@ type factors struct {
 	l       []float64    // the columns of the fronts that kept their planned size
 	blocks  []simd.Block // each front's columns of L
 	pivots  []simd.Pivot // D⁻¹
+	script  script
 }
 
 // job is what the workers of one factorization share.
@@ -55,16 +56,23 @@ type worker struct {
 
 	delays     []delay // not yet taken in by a parent
 	delayStore []float64
+	outcomes   []outcome
 	wide       scratch // a front widened by delays
 	paired     []bool
 	packed     scratch
 	lStore     arena[float64] // L of widened fronts
 	rowStore   arena[int32]   // rows of widened or permuted fronts
+
+	// For relieve.
+	growths       []float64
+	reopened      []delay
+	reopenedStore []float64
 }
 
 func (w *worker) reset() {
 	w.tally, w.top = tally{}, [2]int{}
 	w.delays, w.delayStore = w.delays[:0], w.delayStore[:0]
+	w.outcomes = w.outcomes[:0]
 	w.lStore.reset()
 	w.rowStore.reset()
 }
@@ -73,7 +81,7 @@ func (w *worker) reset() {
 // as soon as it is done, while that is still in cache. If they are the subtree
 // t, its root leaves the block there instead.
 func (w *worker) run(from, to int32, t *subtree) error {
-	f := simd.Front{Negative: w.negative, Pivots: w.out.pivots, MaxL: w.job.maxL, MaxInverse: 1 / w.job.tiny}
+	f := simd.Front{Pivots: w.out.pivots, MaxL: w.job.maxL, MaxInverse: 1 / w.job.tiny}
 	for s := from; s < to; s++ {
 		fr := &w.plan.fronts[s]
 		if s%256 == 0 || fr.size > 128 {
@@ -88,7 +96,7 @@ func (w *worker) run(from, to int32, t *subtree) error {
 		if err := w.factorFront(&f, s); err != nil {
 			return err
 		}
-		if w.negative = f.Negative; w.negative > w.job.maxNegative {
+		if w.negative, f.Negative = w.negative+f.Negative, 0; w.negative > w.job.maxNegative {
 			return ErrTooManyNegative
 		}
 		if fr.parent != none {
@@ -145,25 +153,14 @@ func addEntries(a []float64, entries []entry, values, scale []float64) {
 
 // factorFront eliminates what it can of the assembled front s.
 func (w *worker) factorFront(f *simd.Front, s int32) (err error) {
-	fr := &w.plan.fronts[s]
-	done, candidates, widened := 0, int(fr.pivots), false
-	if len(w.delays) > 0 {
-		if delays := w.waiting(s); len(delays) > 0 {
-			if candidates, err = w.widen(f, fr, delays); err != nil {
-				return err
-			}
-			widened = true
-		}
-	}
-	if f.Size <= thinFront { // nearly always, this one call is all
+	done, candidates := 0, int(w.plan.fronts[s].pivots)
+	regular := (len(w.delays) == 0 || len(w.waiting(s)) == 0) && !w.out.script.has(s)
+	if regular && f.Size <= thinFront { // nearly always, this one call is all
 		done = w.level.Eliminate(f, 0, candidates, f.Size)
 	}
 	if done < candidates {
-		if done, err = w.eliminate(f, done, candidates, widened); err != nil {
+		if done, err = w.factorInGeneral(f, s, done); err != nil {
 			return err
-		}
-		if done < candidates {
-			w.postpone(s, f, done, candidates)
 		}
 	}
 	w.out.blocks[s] = simd.Block{L: f.L, Rows: f.Rows, Pivots: done}
@@ -171,13 +168,58 @@ func (w *worker) factorFront(f *simd.Front, s int32) (err error) {
 	return nil
 }
 
+// factorInGeneral takes in delayed columns, replays, searches and delays, as the
+// need arises. It returns the number of pivots, of which done are already taken.
+func (w *worker) factorInGeneral(f *simd.Front, s int32, done int) (_ int, err error) {
+	fr := &w.plan.fronts[s]
+	candidates, delays := int(fr.pivots), w.waiting(s)
+	if overloaded(fr, delays) {
+		if delays, err = w.relieve(s, delays); err != nil {
+			return 0, err
+		}
+	}
+	private := len(delays) > 0
+	if private {
+		if candidates, err = w.widen(f, fr, delays); err != nil {
+			return 0, err
+		}
+	}
+	script, searches := &w.out.script, w.searches
+	if script.has(s) {
+		if !private {
+			w.own(f, candidates)
+			private = true
+		}
+		script.replay(s, f, candidates)
+	}
+
+	if done, err = w.eliminate(f, done, candidates, private); err != nil {
+		return 0, err
+	}
+	if done < candidates {
+		w.postpone(s, f, done, candidates)
+		searches++ // the one that confirmed the delay changed no order
+	}
+	if w.searches > searches {
+		w.outcomes = append(w.outcomes, outcome{s, 0})
+	} else if script.has(s) {
+		w.outcomes = append(w.outcomes, outcome{s, script.scenes[s].age + 1})
+	}
+	return done, nil
+}
+
 // contribute adds the contribution block of front s to its parent.
 func (w *worker) contribute(s int32, block []float64, stride int) {
 	fr, next := &w.plan.fronts[s], &w.plan.fronts[s+1]
-	parent := &w.plan.fronts[fr.parent]
 	if fr.eldest {
-		w.open(parent)
+		w.open(&w.plan.fronts[fr.parent])
 	}
+	w.extendAdd(fr, next, block, stride)
+}
+
+// extendAdd adds to the open parent of fr. next follows fr in the plan.
+func (w *worker) extendAdd(fr, next *front, block []float64, stride int) {
+	parent := &w.plan.fronts[fr.parent]
 	e := simd.Extension{
 		Dst: w.current(parent), DstStride: int(parent.stride),
 		Src: block, SrcStride: stride,

@@ -79,11 +79,11 @@ func evaluate(f *simd.Front, q, from, end int, tiny float64) (choice, error) {
 	return best, nil
 }
 
-// search looks among columns from to end for a pivot whose growth is within
-// f.MaxL, going round from column start. Failing that it returns the least bad.
-func search(f *simd.Front, from, end, start int, tiny float64) (best choice, err error) {
-	q := start
-	for tried := range end - from {
+// search tries so many columns of the window, going round from column q, for a
+// pivot whose growth is within f.MaxL. Failing that it returns the least bad.
+func search(f *simd.Front, window simd.Span, q, tries int, tiny float64) (best choice, err error) {
+	from, end := window.From, window.To
+	for tried := range tries {
 		if q < from || q >= end {
 			q = from
 		}

@@ -1,0 +1,102 @@
+package ldl
+
+import (
+	"math"
+	"slices"
+
+	"github.com/innerpath/innerpath/internal/simd"
+)
+
+// A front with m rows can offer partners to at most m delayed columns. When many
+// more arrive, as under a dense row, the matrix truly has that many eigenvalues
+// as small as their diagonals, and carrying them all along would only make a huge
+// dense matrix of them. So the worst stay delayed, and the others go back to be
+// eliminated where they came from, whatever they put into L.
+
+// overloaded reports whether front fr has too many delayed columns to take in.
+func overloaded(fr *front, delays []delay) bool {
+	return columnsIn(delays) > 48+2*int(fr.size)
+}
+
+func columnsIn(delays []delay) (n int) {
+	for _, d := range delays {
+		n += d.count
+	}
+	return n
+}
+
+// relieve cuts the delays waiting for front s down to about its size, and returns
+// those that are left.
+func (w *worker) relieve(s int32, delays []delay) ([]delay, error) {
+	// A pivot beyond this is as good as zero, and its products could overflow.
+	const maxGrowth = 1e100
+	w.growths = w.growths[:0]
+	for _, d := range delays {
+		w.growths = d.appendGrowths(w.growths)
+	}
+	slices.Sort(w.growths)
+	maxL := min(max(w.growths[len(w.growths)-int(w.plan.fronts[s].size)]*1.01, w.job.maxL), maxGrowth)
+
+	// Whatever is delayed again takes the place of these in the store.
+	w.reopened, w.reopenedStore = append(w.reopened[:0], delays...), w.reopenedStore[:0]
+	for i := range w.reopened {
+		d, at := &w.reopened[i], len(w.reopenedStore)
+		w.reopenedStore = append(w.reopenedStore, d.values...)
+		d.values = w.reopenedStore[at:]
+	}
+	w.drop(delays)
+	for _, d := range w.reopened {
+		if err := w.reopen(d, maxL); err != nil {
+			return nil, err
+		}
+	}
+	return w.waiting(s), nil
+}
+
+// appendGrowths appends, for each column, its largest entry over its diagonal.
+func (d *delay) appendGrowths(growths []float64) []float64 {
+	values := d.values
+	for j := range d.count {
+		length := len(d.rows) - j
+		growth := maxAbs(values[1:length]) / math.Abs(values[0])
+		if math.IsNaN(growth) {
+			growth = math.Inf(1)
+		}
+		growths, values = append(growths, growth), values[length:]
+	}
+	return growths
+}
+
+// reopen takes up the factorization of a child where it stopped, with a looser
+// bound on L, and passes the further update on to the parent.
+func (w *worker) reopen(d delay, maxL float64) error {
+	b, child := &w.out.blocks[d.front], &w.plan.fronts[d.front]
+	size, done := len(b.Rows), b.Pivots
+	candidates := done + d.count
+	f := simd.Front{
+		Stride: strideOf(size), Size: size, L: b.L, Rows: b.Rows, Pivots: w.out.pivots,
+		MaxL: maxL, MaxInverse: 1 / w.job.tiny,
+	}
+	f.A = w.wide.sized(f.Stride * size)
+	simd.Clear(f.A, f.Stride, size, done, size)
+	for j := done; j < candidates; j++ {
+		d.values = d.values[copy(f.A[j*f.Stride+j:j*f.Stride+size], d.values):]
+	}
+	w.paired = slices.Grow(w.paired[:0], candidates)[:candidates]
+	clear(w.paired)
+	f.Paired = w.paired
+	w.own(&f, candidates)
+
+	done, err := w.eliminate(&f, done, candidates, true)
+	if err != nil {
+		return err
+	}
+	w.negative += f.Negative
+	w.delayed -= d.count
+	b.Rows, b.Pivots = f.Rows, done
+	if done < candidates {
+		w.postpone(d.front, &f, done, candidates)
+	}
+	w.extendAdd(child, &w.plan.fronts[d.front+1], f.A[candidates*(f.Stride+1):], f.Stride)
+	return nil
+}
