@@ -81,6 +81,9 @@ func outcome(r *solver.Result, explain bool) string {
 // does, since one of Pyomo's interfaces reads the file by line number.
 func (c *command) writeSolFile(w *bufio.Writer, r *solver.Result) error {
 	code, wording := solveCode(r.Status, c.options.LimitIsCPUTime())
+	if driver.OutOfMemory(c.failure) {
+		code, wording = 553, "Not enough memory."
+	}
 	if r.Status != solver.Optimal {
 		wording += " (" + strings.ReplaceAll(textio.Printable(r.Message), "\n", " ") + ")"
 	}

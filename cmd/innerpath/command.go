@@ -33,6 +33,7 @@ type command struct {
 
 	problem problem
 	history report.History
+	failure error // what ended the solve, if not the solver's own verdict
 }
 
 // newCommand gathers the options and finds what can be wrong before any work.
@@ -130,6 +131,7 @@ func (c *command) solve() (int, error) {
 	if err != nil {
 		c.console.Warn(err.Error())
 	}
+	c.failure = err
 	for _, warning := range result.Warnings {
 		c.console.Warn(warning)
 	}

@@ -118,6 +118,7 @@ func TestBadInput(t *testing.T) {
 	variant(t, "comma.nl", "n-3", "n-3,5")
 	variant(t, "huge.nl", " 4 1 1", " 2000000000 1 1")
 	save(t, "cut.mps", "ROWS\n N cost\n")
+	save(t, "empty.nl", "")
 	save(t, "bad.opt", "\ntoll 1\n")
 	before, _ := os.ReadDir(".")
 	for line, want := range map[string]string{
@@ -128,6 +129,7 @@ func TestBadInput(t *testing.T) {
 		"- -AMPL":                              "standard input has none",
 		"comma -AMPL":                          "comma.nl:20: ",
 		"huge -AMPL --report r.html":           "huge.nl:2: ",
+		"empty.nl":                             "is empty",
 		"cut.mps":                              "cut.mps:2: ",
 		"nearest.qps -AMPL":                    "only an .nl",
 		"nearest -AMPL max_itr=1":              "nearest is max_iter",

@@ -143,6 +143,7 @@ func TestSolveCodes(t *testing.T) {
 		{"nearest", "max_iter=0", "iteration_limit", 400},
 		{"nearest", "max_cpu_time=1e-12", "time_limit", 401},
 		{"nearest", "max_wall_time=1e-12", "time_limit", 402},
+		{"nearest", "memory_limit=1e-6", "failed", 553},
 		{"undefined", "", "evaluation_error", 550},
 	} {
 		innerpath(c.stub, "-AMPL", c.option).expect(t, 0)

@@ -116,6 +116,8 @@ func statusOf(result *solver.Result, err error, cpuTime bool) status {
 	switch {
 	case errors.Is(err, driver.ErrHalted):
 		return C.Invalid_Number_Detected
+	case driver.OutOfMemory(err):
+		return C.Insufficient_Memory
 	case result == nil:
 		return C.Invalid_Problem_Definition
 	case err != nil:

@@ -194,6 +194,7 @@ func TestErrors(t *testing.T) {
 		{start + " z cap 1,5\n", 9, "decimal comma"},
 		{start + " z cap NaN\n", 9, "not a number"},
 		{start + " z cap 1e999\n", 9, "infinite"},
+		{start + " z cap\u00a01\n", 9, "no-break space"},
 		{start + " z cap\n", 9, "no value"},
 		{start + "BOUND\n", 9, "not a section"},
 		{start + "RHS\n b cup 1\n", 10, `row "cup"`},

@@ -310,7 +310,7 @@ func (p *parser) boundOperands(words [][]byte, needsValue bool) (j int32, value 
 	if len(words) == 2 {
 		_, firstIsColumn := p.columns.lookup(words[0])
 		_, secondIsColumn := p.columns.lookup(words[1])
-		hasSet = secondIsColumn && !(needsValue && firstIsColumn) || !firstIsColumn && !isNumber(words[1])
+		hasSet = secondIsColumn && (!needsValue || !firstIsColumn) || !firstIsColumn && !isNumber(words[1])
 	}
 	if hasSet {
 		p.noteSet(words[0])

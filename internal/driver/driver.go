@@ -4,10 +4,12 @@ package driver
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/innerpath/innerpath/format/mtx"
 	"github.com/innerpath/innerpath/internal/option"
+	"github.com/innerpath/innerpath/ldl"
 	"github.com/innerpath/innerpath/solver"
 	"github.com/innerpath/innerpath/sparse"
 )
@@ -59,6 +61,12 @@ func (j *Job) Run(ctx context.Context) (*solver.Result, error) {
 		j.printTimes(result)
 	}
 	return result, err
+}
+
+// OutOfMemory reports whether err is the refusal of a factor that is too large.
+func OutOfMemory(err error) bool {
+	var size *ldl.SizeError
+	return errors.As(err, &size)
 }
 
 // introduce prints what precedes the iteration table.

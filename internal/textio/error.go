@@ -55,7 +55,22 @@ func InFile(name string, err error) error {
 // LineAt returns the number of the line that holds data[offset], so that a
 // reader need not count lines until it fails.
 func LineAt(data []byte, offset int) int {
-	return 1 + bytes.Count(data[:min(offset, len(data))], []byte("\n"))
+	return 1 + bytes.Count(data[:max(0, min(offset, len(data)))], []byte("\n"))
+}
+
+// withHint adds to an error what cannot be seen on the line that it names.
+func withHint(err error, data []byte) error {
+	var located *Error
+	if !errors.As(err, &located) || located.File != "" {
+		return err
+	}
+	number := 0
+	for line := range bytes.Lines(data) {
+		if number++; number == located.Line && bytes.Contains(line, []byte("\u00a0")) {
+			return Errorf(number, "%w (the line has a no-break space, which does not separate words)", located.Err)
+		}
+	}
+	return err
 }
 
 // Quote returns a piece of input in a form fit for a message: quoted, with

@@ -24,9 +24,10 @@ func ParseFloat(b []byte) (value float64, length int) {
 	i := 0
 	var sign uint64
 	if len(b) > 0 {
-		if b[0] == '-' {
+		switch b[0] {
+		case '-':
 			sign, i = 1<<63, 1
-		} else if b[0] == '+' {
+		case '+':
 			i = 1
 		}
 	}

@@ -61,7 +61,8 @@ func Parse[T any](name string, r io.Reader, parse func(data []byte) (T, error)) 
 	if data, err = decode(data); err != nil {
 		return result, err
 	}
-	return parse(data)
+	result, err = parse(data)
+	return result, withHint(err, data)
 }
 
 // regularSize returns the size of r if it is an ordinary file positioned at
