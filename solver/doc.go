@@ -27,6 +27,18 @@
 // [G96] J. Gondzio, "Multiple centrality corrections in a primal-dual method
 // for linear programming", Computational Optimization and Applications 6, 1996,
 // 137-156.
+//
+// [YY97] H. Yabe and H. Yamashita, "Q-superlinear convergence of primal-dual
+// interior point quasi-Newton methods for constrained optimization", Journal of
+// the Operations Research Society of Japan 40(3), 1997, 415-436.
+//
+// [BNS94] R. H. Byrd, J. Nocedal and R. B. Schnabel, "Representations of
+// quasi-Newton matrices and their use in limited memory methods", Mathematical
+// Programming 63, 1994, 129-156.
+//
+// [GL89] J. C. Gilbert and C. Lemaréchal, "Some numerical experiments with
+// variable-storage quasi-Newton algorithms", Mathematical Programming 45, 1989,
+// 407-435.
 package solver
 
 // Notation inside the package. The scaled problem is

@@ -224,6 +224,7 @@ func (p *program) loadHessian() {
 func (p *program) clearHessian() {
 	clear(p.hessian.Values)
 	clear(p.weights)
+	p.lowRank.Clear()
 	p.hessian.current = false
 }
 

@@ -87,7 +87,7 @@ type Options struct {
 	// does not depend on it [0: GOMAXPROCS].
 	Threads int
 	// MemoryLimit, at least 0, caps the bytes of a factorization or of a dense
-	// Hessian approximation [0: the default of package ldl].
+	// Hessian approximation [0: the default of package ldl, and 1 GiB].
 	MemoryLimit int64
 
 	// Log receives an iteration table and a summary in Ipopt's shape [nil].

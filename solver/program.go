@@ -3,6 +3,7 @@ package solver
 import (
 	"math"
 
+	"github.com/innerpath/innerpath/internal/kkt"
 	"github.com/innerpath/innerpath/internal/vec"
 	"github.com/innerpath/innerpath/sparse"
 )
@@ -36,8 +37,9 @@ type program struct {
 	jacobian     derivative
 	hessian      derivative
 	rankOne      *sparse.Matrix
-	weights      []float64 // of the columns of rankOne
-	lambda       []float64 // y in the user's units, for the Hessian
+	weights      []float64   // of the columns of rankOne
+	lowRank      kkt.LowRank // the dense part of a limited-memory Hessian
+	lambda       []float64   // y in the user's units, for the Hessian
 }
 
 // derivative is a sparse matrix that is filled from the user's list of values.

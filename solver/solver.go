@@ -32,13 +32,14 @@ type Solver struct {
 
 	gapInv, target, rhs []float64
 
-	warm   *Point // the start of this solve, if not the problem's
-	method method
-	mu     float64
-	iter   int
-	record record
-	shown  Iteration
-	log    logger
+	warm     *Point // the start of this solve, if not the problem's
+	method   method
+	mu       float64
+	iter     int
+	record   record
+	shown    Iteration
+	log      logger
+	solution solution
 	progress
 	methods
 }
@@ -104,6 +105,7 @@ func (s *Solver) SolveFrom(ctx context.Context, start Point) (*Result, error) {
 }
 
 func (s *Solver) solve(ctx context.Context, warm *Point) (*Result, error) {
+	s.solution = solution{}
 	s.watch.start(ctx)
 	defer s.watch.stop()
 	if limit := s.options.TimeLimit; limit > 0 {
@@ -119,6 +121,7 @@ func (s *Solver) solve(ctx context.Context, warm *Point) (*Result, error) {
 	s.log.begin(s)
 	result, err := s.conclude(s.run())
 	s.warm = nil
+	s.solution.found = result.Status == Optimal || result.Status == Acceptable && s.quality.meets(s.options.Acceptable)
 	s.log.end(s, result)
 	return result, err
 }
@@ -174,7 +177,7 @@ func (s *Solver) allocate() (err error) {
 		options.MemoryLimit = s.options.MemoryLimit
 	}
 	s.kkt, err = kkt.New(kkt.Blocks{
-		Hessian: s.hessian.Matrix, RankOne: s.rankOne, Weights: s.weights, Jacobian: s.jacobian.Matrix,
+		Hessian: s.hessian.Matrix, RankOne: s.rankOne, Weights: s.weights, LowRank: &s.lowRank, Jacobian: s.jacobian.Matrix,
 		SlackRow: s.slackRow, Sigma: make([]float64, s.primal), Dual: make([]float64, s.m),
 	}, options, s.watch)
 	return err

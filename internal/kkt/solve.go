@@ -106,6 +106,7 @@ func (s *System) Estimate(u, rhs []float64) error {
 	if s.factors.Solve(r) != nil {
 		return ErrSingular // r is not finite, or the last factorization broke down
 	}
+	s.correctLowRank(r)
 	for q, i := range s.SlackRow {
 		u[s.n+q] = s.slackInv[q] * (slackRHS[q] + r[i])
 	}
@@ -139,6 +140,7 @@ func (s *System) multiply(dst, u []float64) {
 // multiplyPrimal sets dst = (W + Σ + shift)·w for w = (x, s).
 func (s *System) multiplyPrimal(dst, w []float64, shift float64) {
 	s.Hessian.SymMulVec(dst[:s.n], w[:s.n])
+	s.LowRank.MulVecAdd(dst[:s.n], w[:s.n])
 	clear(dst[s.n:])
 	for j, sigma := range s.Sigma {
 		dst[j] += (sigma + shift) * w[j]

@@ -34,6 +34,7 @@ type Blocks struct {
 	Hessian  *sparse.Matrix // lower triangle of the sparse part of W, every diagonal entry stored
 	RankOne  *sparse.Matrix // n×k; W has a term Weights[j]·aaᵀ for each column a
 	Weights  []float64
+	LowRank  *LowRank       // a dense part of W; nil for none
 	Jacobian *sparse.Matrix // Jᵀ: column i is the gradient of row i
 	SlackRow []int32        // the row of each slack
 	Sigma    []float64      // Σx, then Σs
@@ -77,6 +78,7 @@ type System struct {
 	threshold float64
 	slackInv  []float64 // 1/(Σs + δw)
 	history   history
+	woodbury  woodbury
 
 	reducedRHS, residual, correction []float64
 }
@@ -90,6 +92,9 @@ func New(b Blocks, options ldl.Options, monitor Monitor) (*System, error) {
 	entries := int64(m+k) + int64(b.Jacobian.NNZ()) + int64(b.RankOne.NNZ()) + int64(b.Hessian.NNZ())
 	if entries > sparse.MaxSize {
 		return nil, fmt.Errorf("the KKT matrix has %d entries, more than the limit of %d", entries, sparse.MaxSize)
+	}
+	if b.LowRank == nil {
+		b.LowRank = new(LowRank)
 	}
 	order, size := m+k+n, n+len(b.SlackRow)+m
 	a := &sparse.Matrix{
@@ -200,7 +205,10 @@ func (s *System) factor(ctx context.Context, maxNegative int) (verdict, error) {
 	defer s.monitor.End()
 	switch err := s.factors.FactorAtMost(ctx, s.reduced.Values, maxNegative); {
 	case err == nil:
-		return s.judge(s.factors.Inertia()), nil
+		if v := s.judge(s.factors.Inertia()); v != correct {
+			return v, nil
+		}
+		return s.factorLowRank(), nil
 	case errors.Is(err, ldl.ErrTooManyNegative):
 		return indefinite, nil
 	default:

@@ -1,0 +1,114 @@
+// Package differ takes derivatives by finite differences.
+//
+// [CPR74] A. R. Curtis, M. J. D. Powell and J. K. Reid, "On the estimation of
+// sparse Jacobian matrices", Journal of the Institute of Mathematics and its
+// Applications 13, 1974, 117-119.
+package differ
+
+import (
+	"errors"
+	"math"
+
+	"github.com/innerpath/innerpath/internal/vec"
+)
+
+// ErrNotSmooth means that no two steps gave about the same derivative.
+var ErrNotSmooth = errors.New("the differences do not settle")
+
+// Curve returns the values of a vector function at h, or nil where it is
+// undefined. They need last only until the next call.
+type Curve func(h float64) ([]float64, error)
+
+// The steps of Derivative are powers of two, so that adding one rarely rounds.
+const (
+	firstStep    = 0x1p-15
+	stepRatio    = 16
+	shortestStep = 0x1p-75
+	longestStep  = 0x1p+25
+	// flatStep is the longest step for a curve that has not moved.
+	flatStep = 2
+
+	// Two estimates that differ by the share settled end the search; those that
+	// differ by more than plausible say nothing.
+	settled   = 1e-7
+	plausible = 1e-3
+)
+
+// Derivative stores in dst the derivative at 0 of a curve whose values there are
+// base, and whose scale is not known. It walks a ladder of steps, down and then
+// up, to the two neighbours whose estimates agree best.
+func Derivative(dst, base []float64, f Curve) error {
+	first, last, next := make([]float64, len(dst)), make([]float64, len(dst)), make([]float64, len(dst))
+	if err := estimate(first, base, f, firstStep); err != nil {
+		return err
+	}
+	best := math.Inf(1)
+	for _, ratio := range [...]float64{1.0 / stepRatio, stepRatio} {
+		copy(last, first)
+		for h := firstStep * ratio; best > settled && h >= shortestStep && h <= longestStep; h *= ratio {
+			if vec.NormInf(last) == 0 && (ratio < 1 || h > flatStep) {
+				break // shorter steps are lost in rounding
+			}
+			if err := estimate(next, base, f, h); err != nil {
+				return err
+			}
+			if gap := disagreement(last, next); gap < best {
+				best = gap
+				copy(dst, next)
+			} else if best <= plausible || ratio > 1 && math.IsNaN(next[0]) {
+				break
+			}
+			last, next = next, last
+		}
+	}
+	switch {
+	case best <= plausible:
+		return nil
+	case vec.NormInf(first) <= noise*vec.NormInf(base)/firstStep:
+		clear(dst)
+		return nil
+	}
+	return ErrNotSmooth
+}
+
+// noise is the share of a value that rounding may account for.
+const noise = 8 * 0x1p-52
+
+// disagreement returns ‖a − b‖/‖b‖, which is NaN for zeros and undefined vectors.
+func disagreement(a, b []float64) float64 {
+	var gap float64
+	for i, v := range a {
+		gap = max(gap, math.Abs(v-b[i]))
+	}
+	return gap / vec.NormInf(b)
+}
+
+// estimate stores in dst a difference of second order with the step h: central
+// if it can be, one-sided if not, and NaN if neither side is defined.
+func estimate(dst, base []float64, f Curve, h float64) error {
+	// Each stencil is two multiples of h, with the weights of their differences.
+	stencils := [...][2]struct{ at, weight float64 }{
+		{{1, 0.5}, {-1, -0.5}},
+		{{1, 2}, {2, -0.5}},
+		{{-1, -2}, {-2, 0.5}},
+	}
+search:
+	for _, stencil := range stencils {
+		clear(dst)
+		for _, point := range stencil {
+			values, err := f(point.at * h)
+			if err != nil {
+				return err
+			}
+			if values == nil {
+				continue search
+			}
+			for i, v := range values {
+				dst[i] += point.weight * (v - base[i]) / h
+			}
+		}
+		return nil
+	}
+	vec.Fill(dst, math.NaN())
+	return nil
+}

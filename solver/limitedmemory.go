@@ -1,0 +1,135 @@
+package solver
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/innerpath/innerpath/internal/kkt"
+	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// limitedMemory is the BFGS matrix that the last few pairs make of a diagonal
+// one, D. It is held as
+//
+//	G = D + Σ bᵢbᵢᵀ − Σ aᵢaᵢᵀ,  bᵢ = qᵢ/√(sᵢᵀqᵢ),  aᵢ = Gᵢsᵢ/√(sᵢᵀGᵢsᵢ),
+//
+// where Gᵢ has the pairs before the i-th: the compact form of [BNS94] with its
+// middle matrix factored. Only D enters the sparse factorization.
+type limitedMemory struct {
+	s        *Solver
+	curved   []int32
+	diagonal []float64
+	pairs    []secantPair // oldest first; more storage lies beyond its length
+	terms    kkt.LowRank
+	image    []float64 // G·s
+	sized    bool      // whether D has met a pair
+}
+
+type secantPair struct{ s, a, b []float64 }
+
+func (l *limitedMemory) pattern() sparse.Pattern { return sparse.Pattern{} }
+
+// allocate takes all the memory at once, so that iterations need none.
+func (l *limitedMemory) allocate() {
+	// More pairs than iterations could never be used.
+	n, history := l.s.n, max(1, min(l.s.options.History, l.s.options.MaxIterations))
+	l.diagonal, l.image = make([]float64, n), make([]float64, n)
+	l.pairs, l.terms.Vectors = make([]secantPair, history), make([][]float64, 0, 2*history)
+	for i := range l.pairs {
+		l.pairs[i] = secantPair{make([]float64, n), make([]float64, n), make([]float64, n)}
+	}
+}
+
+func (l *limitedMemory) restart(size float64) {
+	if l.pairs == nil {
+		l.allocate()
+	}
+	l.pairs = l.pairs[:0]
+	l.terms.Clear()
+	l.sized = false
+	l.setDiagonal(size)
+}
+
+func (l *limitedMemory) setDiagonal(size float64) {
+	for _, j := range l.curved {
+		l.diagonal[j] = size
+	}
+}
+
+func (l *limitedMemory) store() {
+	hess := l.s.hessian
+	for j, d := range l.diagonal {
+		hess.Values[hess.ColStart[j]] = d
+	}
+	l.s.lowRank = l.terms
+}
+
+func (l *limitedMemory) learn(s, q []float64) {
+	sq, ss := vec.Dot(s, q), vec.Dot(s, s)
+	switch convex := sq > leastCosine*math.Sqrt(ss*vec.Dot(q, q)); {
+	case !convex: // it says nothing about the size of D
+		floats.MulTo(l.image, l.diagonal, s)
+		l.terms.MulVecAdd(l.image, s)
+		if sq = damp(s, q, l.image); !isPositive(sq) {
+			return
+		}
+	case l.sized:
+		l.updateDiagonal(s, q, sq)
+	default:
+		l.setDiagonal(clampCurvature(sq / ss))
+		l.sized = true
+	}
+	if len(l.pairs) == cap(l.pairs) {
+		oldest := l.pairs[0]
+		l.pairs[copy(l.pairs, l.pairs[1:])] = oldest
+	} else {
+		l.pairs = l.pairs[:len(l.pairs)+1]
+	}
+	newest := l.pairs[len(l.pairs)-1]
+	copy(newest.s, s)
+	vec.Scale(newest.b, 1/math.Sqrt(sq), q)
+	l.unroll()
+}
+
+// updateDiagonal scales D to the curvature along s, and then keeps the diagonal
+// of its BFGS update [GL89]. So D remembers the scale of each variable for far
+// longer than the pairs last.
+func (l *limitedMemory) updateDiagonal(s, q []float64, sq float64) {
+	const leastKept = 1e-2
+	floats.MulTo(l.image, l.diagonal, s)
+	sds := vec.Dot(s, l.image)
+	if !isPositive(sds) {
+		return
+	}
+	for _, j := range l.curved {
+		kept := max(leastKept, 1-l.image[j]*s[j]/sds)
+		l.diagonal[j] = clampCurvature(sq/sds*l.diagonal[j]*kept + q[j]*q[j]/sq)
+	}
+}
+
+// unroll computes the vectors aᵢ, which all depend on D and the oldest pair.
+func (l *limitedMemory) unroll() {
+	for i, p := range l.pairs {
+		floats.MulTo(p.a, l.diagonal, p.s)
+		for _, earlier := range l.pairs[:i] {
+			vec.AddScaled(p.a, p.a, vec.Dot(earlier.b, p.s), earlier.b)
+			vec.AddScaled(p.a, p.a, -vec.Dot(earlier.a, p.s), earlier.a)
+		}
+		sgs := vec.Dot(p.a, p.s)
+		if !isPositive(sgs) { // rounding has won
+			l.pairs = l.pairs[:0]
+			break
+		}
+		vec.Scale(p.a, 1/math.Sqrt(sgs), p.a)
+	}
+	l.terms.Clear()
+	for _, p := range l.pairs {
+		l.terms.Vectors = append(l.terms.Vectors, p.b)
+	}
+	l.terms.Added = len(l.pairs)
+	for _, p := range l.pairs {
+		l.terms.Vectors = append(l.terms.Vectors, p.a)
+	}
+}

@@ -1,0 +1,110 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// update is a matrix G that learns from pairs (s, q), to meet G·s = q. All
+// vectors have length n, and are zero except on the curved variables.
+type update interface {
+	pattern() sparse.Pattern
+	// restart makes G the given multiple of the identity.
+	restart(size float64)
+	// learn takes a pair, and may overwrite it.
+	learn(s, q []float64)
+	// store puts G into the KKT system.
+	store()
+}
+
+// quasiNewton feeds an update with the step s between iterates and the change q
+// in the gradient of the Lagrangian, both ends taken with the new multipliers
+// [YY97]. It works on the scaled problem.
+type quasiNewton struct {
+	s      *Solver
+	update update
+	curved []int32
+
+	started   bool
+	restoring bool // whether the pairs so far left the objective out
+	// The last point, with its derivatives.
+	x, grad, jacobian []float64
+	step, change      []float64
+	force             []float64 // the change of Aᵀy
+}
+
+func newQuasiNewton(s *Solver, curved []int32, u update) *quasiNewton {
+	storage := make([]float64, 5*s.n)
+	return &quasiNewton{
+		s: s, update: u, curved: curved, x: carve(&storage, s.n), grad: carve(&storage, s.n),
+		step: carve(&storage, s.n), change: carve(&storage, s.n), force: storage,
+	}
+}
+
+func (qn *quasiNewton) pattern() (sparse.Pattern, *sparse.Matrix) { return qn.update.pattern(), nil }
+func (qn *quasiNewton) reset()                                    { qn.started = false }
+func (qn *quasiNewton) exact() bool                               { return false }
+
+// restorationSize is the first G of restoration: so small that its first step
+// is one of Gauss and Newton.
+const restorationSize = 1e-8
+
+func (qn *quasiNewton) load(objWeight float64) error {
+	s, restoring := qn.s, objWeight == 0
+	switch {
+	case !qn.started || restoring != qn.restoring:
+		qn.update.restart(max(objWeight, restorationSize))
+	case qn.measurePair(objWeight):
+		qn.update.learn(qn.step, qn.change)
+	}
+	qn.started, qn.restoring = true, restoring
+	copy(qn.x, s.cur.w)
+	copy(qn.grad, s.grad)
+	qn.jacobian = append(qn.jacobian[:0], s.jacobian.Values...)
+	qn.update.store()
+	return nil
+}
+
+// measurePair computes s and q, and reports whether s is more than rounding.
+func (qn *quasiNewton) measurePair(objWeight float64) bool {
+	s, jac := qn.s, qn.s.jacobian
+	clear(qn.force)
+	p := 0
+	for i, end := range jac.ColStart[1:] {
+		for y := s.cur.y[i]; p < int(end); p++ {
+			qn.force[jac.RowIndex[p]] += y * (jac.Values[p] - qn.jacobian[p])
+		}
+	}
+	moved := false
+	for _, j := range qn.curved {
+		qn.step[j] = s.cur.w[j] - qn.x[j]
+		qn.change[j] = objWeight*(s.grad[j]-qn.grad[j]) + qn.force[j]
+		moved = moved || math.Abs(qn.step[j]) > 100*epsilon*math.Abs(qn.x[j])
+	}
+	return moved && isPositive(vec.Dot(qn.step, qn.step)) && vec.Finite(vec.Dot(qn.change, qn.change))
+}
+
+// leastCosine, of the angle between s and q, marks a pair that shows convexity.
+const leastCosine = 1e-8
+
+// clampCurvature keeps a diagonal entry of G within reason.
+
+func clampCurvature(d float64) float64 { return min(1e8, max(1e-12, d)) }
+
+// leastCurvature is the share of sᵀGs below which damping does not let sᵀq fall.
+const leastCurvature = 0.2
+
+// damp is Powell's damping: it moves q toward gs = G·s until sᵀq is safely
+// positive, and returns sᵀq.
+func damp(s, q, gs []float64) float64 {
+	sq, sgs := vec.Dot(s, q), vec.Dot(s, gs)
+	if sq >= leastCurvature*sgs {
+		return sq
+	}
+	theta := (1 - leastCurvature) * sgs / (sgs - sq)
+	vec.Scale(q, theta, q)
+	vec.AddScaled(q, q, 1-theta, gs)
+	return leastCurvature * sgs
+}
