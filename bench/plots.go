@@ -162,7 +162,7 @@ func saveFigure(stem string, width, height vg.Length, panels []*plot.Plot) error
 	save := func(path string, canvas vg.CanvasSizer, file io.WriterTo) error {
 		page := draw.New(canvas)
 		page.SetColor(color.White)
-		page.Fill(page.Rectangle.Path())
+		page.Fill(page.Path())
 		for k, p := range panels {
 			p.Draw(tiles.At(page, k%tiles.Cols, k/tiles.Cols))
 		}

@@ -103,7 +103,9 @@ func files(path string) ([]problem, error) {
 }
 
 // stub returns name without its .nl or .nl.gz, and whether it had one.
-func stub(name string) (string, bool) { return strings.CutSuffix(strings.TrimSuffix(name, ".gz"), ".nl") }
+func stub(name string) (string, bool) {
+	return strings.CutSuffix(strings.TrimSuffix(name, ".gz"), ".nl")
+}
 
 // copyPlain writes the file at path to w, uncompressed, as every solver can read it.
 func copyPlain(w io.Writer, path string) error {

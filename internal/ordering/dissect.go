@@ -175,9 +175,9 @@ func (d *dissector) orderLeaf(ctx context.Context, leaf []int32) error {
 // neighbours, without the edges among the latter.
 func (d *dissector) buildHaloGraph(leaf []int32) {
 	free, local := int32(len(leaf)), d.local
-	vertices := append(d.vertices[:0], leaf...)
+	vertices := resize(d.vertices, len(leaf))
 	for k, v := range leaf {
-		local[v] = int32(k)
+		vertices[k], local[v] = v, int32(k)
 	}
 	// For a halo vertex h, start[h+1] is first its degree, then its fill cursor.
 	start, adj := resize(d.leaf.Start, len(leaf)+1), d.leaf.Adj[:0]

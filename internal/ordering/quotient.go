@@ -54,7 +54,8 @@ func (q *quotient) load(g *Graph, free int, dense []int32) {
 	n := g.Len()
 	q.free, q.clock, q.minScore, q.remaining = int32(free), 1, 0, 0
 	q.nodes, q.ring = resize(q.nodes, n), resize(q.ring, n)
-	q.lists = append(resize(q.lists, len(g.Adj)+len(g.Adj)/8+n)[:0], g.Adj...)
+	q.lists = resize(q.lists, len(g.Adj)+len(g.Adj)/8+n)[:len(g.Adj)]
+	copy(q.lists, g.Adj)
 	q.elementBase, q.stored = int32(len(g.Adj)), resize(q.stored, n/2)[:0]
 	nodes := q.nodes
 	for v := range int32(n) {
