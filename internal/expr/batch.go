@@ -89,10 +89,10 @@ func (c *column) scatter(dst []float64, k float64, v []float64) {
 			dst[j] += k * v[i]
 		}
 	case c.step == 0:
-		dst[c.first] += k * vecmath.Sum(v)
+		dst[c.first] += k * vecmath.Best().Sum(v)
 	case c.step == 1:
 		part := dst[c.first:][:len(v)]
-		vecmath.Combine(part, 1, part, k, v)
+		vecmath.Best().Combine(part, 1, part, k, v)
 	default:
 		j := c.first
 		for _, x := range v {

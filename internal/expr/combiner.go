@@ -113,7 +113,7 @@ func (c *combiner) accumulate(k float64, v, last int32) {
 	col, val, sum := c.col[from:to], c.val[from:to], c.sum[:last+1]
 	if first, end := col[0], col[len(col)-1]+1; end-first == to-from && last-first >= 16 {
 		dense := sum[first:min(end, last+1)]
-		vecmath.Combine(dense, 1, dense, k, val)
+		vecmath.Best().Combine(dense, 1, dense, k, val)
 		return
 	}
 	for q, j := range col {

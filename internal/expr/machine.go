@@ -8,6 +8,7 @@ import (
 
 // machine runs programs on blocks.
 type machine struct {
+	unit    vecmath.Unit
 	z       []float64
 	weights []float64 // by row, for Hessian programs
 	out     []float64
@@ -17,12 +18,13 @@ type machine struct {
 	storage []float64   // width values for each register
 	view    [][]float64 // each register's contents, in storage or elsewhere
 	ones    []float64
+	spare   []float64
 }
 
 func newMachine(z []float64, registers, width int) machine {
 	width = (width + 7) &^ 7 // registers start on cache lines
-	m := machine{z: z, width: width, storage: make([]float64, (registers+2)*width), view: make([][]float64, registers)}
-	m.ones = m.storage[registers*width:][:width]
+	m := machine{unit: vecmath.Best(), z: z, width: width, storage: make([]float64, (registers+2)*width), view: make([][]float64, registers)}
+	m.ones, m.spare = m.storage[registers*width:][:width], m.storage[(registers+1)*width:]
 	for i := range m.ones {
 		m.ones[i] = 1
 	}
@@ -70,23 +72,25 @@ func (m *machine) execute(code []instruction, b *block) {
 		case opRestore:
 			dst = b.saved[int(in.a)*n:][:n]
 		case opCombine:
-			vecmath.Combine(dst, in.p, view[in.a], in.q, view[in.b])
+			m.unit.Combine(dst, in.p, view[in.a], in.q, view[in.b])
 		case opScale:
-			vecmath.Scale(dst, in.p, view[in.a])
+			m.unit.Scale(dst, in.p, view[in.a])
 		case Mul:
-			vecmath.Mul(dst, view[in.a], view[in.b])
+			m.unit.Mul(dst, view[in.a], view[in.b])
 		case Div:
-			vecmath.Div(dst, view[in.a], view[in.b])
+			m.unit.Div(dst, view[in.a], view[in.b])
 		case Sqrt:
-			vecmath.Sqrt(dst, view[in.a])
+			m.unit.Sqrt(dst, view[in.a])
 		case Exp:
-			vecmath.Exp(dst, view[in.a])
+			m.unit.Exp(dst, view[in.a])
 		case Log:
-			vecmath.Log(dst, view[in.a])
+			m.unit.Log(dst, view[in.a])
 		case Sin:
-			vecmath.Sin(dst, view[in.a])
+			m.unit.Sin(dst, view[in.a])
 		case Cos:
-			vecmath.Cos(dst, view[in.a])
+			m.unit.Cos(dst, view[in.a])
+		case Pow:
+			m.unit.Pow(dst, view[in.a], view[in.b], m.spare)
 		default:
 			m.elementwise(in, dst)
 		}
@@ -120,9 +124,9 @@ func (m *machine) output(in *instruction, b *block) {
 	case opGradient:
 		b.slots[in.dst].scatter(m.out, in.p, v)
 	case opHessian:
-		vecmath.Scale(m.out[b.hessian+at:][:b.n], in.p, v)
+		m.unit.Scale(m.out[b.hessian+at:][:b.n], in.p, v)
 	default:
-		vecmath.Scale(m.inner[b.inner+at:][:b.n], in.p, v)
+		m.unit.Scale(m.inner[b.inner+at:][:b.n], in.p, v)
 	}
 }
 
@@ -132,7 +136,7 @@ func (m *machine) dropUnweighted(b *batch, blk *block) {
 	if blk.rows.list == nil && blk.rows.step == 0 && m.weights[blk.rows.first] != 0 {
 		return
 	}
-	weights := blk.rows.gather(m.storage[len(m.storage)-m.width:][:blk.n], m.weights)
+	weights := blk.rows.gather(m.spare[:blk.n], m.weights)
 	first := slices.Index(weights, 0)
 	if first < 0 {
 		return
