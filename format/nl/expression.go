@@ -162,7 +162,7 @@ func (r *reader) list(op expr.Op, need int) int {
 	r.nextLine()
 	count := r.count("number of operands")
 	switch {
-	case need+r.addends+count > r.remaining():
+	case need+r.addends+count-2 > r.remaining():
 		r.fail("%w for its operands", errTruncated)
 	case count == 0 && op == expr.Add:
 		r.tape = append(r.tape, constant(0))

@@ -4,6 +4,8 @@ import "github.com/innerpath/innerpath/internal/expr"
 
 // The opcodes that need more than a table.
 const (
+	codeMin       = 11
+	codeMax       = 12
 	codeSum       = 54
 	codePiecewise = 64
 	codeSquare    = 77
@@ -29,9 +31,9 @@ var operators = [100]expr.Op{
 // or expr.Const if it takes no list.
 func listOperator(code int64) expr.Op {
 	switch code {
-	case 11:
+	case codeMin:
 		return expr.Min
-	case 12:
+	case codeMax:
 		return expr.Max
 	case codeSum, 59: // 59 counts true operands, each of which is 1
 		return expr.Add

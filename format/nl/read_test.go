@@ -298,7 +298,7 @@ func TestNameFiles(t *testing.T) {
 	if !slices.Equal(s.VariableNames, []string{"größe", "x['a b']", "z"}) || s.RowNames != nil || !strings.Contains(warnings, ".row has 1 where") {
 		t.Errorf("names %q and %q, warnings %q", s.VariableNames, s.RowNames, warnings)
 	}
-	if _, err := nl.ReadFile(stub + "-cut.nl"); err == nil || !strings.HasPrefix(err.Error(), stub+"-cut.nl:5: ") {
+	if _, err := nl.ReadFile(stub + "-cut.nl"); err == nil || !strings.HasPrefix(err.Error(), stub+"-cut.nl:6: ") {
 		t.Errorf("got %v", err)
 	}
 }

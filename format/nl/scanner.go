@@ -31,7 +31,7 @@ func (s *scanner) fail(format string, args ...any) {
 		if s.order != nil {
 			s.err = fmt.Errorf("byte %d: %w", s.pos, fmt.Errorf(format, args...))
 		} else {
-			s.err = textio.Errorf(textio.LineAt(s.data, min(s.pos, len(s.data)-1)), format, args...)
+			s.err = textio.Errorf(textio.LineAt(s.data, max(min(s.pos, len(s.data)-1), 0)), format, args...)
 		}
 	}
 	s.pos = len(s.data)

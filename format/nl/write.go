@@ -135,6 +135,10 @@ func (p printer) expressions(o *outline, maximize bool) {
 				number(tok.Value)
 			case expr.Var:
 				p.tagged('v', int(tok.Index))
+			case expr.Min:
+				p.format("o%d\n2\n", codeMin)
+			case expr.Max:
+				p.format("o%d\n2\n", codeMax)
 			default:
 				p.tagged('o', opcodes[tok.Op])
 			}

@@ -22,11 +22,16 @@ func varied() *model.Model {
 	x[1].Within(math.Inf(-1), 3)
 	x[2].Within(0.5, 0.5)
 	model.Bound(0, x[3], p.Times(2))
+	unary := []func(model.Expr) model.Expr{model.Abs, model.Sqrt, model.Exp, model.Log, model.Log10, model.Sin, model.Cos, model.Tan,
+		model.Asin, model.Acos, model.Atan, model.Sinh, model.Cosh, model.Tanh, model.Asinh, model.Atanh}
 	shared := model.SumOf(30, func(i int) model.Expr { return model.Sin(x[i].Mul(p)) })
 	nested := model.Exp(shared.Times(0.01)).Add(model.SumOf(20, func(i int) model.Expr { return x[i].Times(2) }))
 	m.Constrain("linear", model.Eq(x[0].Mul(p).Sub(x[39].Div(p)).Add(x[0]).Plus(3), p))
 	m.Constrain("größe", model.Le(nested.Sub(shared), x[35].Pow(3).Neg()))
 	m.Constrain("choice", model.Between(-1, model.If(model.Between(0, x[4], 1), model.Max(x[5], 0.1), model.Abs(x[6])), 9))
+	m.ConstrainEach("unary", len(unary), func(i int) model.Relation { return model.Le(unary[i](x[8]), 0) })
+	m.Constrain("binary", model.Le(model.Min(x[9], 2).Div(model.Pow(x[9], x[10])), model.Acosh(x[9].Plus(1))))
+	m.Constrain("equal", model.Le(model.If(model.Eq(x[9], 2), 1, x[9]), 0))
 	m.Constrain("empty", model.Ge(1, 0))
 	m.Constrain("free", model.Le(model.Atan2(x[7], nested).Plus(2), math.Inf(1)))
 	m.Maximize(model.SumOf(40, func(i int) model.Expr { return x[i].Plus(-1).Pow(2).Neg().Add(x[i]) }).Sub(nested).Plus(7))

@@ -80,8 +80,8 @@ func (c *combiner) finish(last int32) error {
 	return nil
 }
 
-// evaluate computes the vectors from ≤ v < to and returns their entries. A zero
-// coefficient hides its source, which may be undefined.
+// evaluate computes the vectors from ≤ v < to and returns their entries. Zero times
+// anything is zero here: what is undefined may be on a branch not taken.
 func (c *combiner) evaluate(from, to int32, coef []float64) []float64 {
 	sum := c.sum
 	for v := from; v < to; v++ {
@@ -111,7 +111,8 @@ func (c *combiner) evaluate(from, to int32, coef []float64) []float64 {
 func (c *combiner) accumulate(k float64, v, last int32) {
 	from, to := c.entries(v)
 	col, val, sum := c.col[from:to], c.val[from:to], c.sum[:last+1]
-	if first, end := col[0], col[len(col)-1]+1; end-first == to-from && last-first >= 16 {
+	finite := k-k == 0
+	if first, end := col[0], col[len(col)-1]+1; finite && end-first == to-from && last-first >= 16 {
 		dense := sum[first:min(end, last+1)]
 		vecmath.Best().Combine(dense, 1, dense, k, val)
 		return
@@ -120,6 +121,8 @@ func (c *combiner) accumulate(k float64, v, last int32) {
 		if uint(j) >= uint(len(sum)) {
 			break
 		}
-		sum[j] += k * val[q]
+		if finite || val[q] != 0 {
+			sum[j] += k * val[q]
+		}
 	}
 }

@@ -21,6 +21,7 @@ type Compiler struct {
 
 	objective, rows, inter system
 	levels                 []int32 // of intermediates: one more than any they use
+	degrees                []uint8 // of intermediates, in x
 	interBatches           map[levelShape]*batch
 
 	catalog catalog
@@ -179,7 +180,8 @@ func (c *Compiler) split(to target, root int32, cut bool) {
 			to.addConstant(to.row, pc.coef*tok.Value)
 		case tok.Op == Var && s.linear:
 			to.linear.add(to.row, tok.Index, pc.coef)
-			c.raise(to, c.level(tok.Index)+1)
+			level, degree := c.above(tok.Index)
+			c.raise(to, level, degree)
 		case tok.Op == Add || tok.Op == Sub:
 			if pc.open || s.linear || s.weight > termWeight || !c.addPiece(to, pc, cut, !c.thrifty()) {
 				c.open(pc)
@@ -247,7 +249,7 @@ func (c *Compiler) isolate(p int32, cut bool) {
 		}
 	}
 	k := int32(len(c.levels))
-	c.levels = append(c.levels, 1)
+	c.levels, c.degrees = append(c.levels, 1), append(c.degrees, 1)
 	c.inter.size++
 	c.split(target{&c.inter, k}, p, true)
 	c.tape[p] = Token{Op: Var, Index: c.first + k}
@@ -287,6 +289,11 @@ func (c *Compiler) addTerm(to target, tape []Token, coef float64, derive bool) b
 
 // batch returns the batch for the current term, which has shape s.
 func (c *Compiler) batch(to target, s *shape) *batch {
+	level, degree := int32(1), 1
+	if s.indirect {
+		level, degree = c.above(c.term.operands...)
+	}
+	c.raise(to, level, degree*s.degree)
 	if to.system != &c.inter {
 		b := &s.batches[0]
 		if to.system == &c.rows {
@@ -297,32 +304,33 @@ func (c *Compiler) batch(to target, s *shape) *batch {
 		}
 		return *b
 	}
-	key := levelShape{1, s}
-	for _, j := range c.term.operands {
-		key.level = max(key.level, c.level(j)+1)
-	}
-	c.raise(to, key.level)
-	b := c.interBatches[key]
+	b := c.interBatches[levelShape{level, s}]
 	if b == nil {
 		if c.interBatches == nil {
 			c.interBatches = map[levelShape]*batch{}
 		}
-		b = to.newBatch(s, key.level)
-		c.interBatches[key] = b
+		b = to.newBatch(s, level)
+		c.interBatches[levelShape{level, s}] = b
 	}
 	return b
 }
 
-// level returns the level of z[j], which is 0 unless it is an intermediate.
-func (c *Compiler) level(j int32) int32 {
-	if j < c.first {
-		return 0
+// above returns the level and the degree of a linear function of the operands.
+func (c *Compiler) above(operands ...int32) (level int32, degree int) {
+	level, degree = 1, 1
+	for _, j := range operands {
+		if k := j - c.first; k >= 0 {
+			level, degree = max(level, c.levels[k]+1), max(degree, int(c.degrees[k]))
+		}
 	}
-	return c.levels[j-c.first]
+	return level, degree
 }
 
-func (c *Compiler) raise(to target, level int32) {
+// raise notes that a function has a part of the given level and degree.
+func (c *Compiler) raise(to target, level int32, degree int) {
+	to.degree = max(to.degree, degree)
 	if to.system == &c.inter {
 		c.levels[to.row] = max(c.levels[to.row], level)
+		c.degrees[to.row] = max(c.degrees[to.row], uint8(min(degree, highDegree)))
 	}
 }

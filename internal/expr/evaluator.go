@@ -51,7 +51,8 @@ func (c *Compiler) Compile() (*Evaluator, Patterns, error) {
 	e.inter.aimAtJacobian(&c.store)
 	e.machine = newMachine(make([]float64, int(c.first)+e.inter.size), c.catalog.registers, width)
 
-	p := Patterns{Jacobian: sparse.Pattern{Row: e.rows.linear.row, Col: e.rows.linear.col}, Quadratic: e.quadratic()}
+	p := Patterns{Jacobian: sparse.Pattern{Row: e.rows.linear.row, Col: e.rows.linear.col}}
+	p.Quadratic = e.rows.degree <= 1 && e.objective.degree <= 2
 	var inner sparse.Pattern
 	var err error
 	if p.Hessian, inner, err = e.placeHessian(); err != nil {
@@ -71,14 +72,6 @@ func (c *Compiler) Compile() (*Evaluator, Patterns, error) {
 }
 
 func (e *Evaluator) systems() [3]*system { return [3]*system{&e.objective, &e.rows, &e.inter} }
-
-func (e *Evaluator) quadratic() bool {
-	degree := e.inter.degree(1)
-	if e.inter.degree(degree) > degree { // they may compound
-		degree = highDegree
-	}
-	return e.rows.degree(degree) <= 1 && e.objective.degree(degree) <= 2
-}
 
 // placeHessian gives each block its place among the second derivatives, and
 // returns the coordinates of those between variables and of the others.

@@ -10,6 +10,7 @@ type system struct {
 	linear  matrix
 	batches []*batch
 
+	degree   int  // a bound on the degree in x, unless that is 1
 	indirect bool // whether it depends on an intermediate
 	fresh    bool // whether the blocks' saved columns belong to the current z
 }
@@ -98,21 +99,6 @@ func (s *system) findSlots(st *store) {
 			}
 		}
 	}
-}
-
-// degree returns the highest degree in x, given that of the intermediates.
-func (s *system) degree(ofInter int) int {
-	degree := 1
-	if s.indirect {
-		degree = ofInter
-	}
-	for _, b := range s.batches {
-		if b.indirect {
-			degree = max(degree, b.degree*ofInter)
-		}
-		degree = max(degree, b.degree)
-	}
-	return degree
 }
 
 // setConstant sets dst to the constant part.

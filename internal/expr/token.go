@@ -152,10 +152,10 @@ func (op Op) arithmetic(a, b float64) float64 {
 	case Quo:
 		return math.Trunc(a / b)
 	case Precision:
-		if a == 0 || b < 1 {
+		if a == 0 {
 			return a
 		}
-		return toDecimals(math.Round, a, math.Trunc(b)-1-math.Floor(math.Log10(math.Abs(a))))
+		return toDecimals(math.Round, a, max(math.Trunc(b), 1)-1-math.Floor(math.Log10(math.Abs(a))))
 	case Round:
 		return toDecimals(math.Round, a, b)
 	default:
