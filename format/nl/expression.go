@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/innerpath/innerpath/internal/expr"
-	"github.com/innerpath/innerpath/internal/textio"
 )
 
 // longSum is the length from which a sum at the top of a function is handed
@@ -28,7 +27,7 @@ func (r *reader) expression(tape []expr.Token) {
 	r.tape, r.squares = tape, r.squares[:0]
 	// need counts the operands still to come.
 	for need := 1; need > 0 && r.err == nil; {
-		if r.order == nil && len(r.squares) == 0 {
+		if len(r.squares) == 0 {
 			if need = r.plainTokens(need); need == 0 {
 				break
 			}
@@ -44,37 +43,6 @@ func (r *reader) expression(tape []expr.Token) {
 			r.fail("an expression is longer than the limit of %d tokens", maxTokens)
 		}
 	}
-}
-
-// plainTokens is the fast path of token: it reads text tokens for as long as
-// they are simple, sound and alone on their lines, and the tape has room.
-func (r *reader) plainTokens(need int) int {
-	data, pos, tape := r.data, r.pos, r.tape
-	for need > 0 && len(tape) < cap(tape) && pos < len(data) {
-		var tok expr.Token
-		var end int
-		if c := data[pos]; c == 'n' {
-			tok.Value, end = textio.ParseFloat(data[pos+1:])
-			end += pos + 1
-		} else {
-			var v int
-			v, end = digits(data, pos+1)
-			if c == 'v' && v < r.variables {
-				tok.Op, tok.Index = expr.Var, int32(v)
-			} else if c == 'o' && v < len(operators) && operators[v] != expr.Const && (v != 0 || len(tape) > 0) {
-				tok.Op = operators[v]
-			} else {
-				break
-			}
-		}
-		if end == pos+1 || end >= len(data) || data[end] != '\n' {
-			break
-		}
-		tape, pos = append(tape, tok), end+1
-		need += tok.Op.Arity() - 1
-	}
-	r.pos, r.tape = pos, tape
-	return need
 }
 
 func constant(v float64) expr.Token { return expr.Token{Op: expr.Const, Value: v} }

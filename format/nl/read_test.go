@@ -309,6 +309,13 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add([]byte(objective("o35|o22|v0|v1|o64|2|n1|n0|n2|v0|o77|o11|2|v0|o80|v1|n2")))
 	f.Add([]byte(objective("o43|o54|90|" + strings.Repeat("o2|v0|o41|v1|", 89) + "v0")))
+	var written bytes.Buffer
+	if err := nl.Write(&written, varied()); err != nil {
+		f.Fatal(err)
+	}
+	f.Add(written.Bytes())
+	f.Add([]byte(objective("o54|9|n1.234567|n1.2345678|n1.23456789012345|n1.234567890123456|n1.23456789012345e7|n1.234567|" +
+		"n1.2345678901234567890123|n1.23456789012345678901234567890123e5|n-0|x1|00000001 -7" + strings.Repeat("|", 64))))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		p, err := nl.Read(bytes.NewReader(data))
 		if err != nil {
@@ -320,5 +327,14 @@ func FuzzRead(f *testing.F) {
 			t.Fatal("a pattern is out of range")
 		}
 		iteration(p)()
+		if data[0] != 'g' || bytes.IndexByte(data, 0) >= 0 {
+			return
+		}
+		// A space at the end of each line keeps the reader off its fast paths.
+		slow := read(t, strings.ReplaceAll(string(data), "\n", " \n"))
+		x := slices.Repeat([]float64{0.7}, n)
+		if got, want := fmt.Sprint(*s, values(t, p, x)), fmt.Sprint(*slow.Structure(), values(t, slow, x)); s.RankOne == nil && got != want {
+			t.Errorf("fast: %s\nslow: %s", got, want)
+		}
 	})
 }

@@ -150,12 +150,8 @@ func (r *reader) terms(count, variables int) {
 	if count > cap(r.vars) {
 		r.vars, r.coef = make([]int32, count+count/4), make([]float64, count+count/4)
 	}
-	vars, coef := r.vars[:count], r.coef[:count]
-	for k := 0; k < count && r.err == nil; k++ {
-		j, v := r.pair("variable", variables)
-		vars[k], coef[k] = int32(j), v
-	}
-	r.vars, r.coef = vars, coef
+	r.vars, r.coef = r.vars[:count], r.coef[:count]
+	r.pairs("variable", variables, r.vars, r.coef)
 }
 
 func (r *reader) definition() {
@@ -191,6 +187,9 @@ func (r *reader) bounds(letter byte, lower, upper *[]float64, count int) {
 	r.endLine()
 	*lower, *upper = make([]float64, count), make([]float64, count)
 	for i := 0; i < count && r.err == nil; i++ {
+		if i += r.plainBounds((*lower)[i:], (*upper)[i:]); i == count {
+			break
+		}
 		lo, hi := math.Inf(-1), math.Inf(1)
 		c := r.letter()
 		if r.order == nil && !r.endsField(r.pos) {
@@ -230,12 +229,16 @@ func ensure(v *[]float64, n int) []float64 {
 func (r *reader) values(what string, dst []float64) {
 	count := r.count("number of values")
 	r.endLine()
-	for range count {
-		i, v := r.pair(what, len(dst))
-		if r.err != nil {
+	var at [64]int32
+	var values [len(at)]float64
+	for ; count > 0; count -= len(at) {
+		n := min(count, len(at))
+		if r.pairs(what, len(dst), at[:n], values[:n]); r.err != nil {
 			return
 		}
-		dst[i] = v
+		for k, i := range at[:n] {
+			dst[i] = values[k]
+		}
 	}
 }
 
@@ -244,9 +247,8 @@ func (r *reader) columnLengths() {
 	count := r.count("number of columns")
 	r.endLine()
 	for k := 0; k < count && r.err == nil; k++ {
-		if _, end := digits(r.data, r.pos); r.order == nil && end < len(r.data) && end > r.pos && r.data[end] == '\n' {
-			r.pos = end + 1
-			continue
+		if k += r.plainIntegers(count - k); k == count {
+			break
 		}
 		r.nextLine()
 		r.integer("length of a column")

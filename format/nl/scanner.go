@@ -21,6 +21,8 @@ type scanner struct {
 	order        binary.ByteOrder
 	intSize      int
 	operatorSize int
+
+	numbers numberCache
 }
 
 var errTruncated = errors.New("the file ends too early")
@@ -122,6 +124,12 @@ func (s *scanner) integer(what string) int64 {
 	if s.order != nil {
 		return s.fixed(s.intSize)
 	}
+	if w := s.window(s.pos); w != nil {
+		if v, end := w.digits(0); end > 0 && w[end] == '\n' || end > 0 && w[end] == ' ' {
+			s.pos += end
+			return int64(v)
+		}
+	}
 	s.skipBlanks()
 	p, sign, v := s.pos, int64(1), int64(0)
 	if p < len(s.data) && (s.data[p] == '-' || s.data[p] == '+') {
@@ -212,28 +220,14 @@ func (s *scanner) name() string {
 	return string(word)
 }
 
-// digits returns the number of up to nine digits at data[p:], and its end. It
-// serves the fast paths, which leave anything unusual to the general methods.
-func digits(data []byte, p int) (v, end int) {
-	for stop := min(p+9, len(data)); p < stop && data[p]-'0' < 10; p++ {
-		v = 10*v + int(data[p]-'0')
-	}
-	return v, p
-}
-
-// pair reads a line with an index in [0, limit) and a finite value.
-func (s *scanner) pair(what string, limit int) (int, float64) {
-	if data := s.data; s.order == nil {
-		if i, p := digits(data, s.pos); p > s.pos && p < len(data) && data[p] == ' ' && i < limit {
-			v, n := textio.ParseFloat(data[p+1:])
-			if p += n + 1; n > 0 && p < len(data) && data[p] == '\n' && v-v == 0 {
-				s.pos = p + 1
-				return i, v
-			}
+// pairs fills its slices from lines with an index in [0, limit) and a finite value.
+func (s *scanner) pairs(what string, limit int, indices []int32, values []float64) {
+	for k := 0; k < len(indices) && s.err == nil; k++ {
+		if k += s.plainPairs(limit, indices[k:], values[k:]); k == len(indices) {
+			break
 		}
+		s.nextLine()
+		indices[k], values[k] = int32(s.index(what, limit)), s.finite("value")
+		s.endLine()
 	}
-	s.nextLine()
-	i, v := s.index(what, limit), s.finite("value")
-	s.endLine()
-	return i, v
 }

@@ -3,7 +3,7 @@ package expr
 import (
 	"errors"
 	"fmt"
-	"math"
+	"unsafe"
 
 	"github.com/innerpath/innerpath/sparse"
 )
@@ -131,13 +131,10 @@ func (e *Evaluator) moveTo(x []float64) {
 	}
 }
 
+// identical compares bits, by the runtime's vector comparison of memory.
 func identical(a, b []float64) bool {
-	for i, v := range b[:len(a)] {
-		if math.Float64bits(v) != math.Float64bits(a[i]) {
-			return false
-		}
-	}
-	return true
+	bytes := func(v []float64) string { return unsafe.String((*byte)(unsafe.Pointer(unsafe.SliceData(v))), 8*len(v)) }
+	return bytes(a) == bytes(b)
 }
 
 // values sets dst to the value of s.

@@ -107,14 +107,18 @@ func (a *matrix) find(i, j int32) int32 {
 
 // addProduct adds a·z to dst.
 func (a *matrix) addProduct(dst, z []float64) {
-	col, val, p := a.col, a.val[:len(a.col)], 0
-	for i, end := range a.start[1:] {
-		sum := 0.0
-		for ; p < int(end); p++ {
-			sum += val[p] * z[col[p]]
-		}
-		dst[i] += sum
+	from := a.start[0]
+	for i, to := range a.start[1:][:len(dst)] {
+		dst[i] += sparseDot(a.col[from:to], a.val[from:to], z)
+		from = to
 	}
+}
+
+func sparseDot(col []int32, val, z []float64) (sum float64) {
+	for p, v := range val[:len(col)] {
+		sum += v * z[col[p]]
+	}
+	return sum
 }
 
 // dot returns row i times z. It skips zero entries, as z may be undefined there.

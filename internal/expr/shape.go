@@ -1,5 +1,7 @@
 package expr
 
+import "math"
+
 // kind says which part of z an operand is in.
 type kind uint8
 
@@ -56,57 +58,81 @@ type term struct {
 	codeLen   int
 	operands  []int32
 	constants []float64
-	powers    []int32 // encode's stack
+
+	// The storage of the above, and encode's stack.
+	keyRoom      [2 * termRoom]byte
+	operandRoom  [256]int32
+	constantRoom [termRoom]float64
+	powers       [termRoom]int16
 }
 
+// termRoom is more than the tokens of any term, and a power of two.
+const termRoom = 1024
+
 // encode sets t to coef times the tape, in which n is the number of variables
-// and first that of the first intermediate.
+// and first that of the first intermediate. It is the inner loop of compiling:
+// indices are masked to spare the checks of bounds.
 func (t *term) encode(tape []Token, coef float64, n, first int32) {
-	key, operands, constants, powers := t.key[:0], t.operands[:0], t.constants[:0], t.powers[:0]
+	const keyMask, mask = 2*termRoom - 1, termRoom - 1
+	var length, constants, powers int
+	var operands uint8
 	if coef != 1 {
-		key, constants = append(key, byte(Mul), byte(Const)), append(constants, coef)
+		t.keyRoom[0], t.keyRoom[1], t.constantRoom[0] = byte(Mul), byte(Const), coef
+		length, constants = 2, 1
 	}
 	// need counts the subtrees still to come. It falls back to its value at a
 	// Pow when the exponent is next.
-	need, exponentAt, highest := int32(1), int32(-1), int32(0)
+	need, exponentAt := 1, -1
 	for p := range tape {
 		tok := &tape[p]
+		code := byte(tok.Op)
 		if need == exponentAt {
-			exponentAt, powers = powers[len(powers)-1], powers[:len(powers)-1]
-			if h := 2 * tok.Value; tok.Op == Const && -maxHalves <= h && h <= maxHalves && h == float64(int(h)) {
-				key = append(key, byte(int(h)+maxHalves), codeExponent)
-				need--
+			powers--
+			exponentAt = int(t.powers[powers&mask])
+			if h := 2 * tok.Value; tok.Op == Const && math.Abs(h) <= maxHalves && h == float64(int(h)) {
+				t.keyRoom[length&keyMask], t.keyRoom[(length+1)&keyMask] = byte(int(h)+maxHalves), codeExponent
+				length, need = length+2, need-1
 				continue
 			}
 		}
-		code := byte(tok.Op)
-		switch tok.Op {
-		case Const:
-			constants = append(constants, tok.Value)
-		case Var:
-			i := 0
-			for i < len(operands) && operands[i] != tok.Index {
+		switch {
+		case tok.Op > Var:
+			if tok.Op == Pow {
+				t.powers[powers&mask] = int16(exponentAt)
+				powers, exponentAt = powers+1, need
+			}
+			need += int(arity[tok.Op]) - 1
+		case tok.Op == Const:
+			t.constantRoom[constants&mask] = tok.Value
+			constants, need = constants+1, need-1
+		default:
+			i := uint8(0)
+			for t.operandRoom[operands] = tok.Index; t.operandRoom[i] != tok.Index; {
 				i++
 			}
-			if i == len(operands) {
-				operands, highest = append(operands, tok.Index), max(highest, tok.Index)
+			if i == operands {
+				operands++
 			}
-			code = codeOperand + byte(i)
-		case Pow:
-			powers, exponentAt = append(powers, exponentAt), need
-		default:
+			code, need = codeOperand+i, need-1
 		}
-		key = append(key, code)
-		need += int32(arity[tok.Op]) - 1
+		t.keyRoom[length&keyMask] = code
+		length++
 	}
-	t.codeLen = len(key)
-	if highest >= n {
-		key = append(key, codeKinds)
-		for _, j := range operands {
-			key = append(key, byte(kindOf(j, n, first)))
+	t.key, t.codeLen = t.keyRoom[:length], length
+	t.operands, t.constants = t.operandRoom[:operands], t.constantRoom[:constants]
+	for _, j := range t.operands {
+		if j >= n {
+			t.appendKinds(n, first)
+			break
 		}
 	}
-	t.key, t.operands, t.constants, t.powers = key, operands, constants, powers
+}
+
+func (t *term) appendKinds(n, first int32) {
+	t.key = append(t.key, codeKinds)
+	for _, j := range t.operands {
+		t.key = append(t.key, byte(kindOf(j, n, first)))
+	}
 }
 
 func kindOf(j, n, first int32) kind {
