@@ -3,8 +3,9 @@
 //	min f(x)  subject to  RowLower ≤ c(x) ≤ RowUpper,  Lower ≤ x ≤ Upper,
 //
 // by primal-dual interior-point methods. State a problem with package model,
-// read one with a package under format, or implement [Problem]; then call
-// [Solve], or keep a [Solver] to solve it many times.
+// read one with a package under format, give callbacks in [Functions] or
+// matrices in [QuadraticProgram], or implement [Problem]; then call [Solve], or
+// keep a [Solver] to solve it many times.
 //
 // The model is evaluated only inside its variable bounds. Every verdict is
 // checked at the returned point, in the user's units. The package is silent

@@ -53,6 +53,8 @@ func (p *program) call(function string, count *int, run func() error) error {
 		return nil
 	case errors.Is(err, ErrUndefined):
 		return p.undefined(function, -1, -1)
+	case errors.Is(err, p.watch.ctx.Err()): // it noticed the cancellation first
+		return err
 	}
 	return &callbackError{function, err}
 }

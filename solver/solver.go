@@ -84,6 +84,9 @@ func New(p Problem, opts Options) (*Solver, error) {
 	}
 	s := &Solver{options: opts, shape: st.shape()}
 	s.program = program{problem: p, structure: st, n: s.shape.n, m: s.shape.m, watch: &watch{onMatrix: opts.OnMatrix}}
+	if p, ok := p.(watchable); ok {
+		s.problem = p.watched(s.watch)
+	}
 	s.log = logger{out: opts.Log, structured: opts.Logger}
 	var err error
 	if s.curvature, err = s.newCurvature(); err != nil {

@@ -1,0 +1,236 @@
+package differ
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/internal/vec"
+)
+
+// Function stores its values at x in dst, with NaN where it is undefined.
+type Function func(x, dst []float64) error
+
+// Columns is where the columns of a Jacobian go. A *sparse.Matrix is one.
+type Columns interface {
+	Column(j int) (rows []int32, values []float64)
+}
+
+// Box is the domain of a Function. Each slice may be empty.
+type Box struct {
+	Lower, Upper []float64
+	// Scale holds the reciprocal of each variable's typical size, where positive.
+	Scale []float64
+}
+
+// Limits returns the bounds of variable j.
+func (b Box) Limits(j int) (lower, upper float64) {
+	lower, upper = math.Inf(-1), math.Inf(1)
+	if len(b.Lower) > 0 {
+		lower = b.Lower[j]
+	}
+	if len(b.Upper) > 0 {
+		upper = b.Upper[j]
+	}
+	return lower, upper
+}
+
+func (b Box) size(j int, x float64) float64 {
+	if len(b.Scale) > 0 && b.Scale[j] > 0 {
+		return max(math.Abs(x), 1/b.Scale[j])
+	}
+	return max(math.Abs(x), 1)
+}
+
+// Differencer estimates columns of a Jacobian by differences of fourth order,
+// which keep about twelve digits where those of second order keep ten. Each
+// column finds its own step, and a stencil that fits inside the box.
+type Differencer struct {
+	// Uncertainty bounds the error in each row of the group last estimated.
+	Uncertainty []float64
+
+	f        Function
+	box      Box
+	x, moved []float64
+	base     []float64
+	samples  [4][]float64
+	probes   []probe
+}
+
+// A stencil has four points beside x, at multiples of the step.
+type stencil struct {
+	at [4]float64
+	// The weights of f(point) − f(x) that give h·f′, h²·f″ and h³·f‴.
+	first, second, third [4]float64
+}
+
+func stencilFor(side float64) stencil {
+	if side == 0 {
+		return stencil{
+			at: [4]float64{1, -1, 2, -2}, first: [4]float64{2.0 / 3, -2.0 / 3, -1.0 / 12, 1.0 / 12},
+			second: [4]float64{1, 1, 0, 0}, third: [4]float64{-1, 1, 0.5, -0.5},
+		}
+	}
+	return stencil{
+		at: [4]float64{side, 2 * side, 3 * side, 4 * side}, first: [4]float64{4 * side, -3 * side, 4.0 / 3 * side, -0.25 * side},
+		second: [4]float64{-2, 1, 0, 0}, third: [4]float64{3, -3, 1, 0},
+	}
+}
+
+// probe is the search for the step of one column.
+type probe struct {
+	j            int
+	below, above float64 // the room around x[j]
+	h            float64
+	side         float64 // 0 for a central stencil, else the sign of a one-sided one
+	shrinks      int
+	roughness    float64 // h³·f‴ of the stored estimate, or +Inf without one
+}
+
+const (
+	// usualStep, times a variable's size, is near the fifth root of rounding.
+	usualStep = 0x1p-10
+	// A step is shrunk, at most maxShrinks times, until it is below the share
+	// smooth of the length over which f′ or f″ changes.
+	smooth     = 5e-3
+	shrinkBy   = 8
+	maxShrinks = 14
+)
+
+// NewDifferencer returns a Differencer for functions of n variables with m values.
+func NewDifferencer(n, m int) *Differencer {
+	d := &Differencer{Uncertainty: make([]float64, m), moved: make([]float64, n), base: make([]float64, m), probes: make([]probe, 0, n)}
+	for k := range d.samples {
+		d.samples[k] = make([]float64, m)
+	}
+	return d
+}
+
+// Start evaluates f at x, the point of the following estimates.
+func (d *Differencer) Start(f Function, box Box, x []float64) error {
+	d.f, d.box, d.x = f, box, x
+	copy(d.moved, x)
+	return f(d.moved, d.base)
+}
+
+// Estimate fills the given columns of dst, which share no row. A column is 0 if
+// its variable is fixed, and NaN if the function is undefined all around x.
+func (d *Differencer) Estimate(dst Columns, group []int32) error {
+	open := d.probes[:0]
+	for _, j := range group {
+		x := d.x[j]
+		lower, upper := d.box.Limits(int(j))
+		p := probe{j: int(j), below: x - lower, above: upper - x, roughness: math.Inf(1)}
+		p.h = min(usualStep*d.box.size(p.j, x), max(p.below, p.above)/4)
+		_, values := dst.Column(p.j)
+		if !(p.h > 0) {
+			clear(values)
+			continue
+		}
+		vec.Fill(values, math.NaN())
+		p.h = math.Ldexp(1, math.Ilogb(p.h))
+		p.fit()
+		open = append(open, p)
+	}
+	for len(open) > 0 {
+		if err := d.sample(open); err != nil {
+			return err
+		}
+		rest := open[:0]
+		for _, p := range open {
+			if !d.settle(dst, &p) {
+				rest = append(rest, p)
+			}
+		}
+		open = rest
+	}
+	return nil
+}
+
+// fit chooses the best stencil that has room.
+func (p *probe) fit() {
+	switch {
+	case 2*p.h <= min(p.below, p.above):
+		p.side = 0
+	case 4*p.h <= p.above:
+		p.side = 1
+	default:
+		p.side = -1
+	}
+}
+
+// turn chooses the next stencil that has room, and reports whether there is one.
+func (p *probe) turn() bool {
+	switch {
+	case p.side == 0 && 4*p.h <= p.above:
+		p.side = 1
+	case p.side >= 0 && 4*p.h <= p.below:
+		p.side = -1
+	default:
+		return false
+	}
+	return true
+}
+
+// shrink shortens the step, and reports whether that was still possible.
+func (p *probe) shrink() bool {
+	p.h /= shrinkBy
+	p.shrinks++
+	p.fit()
+	return p.shrinks <= maxShrinks
+}
+
+// sample evaluates the function on the stencils of all the probes at once.
+func (d *Differencer) sample(probes []probe) (err error) {
+	for k := 0; k < len(d.samples) && err == nil; k++ {
+		for _, p := range probes {
+			lower, upper := d.box.Limits(p.j)
+			d.moved[p.j] = max(lower, min(upper, d.x[p.j]+stencilFor(p.side).at[k]*p.h))
+		}
+		err = d.f(d.moved, d.samples[k])
+	}
+	for _, p := range probes {
+		d.moved[p.j] = d.x[p.j]
+	}
+	return err
+}
+
+// differences returns h·f′, |h²·f″| and |h³·f‴| for row i, and their rounding.
+func (d *Differencer) differences(s *stencil, i int32) (first, second, third, blur float64) {
+	base := d.base[i]
+	for k, sample := range d.samples {
+		change := sample[i] - base
+		first, second, third = first+s.first[k]*change, second+s.second[k]*change, third+s.third[k]*change
+		blur += noise * math.Abs(sample[i])
+	}
+	return first, math.Abs(second), math.Abs(third), blur
+}
+
+// settle stores the probe's estimate if it is the best so far, and reports
+// whether the search is over.
+func (d *Differencer) settle(dst Columns, p *probe) bool {
+	s := stencilFor(p.side)
+	rows, values := dst.Column(p.j)
+	var roughness, motion float64
+	for _, i := range rows {
+		first, second, third, blur := d.differences(&s, i)
+		motion += math.Abs(first) + second
+		if third > smooth*(smooth*math.Abs(first)+second)+blur {
+			roughness = max(roughness, third)
+		}
+	}
+	if !vec.Finite(motion) {
+		return !p.turn() && !p.shrink()
+	}
+	// Roughness that does not fall with the step is noise, which a shorter step
+	// magnifies. Beside a boundary it may be a singularity instead.
+	if vec.Finite(p.roughness) && (motion == 0 || p.side == 0 && roughness > p.roughness/2) {
+		return true
+	}
+	for q, i := range rows {
+		first, _, third, blur := d.differences(&s, i)
+		values[q], d.Uncertainty[i] = first/p.h, (third+blur)/p.h
+	}
+	if p.roughness = roughness; p.side != 0 {
+		p.roughness = math.MaxFloat64 // not to be compared with a central stencil's
+	}
+	return roughness == 0 || !p.shrink()
+}

@@ -1,0 +1,234 @@
+package solver
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/innerpath/innerpath/internal/differ"
+	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// Functions states a problem by callbacks, which follow the rules of the methods
+// of [HessianProblem]. Only Start and Objective are required.
+//
+// A missing Gradient or Jacobian is estimated by finite differences that stay
+// inside the bounds. That takes four calls for each variable or, with a sparse
+// Structure.Jacobian, for each group of variables that share no row. It cannot
+// give the multiplier of a fixed variable. A missing Hessian is approximated, by
+// differences if Structure.Hessian gives a sparse pattern.
+type Functions struct {
+	// Structure holds the start, the bounds and, for a sparse problem, the
+	// patterns. They may be changed between solves, as its comment says.
+	Structure
+
+	// Objective returns f(x).
+	Objective func(x []float64) (float64, error)
+	// Gradient stores all of ∇f(x) in grad.
+	Gradient func(x, grad []float64) error
+	// Constraints stores c(x) in c. It goes with RowLower and RowUpper.
+	Constraints func(x, c []float64) error
+	// Jacobian stores ∂cᵢ/∂xⱼ in the order of Structure.Jacobian or, without
+	// that, in values[i*n+j]. values starts as zeros.
+	Jacobian func(x, values []float64) error
+	// Hessian stores objWeight·∇²f(x) + Σ lambda[i]·∇²cᵢ(x) in the order of
+	// Structure.Hessian or, without that, the entry (i, j) of the lower triangle
+	// in values[i*(i+1)/2+j]. values starts as zeros.
+	Hessian func(x []float64, objWeight float64, lambda, values []float64) error
+}
+
+// maxDenseEntries is the most entries in a pattern that was left out.
+const maxDenseEntries = 1 << 24
+
+// Problem checks f and returns it as a Problem, which goes on reading f.Structure.
+// If f has a Hessian, it is a [HessianProblem].
+func (f *Functions) Problem() (Problem, error) {
+	if err := f.validate(); err != nil {
+		return nil, err
+	}
+	n, m := f.size()
+	c := callbacks{source: &f.Structure, f: *f, jacobian: f.Structure.Jacobian, hessian: f.Structure.Hessian}
+	if c.jacobian.Len() == 0 {
+		if float64(m)*float64(n) > maxDenseEntries {
+			return nil, fmt.Errorf("solver: a dense Jacobian of %d×%d is too large; list its entries in Structure.Jacobian", m, n)
+		}
+		for p := range m * n {
+			c.jacobian.Add(p/n, p%n)
+		}
+	}
+	if f.Hessian != nil && c.hessian.Len() == 0 && f.RankOne == nil {
+		if triangle(n) > maxDenseEntries {
+			return nil, fmt.Errorf("solver: a dense Hessian of order %d is too large; list its entries in Structure.Hessian", n)
+		}
+		addTriangle(&c.hessian, firstIndices(n))
+	}
+	return c.watched(nil), nil
+}
+
+func (f *Functions) validate() error {
+	_, m := f.size()
+	switch {
+	case f.Objective == nil:
+		return errors.New("solver: Functions.Objective is nil")
+	case len(f.Start) == 0:
+		return errors.New("solver: Functions.Start is empty; its length is the number of variables")
+	case m > 0 && f.Constraints == nil:
+		return fmt.Errorf("solver: there are bounds for %d rows, but Functions.Constraints is nil", m)
+	case m == 0 && (f.Constraints != nil || f.Jacobian != nil):
+		return errors.New("solver: Functions has constraints, but neither RowLower nor RowUpper")
+	}
+	if err := f.validateValues(); err != nil {
+		return err
+	}
+	return f.validatePatterns()
+}
+
+// firstIndices returns 0, 1, …, n−1.
+func firstIndices(n int) []int32 {
+	all := make([]int32, n)
+	for j := range all {
+		all[j] = int32(j)
+	}
+	return all
+}
+
+// callbacks is the Problem that a Functions stands for.
+type callbacks struct {
+	source            *Structure
+	f                 Functions
+	jacobian, hessian sparse.Pattern
+	structure         Structure
+	watch             *watch // nil outside a Solver
+	gradient, rows    *estimatedJacobian
+}
+
+type hessianCallbacks struct{ *callbacks }
+
+// watchable is a problem that makes many calls for one, and so has to notice a
+// cancellation itself.
+type watchable interface{ watched(*watch) Problem }
+
+// watched returns a copy of c that has its own workspace and reports to w.
+func (c *callbacks) watched(w *watch) Problem {
+	own := &callbacks{source: c.source, f: c.f, jacobian: c.jacobian, hessian: c.hessian, watch: w}
+	if c.f.Hessian != nil {
+		return hessianCallbacks{own}
+	}
+	return own
+}
+
+func (c *callbacks) Structure() *Structure {
+	c.structure = *c.source
+	c.structure.Jacobian, c.structure.Hessian = c.jacobian, c.hessian
+	return &c.structure
+}
+
+func (c *callbacks) Objective(x []float64) (float64, error) { return c.f.Objective(x) }
+
+func (c *callbacks) Constraints(x, rows []float64) error {
+	if c.f.Constraints == nil {
+		return nil
+	}
+	return c.f.Constraints(x, rows)
+}
+
+func (c *callbacks) Gradient(x, grad []float64) (err error) {
+	if c.f.Gradient != nil {
+		return c.f.Gradient(x, grad)
+	}
+	if c.gradient == nil {
+		row := sparse.Pattern{Row: make([]int32, len(x)), Col: firstIndices(len(x))}
+		if c.gradient, err = newEstimatedJacobian(1, len(x), row, c.sampleObjective); err != nil {
+			return err
+		}
+	}
+	return c.gradient.store(grad, c.source, x)
+}
+
+func (c *callbacks) Jacobian(x, values []float64) (err error) {
+	clear(values)
+	switch {
+	case c.f.Jacobian != nil:
+		return c.f.Jacobian(x, values)
+	case len(values) == 0:
+		return nil
+	case c.rows == nil:
+		_, m := c.f.size()
+		if c.rows, err = newEstimatedJacobian(m, len(x), c.jacobian, c.sampleRows); err != nil {
+			return err
+		}
+	}
+	return c.rows.store(values, c.source, x)
+}
+
+func (c hessianCallbacks) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
+	clear(values)
+	return c.f.Hessian(x, objWeight, lambda, values)
+}
+
+func (c *callbacks) sampleObjective(x, dst []float64) (err error) {
+	if w := c.watch; w != nil {
+		if err := w.ctx.Err(); err != nil {
+			return err
+		}
+		w.counts.Objective++
+	}
+	dst[0], err = c.f.Objective(x)
+	return undefinedAsNaN(dst, err)
+}
+
+func (c *callbacks) sampleRows(x, dst []float64) error {
+	if w := c.watch; w != nil {
+		if err := w.ctx.Err(); err != nil {
+			return err
+		}
+		w.counts.Constraints++
+	}
+	return undefinedAsNaN(dst, c.f.Constraints(x, dst))
+}
+
+func undefinedAsNaN(values []float64, err error) error {
+	if errors.Is(err, ErrUndefined) {
+		vec.Fill(values, math.NaN())
+		return nil
+	}
+	return err
+}
+
+// estimatedJacobian is the Jacobian of a function, by differences.
+type estimatedJacobian struct {
+	f           differ.Function
+	differencer *differ.Differencer
+	assembler   *sparse.Assembler
+	groups      [][]int32
+}
+
+func newEstimatedJacobian(m, n int, pattern sparse.Pattern, f differ.Function) (*estimatedJacobian, error) {
+	assembler, err := sparse.NewAssembler(m, n, pattern)
+	if err != nil {
+		return nil, err
+	}
+	return &estimatedJacobian{f, differ.NewDifferencer(n, m), assembler, differ.Groups(assembler.Matrix())}, nil
+}
+
+func (st *Structure) box() differ.Box {
+	return differ.Box{Lower: st.Lower, Upper: st.Upper, Scale: st.VariableScale}
+}
+
+// store puts the Jacobian at x into values, in the order of its pattern.
+func (e *estimatedJacobian) store(values []float64, st *Structure, x []float64) error {
+	matrix := e.assembler.Matrix()
+	if err := e.differencer.Start(e.f, st.box(), x); err != nil {
+		return err
+	}
+	for _, group := range e.groups {
+		if err := e.differencer.Estimate(matrix, group); err != nil {
+			return err
+		}
+	}
+	for p, slot := range e.assembler.Slots() {
+		values[p], matrix.Values[slot] = matrix.Values[slot], 0 // repeats are summed
+	}
+	return nil
+}
