@@ -83,6 +83,7 @@ type probe struct {
 	side         float64 // 0 for a central stencil, else the sign of a one-sided one
 	shrinks      int
 	roughness    float64 // h³·f‴ of the stored estimate, or +Inf without one
+	central      bool    // whether that came from a central stencil
 }
 
 const (
@@ -93,6 +94,8 @@ const (
 	smooth     = 5e-3
 	shrinkBy   = 8
 	maxShrinks = 14
+	// loudestNoise is the share of a value that a simulation's noise may be.
+	loudestNoise = 1e-5
 )
 
 // NewDifferencer returns a Differencer for functions of n variables with m values.
@@ -209,28 +212,27 @@ func (d *Differencer) differences(s *stencil, i int32) (first, second, third, bl
 func (d *Differencer) settle(dst Columns, p *probe) bool {
 	s := stencilFor(p.side)
 	rows, values := dst.Column(p.j)
-	var roughness, motion float64
+	var roughness, motion, size float64
 	for _, i := range rows {
 		first, second, third, blur := d.differences(&s, i)
 		motion += math.Abs(first) + second
 		if third > smooth*(smooth*math.Abs(first)+second)+blur {
-			roughness = max(roughness, third)
+			roughness, size = max(roughness, third), max(size, math.Abs(d.base[i]))
 		}
 	}
 	if !vec.Finite(motion) {
 		return !p.turn() && !p.shrink()
 	}
 	// Roughness that does not fall with the step is noise, which a shorter step
-	// magnifies. Beside a boundary it may be a singularity instead.
-	if vec.Finite(p.roughness) && (motion == 0 || p.side == 0 && roughness > p.roughness/2) {
+	// magnifies. Beside a boundary, if it is large, it is a singularity instead.
+	noisy := roughness > p.roughness/2 && (p.side == 0 && p.central || roughness < loudestNoise*size)
+	if noisy || motion == 0 && vec.Finite(p.roughness) {
 		return true
 	}
 	for q, i := range rows {
 		first, _, third, blur := d.differences(&s, i)
 		values[q], d.Uncertainty[i] = first/p.h, (third+blur)/p.h
 	}
-	if p.roughness = roughness; p.side != 0 {
-		p.roughness = math.MaxFloat64 // not to be compared with a central stencil's
-	}
+	p.roughness, p.central = roughness, p.side == 0
 	return roughness == 0 || !p.shrink()
 }

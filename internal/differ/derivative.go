@@ -42,15 +42,22 @@ func Derivative(dst, base []float64, f Curve) error {
 	if err := estimate(first, base, f, firstStep); err != nil {
 		return err
 	}
-	best := math.Inf(1)
+	best, floor := math.Inf(1), noise*vec.NormInf(base)/firstStep
+	flat := vec.NormInf(first) <= floor
+	vanishes := flat
 	for _, ratio := range [...]float64{1.0 / stepRatio, stepRatio} {
 		copy(last, first)
 		for h := firstStep * ratio; best > settled && h >= shortestStep && h <= longestStep; h *= ratio {
-			if vec.NormInf(last) == 0 && (ratio < 1 || h > flatStep) {
-				break // shorter steps are lost in rounding
+			// Shorter steps would be lost in rounding. Far away, a flat curve may
+			// show only a slope that rounding could have hidden nearby.
+			if size := vec.NormInf(last); ratio < 1 && size == 0 || flat && h > flatStep && (size == 0 || size > floor) {
+				break
 			}
 			if err := estimate(next, base, f, h); err != nil {
 				return err
+			}
+			if h == firstStep/stepRatio && vec.NormInf(next) <= 2*ratio*vec.NormInf(first) {
+				vanishes = true // the estimate is all truncation error
 			}
 			if gap := disagreement(last, next); gap < best {
 				best = gap
@@ -64,7 +71,7 @@ func Derivative(dst, base []float64, f Curve) error {
 	switch {
 	case best <= plausible:
 		return nil
-	case vec.NormInf(first) <= noise*vec.NormInf(base)/firstStep:
+	case vanishes:
 		clear(dst)
 		return nil
 	}

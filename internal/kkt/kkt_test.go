@@ -75,6 +75,13 @@ func dense(s *System, deltaW, deltaC float64) *mat.SymDense {
 			}
 		}
 	}
+	for a, u := range s.LowRank.Vectors {
+		for i := range s.n {
+			for j := range i + 1 {
+				add(i, j, s.LowRank.sign(a)*u[i]*u[j])
+			}
+		}
+	}
 	for j, sigma := range s.Sigma {
 		add(j, j, sigma+deltaW)
 	}
