@@ -153,7 +153,9 @@ func (c *command) modelName() string {
 }
 
 func (c *command) read() (err error) {
-	c.tuneMemory(textSize(c.path))
+	if c.memProfile == "" { // the profile would count the heap's reserve
+		c.tuneMemory(textSize(c.path))
+	}
 	c.console.Busy("reading the model")
 	pprof.Do(context.Background(), pprof.Labels("phase", "read"), func(ctx context.Context) {
 		defer trace.StartRegion(ctx, "read").End()

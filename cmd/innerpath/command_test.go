@@ -113,6 +113,17 @@ func TestMatrixDumpAndProfiles(t *testing.T) {
 	}
 }
 
+func TestEveryMethodAndHessian(t *testing.T) {
+	enter(t, "testdata")
+	variant(t, "twin.nl", "o5\no0\nv1\nn2\nn2", "o5\no0\nv1\nn2\nn4") // not quadratic
+	for name, words := range map[string]string{"method": "filter residual shifted path barrier", "step_rule": "a c",
+		"hessian_approximation": "limited-memory bfgs dfp broyden psb finite-difference", "derivative_test": "second-order"} {
+		for word := range strings.FieldsSeq(words) {
+			near(t, name+"="+word, []float64{*innerpath("twin", "--json", name+"="+word).expect(t, 0).json(t).Objective}, -19)
+		}
+	}
+}
+
 func TestBadInput(t *testing.T) {
 	enter(t, "testdata")
 	variant(t, "comma.nl", "n-3", "n-3,5")

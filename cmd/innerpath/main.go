@@ -17,6 +17,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
 	"runtime/debug"
 
 	"golang.org/x/term"
@@ -43,6 +44,7 @@ type process struct {
 }
 
 func main() {
+	runtime.MemProfileRate = 0 // until --memprofile asks
 	os.Exit(run(process{
 		args: os.Args, getenv: os.Getenv,
 		stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr,

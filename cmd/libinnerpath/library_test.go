@@ -35,8 +35,10 @@ func TestCProgram(t *testing.T) {
 	if !strings.Contains(output, "the nearest is max_iter") || strings.Contains(output, "internal error") || strings.Contains(output, "EXIT") {
 		t.Errorf("the program's output is\n%s", output)
 	}
-	if log, err := os.ReadFile(filepath.Join(dir, "solve.log")); !strings.Contains(string(log), "EXIT: Optimal Solution Found.") {
-		t.Errorf("the log file holds %q (%v)", log, err)
+	for name, want := range map[string]string{"solve.log": "EXIT: Optimal Solution Found.", "first.log": "No errors", "second.log": "detected 1 error"} {
+		if log, err := os.ReadFile(filepath.Join(dir, name)); !strings.Contains(string(log), want) {
+			t.Errorf("%s holds %q (%v), want %q", name, log, err, want)
+		}
 	}
 }
 

@@ -51,6 +51,9 @@ func (j *Job) Run(ctx context.Context) (*solver.Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if s.DerivativeTest != 0 {
+		j.checkDerivatives(ctx)
+	}
 	var result *solver.Result
 	if s.WarmStart && j.WarmStart != nil {
 		result, err = sv.SolveFrom(ctx, j.WarmStart())
@@ -84,6 +87,28 @@ func (j *Job) introduce() {
 	if !j.Settings.HideBanner {
 		// Pyomo looks for the words "running with linear solver".
 		c.Printf(Summary, "This is innerpath %s, running with linear solver ldl.\n\n", Version)
+	}
+}
+
+// checkDerivatives logs the derivatives that disagree with finite differences.
+// The solve goes on whatever it finds.
+func (j *Job) checkDerivatives(ctx context.Context) {
+	test, problem := j.Settings.DerivativeTest, j.Problem
+	if test&option.SecondOrder == 0 {
+		problem = struct{ solver.Problem }{problem}
+	}
+	mismatches, err := solver.CheckDerivatives(ctx, problem, nil)
+	if err != nil {
+		j.Console.Warn("the derivative test did not finish: " + err.Error())
+		return
+	}
+	for _, m := range mismatches {
+		j.Console.Printf(Outcome, "* %v\n", m)
+	}
+	if len(mismatches) == 0 {
+		j.Console.Printf(Outcome, "No errors detected by derivative checker.\n\n")
+	} else {
+		j.Console.Printf(Outcome, "Derivative checker detected %d error(s).\n\n", len(mismatches))
 	}
 }
 

@@ -88,7 +88,7 @@ func (s *Settings) table() []group {
 		{"Factorization", []option{
 			define("threads", count{&o.Threads, 0, unlimited}, "cap on threads, which leaves the result as it is; 0 is GOMAXPROCS"),
 			define("pivot_threshold", number{&o.PivotThreshold, upToHalf}, "first stability threshold; it rises when solves lose accuracy"),
-			define("memory_limit", number{&s.memoryLimit, mebibytes}, "cap in MiB on a factor or a dense Hessian; 0 is the default of package ldl"),
+			define("memory_limit", number{&s.memoryLimit, mebibytes}, "cap in MiB on a factor or a dense Hessian; 0 is 16 GiB for the one and 1 GiB for the other"),
 		}},
 		{"Output", []option{
 			define("print_level", count{&s.PrintLevel, 0, 12}, "0 is silent, 1 gives the outcome, 3 the summary, 5 and above the iteration table").or("outlev"),
@@ -103,7 +103,7 @@ func (s *Settings) table() []group {
 			define("wantsol", count{&s.WantSol, 0, 15}, "without -AMPL, the sum of 1 write STUB.sol, 2 print variables, 4 print rows, 8 hide the outcome"),
 		}},
 		{"Diagnosis", []option{
-			define("derivative_test", oneOf(&s.DerivativeTest, "none first-order only-second-order second-order"), "compare derivatives with finite differences at the start"),
+			define("derivative_test", oneOf(&s.DerivativeTest, "none first-order only-second-order second-order"), "compare derivatives with finite differences near the start; second ones are checked once the first are right"),
 			define("halt_on_ampl_error", yesNo{&s.HaltOnError}, "end at the first undefined value and name it, rather than shorten the step"),
 			define("kkt_dump", path{&s.MatrixPrefix}, "write each KKT matrix, in Matrix Market form, to PATH_0001.mtx and so on"),
 		}},

@@ -16,6 +16,7 @@ typedef struct {
   int base;      /* the first index */
   double sign;   /* of the objective */
   int undefined; /* whether the objective always is */
+  double flaw;   /* added to the last entry of the Hessian */
   int stop_at, iterations;
   double last_x[4], x[4], g[2], f, lambda[2], z_L[4], z_U[4];
 } Run;
@@ -76,6 +77,7 @@ static bool eval_h(ipindex n, ipnumber *x, bool new_x, ipnumber weight, ipindex 
   for (int i = 0, k = 0; i < 4; i++)
     for (int j = 0; j <= i; j++, k++)
       values[k] = weight * run->sign * f[k] + (i == j ? 2 * lambda[1] : lambda[0] * product(x) / (x[i] * x[j]));
+  values[9] += weight * run->flaw;
   return true;
 }
 
@@ -159,6 +161,14 @@ static void variations(void) {
   check_optimum(&run);
 }
 
+static void derivative_test(const char *order, const char *log) {
+  Run run = create(0, eval_h);
+  run.flaw = 0.5;
+  CHECK(AddIpoptStrOption(run.problem, "derivative_test", order));
+  CHECK(OpenIpoptOutputFile(run.problem, log, 1));
+  check_optimum(&run);
+}
+
 static void endings(void) {
   Run run = create(0, eval_h);
   run.stop_at = 2;
@@ -203,6 +213,8 @@ int main(void) {
   for (int k = 0; k < 4; k++) pthread_create(&threads[k], NULL, cold_then_warm, NULL);
   for (int k = 0; k < 4; k++) pthread_join(threads[k], NULL);
   variations();
+  derivative_test("first-order", "first.log");
+  derivative_test("second-order", "second.log");
   endings();
   misuse();
   return failures > 255 ? 255 : failures;
