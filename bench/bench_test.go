@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"image/png"
 	"io"
@@ -101,6 +102,22 @@ func TestPeersAreNotTrusted(t *testing.T) {
 		if !strings.Contains(text, c.want) || !strings.Contains(text, "solved 0 of 1") {
 			t.Errorf("%s: want %q in\n%s", c.act, c.want, text)
 		}
+	}
+}
+
+func TestBadFileDoesNotEndTheRun(t *testing.T) {
+	self, err := os.Executable()
+	bad := filepath.Join(t.TempDir(), "broken.nl")
+	if err := errors.Join(err, os.WriteFile(bad, []byte("junk\n"), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	c, err := parseArguments([]string{"-innerpath", self, bad, "control:50"}, io.Discard)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var out strings.Builder
+	if err := c.run(t.Context(), &out); err == nil || !strings.HasPrefix(err.Error(), "broken: ") || !strings.Contains(out.String(), "control_50") {
+		t.Errorf("error %v after\n%s", err, &out)
 	}
 }
 

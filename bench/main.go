@@ -117,14 +117,17 @@ func (c *config) run(ctx context.Context, w io.Writer) error {
 		return err
 	}
 
-	// What was measured before an interruption or a bad file is still reported.
+	// A bad file is left out, and an interruption keeps what was measured.
 	t := newTable(w, c.problems, solvers)
 	for _, p := range c.problems {
-		var r row
-		if r, err = c.compare(ctx, p, solvers, dir); err != nil {
+		if r, failure := c.compare(ctx, p, solvers, dir); failure != nil {
+			err = errors.Join(err, fmt.Errorf("%s: %w", p.name, failure))
+		} else {
+			t.add(r)
+		}
+		if ctx.Err() != nil {
 			break
 		}
-		t.add(r)
 	}
 	t.summarize()
 	if c.out != "" && len(t.rows) > 0 {

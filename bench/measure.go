@@ -99,7 +99,7 @@ func (c *config) compare(ctx context.Context, p problem, solvers []executable, d
 	}
 	model, err := nl.ReadFile(path)
 	if err != nil {
-		return row{}, fmt.Errorf("%s: %w", p.name, err)
+		return row{}, err
 	}
 	s := model.Structure()
 	r.n, r.m = len(s.Start), max(len(s.RowLower), len(s.RowUpper))

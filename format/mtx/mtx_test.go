@@ -175,3 +175,21 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestCorpus(t *testing.T) {
+	corpus := os.Getenv("INNERPATH_CORPUS")
+	if corpus == "" {
+		t.Skip("INNERPATH_CORPUS is not set")
+	}
+	paths, err := filepath.Glob(filepath.Join(corpus, "kkt", "*.mtx.gz"))
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("no matrices in %s; error %v", corpus, err)
+	}
+	for _, path := range paths {
+		a, symmetry, err := mtx.ReadFile(path)
+		if err != nil || symmetry != mtx.Symmetric {
+			t.Fatalf("%s: %v, error %v", path, symmetry, err)
+		}
+		checkRoundTrip(t, a, symmetry)
+	}
+}

@@ -54,6 +54,19 @@ func TestMatchPairsChoices(t *testing.T) {
 	}
 }
 
+func TestMatchPairsAvoidsHubs(t *testing.T) {
+	const n = 200
+	entries := []entry{{2, 0, 1}, {2, 1, 0.1}}
+	for v := 3; v < n; v++ {
+		entries = append(entries, entry{v, 0, 1})
+	}
+	needy := make([]bool, n)
+	needy[2] = true
+	if got := MatchPairs(lowerTriangle(t, n, entries), needy)[2]; got != 1 {
+		t.Errorf("row 2 is paired with %d, want 1", got)
+	}
+}
+
 // Each random KKT pattern hides a matching of all its constraints.
 func TestMatchAndCompress(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 7))
