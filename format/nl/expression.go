@@ -10,16 +10,54 @@ import (
 // over term by term, so that its tape need never be whole.
 const longSum = 24
 
+// addends are expressions still to come, each to be multiplied by factor and
+// added to the current function.
+type addends struct {
+	count  int
+	factor float64
+}
+
 // function reads the expression of a row or of the objective.
 func (r *reader) function(row int) {
-	r.inObjective = row == expr.Objective
-	for r.addends = 1; r.addends > 0; r.addends-- {
-		if r.expression(r.tape[:0]); r.err != nil {
-			break
+	r.addends = append(r.addends[:0], addends{1, 1})
+	for len(r.addends) > 0 && r.err == nil {
+		next := &r.addends[len(r.addends)-1]
+		if next.count == 0 {
+			r.addends = r.addends[:len(r.addends)-1]
+			continue
 		}
-		r.compiler.Add(row, r.tape)
+		next.count--
+		r.factor = next.factor
+		if r.expression(r.tape[:0]); r.err == nil {
+			r.compiler.Add(row, r.factor, r.tape)
+		}
 	}
-	r.addends, r.inObjective = 0, false
+}
+
+// openSum turns a sum of count operands into addends, if the tape before it is
+// a short chain of linear operators. Their right operands become addends too.
+func (r *reader) openSum(count int) bool {
+	if len(r.addends) == 0 || len(r.tape) > longSum {
+		return false
+	}
+	open, factor := r.addends, r.factor
+	for p := 0; p < len(r.tape); p++ {
+		switch op := r.tape[p].Op; {
+		case op == expr.Add:
+			open = append(open, addends{1, factor})
+		case op == expr.Sub:
+			open = append(open, addends{1, -factor})
+		case op == expr.Neg:
+			factor = -factor
+		case op == expr.Mul && p+1 < len(r.tape) && r.tape[p+1].Op == expr.Const:
+			p++
+			factor *= r.tape[p].Value
+		default:
+			return false
+		}
+	}
+	r.addends, r.factor, r.tape = append(open, addends{count - 1, factor}), factor, r.tape[:0]
+	return true
 }
 
 // expression sets r.tape to tape followed by one expression.
@@ -27,10 +65,15 @@ func (r *reader) expression(tape []expr.Token) {
 	r.tape, r.squares = tape, r.squares[:0]
 	// need counts the operands still to come.
 	for need := 1; need > 0 && r.err == nil; {
-		if len(r.squares) == 0 {
-			if need = r.plainTokens(need); need == 0 {
-				break
-			}
+		switch {
+		case len(r.squares) > 0:
+		case r.order == nil:
+			need = r.plainTokens(need)
+		case r.usualBinary:
+			need = r.binaryTokens(need)
+		}
+		if need == 0 {
+			break
 		}
 		if len(r.tape) == cap(r.tape) {
 			r.tape = slices.Grow(r.tape, len(r.tape)+64)
@@ -102,8 +145,6 @@ func (r *reader) operator(need int) int {
 		code = r.integer("opcode")
 	}
 	switch {
-	case code == 0 && r.inObjective && len(r.tape) == 0:
-		r.addends++
 	case 0 <= code && code < int64(len(operators)) && operators[code] != expr.Const:
 		r.tape = append(r.tape, expr.Token{Op: operators[code]})
 		need += operators[code].Arity() - 1
@@ -130,15 +171,15 @@ func (r *reader) list(op expr.Op, need int) int {
 	r.nextLine()
 	count := r.count("number of operands")
 	switch {
-	case need+r.addends+count-2 > r.remaining():
+	case need+count-1 > r.remaining():
 		r.fail("%w for its operands", errTruncated)
 	case count == 0 && op == expr.Add:
 		r.tape = append(r.tape, constant(0))
 		return need - 1
 	case count == 0:
 		r.fail("a list has no operands")
-	case op == expr.Add && len(r.tape) == 0 && r.addends > 0 && (count >= longSum || r.inObjective):
-		r.addends += count - 1
+	case op == expr.Add && count >= longSum && r.openSum(count):
+		return 1
 	default:
 		r.tape = slices.Grow(r.tape, count)
 		for range count - 1 {

@@ -134,6 +134,7 @@ func (s *scanner) headerLine(f []int, required int, names ...string) {
 
 func (s *scanner) setBinary(form byte, order int) {
 	s.order, s.intSize, s.operatorSize = binary.LittleEndian, 4, 4
+	s.usualBinary = form == 'b' && order != 2
 	if order == 2 {
 		s.order = binary.BigEndian
 	}

@@ -80,9 +80,6 @@ func (w *window) has(end int, c byte) bool { return end > 0 && w[end&63] == c }
 // plainTokens reads tokens while some are needed and the tape has room, and
 // returns how many are then needed.
 func (r *reader) plainTokens(need int) int {
-	if r.order != nil {
-		return need
-	}
 	data, pos, n, tape := r.data, r.pos, len(r.tape), r.tape[:cap(r.tape)]
 tokens:
 	for ; need > 0 && n < len(tape) && len(data)-pos >= len(window{}); n++ {
@@ -98,7 +95,7 @@ tokens:
 			} else if code > 9 {
 				break tokens
 			}
-			if code >= uint(len(operators)) || operators[code] == expr.Const || code == 0 && n == 0 && r.inObjective {
+			if code >= uint(len(operators)) || operators[code] == expr.Const {
 				break tokens
 			}
 			*tok = expr.Token{Op: operators[code]}
@@ -200,5 +197,36 @@ func (s *scanner) plainIntegers(count int) (n int) {
 		pos += end + 1
 	}
 	s.pos = pos
+	return n
+}
+
+// binaryTokens is plainTokens for the usual binary form.
+func (r *reader) binaryTokens(need int) int {
+	data, tape := r.data[r.pos:], r.tape
+	for need > 0 && len(tape) < cap(tape) && len(data) >= 9 {
+		tok, size := constant(math.Float64frombits(binary.LittleEndian.Uint64(data[1:]))), 9
+		if c, i := data[0], binary.LittleEndian.Uint32(data[1:]); c == 'v' && i < uint32(r.variables) {
+			tok, size = expr.Token{Op: expr.Var, Index: int32(i)}, 5
+		} else if c == 'o' && i < uint32(len(operators)) && operators[i] != expr.Const {
+			tok, size = expr.Token{Op: operators[i]}, 5
+		} else if c != 'n' || math.IsNaN(tok.Value) {
+			break
+		}
+		data, tape, need = data[size:], append(tape, tok), need+tok.Op.Arity()-1
+	}
+	r.pos, r.tape = len(r.data)-len(data), tape
+	return need
+}
+
+// binaryPairs is plainPairs for the usual binary form.
+func (s *scanner) binaryPairs(limit int, indices []int32, values []float64) (n int) {
+	for data := s.data[s.pos:]; n < len(indices) && len(data) >= 12; data, n = data[12:], n+1 {
+		i, v := binary.LittleEndian.Uint32(data), math.Float64frombits(binary.LittleEndian.Uint64(data[4:]))
+		if i >= uint32(limit) || !(math.Abs(v) <= math.MaxFloat64) {
+			break
+		}
+		indices[n], values[n] = int32(i), v
+	}
+	s.pos += 12 * n
 	return n
 }

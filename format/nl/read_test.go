@@ -189,6 +189,20 @@ func TestOpcodes(t *testing.T) {
 	}
 }
 
+func TestLongSumsUnderOtherOperators(t *testing.T) {
+	const a, b, s = 0.6, 1.7, 30 * 0.6 * 1.7
+	sum := "o54|30" + strings.Repeat("|o2|v0|v1", 30)
+	for expression, want := range map[string]float64{
+		"o2|n3|o16|S": -3 * s, "o1|o1|o2|n2|S|v1|o0|S|o16|S": 2*s - b, "o2|n2|o54|3|S|v0|S": 4*s + 2*a,
+		"o0|v0|S": a + s, "o2|S|v0": s * a, "o0|o39|S|S": math.Sqrt(s) + s, "o16|o77|S": -s * s,
+		"o16|o54|24|o2|n2|S" + strings.Repeat("|v1", 22) + "|n5": -2*s - 22*b - 5,
+	} {
+		if got := values(t, read(t, objective(strings.ReplaceAll(expression, "S", sum))), []float64{a, b}); !near(got, []float64{want}) {
+			t.Errorf("%s is %v, want %v", expression, got, want)
+		}
+	}
+}
+
 func TestDeepSumSolves(t *testing.T) {
 	const depth = 100_000
 	term := "o5|o1|v0|n3|n2|"
@@ -309,6 +323,7 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add([]byte(objective("o35|o22|v0|v1|o64|2|n1|n0|n2|v0|o77|o11|2|v0|o80|v1|n2")))
 	f.Add([]byte(objective("o43|o54|90|" + strings.Repeat("o2|v0|o41|v1|", 89) + "v0")))
+	f.Add([]byte{})
 	var written bytes.Buffer
 	if err := nl.Write(&written, varied()); err != nil {
 		f.Fatal(err)

@@ -24,8 +24,8 @@ type reader struct {
 	definitions [][]expr.Token // what stands for each defined variable
 	tape        []expr.Token
 	squares     []int // for each open x², the operands needed when it began
-	addends     int   // of the current function, that are still to come
-	inObjective bool
+	addends     []addends
+	factor      float64 // of the addend on the tape
 	vars        []int32
 	coef        []float64
 }

@@ -21,6 +21,7 @@ type scanner struct {
 	order        binary.ByteOrder
 	intSize      int
 	operatorSize int
+	usualBinary  bool // little-endian, with integers and opcodes of four bytes
 
 	numbers numberCache
 }
@@ -110,10 +111,12 @@ func (s *scanner) fixed(size int) int64 {
 	}
 	b := s.data[s.pos:]
 	s.pos += size
-	switch size {
-	case 2:
+	switch {
+	case size == 4 && s.usualBinary:
+		return int64(int32(binary.LittleEndian.Uint32(b)))
+	case size == 2:
 		return int64(int16(s.order.Uint16(b)))
-	case 4:
+	case size == 4:
 		return int64(int32(s.order.Uint32(b)))
 	}
 	return int64(s.order.Uint64(b))
@@ -223,7 +226,12 @@ func (s *scanner) name() string {
 // pairs fills its slices from lines with an index in [0, limit) and a finite value.
 func (s *scanner) pairs(what string, limit int, indices []int32, values []float64) {
 	for k := 0; k < len(indices) && s.err == nil; k++ {
-		if k += s.plainPairs(limit, indices[k:], values[k:]); k == len(indices) {
+		if s.usualBinary {
+			k += s.binaryPairs(limit, indices[k:], values[k:])
+		} else {
+			k += s.plainPairs(limit, indices[k:], values[k:])
+		}
+		if k == len(indices) {
 			break
 		}
 		s.nextLine()

@@ -45,7 +45,7 @@ func (c *combiner) entries(v int32) (from, to int32) {
 // include adds a part to the next vector.
 func (c *combiner) include(coef, source int32) {
 	if source < 0 || c.vectors[source].entries < c.vectors[source+1].entries {
-		c.parts = append(c.parts, part{coef, source})
+		c.parts = append(roomFor(c.parts, 1), part{coef, source})
 	}
 }
 
@@ -59,9 +59,7 @@ func (c *combiner) finish(last int32) error {
 			from, to := c.entries(p.source)
 			cols = c.col[from:to]
 		}
-		if len(c.col)+len(cols) > cap(c.col) {
-			c.col = slices.Grow(c.col, len(c.col)+len(cols))
-		}
+		c.col = roomFor(c.col, len(cols))
 		for _, j := range cols {
 			if j > last {
 				break
@@ -73,7 +71,7 @@ func (c *combiner) finish(last int32) error {
 		}
 	}
 	slices.Sort(c.col[c.vectors[v].entries:])
-	c.vectors = append(c.vectors, vector{int32(len(c.parts)), int32(len(c.col))})
+	c.vectors = append(roomFor(c.vectors, 1), vector{int32(len(c.parts)), int32(len(c.col))})
 	if len(c.col) > MaxEntries {
 		return tooDense(int64(len(c.col)))
 	}

@@ -92,20 +92,21 @@ func (c *Compiler) AddLinear(row int, vars []int32, coef []float64) {
 	to.linear.addRow(to.row, vars, coef)
 }
 
-// Add adds an expression to a row or the objective. It may overwrite the tape.
-func (c *Compiler) Add(row int, tape []Token) {
+// Add adds coef times an expression to a row or the objective. It may overwrite
+// the tape.
+func (c *Compiler) Add(row int, coef float64, tape []Token) {
 	to := c.target(row)
 	c.tokens += len(tape)
 	if len(tape) == 1 && tape[0].Op == Const {
-		to.addConstant(to.row, tape[0].Value)
+		to.addConstant(to.row, coef*tape[0].Value)
 		return
 	}
-	if len(tape) <= maxEncoded && c.addTerm(to, tape, 1, false) {
+	if len(tape) <= maxEncoded && c.addTerm(to, tape, coef, false) {
 		return
 	}
 	c.measure(tape)
-	if s := c.spans[0]; s.linear || s.weight > termWeight || !c.addTerm(to, tape, 1, !c.thrifty()) {
-		c.split(to, 0, false)
+	if s := c.spans[0]; s.linear || s.weight > termWeight || !c.addTerm(to, tape, coef, !c.thrifty()) {
+		c.split(to, piece{coef: coef}, false)
 	}
 }
 
@@ -123,7 +124,7 @@ func (c *Compiler) Define(tape []Token) []Token {
 
 // thrifty reports whether differentiation has cost too much for the size of the
 // input. The terms are then cut small, and small terms have few shapes.
-func (c *Compiler) thrifty() bool { return c.catalog.work > 30000+c.tokens/4 }
+func (c *Compiler) thrifty() bool { return c.catalog.work > 10000+c.tokens/4 }
 
 // measure makes tape the current one.
 func (c *Compiler) measure(tape []Token) {
@@ -164,12 +165,12 @@ func (c *Compiler) additive(p int32) bool {
 	}
 }
 
-// split adds the subtree at root to a function, as a constant, a linear part
+// split adds a piece to a function, as a constant, a linear part
 // and terms. A short nonlinear sum stays one term, as its parts tend to share
 // operands and subexpressions. Cut says that the subtree has been through cut.
-func (c *Compiler) split(to target, root int32, cut bool) {
+func (c *Compiler) split(to target, root piece, cut bool) {
 	base := len(c.pieces)
-	c.pieces = append(c.pieces, piece{at: root, coef: 1})
+	c.pieces = append(c.pieces, root)
 	for len(c.pieces) > base {
 		last := len(c.pieces) - 1
 		pc := c.pieces[last]
@@ -251,7 +252,7 @@ func (c *Compiler) isolate(p int32, cut bool) {
 	k := int32(len(c.levels))
 	c.levels, c.degrees = append(c.levels, 1), append(c.degrees, 1)
 	c.inter.size++
-	c.split(target{&c.inter, k}, p, true)
+	c.split(target{&c.inter, k}, piece{at: p, coef: 1}, true)
 	c.tape[p] = Token{Op: Var, Index: c.first + k}
 	c.spans[p].weight, c.spans[p].linear = varWeight, true
 }

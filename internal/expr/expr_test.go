@@ -50,7 +50,7 @@ func (b *builder) compile(t *testing.T, work int) *compiled {
 	t.Helper()
 	c := NewCompiler(b.Variables, len(b.Rows), len(b.Parameters))
 	c.catalog.work = work
-	b.Tapes(c.Define, c.Add)
+	b.addTo(c)
 	e, patterns, err := c.Compile()
 	if err != nil {
 		t.Fatal(err)

@@ -145,12 +145,17 @@ type Functions struct {
 // Compile returns the Evaluator of f.
 func (f *Functions) Compile() (*Evaluator, Patterns, error) {
 	c := NewCompiler(f.Variables, len(f.Rows), len(f.Parameters))
-	f.Tapes(c.Define, c.Add)
+	f.addTo(c)
 	e, patterns, err := c.Compile()
 	for k := 0; k < len(f.Parameters) && err == nil; k++ {
 		e.SetParameter(k, f.Parameters[k])
 	}
 	return e, patterns, err
+}
+
+// addTo adds the functions to c.
+func (f *Functions) addTo(c *Compiler) {
+	f.Tapes(c.Define, func(row int, tape []Token) { c.Add(row, 1, tape) })
 }
 
 // repeatLength is the most tokens for a shared expression to be spelled out at

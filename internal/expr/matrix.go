@@ -17,13 +17,18 @@ func (a *matrix) reserve(entries int) {
 	a.row, a.col, a.val = make([]int32, 0, entries), make([]int32, 0, entries), make([]float64, 0, entries)
 }
 
-// grow makes room for more entries. It doubles, where append would copy a large
-// matrix five times over.
+// roomFor returns s with room for more items. It doubles, where append would
+// copy a large slice five times over.
+func roomFor[T any](s []T, more int) []T {
+	if len(s)+more <= cap(s) {
+		return s
+	}
+	return append(make([]T, 0, 2*len(s)+more+8), s...)
+}
+
 func (a *matrix) grow(more int) {
-	if n := len(a.val); n+more > cap(a.val) {
-		old := *a
-		a.reserve(2*n + more + 8)
-		a.row, a.col, a.val = append(a.row, old.row...), append(a.col, old.col...), append(a.val, old.val...)
+	if len(a.val)+more > min(cap(a.row), cap(a.col), cap(a.val)) {
+		a.row, a.col, a.val = roomFor(a.row, more), roomFor(a.col, more), roomFor(a.val, more)
 	}
 }
 
@@ -83,7 +88,6 @@ func (a *matrix) sort() {
 		}
 	}
 	a.start[len(a.start)-1] = int32(len(a.val))
-	a.row, a.col = a.row[:len(a.val):cap(a.val)], a.col[:len(a.val):cap(a.val)]
 }
 
 // find returns the position of entry (i, j), or −1.
