@@ -56,7 +56,8 @@ func (r *reader) openSum(count int) bool {
 			return false
 		}
 	}
-	r.addends, r.factor, r.tape = append(open, addends{count - 1, factor}), factor, r.tape[:0]
+	open = append(open, addends{count - 1, factor})
+	r.addends, r.factor, r.tape = open, factor, r.tape[:0]
 	return true
 }
 
@@ -92,14 +93,14 @@ func constant(v float64) expr.Token { return expr.Token{Op: expr.Const, Value: v
 
 // token reads one token and returns how many operands are then needed.
 func (r *reader) token(need int) int {
-	switch c := r.letter(); {
-	case c == 'o':
+	switch c := r.letter(); c {
+	case 'o':
 		return r.operator(need)
-	case c == 'v':
+	case 'v':
 		r.reference(r.index("variable", r.variables+r.defined))
-	case c == 'f':
+	case 'f':
 		r.fail("imported functions are not supported")
-	case c == 'h':
+	case 'h':
 		r.fail("strings are not supported")
 	default:
 		r.tape = append(r.tape, constant(r.number(c)))

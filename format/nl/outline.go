@@ -142,7 +142,8 @@ func (s *splitter) split(tape []expr.Token, linear func(j int32, coef float64), 
 			s.end[p] = s.end[s.end[p]]
 		}
 	}
-	stack := append(s.stack[:0], addend{0, 1})
+	stack := s.stack[:0]
+	stack = append(stack, addend{0, 1})
 	for len(stack) > 0 {
 		p, k := stack[len(stack)-1].at, stack[len(stack)-1].coef
 		stack = stack[:len(stack)-1]

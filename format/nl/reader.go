@@ -270,7 +270,8 @@ func (r *reader) suffix() {
 	dst := r.problem.suffix(what, name, size)
 	for k := 0; k < count && r.err == nil; k++ {
 		r.nextLine()
-		i, v := r.index(what, size), 0.0
+		i := r.index(what, size)
+		var v float64
 		if kind&4 != 0 || r.order == nil {
 			v = r.real()
 		} else {

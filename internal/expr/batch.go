@@ -103,15 +103,8 @@ func (c *column) scatter(dst []float64, k float64, v []float64) {
 }
 
 func (b *batch) add(row int32, t *term, s *store) {
-	// The slices are too short for a call of copy to pay.
-	indices, constants := append(b.pendingIndices, row), b.pendingConstant
-	for _, j := range t.operands {
-		indices = append(indices, j)
-	}
-	for _, v := range t.constants {
-		constants = append(constants, v)
-	}
-	b.pendingIndices, b.pendingConstant = indices, constants
+	b.pendingIndices = append(append(b.pendingIndices, row), t.operands...)
+	b.pendingConstant = append(b.pendingConstant, t.constants...)
 	if b.pending++; b.pending == blockSize {
 		b.flush(s)
 	}

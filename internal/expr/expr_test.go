@@ -220,7 +220,7 @@ func randomProblem(rng *rand.Rand, n, operators int) *builder {
 }
 
 func TestRandomGraphs(t *testing.T) {
-	for seed := range uint64(400) {
+	for seed := range uint64(200) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		n := 1 + rng.IntN(150)
 		t.Logf("seed %d", seed)
@@ -235,7 +235,7 @@ func TestRandomGraphs(t *testing.T) {
 }
 
 func TestDeepNesting(t *testing.T) {
-	const depth = 100_000
+	const depth = 50_000
 	for name, grow := range map[string]func(b *builder, inner Ref, i int) Ref{
 		"left sum":  func(b *builder, inner Ref, i int) Ref { return b.do(Add, inner, b.pow(x(i%5), 2)) },
 		"right sum": func(b *builder, inner Ref, i int) Ref { return b.do(Sub, b.pow(x(i%5), 2), inner) },

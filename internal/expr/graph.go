@@ -256,7 +256,8 @@ func (w *tapeWriter) function(r Ref, add func([]Token)) {
 }
 
 func (w *tapeWriter) write(root Ref) []Token {
-	tape, stack := w.tape[:0], append(w.stack[:0], root)
+	tape, stack := w.tape[:0], w.stack[:0]
+	stack = append(stack, root)
 	for len(stack) > 0 {
 		r := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
