@@ -23,6 +23,7 @@ const (
 
 // conclude builds the result of a solve that ended with status and err.
 func (s *Solver) conclude(status Status, err error) (*Result, error) {
+	s.interior = false
 	final := &s.best
 	switch {
 	case status == Optimal || status == Unbounded:

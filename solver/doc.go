@@ -40,6 +40,16 @@
 // [GL89] J. C. Gilbert and C. Lemaréchal, "Some numerical experiments with
 // variable-storage quasi-Newton algorithms", Mathematical Programming 45, 1989,
 // 407-435.
+//
+// [ETTZ96] A. S. El-Bakry, R. A. Tapia, T. Tsuchiya and Y. Zhang, "On the
+// formulation and theory of the Newton interior-point method for nonlinear
+// programming", Journal of Optimization Theory and Applications 89, 1996, 507-541.
+//
+// [YY99] H. Yamashita and H. Yabe, "An interior point method with a primal-dual
+// l₂ barrier penalty function for nonlinear optimization", technical report, 1999.
+//
+// [W01] S. J. Wright, "On the convergence of the Newton/log-barrier method",
+// Mathematical Programming 90, 2001, 71-100.
 package solver
 
 // Notation inside the package. The scaled problem is

@@ -68,7 +68,10 @@ func (p *program) evaluate(it *iterate) error {
 	return nil
 }
 
-// evaluateFunctions computes it.f and it.c.
+// outsideFault is what program.interior finds undefined.
+const outsideFault = "the barrier of the rows"
+
+// evaluateFunctions computes it.c and then it.f.
 func (p *program) evaluateFunctions(it *iterate) error {
 	const objective, constraints = "the objective", "the constraint function"
 	p.toUser(p.x, it.w)
@@ -76,26 +79,25 @@ func (p *program) evaluateFunctions(it *iterate) error {
 		return p.undefined("the step", -1, j)
 	}
 	counts := &p.watch.counts
-	err := p.call(objective, &counts.Objective, func() (err error) {
-		it.f, err = p.problem.Objective(p.x)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	if !vec.Finite(it.f) {
-		return p.undefined(objective, -1, -1)
-	}
-	if p.m == 0 {
-		return nil
-	}
-	if err := p.call(constraints, &counts.Constraints, func() error { return p.problem.Constraints(p.x, it.c) }); err != nil {
-		return err
+	if p.m > 0 {
+		if err := p.call(constraints, &counts.Constraints, func() error { return p.problem.Constraints(p.x, it.c) }); err != nil {
+			return err
+		}
 	}
 	if i := vec.FirstNotFinite(it.c); i >= 0 {
 		return p.undefined(constraints, i, -1)
 	}
-	return nil
+	if p.interior && !p.strictlyInside(it) {
+		return p.undefined(outsideFault, -1, -1)
+	}
+	err := p.call(objective, &counts.Objective, func() (err error) {
+		it.f, err = p.problem.Objective(p.x)
+		return err
+	})
+	if err == nil && !vec.Finite(it.f) {
+		return p.undefined(objective, -1, -1)
+	}
+	return err
 }
 
 // derive computes the scaled quantities of it from f, c, w and the gaps.

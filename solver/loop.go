@@ -15,13 +15,14 @@ var (
 	errStationary = errors.New("the violation cannot be reduced")
 	errDiverging  = errors.New("the iterates diverge")
 	errSlow       = errors.New("progress is too slow")
+	errNoInterior = errors.New("the barrier method found no point strictly inside the inequality rows")
 )
 
 func isUndefined(err error) bool { return err == ErrUndefined } //nolint:errorlint // program.call never wraps it
 
 // gaveUp reports whether another strategy might do better after err.
 func gaveUp(err error) bool {
-	for _, reason := range [...]error{errNoStep, errStationary, errDiverging, errSlow, kkt.ErrSingular} {
+	for _, reason := range [...]error{errNoStep, errStationary, errDiverging, errSlow, errNoInterior, kkt.ErrSingular} {
 		if errors.Is(err, reason) {
 			return true
 		}

@@ -14,15 +14,25 @@ type method interface {
 
 // methods holds the state of each method, which is kept between solves.
 type methods struct {
-	filter filterMethod
-	convex convexMethod
+	filter   filterMethod
+	convex   convexMethod
+	residual residualMethod
+	shifted  shiftedMethod
+	path     pathMethod
+	barrier  barrierMethod
+	guard    guard
 }
 
 func (s *Solver) methodFor(plan strategy) method {
+	s.filter.s, s.convex.s, s.residual.s, s.shifted.s, s.path.s, s.barrier.s = s, s, s, s, s, s
+	s.barrier.phaseOne, s.barrier.searches = false, 0
 	if plan.convex {
-		s.convex.s = s
 		return &s.convex
 	}
-	s.filter.s = s
-	return &s.filter
+	if plan.method == Filter {
+		return &s.filter
+	}
+	guarded := [...]method{Residual: &s.residual, Shifted: &s.shifted, Path: &s.path, Barrier: &s.barrier}
+	s.guard = guard{s: s, method: guarded[plan.method]}
+	return &s.guard
 }

@@ -22,6 +22,10 @@ type Options struct {
 	BroydenPhi float64
 	// History, at least 1, is the number of pairs that LimitedMemory keeps [6].
 	History int
+	// Centrality chooses what limits the steps of Residual [NoCentrality].
+	Centrality Centrality
+	// Path steers the method of that name.
+	Path PathOptions
 
 	// Optimal is what a point must meet to be called optimal
 	// [1e-8, 1, 1e-4, 1e-4].
@@ -77,7 +81,7 @@ type Options struct {
 	RestorationReduction float64
 	// StartWithRestoration looks for a feasible point first [false].
 	StartWithRestoration bool
-	// Recover lets the default method change strategy when it stalls [true].
+	// Recover lets a method change strategy, or start again, when it stalls [true].
 	Recover bool
 
 	// PivotThreshold, in (0, 0.5], is the factorization's first stability
@@ -132,6 +136,16 @@ const (
 	Barrier                // Wright's Newton/log-barrier, strictly feasible
 )
 
+// Centrality is what keeps the iterates of [Residual] near the central path.
+type Centrality int
+
+// The conditions of centrality.
+const (
+	NoCentrality      Centrality = iota // Algorithm 1: the step rule alone
+	ProductCentrality                   // Algorithm 2 as its authors ran it: no product falls far below the mean
+	FullCentrality                      // Algorithm 2: nor do the products fall faster than the other residuals
+)
+
 // StepRule is one of the three step-length rules of Yabe and Yamashita.
 type StepRule int
 
@@ -181,6 +195,7 @@ func DefaultOptions() Options {
 		StepRule:   StepRuleB,
 		BroydenPhi: 0.5,
 		History:    6,
+		Path:       PathOptions{Power: 2, EquationPower: 2, Shrink: 0.1},
 
 		Optimal:                   Tolerances{Error: 1e-8, Dual: 1, Violation: 1e-4, Complementarity: 1e-4},
 		Acceptable:                Tolerances{Error: 1e-6, Dual: 1e10, Violation: 1e-2, Complementarity: 1e-2},

@@ -16,6 +16,9 @@ type program struct {
 	structure *Structure
 	watch     *watch
 	fault     fault
+	// interior makes the problem undefined wherever an inequality row is not
+	// strictly inside its bounds.
+	interior bool
 
 	n, m       int // variables and rows
 	primal     int // the length of w

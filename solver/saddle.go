@@ -21,11 +21,15 @@ const (
 // needed a shift of the Hessian, or there was none, the point may be a saddle,
 // and a step of negative curvature is tried.
 func (s *Solver) leaveSaddle(status Status) (escaped bool, err error) {
-	suspect := s.kkt.DeltaW > 0 || s.iter == s.attempt.began
+	anyPoint := s.plan.method == Residual // it also takes steps with the wrong inertia
+	suspect := anyPoint || s.kkt.DeltaW > 0 || s.iter == s.attempt.began
 	if !status.Solved() || !suspect || s.plan.convex || !s.curvature.exact() {
 		return false, nil
 	}
-	if s.escapes >= escapeLimit || s.iter >= s.options.MaxIterations {
+	if s.escapes >= escapeLimit || s.iter >= s.options.MaxIterations || anyPoint && !s.options.Recover {
+		if anyPoint {
+			return false, s.warnOfSaddle()
+		}
 		return false, nil
 	}
 	saddle := s.cur.f

@@ -34,6 +34,7 @@ func (s *Solver) launch(plan strategy, from *Point) error {
 	if warm {
 		push = Push{Absolute: s.options.WarmPush, Fraction: min(0.5, s.options.WarmPush)}
 	}
+	s.interior = false
 	s.resetScaling()
 	s.curvature.reset()
 	s.beginAttempt()

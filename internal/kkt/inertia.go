@@ -53,6 +53,8 @@ type history struct {
 func (s *System) judge(inertia ldl.Inertia) verdict {
 	want := s.wantNegative()
 	switch {
+	case s.AnyInertia && inertia.Zero == 0:
+		return correct
 	case inertia.Negative > want:
 		return indefinite
 	case inertia.Negative < want:

@@ -65,6 +65,8 @@ type System struct {
 	Blocks
 	// DeltaW and DeltaC are the shifts in the current factorization.
 	DeltaW, DeltaC float64
+	// AnyInertia makes Factor and Solve shift a matrix only if it is singular.
+	AnyInertia bool
 
 	n, m, k int // variables, rows, rank-one terms
 	options ldl.Options
@@ -196,6 +198,9 @@ func (s *System) factor(ctx context.Context, maxNegative int) (verdict, error) {
 		if err := s.analyze(ctx); err != nil {
 			return singular, translate(err)
 		}
+	}
+	if s.AnyInertia {
+		maxNegative = s.reduced.Cols
 	}
 	s.loadDiagonal()
 	if err := s.monitor.Matrix(s.reduced); err != nil {

@@ -1,0 +1,135 @@
+package solver
+
+import "math"
+
+// Generator is a generating function ψ of the [Path] method. For the path
+// parameter s, a row g(x) ≤ 0 has the multiplier ψ(g(x)/s) and adds s·Ψ(g(x)/s)
+// to the objective, where Ψ′ = ψ.
+//
+// ψ must be convex, tend to 0 as r → −∞, be strictly increasing where it is
+// positive, and take every positive value. Its domain may end at a finite r,
+// which makes it a barrier: At is called only where Inverse has shown ψ to be
+// finite.
+type Generator interface {
+	// At returns Ψ(r), ψ(r) and ψ′(r).
+	At(r float64) (integral, psi, slope float64)
+	// Inverse returns the r with ψ(r) = y, for y > 0. For y = +Inf it returns
+	// the end of the domain.
+	Inverse(y float64) float64
+}
+
+// PathFunction names a built-in [Generator]. Its p and d are PathOptions.Power
+// and PathOptions.Offset.
+type PathFunction int
+
+// The built-in generating functions.
+const (
+	LogBarrier         PathFunction = iota // ψ(r) = 1/(d − r)
+	InverseBarrier                         // ψ(r) = 1/(d − r)ᵖ
+	PowerPenalty                           // ψ(r) = max(0, r)ᵖ⁻¹
+	ExponentialPenalty                     // ψ(r) = exp(r)
+)
+
+// PathOptions steer the [Path] method. Defaults stand in brackets.
+type PathOptions struct {
+	// Function generates the terms of the inequality rows [LogBarrier], unless
+	// Generator is not nil [nil].
+	Function  PathFunction
+	Generator Generator
+	// Power, at least 2, is the p of Function [2]. Offset, at least 0, is its d [0].
+	Power, Offset float64
+	// EquationPower, above 1, is the p in ψ(r) = sign(r)·|r|ᵖ⁻¹, which generates
+	// the terms of the equations [2].
+	EquationPower float64
+	// Shrink, in (0, 1), is the factor by which the path parameter falls [0.1].
+	Shrink float64
+	// ShiftMultipliers moves each active row's ψ so that ψ(0) is the row's last
+	// multiplier [false]. With the quadratic penalty that is the augmented
+	// Lagrangian method.
+	ShiftMultipliers bool
+}
+
+func (o *PathOptions) generator() Generator {
+	switch {
+	case o.Generator != nil:
+		return o.Generator
+	case o.Function == LogBarrier:
+		return powerBarrier{1, o.Offset}
+	case o.Function == InverseBarrier:
+		return powerBarrier{o.Power, o.Offset}
+	case o.Function == PowerPenalty:
+		return powerPenalty{o.Power}
+	}
+	return exponentialPenalty{}
+}
+
+type powerBarrier struct{ p, d float64 }
+
+func (g powerBarrier) At(r float64) (integral, psi, slope float64) {
+	gap := g.d - r
+	if g.p == 1 {
+		return -math.Log(gap), 1 / gap, 1 / (gap * gap)
+	}
+	psi = math.Pow(gap, -g.p)
+	return psi * gap / (g.p - 1), psi, g.p * psi / gap
+}
+
+func (g powerBarrier) Inverse(y float64) float64 { return g.d - math.Pow(y, -1/g.p) }
+
+type powerPenalty struct{ p float64 }
+
+func (g powerPenalty) At(r float64) (integral, psi, slope float64) {
+	if r < 0 {
+		return 0, 0, 0
+	}
+	psi = math.Pow(r, g.p-1)
+	return psi * r / g.p, psi, (g.p - 1) * math.Pow(r, g.p-2)
+}
+
+func (g powerPenalty) Inverse(y float64) float64 { return math.Pow(y, 1/(g.p-1)) }
+
+// equationPenalty is the odd extension of a powerPenalty.
+type equationPenalty struct{ half powerPenalty }
+
+func (g equationPenalty) At(r float64) (integral, psi, slope float64) {
+	integral, psi, slope = g.half.At(math.Abs(r))
+	return integral, math.Copysign(psi, r), slope
+}
+
+func (g equationPenalty) Inverse(y float64) float64 {
+	return math.Copysign(g.half.Inverse(math.Abs(y)), y)
+}
+
+type exponentialPenalty struct{}
+
+func (exponentialPenalty) At(r float64) (integral, psi, slope float64) {
+	psi = math.Exp(r)
+	return psi, psi, psi
+}
+
+func (exponentialPenalty) Inverse(y float64) float64 { return math.Log(y) }
+
+// extended is a Generator that goes on as a straight line from the knee, where
+// ψ reaches top. It is finite everywhere and grows only like a quadratic
+// penalty, so a start need not be feasible and nothing overflows.
+type extended struct {
+	Generator
+	top, knee float64
+}
+
+func (g extended) At(r float64) (integral, psi, slope float64) {
+	if r <= g.knee {
+		return g.Generator.At(r)
+	}
+	integral, psi, slope = g.Generator.At(g.knee)
+	r -= g.knee
+	return integral + r*(psi+r*slope/2), psi + r*slope, slope
+}
+
+func (g extended) Inverse(y float64) float64 {
+	if y <= g.top {
+		return g.Generator.Inverse(y)
+	}
+	_, psi, slope := g.Generator.At(g.knee)
+	return g.knee + (y-psi)/slope
+}
