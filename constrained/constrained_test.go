@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -67,7 +68,7 @@ func TestAnyDerivativeMayBeLeftOut(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := append(r.X, r.Lambda...); r.Status != solver.Optimal || !floats.EqualApprox(got, []float64{2, 1, 0.25}, 1e-7) {
+		if got := slices.Concat(r.X, r.Lambda); r.Status != solver.Optimal || !floats.EqualApprox(got, []float64{2, 1, 0.25}, 1e-7) {
 			t.Errorf("case %04b: %v at %v", missing, r.Status, got)
 		}
 		if exact := missing&0b1010 == 0; exact != (r.Counts.Hessian > 0) || exact && r.Iterations > 6 {

@@ -194,18 +194,28 @@ func (c *checker) compare(f differ.Function, given *sparse.Matrix, weights []flo
 		}
 	})
 	estimate := &fullColumn{firstIndices(m), make([]float64, m)}
-	values, listed := make([]float64, m), make([]bool, m)
+	values, listed, doubts := make([]float64, m), make([]bool, m), make([]int32, m)
 	for k := 0; k < len(columns) && len(wrong) < 2*maxMismatches; k++ {
 		j := int(columns[k])
-		if err := differencer.Estimate(estimate, columns[k:k+1]); err != nil {
-			return nil, err
-		}
 		c.expand(values, listed, given, weights, j)
-		for i, want := range estimate.values {
-			allowed := checkTolerance*math.Abs(want) + differencer.Uncertainty[i] + checkFloor*size[i]/max(1, math.Abs(c.x[j]))
-			if vec.Finite(want) && !(math.Abs(values[i]-want) <= allowed) {
-				wrong = append(wrong, disagreement{i, j, values[i], want, !listed[i]})
+		// A long step can miss a ripple, so a short one must confirm each doubt.
+		doubts = append(doubts[:0], estimate.rows...)
+		for _, reach := range [...]float64{1, 0x1p-9} {
+			differencer.Reach = reach
+			if err := differencer.Estimate(estimate, columns[k:k+1]); err != nil {
+				return nil, err
 			}
+			doubts = slices.DeleteFunc(doubts, func(i int32) bool {
+				want := estimate.values[i]
+				allowed := checkTolerance*math.Abs(want) + differencer.Uncertainty[i] + checkFloor*size[i]/max(1, math.Abs(c.x[j]))
+				return !vec.Finite(want) || math.Abs(values[i]-want) <= allowed
+			})
+			if len(doubts) == 0 {
+				break
+			}
+		}
+		for _, i := range doubts {
+			wrong = append(wrong, disagreement{int(i), j, values[i], estimate.values[i], !listed[i]})
 		}
 	}
 	return wrong, nil

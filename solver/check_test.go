@@ -56,7 +56,12 @@ func ridgeFunctions(offset *float64) *solver.Functions {
 func TestCheckPassesRightDerivatives(t *testing.T) {
 	fixed := hs71Functions()
 	fixed.Upper[0] = 1
-	for _, f := range []*solver.Functions{hs71Functions(), fixed, &newHeating(4).Functions, ridgeFunctions(new(float64))} {
+	ripple := &solver.Functions{
+		Structure: solver.Structure{Start: []float64{-506}},
+		Objective: func(x []float64) (float64, error) { return x[0]*x[0] + math.Sin(50*x[0]), nil },
+		Gradient:  func(x, g []float64) error { g[0] = 2*x[0] + 50*math.Cos(50*x[0]); return nil },
+	}
+	for _, f := range []*solver.Functions{hs71Functions(), fixed, ripple, &newHeating(4).Functions, ridgeFunctions(new(float64))} {
 		if found := mismatchesOf(t, f); len(found) > 0 {
 			t.Errorf("false alarms: %v", found)
 		}

@@ -68,8 +68,11 @@ func iteratesOf(t *testing.T, f statement, threads int) (all []float64) {
 func TestIteratesAreTheSameForAnyThreads(t *testing.T) {
 	// Two minima, and a start that favours neither.
 	wells := &solver.Functions{
-		Structure:   solver.Structure{Start: []float64{0, 0}, RowLower: []float64{0}, RowUpper: []float64{0}},
-		Objective:   func(x []float64) (float64, error) { return math.Pow(x[0]*x[0]-1, 2) + math.Pow(x[1]*x[1]-1, 2), nil },
+		Structure: solver.Structure{Start: []float64{0, 0}, RowLower: []float64{0}, RowUpper: []float64{0}},
+		Objective: func(x []float64) (float64, error) {
+			u, v := x[0]*x[0]-1, x[1]*x[1]-1
+			return u*u + v*v, nil
+		},
 		Constraints: func(x, c []float64) error { c[0] = x[0] + x[1]; return nil },
 	}
 	wells.Structure.Hessian = sparse.Pattern{Row: []int32{0, 1}, Col: []int32{0, 1}}

@@ -16,7 +16,7 @@ func Example() {
 	f := solver.Functions{
 		Structure: solver.Structure{Start: []float64{0, 0}, Lower: []float64{0, 0}, RowUpper: []float64{2}},
 		Objective: func(x []float64) (float64, error) {
-			return math.Pow(x[0]-2, 2) + math.Pow(x[1]-1, 2), nil
+			return (x[0]-2)*(x[0]-2) + (x[1]-1)*(x[1]-1), nil
 		},
 		Constraints: func(x, c []float64) error {
 			c[0] = x[0] + x[1]
@@ -191,7 +191,8 @@ func ExampleIteration() {
 	f := solver.Functions{
 		Structure: solver.Structure{Start: []float64{-1.2, 1}},
 		Objective: func(x []float64) (float64, error) {
-			return 100*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(1-x[0], 2), nil
+			u, v := x[1]-x[0]*x[0], 1-x[0]
+			return 100*u*u + v*v, nil
 		},
 	}
 	problem, err := f.Problem()

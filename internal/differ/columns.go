@@ -46,6 +46,8 @@ func (b Box) size(j int, x float64) float64 {
 type Differencer struct {
 	// Uncertainty bounds the error in each row of the group last estimated.
 	Uncertainty []float64
+	// Reach, at first 1, multiplies the step from which each search starts.
+	Reach float64
 
 	f        Function
 	box      Box
@@ -100,7 +102,7 @@ const (
 
 // NewDifferencer returns a Differencer for functions of n variables with m values.
 func NewDifferencer(n, m int) *Differencer {
-	d := &Differencer{Uncertainty: make([]float64, m), moved: make([]float64, n), base: make([]float64, m), probes: make([]probe, 0, n)}
+	d := &Differencer{Uncertainty: make([]float64, m), Reach: 1, moved: make([]float64, n), base: make([]float64, m), probes: make([]probe, 0, n)}
 	for k := range d.samples {
 		d.samples[k] = make([]float64, m)
 	}
@@ -122,7 +124,7 @@ func (d *Differencer) Estimate(dst Columns, group []int32) error {
 		x := d.x[j]
 		lower, upper := d.box.Limits(int(j))
 		p := probe{j: int(j), below: x - lower, above: upper - x, roughness: math.Inf(1)}
-		p.h = min(usualStep*d.box.size(p.j, x), max(p.below, p.above)/4)
+		p.h = min(d.Reach*usualStep*d.box.size(p.j, x), max(p.below, p.above)/4)
 		_, values := dst.Column(p.j)
 		if !(p.h > 0) {
 			clear(values)
