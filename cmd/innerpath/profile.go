@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"io"
 	"runtime"
@@ -22,24 +23,23 @@ func startProfiles(a *arguments) (stop func() error, err error) {
 	return func() error { return errors.Join(stopCPU(), stopTrace(), writeAllocations(a.memProfile)) }, errors.Join(errCPU, errTrace)
 }
 
-// record sends a recording to path, unless that is empty.
+// record starts a recording for path, unless that is empty. It is kept in
+// memory, so that a process that is killed leaves no part of it behind.
 func record(path string, start func(io.Writer) error, stop func()) (finish func() error, err error) {
-	nothing := func() error { return nil }
-	if path == "" {
-		return nothing, nil
-	}
-	out, err := textio.Create(path)
-	if err != nil {
-		return nothing, err
-	}
-	if err := start(out); err != nil {
-		out.Discard()
-		return nothing, err
+	var recording bytes.Buffer
+	if path != "" {
+		err = start(&recording)
 	}
 	return func() error {
+		if path == "" || err != nil {
+			return nil
+		}
 		stop()
-		return out.Commit()
-	}, nil
+		return textio.WriteFile(path, func(w *bufio.Writer) error {
+			_, err := recording.WriteTo(w)
+			return err
+		})
+	}, err
 }
 
 func writeAllocations(path string) error {

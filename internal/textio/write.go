@@ -14,30 +14,30 @@ import (
 // was if anything fails. The writer keeps its first error and WriteFile reports
 // it, so write need not check its calls.
 func WriteFile(path string, write func(w *bufio.Writer) error) error {
-	f, err := Create(path)
+	f, err := create(path)
 	if err != nil {
 		return err
 	}
-	defer f.Discard()
+	defer f.discard()
 	if err := write(f.Writer); err != nil {
 		return err
 	}
-	return f.Commit()
+	return f.commit()
 }
 
-// Output is a file that appears under its name only once it is complete.
-type Output struct {
+// output is a file that appears under its name only once it is complete.
+type output struct {
 	*bufio.Writer
 	file   *os.File
 	name   string // as the user gave it
-	target string // what Commit replaces; empty if file is the destination itself
+	target string // what commit replaces; empty if file is the destination itself
 }
 
-// Create starts to write path, by way of a temporary file beside it. A symbolic
+// create starts to write path, by way of a temporary file beside it. A symbolic
 // link is followed and an old file's permissions are kept. A device or pipe,
 // such as /dev/stdout, is written directly.
-func Create(path string) (*Output, error) {
-	o := &Output{name: path, target: path}
+func create(path string) (*output, error) {
+	o := &output{name: path, target: path}
 	info, err := os.Lstat(path)
 	if err == nil && info.Mode()&fs.ModeSymlink != 0 {
 		if o.target, err = filepath.EvalSymlinks(path); err == nil {
@@ -62,15 +62,15 @@ func Create(path string) (*Output, error) {
 	return o, nil
 }
 
-// CheckWritable reports whether [Create] would fail, so that a long computation
+// CheckWritable reports whether [WriteFile] would fail, so that a long computation
 // need not be lost. It leaves devices and pipes alone.
 func CheckWritable(path string) error {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() && !info.IsDir() {
 		return nil
 	}
-	o, err := Create(path)
+	o, err := create(path)
 	if err == nil {
-		o.Discard()
+		o.discard()
 	}
 	return err
 }
@@ -80,20 +80,20 @@ func isDescriptor(path string) bool {
 	return path == "/dev/stdout" || path == "/dev/stderr" || filepath.Dir(path) == "/dev/fd"
 }
 
-// Commit finishes the file and gives it its name. It does not wait for the disk.
-func (o *Output) Commit() error {
+// commit finishes the file and gives it its name. It does not wait for the disk.
+func (o *output) commit() error {
 	err := errors.Join(o.Flush(), o.file.Close())
 	if err == nil && o.target != "" {
 		if err = os.Rename(o.file.Name(), o.target); err == nil {
 			o.target = ""
 		}
 	}
-	o.Discard()
+	o.discard()
 	return InFile(o.name, err)
 }
 
-// Discard drops what was written. It does nothing after Commit.
-func (o *Output) Discard() {
+// discard drops what was written. It does nothing after commit.
+func (o *output) discard() {
 	_ = o.file.Close()
 	if o.target != "" {
 		_ = os.Remove(o.file.Name())
