@@ -5,27 +5,47 @@ import (
 	"math"
 	"os"
 	"runtime/debug"
-	"syscall"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
 )
 
-// useHugePages has the next size bytes of the heap backed by huge pages. Many
-// systems give those only on request and the runtime makes none, though faulting
-// in small pages can take a third of a short solve.
-//
-// The request belongs to a range of addresses. So allocate the range, which
-// touches none of it, make the request, and free it for the heap to grow into.
-func useHugePages(size int64) {
+// hugePagesOnRequest reports whether the system has huge pages only for those
+// who ask. The runtime does not, though faulting in small pages can take a
+// third of a short solve.
+func hugePagesOnRequest() bool {
 	mode, _ := os.ReadFile("/sys/kernel/mm/transparent_hugepage/enabled")
-	if !bytes.Contains(mode, []byte("[madvise]")) || size > math.MaxInt/8 || !canMap(2*int(size)) {
+	return bytes.Contains(mode, []byte("[madvise]"))
+}
+
+// promoteFirstHeap asks for huge pages under the heap that the runtime starts
+// with, which is all that a small model uses. Advice changes no content, and a
+// system that refuses it goes on with small pages.
+func promoteFirstHeap() {
+	if !hugePagesOnRequest() {
 		return
 	}
-	_ = syscall.Madvise(make([]byte, size), syscall.MADV_HUGEPAGE) // small pages do as well
+	const page, chunk = 2 * mebibyte, 4 * mebibyte // the heap grows by aligned chunks
+	// Too large for the stack, and never touched.
+	here := uintptr(unsafe.Pointer(unsafe.SliceData(make([]byte, 65<<10))))
+	_, _, _ = unix.RawSyscall(unix.SYS_MADVISE, here&^(page-1), page, unix.MADV_COLLAPSE)
+	_, _, _ = unix.RawSyscall(unix.SYS_MADVISE, here&^(chunk-1), chunk, unix.MADV_HUGEPAGE)
+}
+
+// reserveHugeHeap asks for huge pages under the next size bytes of the heap.
+// Advice belongs to a range of addresses. So allocate the range, which touches
+// none of it, give the advice, and free it for the heap to grow into.
+func reserveHugeHeap(size int64) {
+	if size > math.MaxInt/8 || !hugePagesOnRequest() || !canMap(2*int(size)) {
+		return
+	}
+	_ = unix.Madvise(make([]byte, size), unix.MADV_HUGEPAGE)
 	debug.FreeOSMemory()
 }
 
 // canMap reports whether the system grants that much address space. The runtime
 // would not survive a refusal.
 func canMap(size int) bool {
-	probe, err := syscall.Mmap(-1, 0, size, syscall.PROT_READ|syscall.PROT_WRITE, syscall.MAP_PRIVATE|syscall.MAP_ANON)
-	return err == nil && syscall.Munmap(probe) == nil
+	probe, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	return err == nil && unix.Munmap(probe) == nil
 }

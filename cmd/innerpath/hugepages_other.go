@@ -2,4 +2,6 @@
 
 package main
 
-func useHugePages(int64) {}
+func promoteFirstHeap() {}
+
+func reserveHugeHeap(int64) {}

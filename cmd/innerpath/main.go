@@ -45,6 +45,9 @@ type process struct {
 
 func main() {
 	runtime.MemProfileRate = 0 // until --memprofile asks
+	if !userTunesMemory() {
+		promoteFirstHeap()
+	}
 	os.Exit(run(process{
 		args: os.Args, getenv: os.Getenv,
 		stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr,

@@ -15,16 +15,17 @@ const (
 	smallModel = 128 << 10
 )
 
+func userTunesMemory() bool { return os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" }
+
 // tuneMemory fits the heap to one solve of a model whose text has the given
 // size. Such a solve allocates ten to thirty times that, and keeps most of it
-// to the end, so early collections find nothing. GOGC and GOMEMLIMIT, if set,
-// are left to decide.
+// to the end, so early collections find nothing.
 func tuneMemory(size int64) {
-	if size < smallModel || os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
+	if size < smallModel || userTunesMemory() {
 		return
 	}
 	debug.SetGCPercent(-1)
-	useHugePages(min(32*mebibyte+48*size, 8<<30))
+	reserveHugeHeap(min(32*mebibyte+48*size, 8<<30))
 
 	// Put off the first collection, and go back to the usual pace after it.
 	first := min(max(12*size, 12*mebibyte), 512*mebibyte)
