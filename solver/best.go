@@ -20,7 +20,11 @@ type snapshot struct {
 	quality   quality
 	rank      rank
 	score     float64 // lower is better within a rank
+	gained    int     // the last iteration that raised the rank or halved the score
 }
+
+// descent is a relative gain in the objective that outweighs being near optimal.
+const descent = 1e-4
 
 // remember keeps the iterate if it is the best so far.
 func (s *Solver) remember() {
@@ -33,8 +37,15 @@ func (s *Solver) remember() {
 		r, score = feasible, s.sense*s.cur.f
 	}
 	s.sawFeasible = s.sawFeasible || q.feasible(s.options.Acceptable)
+	// A point that was only passed on the way down is no solution to return.
+	if s.best.rank == nearOptimal && r == feasible && score < s.sense*s.best.objective-descent*max(1, math.Abs(score)) {
+		s.best.rank = unseen
+	}
 	if r > s.best.rank || r == s.best.rank && score < s.best.score {
 		s.capture(&s.best)
+		if r != s.best.rank || score < s.best.score/2 {
+			s.best.gained = s.iter
+		}
 		s.best.rank, s.best.score = r, score
 	}
 }

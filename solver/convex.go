@@ -193,13 +193,8 @@ func (m *convexMethod) direction() error {
 		if reach := min(p.primal, p.dual); reach < shortStep {
 			weight = reach // the predictor says little about so long a step
 		}
-		g := s.correctedGoal(s.mu, weight)
-		refactored, err := s.newton(s.step, g)
-		if err != nil {
+		if refactored, err := s.correctedStep(s.correctedGoal(s.mu, weight), s.correctorLimit()); err != nil || !refactored {
 			return err
-		}
-		if !refactored {
-			return s.correctCentrality(g, s.correctorLimit())
 		}
 	}
 }

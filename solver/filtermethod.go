@@ -68,11 +68,18 @@ func (m *filterMethod) step() error {
 // with a larger shift of the Hessian.
 const feasibleRetries = 6
 
+// dualProximal·μ on the dual diagonal bounds the multipliers of a problem whose
+// bounds and rows leave no interior, which would otherwise grow like μ/gap
+// while the gaps collapse. It vanishes with μ, so no bound need be relaxed.
+const dualProximal = 1e-10
+
 func (m *filterMethod) newtonStep() error {
 	s := m.s
-	if err := s.loadMatrix(1, 0); err != nil {
+	if err := s.loadMatrix(1, dualProximal*s.mu); err != nil {
 		return err
 	}
+	// The proximal term leaves this much of θ alone, by design.
+	s.quality.thetaNoise += dualProximal * s.mu * vec.Norm1(s.cur.y)
 	if err := s.kkt.Factor(s.watch.ctx, s.mu, m.shiftFloor); err != nil {
 		return err
 	}
@@ -101,43 +108,19 @@ func (m *filterMethod) predictorCorrector() error {
 			return err
 		}
 		m.setFreeBarrier(p)
-		weight := correctorWeight(p)
-		if weight == 0 {
-			return errNoStep
-		}
-		g := s.correctedGoal(s.mu, weight)
-		refactored, err := s.newton(s.step, g)
+		// The second-order term is that of the step which the predictor can take.
+		g := s.correctedGoal(s.mu, p.primal*p.dual)
+		refactored, err := s.correctedStep(g, s.correctorLimit()+int(correctorBase))
 		if err != nil {
 			return err
 		}
-		if refactored {
-			continue
+		if !refactored {
+			return m.lineSearch(g, false)
 		}
-		if useGondzio {
-			if err := s.correctCentrality(g, s.correctorLimit()); err != nil {
-				return err
-			}
-		}
-		return m.lineSearch(g, false)
 	}
 }
 
-const useGondzio = false
-const weightMode = 0
-
-func correctorWeight(p probe) float64 {
-	switch weightMode {
-	case 1:
-		return 1
-	case 2:
-		return 0
-	case 3:
-		return p.primal * p.dual
-	case 4:
-		return math.Sqrt(p.primal * p.dual)
-	}
-	return min(p.primal, p.dual)
-}
+const correctorBase = 0
 
 // tiny reports whether d changes w by no more than rounding, [WB06] section 3.9.
 func (s *Solver) tiny(d *direction) bool {

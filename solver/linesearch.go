@@ -96,7 +96,7 @@ func (m *filterMethod) lineSearch(g goal, backtrack bool) error {
 	}
 	m.obstacle = noDecrease
 	for alpha, least := longest, m.leastAlpha(from); alpha == longest || alpha >= least && backtrack; alpha /= 2 {
-		err := s.try(d, alpha)
+		err := m.try(d, alpha)
 		switch {
 		case err != nil:
 		case m.acceptable(from, alpha):
@@ -173,7 +173,7 @@ func (m *filterMethod) acceptable(from origin, alpha float64) bool {
 func (m *filterMethod) take(d *direction, from origin, judged, alpha, alphaZ float64) error {
 	s := m.s
 	objectiveStep := from.objectiveStep(judged) && from.decreases(s.trial.phi(s.mu), judged)
-	if err := s.advance(d, alpha, alphaZ, m.centre()); err != nil {
+	if err := m.advance(d, alpha, alphaZ); err != nil {
 		return err
 	}
 	s.record.tag = 'f'
@@ -186,14 +186,6 @@ func (m *filterMethod) take(d *direction, from origin, judged, alpha, alphaZ flo
 	}
 	m.liftObstacle()
 	return nil
-}
-
-// centre returns the product gap·z around which z is kept.
-func (m *filterMethod) centre() float64 {
-	if m.free {
-		return min(1e3, m.s.cur.meanProduct())
-	}
-	return m.s.mu
 }
 
 // forbid adds a point to the filter, [WB06] eq. (22).
@@ -250,7 +242,7 @@ func (m *filterMethod) correct(g goal, from origin, longest float64) error {
 		}
 		s.complete(d, g)
 		alpha, alphaZ = s.stepLengths(d, m.tau)
-		if err := s.try(d, alpha); err != nil {
+		if err := m.try(d, alpha); err != nil {
 			return err
 		}
 		if m.acceptable(from, longest) {
@@ -269,10 +261,10 @@ func (m *filterMethod) residualStep(alpha, alphaZ float64) error {
 	const gain = 0.999
 	s, before := m.s, m.s.meanError(m.s.mu)
 	alpha = min(alpha, alphaZ)
-	if err := s.try(s.step, alpha); err != nil {
+	if err := m.try(s.step, alpha); err != nil {
 		return err
 	}
-	if err := s.advance(s.step, alpha, alpha, m.centre()); err != nil {
+	if err := m.advance(s.step, alpha, alpha); err != nil {
 		return err
 	}
 	if s.meanError(s.mu) <= gain*before {
@@ -291,11 +283,11 @@ func (m *filterMethod) tinyStep(alpha, alphaZ float64) error {
 	if m.tinySteps++; m.tinySteps > tinyLimit && s.mu <= s.leastMu() {
 		return errNoStep
 	}
-	if err := s.try(s.step, alpha); err != nil {
+	if err := m.try(s.step, alpha); err != nil {
 		return err
 	}
 	m.solved, m.watchdog.active, s.record.tag = m.tinySteps > 1, false, 't'
-	return s.advance(s.step, alpha, alphaZ, m.centre())
+	return m.advance(s.step, alpha, alphaZ)
 }
 
 // watchdogStep takes the longest step, and judges it against the point at which
@@ -309,7 +301,7 @@ func (m *filterMethod) watchdogStep(from origin, alpha, alphaZ float64) error {
 		w.saved.copyFrom(s.cur)
 		w.active, w.steps, w.origin, w.alpha, m.shortened = true, 0, from, alpha, 0
 	}
-	if err := s.try(s.step, alpha); err != nil {
+	if err := m.try(s.step, alpha); err != nil {
 		return err
 	}
 	if m.acceptable(w.origin, w.alpha) {
@@ -320,7 +312,7 @@ func (m *filterMethod) watchdogStep(from origin, alpha, alphaZ float64) error {
 		return errNoStep
 	}
 	s.record.tag = 'w'
-	return s.advance(s.step, alpha, alphaZ, s.mu)
+	return m.advance(s.step, alpha, alphaZ)
 }
 
 // abandonWatchdog returns to where the watchdog began, and steps from there.

@@ -167,7 +167,7 @@ func (s *Solver) measureRows(pairs *pairing) {
 			raise(&q.Violation, violation)
 			raise(&q.excess.Violation, violation-rounding*size)
 			// To first order, the violation is worth this much of the objective.
-			pairs.sum += max(0, violation-rounding*size) * math.Abs(it.y[i]) * s.rowScale[i] / s.objScale
+			pairs.sum += max(0, violation-s.relax-rounding*size) * math.Abs(it.y[i]) * s.rowScale[i] / s.objScale
 			if violation > q.infeasibility {
 				raise(&q.infeasibility, violation/max(1, size/2))
 			}

@@ -16,14 +16,14 @@ const (
 	fixedMuShare   = 0.8
 )
 
+// Limits on a free μ. The predictor sees only the linearized problem, and a μ
+// that falls too early pins the iterates to whichever bounds are nearest.
 const (
-	muCap       = 1e3
-	sigmaMin    = 1e-6
-	infeasFloor = 0.0
-	monitorMode = 0
-	returnEarly = true
-	keepFilter  = false
-	useQuality  = false
+	muCeiling  = 10   // times Options.MuInit
+	leastSigma = 1e-3 // times the mean product
+	// Where the Hessian needs a shift the predictor says little, and μ keeps
+	// this share of its last value and of the mean product.
+	shiftedSigma = 0.5
 )
 
 // barrierRule is the state of the barrier parameter.
@@ -34,25 +34,21 @@ type barrierRule struct {
 	ceiling  float64
 	// errors are those of the last iterates of the free mode. A new one must
 	// be below the largest.
-	errors        [progressMemory]float64
-	taken         int
-	fixedAt       int  // the iteration that last entered the monotone mode
-	solved        bool // the last step found nothing left to do for this μ
-	monitor       filter
-	firstResidual float64
+	errors  [progressMemory]float64
+	taken   int
+	fixedAt int  // the iteration that last entered the monotone mode
+	solved  bool // the last step found nothing left to do for this μ
 }
 
 func (m *filterMethod) startBarrier() {
 	s := m.s
-	m.barrierRule = barrierRule{adaptive: s.plan.mu == AdaptiveMu && len(s.bounds.index) > 0, monitor: m.monitor}
-	m.monitor.reset()
-	m.free, m.ceiling = m.adaptive, muCap*s.options.MuInit
+	m.barrierRule = barrierRule{adaptive: s.plan.mu == AdaptiveMu && len(s.bounds.index) > 0}
+	m.free, m.ceiling = m.adaptive, muCeiling*s.options.MuInit
 	if len(s.bounds.index) == 0 {
 		s.mu = s.leastMu()
 	}
 	s.mu = max(s.mu, s.leastMu())
 	m.tau = boundaryShare(s.mu)
-	m.firstResidual = max(1, s.cur.theta)
 }
 
 // updateBarrier switches between the free and the monotone mode, and lowers a
@@ -68,16 +64,12 @@ func (m *filterMethod) updateBarrier() {
 		}
 		return
 	}
-	if m.adaptive && returnEarly && m.fixedAt != s.iter && m.madeProgress() {
+	if m.adaptive && m.fixedAt != s.iter && m.madeProgress() {
 		m.free = true
 		return
 	}
 	for least := s.leastMu(); s.mu > least && (m.solved || s.barrierError(s.mu) <= barrierAccuracy*s.mu); {
 		m.solved = false
-		if m.adaptive && m.fixedAt != s.iter && m.madeProgress() {
-			m.free = true
-			return
-		}
 		m.setBarrier(max(least, min(muShrink*s.mu, math.Pow(s.mu, muPower))))
 	}
 }
@@ -86,15 +78,6 @@ func (m *filterMethod) updateBarrier() {
 // the last ones of the free mode, and if so adds it to them.
 func (m *filterMethod) madeProgress() bool {
 	e := m.s.meanError(0)
-	if monitorMode == 1 {
-		it := m.s.cur
-		margin := 1e-5 * min(1, e)
-		if !m.monitor.allows(it.theta+margin, it.objective+margin) {
-			return false
-		}
-		m.monitor.add(it.theta, it.objective)
-		return true
-	}
 	progress := m.taken < progressMemory
 	for _, earlier := range m.errors {
 		progress = progress || e <= progressFactor*earlier
@@ -115,8 +98,10 @@ func (m *filterMethod) fixBarrier() {
 
 func (m *filterMethod) setFreeBarrier(p probe) {
 	s := m.s
-	mu := max(p.sigma, sigmaMin) * p.mean
-	mu = max(mu, min(p.mean, infeasFloor*s.cur.theta/m.firstResidual))
+	mu := max(p.sigma, leastSigma) * p.mean
+	if s.kkt.DeltaW > 0 {
+		mu = max(mu, shiftedSigma*max(p.mean, s.mu))
+	}
 	m.setBarrier(max(s.leastMu(), min(m.ceiling, mu)))
 	m.tau = boundaryShare(max(s.mu, s.barrierError(0)))
 }

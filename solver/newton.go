@@ -123,6 +123,11 @@ func (s *Solver) try(d *direction, alpha float64) error {
 	if err := s.evaluate(s.trial); err != nil {
 		return err
 	}
+	return s.checkInterior()
+}
+
+// checkInterior refuses a trial point with a gap that has underflowed.
+func (s *Solver) checkInterior() error {
 	if math.IsNaN(s.trial.barrier) {
 		return s.undefined("the barrier function", -1, -1)
 	}

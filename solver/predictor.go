@@ -3,6 +3,7 @@ package solver
 import (
 	"math"
 
+	"github.com/innerpath/innerpath/internal/kkt"
 	"github.com/innerpath/innerpath/internal/vec"
 )
 
@@ -52,13 +53,29 @@ const (
 	highProduct  = 10  // βmax
 )
 
-// correctCentrality lengthens s.step, whose goal g has a target, by up to limit
-// of Gondzio's correctors: each moves the products that a longer step would
-// leave far from μ back toward it. It leaves g.target matching s.step.
+// correctedStep leaves in s.step the refined step toward g, which has a target,
+// lengthened by up to limit centrality correctors. It reports whether the
+// system had to be factored anew, which makes the predictor stale.
+func (s *Solver) correctedStep(g goal, limit int) (refactored bool, err error) {
+	if err := s.estimate(s.step, g); err != nil {
+		return false, err
+	}
+	if err := s.correctCentrality(g, limit); err != nil {
+		return false, err
+	}
+	change, err := s.kkt.Polish(s.watch.ctx, s.step.u, s.rhs)
+	if err == nil && change != kkt.Unchanged {
+		s.complete(s.step, g)
+	}
+	return change == kkt.Refactored, err
+}
+
+// correctCentrality applies Gondzio's correctors to s.step: each moves the
+// products that a longer step would leave far from μ back toward it. It leaves
+// g.target and s.rhs matching s.step.
 func (s *Solver) correctCentrality(g goal, limit int) error {
 	it, next := s.cur, g
 	next.target = s.trial.z // free until the step is taken
-	corrected := false
 	for range limit {
 		d := s.step
 		primal, dual := d.steps(1)
@@ -81,16 +98,13 @@ func (s *Solver) correctCentrality(g goal, limit int) error {
 		newPrimal, newDual := s.spare.steps(1)
 		if !(newPrimal+newDual >= primal+dual+stepGain*stepAmbition) || !vec.Finite(vec.NormInf(s.spare.u)) ||
 			min(newPrimal, newDual) < min(primal, dual) {
+			s.loadRHS(g)
 			break
 		}
-		s.step, s.spare, corrected = s.spare, s.step, true
+		s.step, s.spare = s.spare, s.step
 		copy(g.target, next.target)
 	}
-	if !corrected {
-		return nil
-	}
-	_, err := s.newton(s.step, g)
-	return err
+	return nil
 }
 
 // correctorLimit returns how many centrality correctors a factorization is worth.

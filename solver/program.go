@@ -31,6 +31,7 @@ type program struct {
 	// rowScale[i], and x[j] = unit[j]·w[j].
 	sense, objScale float64
 	rowScale, unit  []float64
+	relax           float64 // by which inequality rows are widened
 	scaledRows      []int32 // the rows whose scale is not 1
 	scaledVars      bool    // whether any unit is not 1
 
@@ -190,7 +191,7 @@ func (p *program) resetScaling() {
 // applyScaling brings all that depends on rowScale and unit up to date, except
 // the derivatives. Inequality rows are widened by relax, in the user's units.
 func (p *program) applyScaling(relax float64) {
-	p.jacobian.current, p.hessian.current = false, false
+	p.relax, p.jacobian.current, p.hessian.current = relax, false, false
 	p.scaledRows = p.scaledRows[:0]
 	for i, scale := range p.rowScale {
 		if scale != 1 {

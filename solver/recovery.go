@@ -73,6 +73,9 @@ func (p *progress) reset() {
 // there is another strategy to try.
 const patience = 500
 
+// polishPatience is how many iterations may pass without bettering an acceptable point.
+const polishPatience = 50
+
 // checkProgress returns an error if the strategy should be given up.
 func (s *Solver) checkProgress() error {
 	if err := s.watch.ctx.Err(); err != nil {
@@ -85,6 +88,8 @@ func (s *Solver) checkProgress() error {
 	switch {
 	case s.diverged():
 		return errDiverging
+	case s.best.rank == nearOptimal && s.iter-s.best.gained > polishPatience && s.options.AcceptableIterations > 0:
+		return errSlow
 	case s.iter-a.improved > patience && s.canRecover() && s.m > 0:
 		return errSlow
 	}

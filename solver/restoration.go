@@ -26,16 +26,15 @@ type restoration struct {
 
 const (
 	// restoredMultiplier is the size that ρ gives the multipliers h/ρ at entry.
-	restoredMultiplier = 1e3
+	restoredMultiplier = 100
 	// stationaryShare of ψ, when it is all that a Newton step promises, marks a
 	// stationary point of the violation.
 	stationaryShare = 1e-9
 	leastDamping    = 1e-12
-	restoreReduce   = 1.0
-	restoreLS       = false
 )
 
-// enterRestoration asks for θ to fall by the given factor.
+// enterRestoration asks for θ to fall by the given factor, and by one more such
+// factor for each time that this was not enough.
 func (m *filterMethod) enterRestoration(reduction float64) {
 	s, it := m.s, m.s.cur
 	m.forbid(origin{theta: s.violation(it), phi: it.phi(s.mu)})
@@ -44,7 +43,7 @@ func (m *filterMethod) enterRestoration(reduction float64) {
 	entries := m.restoration.entries + 1
 	m.restoration = restoration{
 		active: true, entries: entries, rho: size / restoredMultiplier, mu: mu, damping: math.Sqrt(mu), outerMu: s.mu,
-		enough: math.Pow(reduction, 1+restoreReduce*float64(entries-1)) * it.theta,
+		enough: math.Pow(reduction, float64(entries)) * it.theta,
 	}
 	clear(it.y)
 	for k, gap := range it.gap {
@@ -83,7 +82,7 @@ func (m *filterMethod) restore() error {
 		r.damping *= min(100, 0.25/alpha)
 	}
 	// Lower μ once the barrier, and not the distance, is what holds ψ up.
-	if -slope <= max(0.1*squares, 0.1*barrier) && barrier > stationaryShare*squares/10 {
+	if -slope <= max(1e-3*squares, 0.1*barrier, r.mu) && barrier > stationaryShare*squares/10 {
 		r.mu *= 0.1
 	}
 	if theta := s.violation(s.cur); s.quality.feasible(s.options.Optimal) ||
@@ -133,13 +132,13 @@ func (m *filterMethod) restorationSearch(slope float64) (float64, error) {
 	longest, alphaZ := d.steps(boundaryShare(r.mu))
 	for share := 1.0; share >= leastStep; share /= 2 {
 		alpha := share * longest
-		err := s.try(d, alpha)
+		err := m.try(d, alpha)
 		if err == nil {
 			if r.merit(s.trial)-merit > gain*alpha*min(0, slope)+phiNoise(merit) {
 				continue
 			}
 			s.record.tag = 'f'
-			err = s.advance(d, alpha, alphaZ, r.mu)
+			err = m.advance(d, alpha, alphaZ)
 		}
 		if !isUndefined(err) {
 			return share, err
@@ -178,8 +177,5 @@ func (m *filterMethod) leaveRestoration() error {
 		s.cur.z[k] = min(s.mu/gap, restoredMultiplier)
 	}
 	s.measure()
-	if restoreLS {
-		return s.estimateMultipliers(largestFirstMultiplier)
-	}
-	return nil
+	return s.estimateMultipliers(largestFirstMultiplier)
 }

@@ -11,7 +11,7 @@ const (
 	leastScale = 1e-8
 	// rowRelaxation, times the tolerance, widens the inequality rows, so that
 	// rows which leave no interior between them get a thin one.
-	rowRelaxation = 0.1
+	rowRelaxation = 0.8
 	// equilibrationSweeps halve the spread of magnitudes, each.
 	equilibrationSweeps = 6
 )

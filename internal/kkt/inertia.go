@@ -28,6 +28,8 @@ const (
 	// dependentSpell is for how many matrices δc stays on, unasked, once two
 	// in a row have needed it.
 	dependentSpell = 10
+	// shiftedSpell is for how many matrices δw = 0 is not tried after δw had to grow.
+	shiftedSpell = 2
 )
 
 // verdict is what the inertia says about a matrix.
@@ -43,7 +45,7 @@ const (
 // history is what earlier matrices say about the shifts that the next needs.
 type history struct {
 	shift      float64 // the last δw that was not zero
-	stayShift  bool    // δw had to grow, so zero is not worth a try
+	stayShift  int     // matrices that still get δw unasked
 	neededDual bool    // the last matrix needed δc
 	stayDual   int     // matrices that still get δc unasked
 	dualShift  float64 // the δc for the current μ
@@ -92,10 +94,10 @@ func (s *System) Factor(ctx context.Context, mu, floor float64) error {
 	h := &s.history
 	h.dualShift = dualShift * math.Sqrt(math.Sqrt(mu))
 	s.DeltaW, s.DeltaC = floor, 0
-	if h.stayShift {
+	if h.stayShift > 0 {
+		h.stayShift--
 		s.DeltaW = max(floor, leastShift, shiftDecay*h.shift)
 	}
-	h.stayShift = false
 	if h.stayDual > 0 {
 		h.stayDual--
 		s.DeltaC = h.dualShift
@@ -151,7 +153,7 @@ func (s *System) raiseShift() bool {
 		s.DeltaW *= firstGrowth
 	default:
 		s.DeltaW *= shiftGrowth
-		h.stayShift = true
+		h.stayShift = shiftedSpell
 	}
 	return s.DeltaW <= largestShift
 }
@@ -177,16 +179,21 @@ func (s *System) FactorTightly(ctx context.Context, mu, floor float64) error {
 	}
 }
 
-const convexDual = 1e-14
-const convexThreshold = 1e-4
+const (
+	// convexShift is the first δw and δc of a convex problem.
+	convexShift = 1e-14
+	// convexThreshold is the pivot threshold below which a convex problem's wrong
+	// inertia is blamed on the pivots.
+	convexThreshold = 1e-4
+)
 
 // FactorConvex is Factor for a positive semidefinite W, when only rounding or
 // a lack of rank can spoil the inertia. Both call for the least shifts that
 // show above the rounding, and for stricter pivoting.
 func (s *System) FactorConvex(ctx context.Context) error {
-	s.DeltaW, s.history.dualShift = s.DeltaW/shiftGrowth, convexDual
-	if s.DeltaC > convexDual {
-		s.DeltaC = max(convexDual, s.DeltaC/10)
+	s.DeltaW, s.history.dualShift = s.DeltaW/shiftGrowth, convexShift
+	if s.DeltaC > convexShift {
+		s.DeltaC = max(convexShift, s.DeltaC/10)
 	}
 	s.loadBlocks()
 	for {
@@ -203,8 +210,8 @@ func (s *System) FactorConvex(ctx context.Context) error {
 		case s.DeltaW > largestShift:
 			return ErrSingular
 		default:
-			s.DeltaW = max(convexDual, firstGrowth*s.DeltaW)
-			s.DeltaC = max(s.DeltaC, convexDual)
+			s.DeltaW = max(convexShift, firstGrowth*s.DeltaW)
+			s.DeltaC = max(s.DeltaC, convexShift)
 		}
 	}
 }
