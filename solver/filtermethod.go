@@ -109,7 +109,7 @@ func (m *filterMethod) predictorCorrector() error {
 		}
 		m.setFreeBarrier(p)
 		// The second-order term is that of the step which the predictor can take.
-		g := s.correctedGoal(s.mu, p.primal*p.dual)
+		g := s.correctedGoal(s.mu, math.Pow(p.primal*p.dual, weightPower))
 		refactored, err := s.correctedStep(g, s.correctorLimit()+int(correctorBase))
 		if err != nil {
 			return err
@@ -120,7 +120,8 @@ func (m *filterMethod) predictorCorrector() error {
 	}
 }
 
-const correctorBase = 0
+const correctorBase = 1
+const weightPower = 1.0
 
 // tiny reports whether d changes w by no more than rounding, [WB06] section 3.9.
 func (s *Solver) tiny(d *direction) bool {

@@ -18,35 +18,52 @@ const (
 	maxRemedies      = 8
 )
 
-// Solve stores in u the refined solution for rhs. When refinement fails it
-// factors again, with a stricter pivot threshold or else larger shifts, and
-// reports that it did: earlier solutions are then out of date.
+// Change says what it took to make a solution accurate.
+type Change int
+
+// The changes, from the least.
+const (
+	Unchanged  Change = iota
+	Refined           // the solution was corrected
+	Refactored        // so were the factors: earlier solutions are out of date
+)
+
+// Solve stores in u the polished solution for rhs, and reports whether that
+// took a new factorization.
 func (s *System) Solve(ctx context.Context, u, rhs []float64) (refactored bool, err error) {
-	for remedies := 0; ; remedies++ {
-		residual, err := s.Refine(u, rhs)
+	if err := s.Estimate(u, rhs); err != nil {
+		return false, err
+	}
+	change, err := s.Polish(ctx, u, rhs)
+	return change == Refactored, err
+}
+
+// Polish refines u, an estimate for rhs. When refinement fails it factors again,
+// with a stricter pivot threshold or else larger shifts.
+func (s *System) Polish(ctx context.Context, u, rhs []float64) (Change, error) {
+	residual, change, err := s.improve(u, rhs)
+	for remedies := 0; err == nil && residual > fairResidual; remedies++ {
 		switch {
-		case err != nil || residual <= fairResidual:
-			return refactored, err
 		case s.threshold < largestThreshold && remedies < maxRemedies:
 			err = s.setThreshold(min(largestThreshold, 100*s.threshold))
 		case residual <= usableResidual:
-			return refactored, nil
+			return change, nil
 		case remedies >= maxRemedies:
-			return refactored, ErrSingular
+			return change, ErrSingular
 		case s.DeltaC == 0 && s.m > 0:
 			s.raiseDualShift()
 			s.history.stayDual = dependentSpell
 		case !s.raiseShift():
-			return refactored, ErrSingular
+			return change, ErrSingular
 		}
-		if err == nil {
+		if change = Refactored; err == nil {
 			err = s.correctInertia(ctx)
 		}
-		if err != nil {
-			return refactored, err
+		if err == nil {
+			residual, err = s.Refine(u, rhs)
 		}
-		refactored = true
 	}
+	return change, err
 }
 
 // Refine stores in u the solution for rhs after iterative refinement with the
@@ -55,11 +72,17 @@ func (s *System) Refine(u, rhs []float64) (float64, error) {
 	if err := s.Estimate(u, rhs); err != nil {
 		return 0, err
 	}
+	residual, _, err := s.improve(u, rhs)
+	return residual, err
+}
+
+// improve refines u for as long as that is needed and helps.
+func (s *System) improve(u, rhs []float64) (ratio float64, change Change, err error) {
 	rhsNorm := vec.NormInf(rhs)
-	ratio := s.residualRatio(u, rhs, rhsNorm)
+	ratio = s.residualRatio(u, rhs, rhsNorm)
 	for step := 0; ratio > goodResidual && ratio < math.Inf(1) && step < maxRefinements; step++ {
 		if err := s.Estimate(s.correction, s.residual); err != nil {
-			return 0, err
+			return 0, change, err
 		}
 		vec.AddScaled(s.correction, s.correction, 1, u)
 		next := s.residualRatio(s.correction, rhs, rhsNorm)
@@ -68,11 +91,11 @@ func (s *System) Refine(u, rhs []float64) (float64, error) {
 		}
 		copy(u, s.correction)
 		slow := next > 0.9*ratio
-		if ratio = next; slow {
+		if ratio, change = next, Refined; slow {
 			break
 		}
 	}
-	return ratio, nil
+	return ratio, change, nil
 }
 
 // residualRatio leaves rhs − K·u in s.residual and returns its size relative to
