@@ -23,8 +23,8 @@ type snapshot struct {
 	gained    int     // the last iteration that raised the rank or halved the score
 }
 
-// descent is a relative gain in the objective that outweighs being near optimal.
-const descent = 1e-4
+// clearGain is a relative gain in the objective that outweighs being near optimal.
+const clearGain = 1e-4
 
 // remember keeps the iterate if it is the best so far.
 func (s *Solver) remember() {
@@ -38,7 +38,7 @@ func (s *Solver) remember() {
 	}
 	s.sawFeasible = s.sawFeasible || q.feasible(s.options.Acceptable)
 	// A point that was only passed on the way down is no solution to return.
-	if s.best.rank == nearOptimal && r == feasible && score < s.sense*s.best.objective-descent*max(1, math.Abs(score)) {
+	if s.best.rank == nearOptimal && r == feasible && score < s.sense*s.best.objective-clearGain*max(1, math.Abs(score)) {
 		s.best.rank = unseen
 	}
 	if r > s.best.rank || r == s.best.rank && score < s.best.score {
