@@ -46,7 +46,7 @@ func parse(data []byte) (*Problem, error) {
 	p := &Problem{header: r.header}
 	p.structure.Start = make([]float64, r.variables)
 	r.problem, r.compiler = p, expr.NewCompiler(r.variables, r.rows, 0)
-	r.compiler.Reserve(r.jacobian, min(r.gradient, r.variables))
+	r.compiler.ExpectPatterns(r.jacobian, min(r.gradient, r.variables))
 	r.rowParts, r.objectiveParts = make([]parts, r.rows), make([]parts, r.objectives)
 	r.definitions = make([][]expr.Token, r.defined)
 	for r.nextLine() {

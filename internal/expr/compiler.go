@@ -67,12 +67,17 @@ type target struct {
 func NewCompiler(n, m, parameters int) *Compiler {
 	c := &Compiler{n: int32(n), m: int32(m), first: int32(n + parameters)}
 	c.objective.size, c.rows.size = 1, m
+	c.objective.listed = true // its gradient is dense
 	c.catalog = catalog{shapes: map[string]*shape{}, last: &shape{}}
 	return c
 }
 
-// Reserve makes room for the entries of the Jacobian and the gradient.
-func (c *Compiler) Reserve(jacobian, gradient int) {
+// ExpectPatterns announces that AddLinear will list every variable of each
+// function, with coefficient 0 if need be, in so many entries. The promise saves
+// time, most of all if they come in order of row and variable; nothing else
+// rests on it.
+func (c *Compiler) ExpectPatterns(jacobian, gradient int) {
+	c.rows.listed = true
 	c.rows.linear.reserve(jacobian)
 	c.objective.linear.reserve(gradient)
 }
@@ -84,9 +89,7 @@ func (c *Compiler) target(row int) target {
 	return target{&c.rows, int32(row)}
 }
 
-// AddLinear adds Σ coef[k]·x[vars[k]] to a row or the objective. Compiling is
-// fastest if these calls list all the variables of each row, with coefficient 0
-// if need be, in order of row and variable.
+// AddLinear adds Σ coef[k]·x[vars[k]] to a row or the objective.
 func (c *Compiler) AddLinear(row int, vars []int32, coef []float64) {
 	to := c.target(row)
 	to.linear.addRow(to.row, vars, coef)
@@ -285,6 +288,11 @@ func (c *Compiler) addTerm(to target, tape []Token, coef float64, derive bool) b
 		s = c.catalog.add(t)
 	}
 	c.batch(to, s).add(to.row, t, &c.store)
+	if !to.listed {
+		for _, operand := range s.gradient {
+			to.linear.add(to.row, t.operands[operand], 0)
+		}
+	}
 	return true
 }
 

@@ -35,6 +35,7 @@ func (r Ref) Parameter() (k int, ok bool) { return r.index(), r.kind() == parame
 type Graph struct {
 	nodes     pages[graphNode]
 	constants pages[float64]
+	variables int // how often one is an argument
 }
 
 // graphNode is an operator on earlier expressions. The third argument of an If
@@ -75,6 +76,11 @@ func (g *Graph) Constant(v float64) Ref { return constantRef | g.constants.add(v
 func (g *Graph) Apply(op Op, args ...Ref) Ref {
 	n := graphNode{op: op, varies: slices.ContainsFunc(args, g.Varies)}
 	copy(n.args[:], args)
+	for _, arg := range args {
+		if arg.kind() == variableRef {
+			g.variables++
+		}
+	}
 	r := nodeRef | g.nodes.add(n)
 	if op == If {
 		g.nodes.add(graphNode{args: [2]Ref{args[2]}})
@@ -145,6 +151,9 @@ type Functions struct {
 // Compile returns the Evaluator of f.
 func (f *Functions) Compile() (*Evaluator, Patterns, error) {
 	c := NewCompiler(f.Variables, len(f.Rows), len(f.Parameters))
+	if len(f.Rows) > 0 {
+		c.rows.linear.reserve(f.Graph.variables + len(f.Rows)) // enough, unless parts are shared
+	}
 	f.addTo(c)
 	e, patterns, err := c.Compile()
 	for k := 0; k < len(f.Parameters) && err == nil; k++ {

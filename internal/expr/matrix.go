@@ -1,9 +1,6 @@
 package expr
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
 // matrix is a sparse matrix, built as triplets. After compress, row i is at
 // start[i]:start[i+1], in strictly increasing order of column.
@@ -46,7 +43,8 @@ func (a *matrix) addRow(i int32, cols []int32, vals []float64) {
 	}
 }
 
-// compress sorts the triplets and sums duplicates.
+// compress sorts the triplets and sums duplicates, in place if they are in order
+// of row.
 func (a *matrix) compress(rows int) {
 	a.start = make([]int32, rows+1)
 	sorted, last := true, int64(-1)
@@ -61,33 +59,47 @@ func (a *matrix) compress(rows int) {
 	for i := range rows {
 		a.start[i+1] += a.start[i]
 	}
-	if !sorted {
-		a.sort()
+	if sorted {
+		return
 	}
+	if !slices.IsSorted(a.row) {
+		a.groupByRow()
+	}
+	a.sortRows()
 }
 
-func (a *matrix) sort() {
-	type entry struct{ col, from int32 }
-	entries := make([]entry, len(a.val))
-	next := slices.Clone(a.start)
+// groupByRow moves columns and values to where a.start says their rows are.
+func (a *matrix) groupByRow() {
+	col, val, next := make([]int32, len(a.col)), make([]float64, len(a.val)), slices.Clone(a.start)
 	for p, i := range a.row {
-		entries[next[i]] = entry{a.col[p], int32(p)}
+		col[next[i]], val[next[i]] = a.col[p], a.val[p]
 		next[i]++
 	}
-	val := a.val
-	a.row, a.col, a.val = a.row[:0], a.col[:0], make([]float64, 0, len(val))
+	a.col, a.val = col, val
+}
+
+func (a *matrix) sortRows() {
+	var keys []int64 // column, then place in the row
+	var values []float64
+	n := int32(0)
 	for i := range int32(len(a.start) - 1) {
-		row := entries[a.start[i]:next[i]]
-		slices.SortFunc(row, func(x, y entry) int { return cmp.Compare(x.col, y.col) })
-		a.start[i] = int32(len(a.val))
-		for k, e := range row {
-			if k == 0 || e.col != row[k-1].col {
-				a.row, a.col, a.val = append(a.row, i), append(a.col, e.col), append(a.val, 0)
+		from, to := a.start[i], a.start[i+1]
+		keys, values = keys[:0], append(values[:0], a.val[from:to]...)
+		for k, j := range a.col[from:to] {
+			keys = append(keys, int64(j)<<32|int64(k))
+		}
+		slices.Sort(keys)
+		a.start[i] = n
+		for k, key := range keys {
+			if j := int32(key >> 32); k == 0 || j != a.col[n-1] {
+				a.row[n], a.col[n], a.val[n] = i, j, 0
+				n++
 			}
-			a.val[len(a.val)-1] += val[e.from]
+			a.val[n-1] += values[int32(key)]
 		}
 	}
-	a.start[len(a.start)-1] = int32(len(a.val))
+	a.start[len(a.start)-1] = n
+	a.row, a.col, a.val = a.row[:n], a.col[:n], a.val[:n]
 }
 
 // find returns the position of entry (i, j), or −1.

@@ -11,6 +11,7 @@ type system struct {
 	batches []*batch
 
 	degree   int  // a bound on the degree in x, unless that is 1
+	listed   bool // whether a term need not add its entries to linear
 	indirect bool // whether it depends on an intermediate
 	fresh    bool // whether the blocks' saved columns belong to the current z
 }
