@@ -240,6 +240,38 @@ func TestBadParameterCanBeMended(t *testing.T) {
 	near(t, "x", resolve(t, m).Value(x), 2)
 }
 
+// A norm couples all its variables, yet must not cost their number squared.
+func TestLongNorm(t *testing.T) {
+	const n = 30_000
+	m := model.New()
+	x := m.Vars("x", n).Start(0.5)
+	m.Maximize(model.SumOf(n, func(i int) model.Expr { return x[i].Times(float64(3 + i%2)) }))
+	ball := m.Constrain("ball", model.Le(model.Sqrt(model.Dot(x, x)), 5*math.Sqrt(n/2)))
+	sol := resolve(t, m)
+	near(t, "x[0]", sol.Value(x[0]), 3)
+	near(t, "the price", sol.Dual(ball), 5*math.Sqrt(n/2))
+}
+
+// Newton's method is quick here only with the rank-one term of the current point.
+func TestSquareOfALongSum(t *testing.T) {
+	const n = 500
+	m := model.New()
+	x, size := m.Vars("x", n).Start(3), m.Param("size", n)
+	x[0].Within(1, 1)
+	m.Minimize(model.Dot(x, x).Sub(size).Pow(2).Sub(model.Sum(x...).Times(4e-3)))
+	sol := resolve(t, m)
+	v := sol.Value(x[1])
+	near(t, "the slope", 1e3*v*((n-1)*v*v+1-n), 1)
+	if sol.Iterations > 20 {
+		t.Errorf("%d iterations", sol.Iterations)
+	}
+	d, err := sol.Sensitivity(size)
+	if err != nil {
+		t.Fatal(err)
+	}
+	near(t, "the rate of x", 1e3*d.Value(x[1]), 1e3*v/(3*(n-1)*v*v+1-n))
+}
+
 func TestConcurrentModels(t *testing.T) {
 	var group sync.WaitGroup
 	for k := range 16 {

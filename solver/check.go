@@ -233,8 +233,8 @@ func (c *checker) expand(values []float64, listed []bool, a *sparse.Matrix, weig
 	}
 	add(a, j, 1)
 	for t, weight := range weights {
-		if entry := c.structure.RankOne.At(j, t); entry != 0 {
-			add(c.structure.RankOne, t, weight*entry)
+		if entry := c.rankOne.At(j, t); entry != 0 {
+			add(c.rankOne, t, weight*entry)
 		}
 	}
 }
@@ -319,10 +319,10 @@ func (c *checker) checkSecond(p HessianProblem, first, end int, columns []int32)
 func (c *checker) compareHessian(p HessianProblem, objWeight float64, lambda []float64, columns []int32) ([]disagreement, error) {
 	st := c.structure
 	entries := st.Hessian.Len()
-	values := make([]float64, entries)
-	if st.RankOne != nil {
-		values = make([]float64, entries+st.RankOne.Cols)
-	}
+	values := make([]float64, entries+int(rankOneSize(st.RankOne)))
+	weights := values[entries:][:len(st.RankOne)]
+	c.rankOne = newRankOne(st.RankOne, c.n)
+	c.rankOne.Values = values[entries+len(weights):]
 	err := c.call("the Hessian", &c.watch.counts.Hessian, func() error { return p.Hessian(c.x, objWeight, lambda, values) })
 	if err := undefinedAsNaN(values, err); err != nil {
 		return nil, err
@@ -350,5 +350,5 @@ func (c *checker) compareHessian(p HessianProblem, objWeight float64, lambda []f
 			}
 		}
 		return err
-	}, given, values[entries:], columns)
+	}, given, weights, columns)
 }

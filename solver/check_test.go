@@ -37,7 +37,7 @@ func ridgeFunctions(offset *float64) *solver.Functions {
 		Structure: solver.Structure{
 			Start:   make([]float64, 3),
 			Hessian: sparse.Pattern{Row: []int32{0, 1, 2}, Col: []int32{0, 1, 2}},
-			RankOne: &sparse.Matrix{Rows: 3, Cols: 1, ColStart: []int32{0, 3}, RowIndex: []int32{0, 1, 2}, Values: a},
+			RankOne: [][]int32{{0, 1, 2}},
 		},
 		Objective: func(x []float64) (float64, error) { return ridge(x) + (x[0]*x[0]+x[1]*x[1]+x[2]*x[2])/2, nil },
 		Gradient: func(x, g []float64) error {
@@ -47,7 +47,7 @@ func ridgeFunctions(offset *float64) *solver.Functions {
 			return nil
 		},
 		Hessian: func(x []float64, w float64, _, v []float64) error {
-			copy(v, []float64{w, w, w, w * ridge(x)})
+			copy(v, []float64{w, w, w, w * ridge(x), a[0], a[1], a[2]})
 			return nil
 		},
 	}

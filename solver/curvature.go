@@ -11,7 +11,7 @@ import (
 // curvature is a source of the Hessian of the Lagrangian.
 type curvature interface {
 	// pattern returns the entries and the rank-one terms that load fills.
-	pattern() (sparse.Pattern, *sparse.Matrix)
+	pattern() (sparse.Pattern, [][]int32)
 	// reset forgets what earlier iterates taught.
 	reset()
 	// load puts the Hessian of objWeight·f + yᵀh at the iterate into the KKT system.
@@ -53,7 +53,7 @@ func (s *Solver) newCurvature() (curvature, error) {
 }
 
 func (s *Solver) fittingCurvature(curved []int32) (curvature, error) {
-	if st := s.structure; st.Hessian.Len() > 0 && st.RankOne == nil {
+	if st := s.structure; st.Hessian.Len() > 0 && len(st.RankOne) == 0 {
 		d, err := newDifferenceCurvature(s, st.Hessian)
 		if err != nil || len(d.groups) <= fittingGroups {
 			return d, err
@@ -79,8 +79,8 @@ func (s *Solver) curvedVariables() []int32 {
 	for p, i := range st.Hessian.Row {
 		listed[i], listed[st.Hessian.Col[p]] = true, true
 	}
-	if st.RankOne != nil {
-		for _, i := range st.RankOne.RowIndex {
+	for _, variables := range st.RankOne {
+		for _, i := range variables {
 			listed[i] = true
 		}
 	}
@@ -101,10 +101,7 @@ func (s *Solver) filledPattern(curved []int32) (sparse.Pattern, error) {
 	if !s.knowsPattern() {
 		blocks = append(blocks, curved)
 	}
-	for j := 0; st.RankOne != nil && j < st.RankOne.Cols; j++ {
-		rows, _ := st.RankOne.Column(j)
-		blocks = append(blocks, rows)
-	}
+	blocks = append(blocks, st.RankOne...)
 	var entries float64
 	for _, block := range blocks {
 		entries += triangle(len(block))
@@ -162,7 +159,7 @@ type exactCurvature struct {
 	problem HessianProblem
 }
 
-func (e exactCurvature) pattern() (sparse.Pattern, *sparse.Matrix) {
+func (e exactCurvature) pattern() (sparse.Pattern, [][]int32) {
 	return e.s.structure.Hessian, e.s.structure.RankOne
 }
 

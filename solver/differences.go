@@ -73,9 +73,9 @@ func newDifferenceCurvature(s *Solver, entries sparse.Pattern) (*differenceCurva
 	return d, nil
 }
 
-func (d *differenceCurvature) pattern() (sparse.Pattern, *sparse.Matrix) { return d.entries, nil }
-func (d *differenceCurvature) reset()                                    {}
-func (d *differenceCurvature) exact() bool                               { return true }
+func (d *differenceCurvature) pattern() (sparse.Pattern, [][]int32) { return d.entries, nil }
+func (d *differenceCurvature) reset()                               {}
+func (d *differenceCurvature) exact() bool                          { return true }
 
 func (d *differenceCurvature) load(objWeight float64) error {
 	s := d.s

@@ -211,9 +211,8 @@ func (p *program) exactHessian(problem HessianProblem, w []float64, objWeight fl
 func (p *program) loadHessian() {
 	hess := &p.hessian
 	hess.gather()
-	copy(p.weights, hess.user[len(hess.slot):])
 	dropNotFinite(hess.Values)
-	dropNotFinite(p.weights)
+	p.loadRankOne()
 	if !p.scaledVars {
 		return
 	}

@@ -57,7 +57,7 @@ func (f *Functions) Problem() (Problem, error) {
 			c.jacobian.Add(p/n, p%n)
 		}
 	}
-	if f.Hessian != nil && c.hessian.Len() == 0 && f.RankOne == nil {
+	if f.Hessian != nil && c.hessian.Len() == 0 && len(f.RankOne) == 0 {
 		if triangle(n) > maxDenseEntries {
 			return nil, fmt.Errorf("solver: a dense Hessian of order %d is too large; list its entries in Structure.Hessian", n)
 		}

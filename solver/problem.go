@@ -32,8 +32,8 @@ type Problem interface {
 type HessianProblem interface {
 	Problem
 	// Hessian stores objWeight·∇²f(x) + Σ lambda[i]·∇²cᵢ(x) in values, in the
-	// order of Structure.Hessian, followed by the weight of each column of
-	// Structure.RankOne.
+	// order of Structure.Hessian, followed by the weight w of each term of
+	// Structure.RankOne, and then by the listed entries of each term's a.
 	Hessian(x []float64, objWeight float64, lambda, values []float64) error
 }
 
@@ -60,10 +60,11 @@ type Structure struct {
 	// Hessian lists the entries of the Lagrangian's Hessian in any order. An
 	// entry (i, j) stands for (j, i) too. Duplicates are summed.
 	Hessian sparse.Pattern
-	// RankOne, if not nil, has n rows. Each of its columns a adds w·aaᵀ to the
-	// Hessian, with a weight w that depends on x. It keeps a term g(aᵀx) with
-	// a long vector a from filling the Hessian.
-	RankOne *sparse.Matrix
+	// RankOne adds terms w·aaᵀ to the Hessian, where w and the vector a may
+	// depend on x. For each it lists the variables at which a may be nonzero,
+	// in increasing order. It keeps g(u(x)) from filling the Hessian when u has
+	// many variables: w = g″(u) and a = ∇u, and g′(u)·∇²u goes in Hessian.
+	RankOne [][]int32
 
 	// Maximize asks for the largest f. The methods still evaluate f itself.
 	Maximize bool

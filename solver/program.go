@@ -57,7 +57,7 @@ type derivative struct {
 }
 
 // layOut builds all that depends on the patterns and on the kinds of bounds.
-func (p *program) layOut(hessian sparse.Pattern, rankOne *sparse.Matrix) error {
+func (p *program) layOut(hessian sparse.Pattern, rankOne [][]int32) error {
 	p.fixed, p.slackRow = nil, nil
 	count := 0
 	for j, k := range p.vars.kind {
@@ -124,16 +124,12 @@ func sortedByRow(pattern sparse.Pattern) bool {
 	return true
 }
 
-func (p *program) layOutHessian(pattern sparse.Pattern, rankOne *sparse.Matrix) (err error) {
+func (p *program) layOutHessian(pattern sparse.Pattern, rankOne [][]int32) (err error) {
 	p.hessian, err = newDerivative(p.n, p.n, pattern, p.n, func(i, j int32) (int32, int32, bool) {
 		return max(i, j), min(i, j), p.vars.kind[i] != pinned && p.vars.kind[j] != pinned
 	})
-	p.rankOne = &sparse.Matrix{Rows: p.n, ColStart: []int32{0}}
-	if rankOne != nil {
-		p.rankOne = rankOne.Clone()
-	}
-	p.weights = make([]float64, p.rankOne.Cols)
-	p.hessian.user = append(p.hessian.user, p.weights...)
+	p.rankOne, p.weights = newRankOne(rankOne, p.n), make([]float64, len(rankOne))
+	p.hessian.user = append(p.hessian.user, make([]float64, rankOneSize(rankOne))...)
 	return err
 }
 
@@ -210,12 +206,6 @@ func (p *program) applyScaling(relax float64) {
 		}
 		i := int(p.slackRow[int(j)-p.n])
 		b.value[k] = (p.rows.side(i, b.sign[k]) - b.sign[k]*relax) * p.rowScale[i]
-	}
-	for q, j := range p.rankOne.RowIndex {
-		p.rankOne.Values[q] = p.structure.RankOne.Values[q] * p.unit[j]
-		if p.vars.kind[j] == pinned {
-			p.rankOne.Values[q] = 0
-		}
 	}
 }
 

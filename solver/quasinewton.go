@@ -43,9 +43,9 @@ func newQuasiNewton(s *Solver, curved []int32, u update) *quasiNewton {
 	}
 }
 
-func (qn *quasiNewton) pattern() (sparse.Pattern, *sparse.Matrix) { return qn.update.pattern(), nil }
-func (qn *quasiNewton) reset()                                    { qn.started = false }
-func (qn *quasiNewton) exact() bool                               { return false }
+func (qn *quasiNewton) pattern() (sparse.Pattern, [][]int32) { return qn.update.pattern(), nil }
+func (qn *quasiNewton) reset()                               { qn.started = false }
+func (qn *quasiNewton) exact() bool                          { return false }
 
 // restorationSize is the first G of restoration: so small that its first step
 // is one of Gauss and Newton.

@@ -331,13 +331,15 @@ func (p *perturbation) fixedMultipliers(out *Point, force []float64) {
 			force[jacobian.Col[q]] += s.jacobian.user[q] * out.Lambda[jacobian.Row[q]]
 		}
 	}
-	hessian, rankOne := s.curvature.pattern()
+	hessian, _ := s.curvature.pattern()
 	for q, slot := range s.hessian.slot {
 		if i, j, v := hessian.Row[q], hessian.Col[q], s.hessian.user[q]/s.objScale; slot < 0 && vec.Finite(v) {
 			force[i] += v * out.X[j]
 			force[j] += v * out.X[i]
 		}
 	}
+	rankOne := *s.rankOne
+	rankOne.Values = s.userVectors()
 	for t, weight := range s.weights {
 		rows, a := rankOne.Column(t)
 		var dot float64

@@ -49,11 +49,7 @@ type shape struct{ n, m, jacobian, hessian, rankOne int }
 
 func (st *Structure) shape() shape {
 	n, m := st.size()
-	sh := shape{n: n, m: m, jacobian: len(st.Jacobian.Row), hessian: len(st.Hessian.Row)}
-	if st.RankOne != nil {
-		sh.rankOne = len(st.RankOne.Values)
-	}
-	return sh
+	return shape{n: n, m: m, jacobian: len(st.Jacobian.Row), hessian: len(st.Hessian.Row), rankOne: int(rankOneSize(st.RankOne))}
 }
 
 // Solve solves p from its starting point. The error is for bad input and for

@@ -102,15 +102,7 @@ func (st *Structure) validateValues() error {
 // validatePatterns checks what must stay the same between solves.
 func (st *Structure) validatePatterns() error {
 	n, m := st.size()
-	if a := st.RankOne; a != nil {
-		if err := a.Validate(); err != nil {
-			return fmt.Errorf("solver: Structure.RankOne: %w", err)
-		}
-		if a.Rows != n || len(a.Values) != len(a.RowIndex) || vec.FirstNotFinite(a.Values) >= 0 {
-			return fmt.Errorf("solver: Structure.RankOne must have %d rows and finite values", n)
-		}
-	}
-	return errors.Join(checkPattern("Jacobian", st.Jacobian, m, n), checkPattern("Hessian", st.Hessian, n, n))
+	return errors.Join(checkPattern("Jacobian", st.Jacobian, m, n), checkPattern("Hessian", st.Hessian, n, n), checkRankOne(st.RankOne, n))
 }
 
 func checkPattern(field string, pattern sparse.Pattern, rows, cols int) error {

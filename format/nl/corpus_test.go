@@ -82,8 +82,8 @@ func iteration(p solver.HessianProblem) func() {
 	rng := rand.New(rand.NewPCG(1, 2))
 	x, other := interior(s, rng), interior(s, rng)
 	entries := s.Hessian.Len()
-	if s.RankOne != nil {
-		entries += s.RankOne.Cols
+	for _, variables := range s.RankOne {
+		entries += 1 + len(variables)
 	}
 	grad, rows := make([]float64, len(x)), make([]float64, len(s.RowLower))
 	jac, hess := make([]float64, s.Jacobian.Len()), make([]float64, entries)

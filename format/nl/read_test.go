@@ -348,7 +348,7 @@ func FuzzRead(f *testing.F) {
 		// A space at the end of each line keeps the reader off its fast paths.
 		slow := read(t, strings.ReplaceAll(string(data), "\n", " \n"))
 		x := slices.Repeat([]float64{0.7}, n)
-		if got, want := fmt.Sprint(*s, values(t, p, x)), fmt.Sprint(*slow.Structure(), values(t, slow, x)); s.RankOne == nil && got != want {
+		if got, want := fmt.Sprint(*s, values(t, p, x)), fmt.Sprint(*slow.Structure(), values(t, slow, x)); got != want {
 			t.Errorf("fast: %s\nslow: %s", got, want)
 		}
 	})

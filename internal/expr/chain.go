@@ -28,18 +28,18 @@ type chain struct {
 	rowsAt, secondAt    int32
 	secondSlot          []int32 // in coef, for each of machine.inner
 	vectors             combiner
-	gradients, jacRows  int32   // where the Gₖ end, and the Jacobian's rows
-	hessianRows         int32   // where the Hessian's rows begin
-	direct              int     // entries of the Hessian that need no chain rule
-	rankOne             []int32 // in coef, the weights
+	gradients, jacRows  int32  // where the Gₖ end, and the Jacobian's rows
+	hessianRows         int32  // where the Hessian's rows begin
+	direct              int    // entries of the Hessian that need no chain rule
+	rankOne             []part // the weight and the vector of each rank-one term
 	objGradient, bar    []float64
 	haveInter, haveRows bool // whether these local derivatives are current
 	haveObjective       bool
 	haveGradients       bool
 }
 
-// rankOneLength is the number of variables from which g(aᵀx) is handed to the
-// solver as a rank-one term.
+// rankOneLength is the number of variables from which the outer product of a
+// gradient is handed to the solver as a rank-one term.
 const rankOneLength = 100
 
 // newChain also completes the patterns p. Inner has the coordinates of the
@@ -64,10 +64,13 @@ func newChain(e *Evaluator, levels []int32, inner sparse.Pattern, p *Patterns) (
 	if e.objective.indirect {
 		c.objGradient = make([]float64, size)
 	}
-	apart := c.chooseRankOne(w, p)
 
 	c.vectors = newCombiner(e.n)
-	if err := c.planGradients(w, apart); err != nil {
+	if err := c.planGradients(w); err != nil {
+		return nil, err
+	}
+	apart := c.chooseRankOne(w)
+	if err := c.checkDensity(w, apart); err != nil {
 		return nil, err
 	}
 	if err := c.planJacobian(p); err != nil {
@@ -75,6 +78,10 @@ func newChain(e *Evaluator, levels []int32, inner sparse.Pattern, p *Patterns) (
 	}
 	if err := c.planHessian(w, apart, p); err != nil {
 		return nil, err
+	}
+	for _, term := range c.rankOne {
+		from, to := c.vectors.entries(term.source)
+		p.RankOne = append(p.RankOne, c.vectors.col[from:to:to])
 	}
 	c.vectors.val, c.vectors.seenBy = make([]float64, len(c.vectors.col)), nil
 	return c, nil
@@ -96,42 +103,6 @@ func (c *chain) mergeSecond(inner sparse.Pattern) *matrix {
 	return w
 }
 
-// chooseRankOne sets p.RankOne, and marks the entries of w that go there: the
-// diagonal ones of long linear intermediates, unless a full Hessian is smaller.
-func (c *chain) chooseRankOne(w *matrix, p *Patterns) (apart []bool) {
-	apart = make([]bool, len(w.val))
-	hasTerms := make([]bool, c.inter.size)
-	for _, b := range c.inter.batches {
-		for _, blk := range b.blocks {
-			for t := range blk.n {
-				hasTerms[blk.rows.at(t)] = true
-			}
-		}
-	}
-	d := &c.inter.linear
-	a := &sparse.Matrix{Rows: c.n, ColStart: []int32{0}}
-	for k := range int32(c.inter.size) {
-		from, to := d.start[k], d.start[k+1]
-		if to-from < rankOneLength || hasTerms[k] || d.col[to-1] >= c.first {
-			continue
-		}
-		if q := w.find(k, c.first+k); q >= 0 {
-			c.rankOne = append(c.rankOne, c.secondAt+q)
-			a.RowIndex, a.Values = append(a.RowIndex, d.col[from:to]...), append(a.Values, d.val[from:to]...)
-			a.ColStart = append(a.ColStart, int32(len(a.Values)))
-		}
-	}
-	if a.Cols = len(c.rankOne); a.Cols == 0 || int64(a.NNZ()) > int64(c.n)*int64(c.n)/2 {
-		c.rankOne = nil
-		return apart
-	}
-	for _, q := range c.rankOne {
-		apart[q-c.secondAt] = true
-	}
-	p.RankOne = a
-	return apart
-}
-
 // source names Gⱼ: the first vectors are the intermediates' gradients.
 func (c *chain) source(j int32) int32 {
 	if j < c.first {
@@ -141,12 +112,10 @@ func (c *chain) source(j int32) int32 {
 }
 
 // planGradients defines Gₖ, as empty if nothing needs it.
-func (c *chain) planGradients(w *matrix, apart []bool) error {
+func (c *chain) planGradients(w *matrix) error {
 	needed := make([]bool, len(c.bar))
 	for q, j := range w.col {
-		if !apart[q] {
-			needed[j], needed[c.first+w.row[q]] = true, true
-		}
+		needed[j], needed[c.first+w.row[q]] = true, true
 	}
 	for _, j := range c.rows.linear.col {
 		needed[j] = true
@@ -162,12 +131,44 @@ func (c *chain) planGradients(w *matrix, apart []bool) error {
 		if err := c.vectors.finish(c.first); err != nil {
 			return err
 		}
-		from, to := c.vectors.entries(k)
-		if q, n := w.find(k, c.first+k), int64(to-from); q >= 0 && !apart[q] && n*n/2 > MaxEntries {
-			return tooDense(n * n / 2)
-		}
 	}
 	c.gradients = c.vectors.len()
+	return nil
+}
+
+// chooseRankOne sets apart the terms Wₖₖ·GₖGₖᵀ with a long Gₖ, unless they are so
+// many that a full Hessian is cheaper. It marks their entries in w.
+func (c *chain) chooseRankOne(w *matrix) (apart []bool) {
+	var entries int64
+	for k := range c.gradients {
+		from, to := c.vectors.entries(k)
+		if q := w.find(k, c.first+k); q >= 0 && to-from >= rankOneLength {
+			c.rankOne = append(c.rankOne, part{coef: c.secondAt + q, source: k})
+			entries += int64(to - from)
+		}
+	}
+	if entries > int64(c.n)*int64(c.n)/4 {
+		c.rankOne = nil
+	}
+	apart = make([]bool, len(w.val))
+	for _, term := range c.rankOne {
+		apart[term.coef-c.secondAt] = true
+	}
+	return apart
+}
+
+// checkDensity refuses at once a single product GᵢGⱼᵀ that is too large.
+func (c *chain) checkDensity(w *matrix, apart []bool) error {
+	for q, j := range w.col {
+		if j < c.first || apart[q] {
+			continue
+		}
+		from1, to1 := c.vectors.entries(w.row[q])
+		from2, to2 := c.vectors.entries(j - c.first)
+		if entries := int64(to1-from1) * int64(to2-from2) / 2; entries > MaxEntries {
+			return tooDense(entries)
+		}
+	}
 	return nil
 }
 
@@ -344,7 +345,13 @@ func (c *chain) hessian(objWeight float64, lambda, values []float64) {
 	c.vectors.evaluate(c.jacRows, c.hessianRows, c.coef)
 	values = values[c.direct:]
 	values = values[copy(values, c.vectors.evaluate(c.hessianRows, c.vectors.len(), c.coef)):]
-	for k, q := range c.rankOne {
-		values[k] = c.coef[q]
+	vectors := values[len(c.rankOne):]
+	for t, term := range c.rankOne {
+		from, to := c.vectors.entries(term.source)
+		copy(vectors, c.vectors.val[from:to])
+		if values[t] = c.coef[term.coef]; values[t] == 0 {
+			clear(vectors[:to-from]) // it may be undefined
+		}
+		vectors = vectors[to-from:]
 	}
 }

@@ -24,7 +24,7 @@ func tooDense(entries int64) error {
 type Patterns struct {
 	Jacobian  sparse.Pattern // sorted by row and column, without duplicates
 	Hessian   sparse.Pattern
-	RankOne   *sparse.Matrix
+	RankOne   [][]int32
 	Quadratic bool
 }
 
@@ -65,8 +65,8 @@ func (c *Compiler) Compile() (*Evaluator, Patterns, error) {
 		}
 	}
 	e.jacobianLen, e.hessianLen = p.Jacobian.Len(), p.Hessian.Len()
-	if p.RankOne != nil {
-		e.hessianLen += p.RankOne.Cols
+	for _, variables := range p.RankOne {
+		e.hessianLen += 1 + len(variables)
 	}
 	return e, p, nil
 }

@@ -277,8 +277,9 @@ func TestNoBlowUp(t *testing.T) {
 		"linear sum times a variable": {func(b *builder) { b.Objective = b.do(Mul, linear(b), x(0)) }, n, 0},
 		"function of a nonlinear sum": {func(b *builder) {
 			b.Objective = b.do(Log, b.fold(Add, n, func(j int) Ref { return b.do(Exp, x(j)) }))
-		}, n * (n + 1) / 2, 0},
-		"long product": {func(b *builder) { b.Objective = b.fold(Mul, n, x) }, n * (n - 1) / 2, 0},
+		}, n, 1},
+		"product of two sums": {func(b *builder) { b.Objective = b.do(Mul, linear(b), b.fold(Add, n, x)) }, n * (n + 1) / 2, 0},
+		"long product":        {func(b *builder) { b.Objective = b.fold(Mul, n, x) }, n * (n - 1) / 2, 0},
 		"shared by many rows": {func(b *builder) {
 			shared := b.fold(Add, 20, func(j int) Ref { return b.do(Sin, x(j)) })
 			for i := range 5000 {
@@ -289,10 +290,8 @@ func TestNoBlowUp(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			b := newBuilder(n)
 			c.build(b)
-			p, rankOne := b.check(t, point(n, 0.95, 1.05)), 0
-			if a := p.structure.RankOne; a != nil {
-				rankOne = a.Cols
-			}
+			p := b.check(t, point(n, 0.95, 1.05))
+			rankOne := len(p.structure.RankOne)
 			if p.distinct() != c.entries || rankOne != c.rankOne {
 				t.Errorf("%d Hessian entries and %d rank-one terms, want %d and %d", p.distinct(), rankOne, c.entries, c.rankOne)
 			}
@@ -305,7 +304,7 @@ func TestNoBlowUp(t *testing.T) {
 
 func TestTooDense(t *testing.T) {
 	b := newBuilder(20000)
-	b.Objective = b.do(Sqrt, b.fold(Add, b.Variables, func(j int) Ref { return b.pow(x(j), 2) }))
+	b.Objective = b.do(Div, b.fold(Add, b.Variables, x), b.fold(Add, b.Variables, func(j int) Ref { return b.pow(x(j), 2) }))
 	if _, _, err := b.Compile(); !errors.Is(err, ErrTooDense) {
 		t.Errorf("got %v", err)
 	}

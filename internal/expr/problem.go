@@ -57,7 +57,7 @@ func (e *Evaluator) Jacobian(x, values []float64) error {
 }
 
 // Hessian stores the entries of Patterns.Hessian for objWeight·f + Σ lambda[i]·cᵢ
-// in values, followed by the weights of Patterns.RankOne.
+// in values, followed by the weights and vectors of Patterns.RankOne.
 func (e *Evaluator) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
 	if len(lambda) != e.rows.size {
 		return fmt.Errorf("%d multipliers for %d rows", len(lambda), e.rows.size)

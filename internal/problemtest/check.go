@@ -113,11 +113,11 @@ func (c checker) functions(x []float64) (value, size []float64, err error) {
 
 // directional asks for the Hessian first, at a point that p has not seen.
 func (c checker) directional(x, d []float64) (value, size []float64, err error) {
-	m, entries, columns := len(c.lambda), c.s.Hessian.Len(), 0
-	if c.s.RankOne != nil {
-		columns = c.s.RankOne.Cols
+	m, entries, extra := len(c.lambda), c.s.Hessian.Len(), 0
+	for _, variables := range c.s.RankOne {
+		extra += 1 + len(variables)
 	}
-	hess := slices.Repeat([]float64{math.NaN()}, entries+columns)
+	hess := slices.Repeat([]float64{math.NaN()}, entries+extra)
 	err = c.p.Hessian(x, c.weight, c.lambda, hess)
 	grad, jac, err2 := c.first(x)
 	out := newSums(1 + m + len(x))
@@ -133,9 +133,10 @@ func (c checker) directional(x, d []float64) (value, size []float64, err error) 
 			out.add(1+m+j, v*d[i])
 		}
 	}
-	for k, w := range hess[entries:] {
-		rows, a := c.s.RankOne.Column(k)
-		dot := 0.0
+	vectors := hess[entries+len(c.s.RankOne):]
+	for k, rows := range c.s.RankOne {
+		w, a, dot := hess[entries+k], vectors, 0.0
+		vectors = vectors[len(rows):]
 		for q, j := range rows {
 			dot += a[q] * d[j]
 		}
