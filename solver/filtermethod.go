@@ -26,7 +26,7 @@ func (m *filterMethod) start(warm bool) error {
 			return err
 		}
 	}
-	m.startBarrier()
+	m.startBarrier(warm)
 	m.startSearch()
 	if s.plan.restoreFirst && !s.quality.feasible(s.options.Optimal) {
 		m.enterRestoration(0)
@@ -109,8 +109,8 @@ func (m *filterMethod) predictorCorrector() error {
 		}
 		m.setFreeBarrier(p)
 		// The second-order term is that of the step which the predictor can take.
-		g := s.correctedGoal(s.mu, math.Pow(p.primal*p.dual, weightPower))
-		refactored, err := s.correctedStep(g, s.correctorLimit()+int(correctorBase))
+		g := s.correctedGoal(s.mu, p.primal*p.dual)
+		refactored, err := s.correctedStep(g, s.correctorLimit())
 		if err != nil {
 			return err
 		}
@@ -119,9 +119,6 @@ func (m *filterMethod) predictorCorrector() error {
 		}
 	}
 }
-
-const correctorBase = 1
-const weightPower = 1.0
 
 // tiny reports whether d changes w by no more than rounding, [WB06] section 3.9.
 func (s *Solver) tiny(d *direction) bool {

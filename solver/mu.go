@@ -28,10 +28,11 @@ const (
 
 // barrierRule is the state of the barrier parameter.
 type barrierRule struct {
-	adaptive bool // whether μ may be free
-	free     bool
-	tau      float64
-	ceiling  float64
+	adaptive     bool // whether μ may be free
+	placeholders bool // z is that of a cold start, so a predictor says nothing yet
+	free         bool
+	tau          float64
+	ceiling      float64
 	// errors are those of the last iterates of the free mode. A new one must
 	// be below the largest.
 	errors  [progressMemory]float64
@@ -40,9 +41,9 @@ type barrierRule struct {
 	solved  bool // the last step found nothing left to do for this μ
 }
 
-func (m *filterMethod) startBarrier() {
+func (m *filterMethod) startBarrier(warm bool) {
 	s := m.s
-	m.barrierRule = barrierRule{adaptive: s.plan.mu == AdaptiveMu && len(s.bounds.index) > 0}
+	m.barrierRule = barrierRule{adaptive: s.plan.mu == AdaptiveMu && len(s.bounds.index) > 0, placeholders: !warm}
 	m.free, m.ceiling = m.adaptive, muCeiling*s.options.MuInit
 	if len(s.bounds.index) == 0 {
 		s.mu = s.leastMu()
@@ -99,6 +100,9 @@ func (m *filterMethod) fixBarrier() {
 func (m *filterMethod) setFreeBarrier(p probe) {
 	s := m.s
 	mu := max(p.sigma, leastSigma) * p.mean
+	if m.placeholders {
+		mu, m.placeholders = max(mu, s.mu), false
+	}
 	if s.kkt.DeltaW > 0 {
 		mu = max(mu, shiftedSigma*max(p.mean, s.mu))
 	}

@@ -47,7 +47,7 @@ func (s *Solver) correctedGoal(mu, weight float64) goal {
 
 // The constants of [G96].
 const (
-	stepAmbition = 0.2 // δα, by how much a corrector tries to lengthen the step
+	stepAmbition = 0.3 // δα, by how much a corrector tries to lengthen the step
 	stepGain     = 0.1 // γ, the share of that which it must achieve
 	lowProduct   = 0.1 // βmin
 	highProduct  = 10  // βmax
@@ -79,7 +79,7 @@ func (s *Solver) correctCentrality(g goal, limit int) error {
 	for range limit {
 		d := s.step
 		primal, dual := d.steps(1)
-		if min(primal, dual) > 1-stepAmbition/2 {
+		if min(primal, dual) > 0.9 {
 			break
 		}
 		farPrimal, farDual := min(1, 1.5*primal+stepAmbition), min(1, 1.5*dual+stepAmbition)
@@ -109,7 +109,7 @@ func (s *Solver) correctCentrality(g goal, limit int) error {
 
 // correctorLimit returns how many centrality correctors a factorization is worth.
 func (s *Solver) correctorLimit() int {
-	return int(min(4, 1+s.kkt.FactorCost()/20))
+	return int(min(4, 2+s.kkt.FactorCost()/20))
 }
 
 // leastMu returns a μ that is small enough for the stopping test.

@@ -15,12 +15,15 @@ func (m *filterMethod) try(d *direction, alpha float64) error {
 	return s.checkInterior()
 }
 
+// multiplierLead is how many times the primal step length that of y may be.
+const multiplierLead = 3
+
 // advance steps along d to the primal point already in s.trial. y moves with z
 // and not with w as in [WB06], since the two balance each other on every active
-// row.
+// row; but not far ahead of w, since it weights the next Hessian.
 func (m *filterMethod) advance(d *direction, alpha, alphaZ float64) error {
 	s := m.s
-	s.moveDual(d, alphaZ, alphaZ)
+	s.moveDual(d, min(alphaZ, multiplierLead*alpha), alphaZ)
 	s.clampDuals(m.centre())
 	s.record.took(d, alpha, alphaZ, s.kkt.DeltaW)
 	return s.accept()

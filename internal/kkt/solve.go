@@ -10,7 +10,7 @@ import (
 // Refinement aims at a relative residual of goodResidual, and a result above
 // usableResidual counts as coming from a singular matrix.
 const (
-	goodResidual     = 1e-10
+	goodResidual = 1e-9
 	fairResidual     = 1e-8
 	usableResidual   = 1e-5
 	maxRefinements   = 10
