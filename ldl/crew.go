@@ -178,7 +178,7 @@ func (w *worker) doPiece(l *loop, piece int) {
 	if l.kind == extendLoop {
 		w.level.ExtendAdd(&l.extension, from, to)
 	} else {
-		simd.Clear(l.front.A, l.front.Stride, l.front.Size, from, to)
+		w.level.Clear(l.front.A, l.front.Stride, l.front.Size, simd.Span{From: from, To: to})
 	}
 }
 

@@ -53,7 +53,7 @@ func (w *worker) widen(f *simd.Front, fr *front, delays []delay) (int, error) {
 		return 0, err
 	}
 	a := w.wide.sized(stride * size)
-	simd.Clear(a, stride, size, 0, size)
+	w.level.Clear(a, stride, size, simd.Span{To: size})
 	for j := range f.Size {
 		old := f.A[j*f.Stride:][:f.Size]
 		if j < k {

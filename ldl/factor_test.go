@@ -114,7 +114,7 @@ func TestControlGrids(t *testing.T) {
 				if got, want := f.Inertia(), (Inertia{a.Cols / 3 * 2, a.Cols / 3, 0}); got != want {
 					t.Fatalf("%v over ±%g decades: inertia %+v, want %+v", sides, decades, got, want)
 				}
-				residual, err := f.SolveRefined(randomVector(rng, a.Cols))
+				residual, err := f.SolveRefined(randomVector(rng, a.Cols), a.Values)
 				if err != nil || residual > 1e-15 {
 					t.Fatalf("%v over ±%g decades: residual %g, error %v", sides, decades, residual, err)
 				}

@@ -14,6 +14,7 @@ type pattern struct {
 	n        int
 	colStart []int32
 	rowIndex []int32
+	lower    bool // nothing is stored above the diagonal
 	// mirror is nil for one triangle. For both, mirror[p] is the position of
 	// the entry opposite p, and only the lower triangle is factored.
 	mirror []int32
@@ -37,7 +38,7 @@ func newPattern(a *sparse.Matrix) (pattern, error) {
 			lower = lower || rows[len(rows)-1] > j
 		}
 	}
-	if lower && upper {
+	if p.lower = !upper; lower && upper {
 		return p, p.findMirrors()
 	}
 	return p, nil
@@ -83,10 +84,14 @@ func (a *pattern) checkFinite(values []float64) error {
 	return nil
 }
 
-// checkSymmetric verifies that both triangles, if stored, agree to rounding
-// error, as judged against the largest entries of the two rows concerned.
-func (a *pattern) checkSymmetric(values []float64) error {
+// checkValues verifies that there is a value for each entry, and that both
+// triangles, if stored, agree to rounding error, as judged against the largest
+// entries of the two rows concerned.
+func (a *pattern) checkValues(values []float64) error {
 	const tolerance = 1e-12
+	if len(values) != len(a.rowIndex) {
+		return fmt.Errorf("ldl: got %d values for a pattern of %d entries", len(values), len(a.rowIndex))
+	}
 	if a.mirror == nil {
 		return nil
 	}

@@ -91,23 +91,19 @@ func (f *Factorization) Factor(ctx context.Context, values []float64) error {
 // test for a positive semidefinite matrix.
 func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxNegative int) error {
 	f.valid = false
-	if len(values) != len(f.pattern.rowIndex) {
-		return fmt.Errorf("ldl: got %d values for a pattern of %d entries", len(values), len(f.pattern.rowIndex))
-	}
-	if err := f.pattern.checkSymmetric(values); err != nil {
+	if err := f.pattern.checkValues(values); err != nil {
 		return err
 	}
 	if f.main.plan != f.plan {
 		f.allocate()
 	}
-	copy(f.factors.values, values)
-	if !f.factors.scaling.compute(&f.pattern, f.factors.values, f.plan.perm) {
+	if !f.factors.scaling.compute(&f.pattern, values, f.plan.perm) {
 		return f.pattern.checkFinite(values)
 	}
 	// Below smallestTiny, the determinant of a 2×2 pivot would underflow.
 	const smallestTiny = 1e-100
 	f.job = job{
-		ctx: ctx, maxL: 1 / f.opts.PivotThreshold, tiny: max(f.opts.ZeroTolerance, smallestTiny),
+		ctx: ctx, values: values, maxL: 1 / f.opts.PivotThreshold, tiny: max(f.opts.ZeroTolerance, smallestTiny),
 		maxNegative: maxNegative, memoryLimit: f.opts.MemoryLimit,
 	}
 	f.main.reset()
@@ -117,7 +113,7 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 	} else {
 		err = f.main.run(0, int32(len(f.factors.blocks)), nil)
 	}
-	f.job.ctx = nil
+	f.job.ctx, f.job.values = nil, nil
 	f.tally, f.valid = f.main.tally, err == nil
 	if f.valid {
 		f.rememberPivots()
@@ -147,7 +143,6 @@ func (f *Factorization) allocate() {
 	p, n := f.plan, f.pattern.n
 	count := len(p.fronts) - 1
 	f.factors = factors{
-		values:  aligned(len(f.pattern.rowIndex)),
 		scaling: newScaling(n),
 		l:       aligned(p.fronts[count].l + simd.Lanes),
 		blocks:  make([]simd.Block, count),

@@ -9,7 +9,6 @@ import (
 
 // factors holds the numbers of P·S·A·S·Pᵀ = L·D·Lᵀ.
 type factors struct {
-	values  []float64 // A, in the caller's order
 	scaling scaling
 	l       []float64    // the columns of the fronts that kept their planned size
 	blocks  []simd.Block // each front's columns of L
@@ -20,6 +19,7 @@ type factors struct {
 // job is what the workers of one factorization share.
 type job struct {
 	ctx         context.Context
+	values      []float64
 	maxL, tiny  float64
 	maxNegative int
 	memoryLimit int64
@@ -121,7 +121,7 @@ func (w *worker) open(fr *front) {
 	if w.shares(size) {
 		w.crew.clear(a, stride, size)
 	} else {
-		simd.Clear(a, stride, size, 0, size)
+		w.level.Clear(a, stride, size, simd.Span{To: size})
 	}
 	w.top[fr.side] += fr.area()
 }
@@ -136,19 +136,10 @@ func (w *worker) current(fr *front) []float64 {
 // describes it in f.
 func (w *worker) assemble(f *simd.Front, s int32) {
 	fr, next := &w.plan.fronts[s], &w.plan.fronts[s+1]
-	a := w.current(fr)
-	addEntries(a, w.plan.entries[fr.entries:next.entries], w.out.values, w.out.scaling.factor)
-	f.A, f.Stride, f.Size = a, int(fr.stride), int(fr.size)
+	f.A, f.Stride, f.Size = w.current(fr), int(fr.stride), int(fr.size)
 	f.L, f.Rows = w.out.l[fr.l:], w.plan.rows[fr.rows:next.rows]
 	f.Paired = w.plan.paired[f.Rows[0]:]
-}
-
-//go:noinline
-func addEntries(a []float64, entries []entry, values, scale []float64) {
-	for q := range entries {
-		e := &entries[q]
-		a[e.place] += values[e.source] * scale[e.row] * scale[e.col]
-	}
+	w.level.Assemble(f, w.plan.entries[fr.entries:next.entries], w.job.values, w.out.scaling.factor)
 }
 
 // factorFront eliminates what it can of the assembled front s.

@@ -21,10 +21,10 @@ const (
 
 // Options controls a factorization. Start from [DefaultOptions].
 type Options struct {
-	// PivotThreshold is u in (0, 0.5]: no entry of the scaled matrix's L
-	// exceeds 1/u, except where so many pivots fail under the same few rows
-	// that delaying them all would make L dense. A smaller value delays fewer
-	// pivots, and leaves more of the accuracy to refinement. The default is 0.01.
+	// PivotThreshold is u in (0, 0.5]: a pivot that would put more than 1/u
+	// into the scaled matrix's L is delayed, unless that is sure to be futile
+	// or needless. A smaller value delays fewer pivots, and leaves more of the
+	// accuracy to refinement. The default is 0.01.
 	PivotThreshold float64
 
 	// ZeroTolerance, in [0, 1), decides singularity. The matrix is scaled so

@@ -78,7 +78,7 @@ func (w *worker) reopen(d delay, maxL float64) error {
 		MaxL: maxL, MaxInverse: 1 / w.job.tiny,
 	}
 	f.A = w.wide.sized(f.Stride * size)
-	simd.Clear(f.A, f.Stride, size, done, size)
+	w.level.Clear(f.A, f.Stride, size, simd.Span{From: done, To: size})
 	for j := done; j < candidates; j++ {
 		d.values = d.values[copy(f.A[j*f.Stride+j:j*f.Stride+size], d.values):]
 	}

@@ -56,6 +56,9 @@ func evaluate(f *simd.Front, q, from, end int, tiny float64) (choice, error) {
 		return choice{first: q, second: none, zero: true}, nil
 	}
 	best := choice{first: q, second: none, growth: c.largest / a}
+	if best.growth > f.MaxL && isPendant(f, q, from, best.growth) {
+		best.growth = f.MaxL
+	}
 	r := c.partner
 	if best.growth <= min(goodGrowth, f.MaxL) || r == none {
 		return best, nil
@@ -77,6 +80,25 @@ func evaluate(f *simd.Front, q, from, end int, tiny float64) (choice, error) {
 		best = choice{first: min(q, r), second: max(q, r), growth: growth}
 	}
 	return best, nil
+}
+
+// isPendant reports whether a loose threshold can excuse column q, because only
+// one of its entries is too large. Such a pivot is like the barrier term of a
+// bound: it adds a huge number to one diagonal entry, and the rounding error of
+// that is no more than a relative change in the pivot itself. So the inertia is
+// safe. A solve loses digits as with any large multiplier, hence the limit,
+// which lets nothing through at thresholds from 1e-4 up.
+func isPendant(f *simd.Front, q, from int, growth float64) bool {
+	if growth > 1e-4*f.MaxL*f.MaxL {
+		return false
+	}
+	bound, large := f.MaxL*math.Abs(f.A[q*f.Stride+q]), 0
+	for i := from; i < f.Size && large < 2; i++ {
+		if math.Abs(f.A[min(i, q)*f.Stride+max(i, q)]) > bound {
+			large++
+		}
+	}
+	return large == 1
 }
 
 // search tries so many columns of the window, going round from column q, for a

@@ -18,7 +18,7 @@ type plan struct {
 	above  []int32    // beside rows: the place in the parent of those that are not pivots
 	runs   []simd.Run // of those places
 
-	entries []entry // the matrix, grouped by the front that assembles it
+	entries []simd.Entry // the matrix, grouped by the front that assembles it
 
 	stack        [2]int // the values that each stack of fronts must hold
 	largest      int    // the size of the largest front
@@ -41,15 +41,8 @@ type front struct {
 
 func (fr *front) area() int { return int(fr.stride) * int(fr.size) }
 
-// entry is an entry of the matrix, with row ≥ col.
-type entry struct {
-	row, col int32
-	source   int32 // its position among the caller's values
-	place    int32 // in its front
-}
-
-// maxFront is the largest front whose places fit in an int32.
-const maxFront = 46000
+// maxFront is the largest front whose rows an Entry can number.
+const maxFront = math.MaxUint16
 
 // strideOf returns the stride for a front, avoiding those that map successive
 // columns to the same few cache sets.
@@ -168,7 +161,7 @@ func (p *plan) link(a *pattern, frontOf []int32) {
 	start, byRow := p.entriesByRow(a, frontOf)
 	last := len(p.fronts) - 1
 	p.rows, p.above = make([]int32, p.fronts[last].rows), make([]int32, p.fronts[last].rows)
-	p.entries = make([]entry, len(byRow))
+	p.entries = make([]simd.Entry, len(byRow), len(byRow)+simd.Lookahead)
 
 	type cursor struct{ row, place, entry, first int32 } // the latest row and its place
 	cursors := make([]cursor, last)
@@ -199,7 +192,7 @@ func (p *plan) link(a *pattern, frontOf []int32) {
 					t = up
 				}
 			}
-			p.entries[c.entry] = entry{i, e.col, e.source, c.place + (e.col-c.first)*p.fronts[s].stride}
+			p.entries[c.entry] = simd.Entry{Source: e.source, Row: uint16(c.place), Col: uint16(e.col - c.first)}
 			c.entry++
 		}
 	}

@@ -8,26 +8,31 @@ type refinement struct {
 }
 
 // SolveRefined is [Factorization.Solve] followed by iterative refinement, for as
-// long as that helps. It returns the backward error of the solution,
+// long as that helps. values are those of A: the ones that were factored, or ones
+// close to them. It returns the backward error of the solution,
 //
 //	‖b − A·x‖∞ / (‖A‖∞·‖x‖∞ + ‖b‖∞).
 //
 // A value far above 1e-16 means that the pivot threshold is too small for this
 // matrix, or that A is singular and b outside its range.
-func (f *Factorization) SolveRefined(x []float64) (residual float64, err error) {
+func (f *Factorization) SolveRefined(x, values []float64) (residual float64, err error) {
 	const maxSteps, goal = 10, 0x1p-53
 	if err := f.checkVector(x); err != nil {
+		return 0, err
+	}
+	if err := f.pattern.checkValues(values); err != nil {
+		return 0, err
+	}
+	if err := f.pattern.checkFinite(values); err != nil {
 		return 0, err
 	}
 	n := len(x)
 	b, r, trial := f.refine.b.sized(n), f.refine.r.sized(n), f.refine.trial.sized(n)
 	copy(b, x)
-	if err := f.Solve(x); err != nil {
-		return 0, err
-	}
-	normA, normB := f.norm(r), maxAbs(b)
+	f.solveOne(x)
+	normA, normB := f.pattern.norm(values, r), maxAbs(b)
 	backwardError := func(x []float64) float64 {
-		f.residual(r, b, x)
+		f.pattern.residual(r, b, values, x)
 		if normR := maxAbs(r); normR != 0 {
 			return normR / (normA*maxAbs(x) + normB)
 		}
@@ -52,25 +57,27 @@ func (f *Factorization) SolveRefined(x []float64) (residual float64, err error) 
 }
 
 // residual sets r = b − A·x.
-func (f *Factorization) residual(r, b, x []float64) {
+func (a *pattern) residual(r, b, values, x []float64) {
 	copy(r, b)
-	for _, e := range f.plan.entries {
-		i, j, v := f.plan.perm[e.row], f.plan.perm[e.col], f.factors.values[e.source]
-		r[i] -= v * x[j]
-		if i != j {
-			r[j] -= v * x[i]
+	for j := range int32(a.n) {
+		for p, to := a.used(j); p < to; p++ {
+			i := a.rowIndex[p]
+			if r[i] -= values[p] * x[j]; i != j {
+				r[j] -= values[p] * x[i]
+			}
 		}
 	}
 }
 
 // norm returns ‖A‖∞, using sums as workspace.
-func (f *Factorization) norm(sums []float64) float64 {
+func (a *pattern) norm(values, sums []float64) float64 {
 	clear(sums)
-	for _, e := range f.plan.entries {
-		v := math.Abs(f.factors.values[e.source])
-		sums[e.row] += v
-		if e.row != e.col {
-			sums[e.col] += v
+	for j := range int32(a.n) {
+		for p, to := a.used(j); p < to; p++ {
+			i := a.rowIndex[p]
+			if sums[i] += math.Abs(values[p]); i != j {
+				sums[j] += math.Abs(values[p])
+			}
 		}
 	}
 	return maxAbs(sums)

@@ -65,13 +65,25 @@ func (s *scaling) halfSweep(a *pattern, values []float64) (finite bool) {
 	return largest != notFinite
 }
 
+// settled reports whether the first sweep brought the diagonal entry of row j
+// near 1, for a lower triangle.
+func (s *scaling) settled(a *pattern, values []float64, j int) bool {
+	const slack = 8 // powers of two
+	p := a.colStart[j]
+	return p < a.colStart[j+1] && int(a.rowIndex[p]) == j && exponent(values[p])+2*s.rows[j].first >= bias-slack
+}
+
 // fullSweep sets second to the least, over each row, of the shift that would
-// bring an entry to 1.
+// bring an entry to 1. A trailing block of settled rows is left as it is.
 func (s *scaling) fullSweep(a *pattern, values []float64) {
 	rows, index := s.rows, a.rowIndex
 	values = values[:len(index)]
+	n := a.n
+	for ; a.lower && n > 0 && s.settled(a, values, n-1); n-- {
+		rows[n-1].second = rows[n-1].first
+	}
 	p := 0
-	for j, end := range a.colStart[1:] {
+	for j, end := range a.colStart[1 : n+1] {
 		own, least := rows[j].first, int32(bias)
 		for ; p < int(end); p++ {
 			x, i := bias-exponent(values[p]), int(index[p])

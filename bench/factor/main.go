@@ -126,7 +126,7 @@ func (r *report) measure(ctx context.Context, a *sparse.Matrix, opts ldl.Options
 
 	var err error
 	setOnes(x)
-	if r.Residual, err = f.SolveRefined(x); err != nil {
+	if r.Residual, err = f.SolveRefined(x, a.Values); err != nil {
 		return err
 	}
 	r.FillAMD, err = plainFill(ctx, a)

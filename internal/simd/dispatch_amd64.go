@@ -16,6 +16,25 @@ func supported() []Level {
 	}
 }
 
+func (l Level) clearColumns(a []float64, stride, size, from, to int) {
+	switch l {
+	case AVX512:
+		clearColumnsAVX512(a, stride, size, from, to)
+	case AVX2:
+		clearColumnsAVX2(a, stride, size, from, to)
+	default:
+		clearColumns(a, stride, size, from, to)
+	}
+}
+
+func (l Level) assemble(f *Front, entries []Entry, values, scale []float64) {
+	if l == Portable {
+		assemble(f, entries, values, scale)
+	} else {
+		assembleAVX(f, entries, values, scale)
+	}
+}
+
 func (l Level) eliminate(f *Front, j, limit, end int) int {
 	switch l {
 	case AVX512:

@@ -4,6 +4,14 @@ package simd
 
 func supported() []Level { return nil }
 
+func (Level) clearColumns(a []float64, stride, size, from, to int) {
+	clearColumns(a, stride, size, from, to)
+}
+
+func (Level) assemble(f *Front, entries []Entry, values, scale []float64) {
+	assemble(f, entries, values, scale)
+}
+
 func (Level) eliminate(f *Front, j, limit, end int) int { return eliminate(f, j, limit, end) }
 
 func (Level) extendAdd(e *Extension, _, from, to int) { extendAdd(e, from, to) }

@@ -51,15 +51,3 @@ func (f *Front) multipliers(i, j int) []float64 {
 	start := Packed(f.Size, j) - j - 1
 	return f.L[start+i : start+f.Size]
 }
-
-// Clear zeroes columns from to to of the lower triangle of a, by whole blocks.
-func Clear(a []float64, stride, size, from, to int) {
-	if stride <= 4*Lanes {
-		clear(a[from*stride : to*stride])
-		return
-	}
-	end := Pad(size)
-	for j := from; j < to; j++ {
-		clear(a[j*stride+j&^(Lanes-1) : j*stride+end])
-	}
-}

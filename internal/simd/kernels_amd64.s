@@ -103,8 +103,93 @@ DATA spread<>+496(SB)/8, $0x0000000500000004
 DATA spread<>+504(SB)/8, $0x0000000700000006
 GLOBL spread<>(SB), RODATA|NOPTR, $512
 
+// func assembleAVX(f *Front, entries []Entry, values []float64, scale []float64)
+// Requires: AVX, MMX+
+TEXT ·assembleAVX(SB), $0-80
+	MOVQ f+0(FP), AX
+	MOVQ (AX), CX
+	MOVQ 24(AX), DX
+	MOVQ 88(AX), AX
+	MOVQ values_base+32(FP), BX
+	MOVQ scale_base+56(FP), SI
+	MOVQ entries_base+8(FP), DI
+	MOVQ entries_len+16(FP), R8
+	LEAQ (DI)(R8*8), R8
+	CMPQ DI, R8
+	JEQ  done1
+
+entries2:
+	MOVLQSX    376(DI), R9
+	PREFETCHT0 (BX)(R9*8)
+	MOVLQSX    (DI), R9
+	MOVWQZX    4(DI), R10
+	MOVWQZX    6(DI), R11
+	VMOVSD     (BX)(R9*8), X0
+	MOVLQSX    (AX)(R10*4), R9
+	VMULSD     (SI)(R9*8), X0, X0
+	MOVLQSX    (AX)(R11*4), R9
+	VMULSD     (SI)(R9*8), X0, X0
+	IMULQ      DX, R11
+	ADDQ       R10, R11
+	VADDSD     (CX)(R11*8), X0, X0
+	VMOVSD     X0, (CX)(R11*8)
+	ADDQ       $0x08, DI
+	CMPQ       DI, R8
+	JNE        entries2
+
+done1:
+	RET
+
+// func clearColumnsAVX2(a []float64, stride int, size int, from int, to int)
+// Requires: AVX
+TEXT ·clearColumnsAVX2(SB), $0-56
+	MOVQ   stride+24(FP), AX
+	SHLQ   $0x03, AX
+	MOVQ   from+40(FP), CX
+	MOVQ   to+48(FP), DX
+	MOVQ   AX, BX
+	IMULQ  CX, BX
+	ADDQ   a_base+0(FP), BX
+	VXORPD Y0, Y0, Y0
+	CMPQ   CX, DX
+	JGE    done4
+	CMPQ   AX, $0x00000080
+	JGT    large3
+	IMULQ  AX, DX
+	ADDQ   a_base+0(FP), DX
+
+blocks5:
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y0, 32(BX)
+	ADDQ    $0x40, BX
+	CMPQ    BX, DX
+	JCS     blocks5
+	JMP     done4
+
+large3:
+	MOVQ CX, SI
+	ANDQ $-8, SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ size+32(FP), DI
+	LEAQ (BX)(DI*8), DI
+
+blocks6:
+	VMOVUPD Y0, (SI)
+	VMOVUPD Y0, 32(SI)
+	ADDQ    $0x40, SI
+	CMPQ    SI, DI
+	JCS     blocks6
+	ADDQ    AX, BX
+	INCQ    CX
+	CMPQ    CX, DX
+	JLT     large3
+
+done4:
+	VZEROUPPER
+	RET
+
 // func eliminateAVX2(f *Front, j int, limit int, end int) int
-// Requires: AVX, AVX2, CMOV, FMA3
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
 TEXT ·eliminateAVX2(SB), $0-40
 	MOVQ         f+0(FP), AX
 	MOVQ         j+8(FP), CX
@@ -126,15 +211,15 @@ TEXT ·eliminateAVX2(SB), $0-40
 	MOVQ  40(AX), DI
 	LEAQ  -8(DI)(SI*4), SI
 
-next3:
+next9:
 	CMPQ CX, limit+16(FP)
-	JGE  done2
+	JGE  done8
 	MOVQ 64(AX), DI
 	CMPB (DI)(CX*1), $0x00
-	JEQ  single1
+	JEQ  single7
 	LEAQ 1(CX), DI
 	CMPQ DI, limit+16(FP)
-	JGE  single1
+	JGE  single7
 
 	// A 2×2 pivot [a b; b c], with inverse [p q; q s].
 	LEAQ         (BX)(DX*1), DI
@@ -148,11 +233,11 @@ next3:
 	VDIVSD       X7, X8, X8
 	VXORPD       X9, X9, X9
 	VUCOMISD     X9, X8
-	JEQ          single1
+	JEQ          single7
 	VMULSD       minDeterminant<>+0(SB), X6, X6
 	VANDPD       X1, X7, X9
 	VUCOMISD     X6, X9
-	JCS          single1
+	JCS          single7
 	VXORPD       X6, X6, X6
 	VSUBSD       X4, X6, X6
 	VMULSD       X5, X8, X4
@@ -161,13 +246,13 @@ next3:
 	VMOVSD       144(AX), X8
 	VANDPD       X1, X4, X9
 	VUCOMISD     X9, X8
-	JCS          single1
+	JCS          single7
 	VANDPD       X1, X5, X9
 	VUCOMISD     X9, X8
-	JCS          single1
+	JCS          single7
 	VANDPD       X1, X6, X9
 	VUCOMISD     X9, X8
-	JCS          single1
+	JCS          single7
 	VBROADCASTSD X5, Y8
 	VBROADCASTSD X4, Y9
 	VBROADCASTSD X6, Y10
@@ -176,13 +261,13 @@ next3:
 	LEAQ         -16(SI)(R8*8), R8
 	LEAQ         2(CX), R9
 	CMPQ         R9, 32(AX)
-	JGE          stored4
+	JGE          stored10
 	ANDQ         $-4, R9
 	LEAQ         1(CX), R10
 	VMOVQ        R10, X11
 	VPBROADCASTQ X11, Y11
 
-store5:
+store11:
 	VMOVQ        R9, X12
 	VPBROADCASTQ X12, Y12
 	VPADDQ       count<>+0(SB), Y12, Y12
@@ -198,18 +283,20 @@ store5:
 	VANDPD       Y1, Y15, Y14
 	VCMPPD       $0x16, Y2, Y14, Y14
 	VTESTPD      Y12, Y14
-	JNE          single1
+	JNE          single7
+	PREFETCHT0   2048(SI)(R9*8)
 	VMASKMOVPD   Y15, Y12, (SI)(R9*8)
 	VANDPD       Y1, Y13, Y14
 	VCMPPD       $0x16, Y2, Y14, Y14
 	VTESTPD      Y12, Y14
-	JNE          single1
+	JNE          single7
+	PREFETCHT0   2048(R8)(R9*8)
 	VMASKMOVPD   Y13, Y12, (R8)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, 32(AX)
-	JLT          store5
+	JLT          store11
 
-stored4:
+stored10:
 	MOVQ    $0x00000000, 8(SI)(CX*8)
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*4), R8
@@ -236,10 +323,10 @@ stored4:
 	ADDQ  R8, 152(AX)
 	LEAQ  2(CX), R8
 	CMPQ  R8, end+24(FP)
-	JGE   updated6
+	JGE   updated12
 	ANDQ  $-4, R8
 
-rows7:
+rows13:
 	VMOVUPD     (BX)(R8*8), Y3
 	VMOVUPD     (DI)(R8*8), Y4
 	VMULPD      Y3, Y9, Y5
@@ -253,7 +340,7 @@ rows7:
 	CMPQ        R8, R11
 	CMOVQLT     R8, R11
 
-along8:
+along14:
 	ADDQ         DX, R9
 	VMOVUPD      (R9), Y4
 	VBROADCASTSD (BX)(R10*8), Y6
@@ -263,11 +350,11 @@ along8:
 	VMOVUPD      Y4, (R9)
 	INCQ         R10
 	CMPQ         R10, R11
-	JLT          along8
+	JLT          along14
 	CMPQ         R8, 32(AX)
-	JLT          rows7
+	JLT          rows13
 
-updated6:
+updated12:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
@@ -280,30 +367,30 @@ updated6:
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next3
+	JMP  next9
 
-single1:
+single7:
 	// A 1×1 pivot.
 	VMOVSD       (BX)(CX*8), X3
 	VMOVSD       one<>+0(SB), X4
 	VDIVSD       X3, X4, X4
 	VXORPD       X3, X3, X3
 	VUCOMISD     X3, X4
-	JEQ          done2
+	JEQ          done8
 	VMOVSD       144(AX), X3
 	VANDPD       X1, X4, X5
 	VUCOMISD     X5, X3
-	JCS          done2
+	JCS          done8
 	VBROADCASTSD X4, Y3
 	LEAQ         1(CX), DI
 	CMPQ         DI, 32(AX)
-	JGE          stored9
+	JGE          stored15
 	ANDQ         $-4, DI
 	LEAQ         (CX), R8
 	VMOVQ        R8, X5
 	VPBROADCASTQ X5, Y5
 
-store10:
+store16:
 	VMOVQ        DI, X6
 	VPBROADCASTQ X6, Y6
 	VPADDQ       count<>+0(SB), Y6, Y6
@@ -315,13 +402,14 @@ store10:
 	VANDPD       Y1, Y7, Y8
 	VCMPPD       $0x16, Y2, Y8, Y8
 	VTESTPD      Y6, Y8
-	JNE          done2
+	JNE          done8
+	PREFETCHT0   2048(SI)(DI*8)
 	VMASKMOVPD   Y7, Y6, (SI)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, 32(AX)
-	JLT          store10
+	JLT          store16
 
-stored9:
+stored15:
 	MOVQ    88(AX), DI
 	MOVLQSX (DI)(CX*4), DI
 	VXORPD  X5, X5, X5
@@ -335,10 +423,10 @@ stored9:
 	ADDQ    DI, 152(AX)
 	LEAQ    1(CX), DI
 	CMPQ    DI, end+24(FP)
-	JGE     updated11
+	JGE     updated17
 	ANDQ    $-4, DI
 
-rows12:
+rows18:
 	VMOVUPD (BX)(DI*8), Y4
 	VMULPD  Y4, Y3, Y4
 	LEAQ    (BX)(DI*8), R8
@@ -348,7 +436,7 @@ rows12:
 	CMPQ    DI, R10
 	CMOVQLT DI, R10
 
-along13:
+along19:
 	ADDQ         DX, R8
 	VMOVUPD      (R8), Y5
 	VBROADCASTSD (BX)(R9*8), Y6
@@ -356,20 +444,20 @@ along13:
 	VMOVUPD      Y5, (R8)
 	INCQ         R9
 	CMPQ         R9, R10
-	JLT          along13
+	JLT          along19
 	CMPQ         DI, 32(AX)
-	JLT          rows12
+	JLT          rows18
 
-updated11:
+updated17:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next3
+	JMP  next9
 
-done2:
+done8:
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -387,7 +475,7 @@ TEXT ·extendAddAVX2(SB), $0-32
 	IMULQ BX, DI
 	ADDQ  24(AX), DI
 
-runs14:
+runs20:
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*8), R9
 	MOVL    4(R8)(CX*8), R8
@@ -423,7 +511,7 @@ runs14:
 	CMOVQGT to+24(FP), R8
 	MOVQ    from+16(FP), R10
 
-columns15:
+columns21:
 	MOVLQSX    (DX)(R10*4), R13
 	IMULQ      SI, R13
 	VMASKMOVPD (R11), Y3, Y4
@@ -437,10 +525,10 @@ columns15:
 	ADDQ       BX, R11
 	INCQ       R10
 	CMPQ       R10, R8
-	JLT        columns15
+	JLT        columns21
 	INCQ       CX
 	CMPQ       CX, 96(AX)
-	JLT        runs14
+	JLT        runs20
 	VZEROUPPER
 	RET
 
@@ -456,9 +544,9 @@ TEXT ·multiplyAVX2(SB), $0-8
 	MOVQ 80(AX), DI
 	SHLQ $0x03, DI
 
-tiles17:
+tiles23:
 	CMPQ       BX, $0x0c
-	JLT        lower16
+	JLT        lower22
 	MOVQ       CX, R8
 	VXORPD     Y0, Y0, Y0
 	PREFETCHT0 (R8)
@@ -490,7 +578,7 @@ tiles17:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth18:
+depth24:
 	VMOVUPD      (R8), Y12
 	VMOVUPD      32(R8), Y13
 	VMOVUPD      64(R8), Y14
@@ -514,7 +602,7 @@ depth18:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth18
+	JNE          depth24
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -526,7 +614,7 @@ depth18:
 	VSUBPD       Y2, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted19
+	JEQ          subtracted25
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y3, Y0, Y0
@@ -538,7 +626,7 @@ depth18:
 	VSUBPD       Y5, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted19
+	JEQ          subtracted25
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y6, Y0, Y0
@@ -550,7 +638,7 @@ depth18:
 	VSUBPD       Y8, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted19
+	JEQ          subtracted25
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y9, Y0, Y0
@@ -562,18 +650,18 @@ depth18:
 	VSUBPD       Y11, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 
-subtracted19:
+subtracted25:
 	ADDQ $0x00000060, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x0c, BX
-	JMP  tiles17
+	JMP  tiles23
 
-lower16:
-tiles21:
+lower22:
+tiles27:
 	CMPQ       BX, $0x08
-	JLT        lower20
+	JLT        lower26
 	MOVQ       CX, R8
 	VXORPD     Y0, Y0, Y0
 	PREFETCHT0 (R8)
@@ -597,7 +685,7 @@ tiles21:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth22:
+depth28:
 	VMOVUPD      (R8), Y8
 	VMOVUPD      32(R8), Y9
 	VBROADCASTSD (R9), Y10
@@ -616,7 +704,7 @@ depth22:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth22
+	JNE          depth28
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Y8
 	VSUBPD       Y0, Y8, Y8
@@ -625,7 +713,7 @@ depth22:
 	VSUBPD       Y1, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted23
+	JEQ          subtracted29
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y2, Y0, Y0
@@ -634,7 +722,7 @@ depth22:
 	VSUBPD       Y3, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted23
+	JEQ          subtracted29
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y4, Y0, Y0
@@ -643,7 +731,7 @@ depth22:
 	VSUBPD       Y5, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted23
+	JEQ          subtracted29
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y6, Y0, Y0
@@ -652,18 +740,18 @@ depth22:
 	VSUBPD       Y7, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 
-subtracted23:
+subtracted29:
 	ADDQ $0x00000040, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x08, BX
-	JMP  tiles21
+	JMP  tiles27
 
-lower20:
-tiles25:
+lower26:
+tiles31:
 	CMPQ       BX, $0x04
-	JLT        lower24
+	JLT        lower30
 	MOVQ       CX, R8
 	VXORPD     Y0, Y0, Y0
 	PREFETCHT0 (R8)
@@ -683,7 +771,7 @@ tiles25:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth26:
+depth32:
 	VMOVUPD      (R8), Y4
 	VBROADCASTSD (R9), Y5
 	VFMADD231PD  Y4, Y5, Y0
@@ -697,39 +785,39 @@ depth26:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth26
+	JNE          depth32
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Y4
 	VSUBPD       Y0, Y4, Y4
 	VMOVUPD      Y4, (R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted27
+	JEQ          subtracted33
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted27
+	JEQ          subtracted33
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted27
+	JEQ          subtracted33
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y3, Y0, Y0
 	VMOVUPD      Y0, (R8)
 
-subtracted27:
+subtracted33:
 	ADDQ $0x00000020, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x04, BX
-	JMP  tiles25
+	JMP  tiles31
 
-lower24:
+lower30:
 	VZEROUPPER
 	RET
 
@@ -744,34 +832,34 @@ TEXT ·packAVX2(SB), $0-72
 	MOVQ   depth+64(FP), SI
 	IMUL3Q $0x00000060, SI, DI
 
-columns29:
+columns35:
 	MOVQ AX, R8
 	XORQ R9, R9
 
-tiles30:
+tiles36:
 	VMOVUPD (CX)(R9*8), Y0
 	VMOVUPD Y0, (R8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, BX
-	JGE     next28
+	JGE     next34
 	VMOVUPD (CX)(R9*8), Y0
 	VMOVUPD Y0, 32(R8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, BX
-	JGE     next28
+	JGE     next34
 	VMOVUPD (CX)(R9*8), Y0
 	VMOVUPD Y0, 64(R8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, BX
-	JGE     next28
+	JGE     next34
 	ADDQ    DI, R8
-	JMP     tiles30
+	JMP     tiles36
 
-next28:
+next34:
 	ADDQ DX, CX
 	ADDQ $0x00000060, AX
 	DECQ SI
-	JNE  columns29
+	JNE  columns35
 	VZEROUPPER
 	RET
 
@@ -784,12 +872,12 @@ TEXT ·forward1AVX2(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks33:
+blocks39:
 	MOVQ  (SP), CX
 	MOVQ  32(CX), DX
 	MOVQ  48(CX), BX
 	TESTQ BX, BX
-	JEQ   next31
+	JEQ   next37
 	MOVQ  24(CX), SI
 	LEAQ  (SI)(DX*4), SI
 	MOVQ  (CX), CX
@@ -799,20 +887,20 @@ blocks33:
 	ADDQ  DI, R8
 	MOVQ  R8, 16(SP)
 	CMPQ  DX, $0x14
-	JLT   thin34
+	JLT   thin40
 	CMPQ  BX, $0x04
-	JGE   tall32
+	JGE   tall38
 
-thin34:
-strips36:
+thin40:
+strips42:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow37
+	JEQ  narrow43
 	CMPQ DX, $0x02
-	JEQ  narrow38
+	JEQ  narrow44
 	CMPQ DX, $0x03
-	JEQ  narrow39
+	JEQ  narrow45
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -844,9 +932,9 @@ strips36:
 	ADDQ         $0x04, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done40
+	JEQ          done46
 
-rows41:
+rows47:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X0, X4
@@ -855,15 +943,15 @@ rows41:
 	VFNMADD231SD (R9)(BX*8), X3, X4
 	VMOVSD       X4, (AX)(R10*8)
 	INCQ         BX
-	JNE          rows41
+	JNE          rows47
 
-done40:
+done46:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips36
-	JMP  done35
+	JNE  strips42
+	JMP  done41
 
-narrow39:
+narrow45:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -886,9 +974,9 @@ narrow39:
 	ADDQ         $0x03, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done42
+	JEQ          done48
 
-rows43:
+rows49:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X3
 	VFNMADD231SD (CX)(BX*8), X0, X3
@@ -896,13 +984,13 @@ rows43:
 	VFNMADD231SD (R8)(BX*8), X2, X3
 	VMOVSD       X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows43
+	JNE          rows49
 
-done42:
+done48:
 	MOVQ R8, CX
-	JMP  done35
+	JMP  done41
 
-narrow38:
+narrow44:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -918,22 +1006,22 @@ narrow38:
 	ADDQ         $0x02, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done44
+	JEQ          done50
 
-rows45:
+rows51:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X0, X2
 	VFNMADD231SD (DX)(BX*8), X1, X2
 	VMOVSD       X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows45
+	JNE          rows51
 
-done44:
+done50:
 	MOVQ DX, CX
-	JMP  done35
+	JMP  done41
 
-narrow37:
+narrow43:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -943,48 +1031,48 @@ narrow37:
 	ADDQ    $0x01, DI
 	MOVQ    DI, DX
 	TESTQ   DX, DX
-	JEQ     done46
+	JEQ     done52
 
-rows47:
+rows53:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X0, X1
 	VMOVSD       X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows47
+	JNE          rows53
 
-done46:
-done35:
-next31:
+done52:
+done41:
+next37:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks33
+	JNE  blocks39
 	VZEROUPPER
 	RET
 
-tall32:
+tall38:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather48:
+gather54:
 	MOVLQSX (SI)(DX*4), R8
 	VMOVSD  (AX)(R8*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather48
+	JNE     gather54
 
-strips50:
+strips56:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow51
+	JEQ  narrow57
 	CMPQ DX, $0x02
-	JEQ  narrow52
+	JEQ  narrow58
 	CMPQ DX, $0x03
-	JEQ  narrow53
+	JEQ  narrow59
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R9
@@ -1020,7 +1108,7 @@ strips50:
 	ANDQ         $-4, R10
 	MOVQ         R10, R11
 	SUBQ         DI, R11
-	JEQ          done55
+	JEQ          done61
 	LEAQ         window<>+0(SB), R12
 	VMOVUPD      (R12)(R11*8), Y4
 	LEAQ         -4(R10), R11
@@ -1035,12 +1123,12 @@ strips50:
 	VFNMADD231PD Y4, Y3, Y5
 	VMOVUPD      Y5, (BX)(R11*8)
 
-done55:
+done61:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done54
+	JEQ   done60
 
-vectors56:
+vectors62:
 	VMOVUPD      (BX)(R11*8), Y4
 	PREFETCHT0   4096(CX)(R11*8)
 	VMOVUPD      (CX)(R11*8), Y5
@@ -1056,15 +1144,15 @@ vectors56:
 	VFNMADD231PD Y5, Y3, Y4
 	VMOVUPD      Y4, (BX)(R11*8)
 	ADDQ         $0x04, R11
-	JNE          vectors56
+	JNE          vectors62
 
-done54:
+done60:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips50
-	JMP  done49
+	JNE  strips56
+	JMP  done55
 
-narrow53:
+narrow59:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R8
 	NOTQ         R8
@@ -1091,7 +1179,7 @@ narrow53:
 	ANDQ         $-4, R9
 	MOVQ         R9, R10
 	SUBQ         DI, R10
-	JEQ          done58
+	JEQ          done64
 	LEAQ         window<>+0(SB), R11
 	VMOVUPD      (R11)(R10*8), Y3
 	LEAQ         -4(R9), R10
@@ -1104,12 +1192,12 @@ narrow53:
 	VFNMADD231PD Y3, Y2, Y4
 	VMOVUPD      Y4, (BX)(R10*8)
 
-done58:
+done64:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done57
+	JEQ   done63
 
-vectors59:
+vectors65:
 	VMOVUPD      (BX)(R10*8), Y3
 	PREFETCHT0   4096(CX)(R10*8)
 	VMOVUPD      (CX)(R10*8), Y4
@@ -1122,13 +1210,13 @@ vectors59:
 	VFNMADD231PD Y4, Y2, Y3
 	VMOVUPD      Y3, (BX)(R10*8)
 	ADDQ         $0x04, R10
-	JNE          vectors59
+	JNE          vectors65
 
-done57:
+done63:
 	MOVQ R8, CX
-	JMP  done49
+	JMP  done55
 
-narrow52:
+narrow58:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1148,7 +1236,7 @@ narrow52:
 	ANDQ         $-4, R8
 	MOVQ         R8, R9
 	SUBQ         DI, R9
-	JEQ          done61
+	JEQ          done67
 	LEAQ         window<>+0(SB), R10
 	VMOVUPD      (R10)(R9*8), Y2
 	LEAQ         -4(R8), R9
@@ -1159,12 +1247,12 @@ narrow52:
 	VFNMADD231PD Y2, Y1, Y3
 	VMOVUPD      Y3, (BX)(R9*8)
 
-done61:
+done67:
 	MOVQ  R8, R9
 	TESTQ R8, R8
-	JEQ   done60
+	JEQ   done66
 
-vectors62:
+vectors68:
 	VMOVUPD      (BX)(R9*8), Y2
 	PREFETCHT0   4096(CX)(R9*8)
 	VMOVUPD      (CX)(R9*8), Y3
@@ -1174,13 +1262,13 @@ vectors62:
 	VFNMADD231PD Y3, Y1, Y2
 	VMOVUPD      Y2, (BX)(R9*8)
 	ADDQ         $0x04, R9
-	JNE          vectors62
+	JNE          vectors68
 
-done60:
+done66:
 	MOVQ DX, CX
-	JMP  done49
+	JMP  done55
 
-narrow51:
+narrow57:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1194,7 +1282,7 @@ narrow51:
 	ANDQ         $-4, DX
 	MOVQ         DX, R8
 	SUBQ         DI, R8
-	JEQ          done64
+	JEQ          done70
 	LEAQ         window<>+0(SB), R9
 	VMOVUPD      (R9)(R8*8), Y1
 	LEAQ         -4(DX), R8
@@ -1203,35 +1291,35 @@ narrow51:
 	VFNMADD231PD Y1, Y0, Y2
 	VMOVUPD      Y2, (BX)(R8*8)
 
-done64:
+done70:
 	MOVQ  DX, R8
 	TESTQ DX, DX
-	JEQ   done63
+	JEQ   done69
 
-vectors65:
+vectors71:
 	VMOVUPD      (BX)(R8*8), Y1
 	PREFETCHT0   4096(CX)(R8*8)
 	VMOVUPD      (CX)(R8*8), Y2
 	VFNMADD231PD Y2, Y0, Y1
 	VMOVUPD      Y1, (BX)(R8*8)
 	ADDQ         $0x04, R8
-	JNE          vectors65
+	JNE          vectors71
 
-done63:
-done49:
+done69:
+done55:
 	MOVQ  DI, CX
 	TESTQ CX, CX
-	JEQ   done66
+	JEQ   done72
 
-rows67:
+rows73:
 	VMOVSD  (BX)(CX*8), X0
 	MOVLQSX (SI)(CX*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows67
+	JNE     rows73
 
-done66:
-	JMP next31
+done72:
+	JMP next37
 
 // func backward1AVX2(blocks []Block, x []float64, work []float64)
 // Requires: AVX, FMA3, MMX+
@@ -1244,12 +1332,12 @@ TEXT ·backward1AVX2(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks70:
+blocks76:
 	MOVQ  (SP), CX
 	MOVQ  32(CX), DX
 	MOVQ  48(CX), BX
 	TESTQ BX, BX
-	JEQ   next68
+	JEQ   next74
 	MOVQ  24(CX), SI
 	LEAQ  (SI)(DX*4), SI
 	MOVQ  (CX), CX
@@ -1263,22 +1351,22 @@ blocks70:
 	IMULQ BX, DI
 	LEAQ  (CX)(DI*4), CX
 	CMPQ  DX, $0x14
-	JLT   thin71
+	JLT   thin77
 	CMPQ  BX, $0x04
-	JGE   tall69
+	JGE   tall75
 
-thin71:
-strips73:
+thin77:
+strips79:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow74
+	JEQ  narrow80
 	CMPQ DX, $0x02
-	JEQ  narrow75
+	JEQ  narrow81
 	CMPQ DX, $0x03
-	JEQ  narrow76
+	JEQ  narrow82
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
@@ -1295,9 +1383,9 @@ strips73:
 	VMOVSD  (AX)(BX*8), X3
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done77
+	JEQ     done83
 
-rows78:
+rows84:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X4, X0
@@ -1305,9 +1393,9 @@ rows78:
 	VFNMADD231SD (DI)(BX*8), X4, X2
 	VFNMADD231SD (R9)(BX*8), X4, X3
 	INCQ         BX
-	JNE          rows78
+	JNE          rows84
 
-done77:
+done83:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	VMOVSD       X3, (AX)(BX*8)
@@ -1325,10 +1413,10 @@ done77:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips73
-	JMP          done72
+	JNE          strips79
+	JMP          done78
 
-narrow76:
+narrow82:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DI
 	LEAQ    (DI)(R8*8), DX
@@ -1341,18 +1429,18 @@ narrow76:
 	VMOVSD  (AX)(BX*8), X2
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done79
+	JEQ     done85
 
-rows80:
+rows86:
 	MOVLQSX      (SI)(BX*4), R9
 	VMOVSD       (AX)(R9*8), X3
 	VFNMADD231SD (CX)(BX*8), X3, X0
 	VFNMADD231SD (DX)(BX*8), X3, X1
 	VFNMADD231SD (DI)(BX*8), X3, X2
 	INCQ         BX
-	JNE          rows80
+	JNE          rows86
 
-done79:
+done85:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	VMOVSD       X2, (AX)(BX*8)
@@ -1365,10 +1453,10 @@ done79:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips73
-	JMP          done72
+	JNE          strips79
+	JMP          done78
 
-narrow75:
+narrow81:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -1378,17 +1466,17 @@ narrow75:
 	VMOVSD  (AX)(BX*8), X1
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done81
+	JEQ     done87
 
-rows82:
+rows88:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X2, X0
 	VFNMADD231SD (DX)(BX*8), X2, X1
 	INCQ         BX
-	JNE          rows82
+	JNE          rows88
 
-done81:
+done87:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	VMOVSD       X1, (AX)(DX*8)
@@ -1397,65 +1485,65 @@ done81:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips73
-	JMP          done72
+	JNE          strips79
+	JMP          done78
 
-narrow74:
+narrow80:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	VMOVSD  (AX)(DX*8), X0
 	MOVQ    R8, DX
 	TESTQ   DX, DX
-	JEQ     done83
+	JEQ     done89
 
-rows84:
+rows90:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X1, X0
 	INCQ         DX
-	JNE          rows84
+	JNE          rows90
 
-done83:
+done89:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips73
+	JNE     strips79
 
-done72:
-next68:
+done78:
+next74:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks70
+	JNE  blocks76
 	VZEROUPPER
 	RET
 
-tall69:
+tall75:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather85:
+gather91:
 	MOVLQSX (SI)(DX*4), DI
 	VMOVSD  (AX)(DI*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather85
+	JNE     gather91
 
-strips87:
+strips93:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow88
+	JEQ  narrow94
 	CMPQ DX, $0x02
-	JEQ  narrow89
+	JEQ  narrow95
 	CMPQ DX, $0x03
-	JEQ  narrow90
+	JEQ  narrow96
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
@@ -1470,9 +1558,9 @@ strips87:
 	ANDQ   $-4, R10
 	MOVQ   $-4, R11
 	TESTQ  R10, R10
-	JEQ    done91
+	JEQ    done97
 
-vectors92:
+vectors98:
 	PREFETCHT0  -4096(BX)(R11*8)
 	VMOVUPD     (BX)(R11*8), Y4
 	PREFETCHT0  -4096(CX)(R11*8)
@@ -1489,12 +1577,12 @@ vectors92:
 	VFMADD231PD Y5, Y4, Y3
 	SUBQ        $0x04, R11
 	CMPQ        R11, R10
-	JGE         vectors92
+	JGE         vectors98
 
-done91:
+done97:
 	MOVQ        R10, R11
 	SUBQ        R8, R11
-	JEQ         done93
+	JEQ         done99
 	LEAQ        window<>+0(SB), R12
 	VMOVUPD     (R12)(R11*8), Y4
 	LEAQ        -4(R10), R10
@@ -1508,7 +1596,7 @@ done91:
 	VMASKMOVPD  (R9)(R10*8), Y4, Y4
 	VFMADD231PD Y4, Y5, Y3
 
-done93:
+done99:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VUNPCKLPD    X4, X4, X0
@@ -1558,10 +1646,10 @@ done93:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips87
-	JMP          done86
+	JNE          strips93
+	JMP          done92
 
-narrow90:
+narrow96:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DI
 	LEAQ   (DI)(R8*8), DX
@@ -1573,9 +1661,9 @@ narrow90:
 	ANDQ   $-4, R9
 	MOVQ   $-4, R10
 	TESTQ  R9, R9
-	JEQ    done94
+	JEQ    done100
 
-vectors95:
+vectors101:
 	PREFETCHT0  -4096(BX)(R10*8)
 	VMOVUPD     (BX)(R10*8), Y3
 	PREFETCHT0  -4096(CX)(R10*8)
@@ -1589,12 +1677,12 @@ vectors95:
 	VFMADD231PD Y4, Y3, Y2
 	SUBQ        $0x04, R10
 	CMPQ        R10, R9
-	JGE         vectors95
+	JGE         vectors101
 
-done94:
+done100:
 	MOVQ        R9, R10
 	SUBQ        R8, R10
-	JEQ         done96
+	JEQ         done102
 	LEAQ        window<>+0(SB), R11
 	VMOVUPD     (R11)(R10*8), Y3
 	LEAQ        -4(R9), R9
@@ -1606,7 +1694,7 @@ done94:
 	VMASKMOVPD  (DI)(R9*8), Y3, Y3
 	VFMADD231PD Y3, Y4, Y2
 
-done96:
+done102:
 	VEXTRACTF128 $0x01, Y0, X3
 	VADDPD       X0, X3, X3
 	VUNPCKLPD    X3, X3, X0
@@ -1643,10 +1731,10 @@ done96:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips87
-	JMP          done86
+	JNE          strips93
+	JMP          done92
 
-narrow89:
+narrow95:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -1656,9 +1744,9 @@ narrow89:
 	ANDQ   $-4, DI
 	MOVQ   $-4, R9
 	TESTQ  DI, DI
-	JEQ    done97
+	JEQ    done103
 
-vectors98:
+vectors104:
 	PREFETCHT0  -4096(BX)(R9*8)
 	VMOVUPD     (BX)(R9*8), Y2
 	PREFETCHT0  -4096(CX)(R9*8)
@@ -1669,12 +1757,12 @@ vectors98:
 	VFMADD231PD Y3, Y2, Y1
 	SUBQ        $0x04, R9
 	CMPQ        R9, DI
-	JGE         vectors98
+	JGE         vectors104
 
-done97:
+done103:
 	MOVQ        DI, R9
 	SUBQ        R8, R9
-	JEQ         done99
+	JEQ         done105
 	LEAQ        window<>+0(SB), R10
 	VMOVUPD     (R10)(R9*8), Y2
 	LEAQ        -4(DI), DI
@@ -1684,7 +1772,7 @@ done97:
 	VMASKMOVPD  (DX)(DI*8), Y2, Y2
 	VFMADD231PD Y2, Y3, Y1
 
-done99:
+done105:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X0, X2, X2
 	VUNPCKLPD    X2, X2, X0
@@ -1709,19 +1797,19 @@ done99:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips87
-	JMP          done86
+	JNE          strips93
+	JMP          done92
 
-narrow88:
+narrow94:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Y0, Y0, Y0
 	LEAQ   3(R8), DX
 	ANDQ   $-4, DX
 	MOVQ   $-4, DI
 	TESTQ  DX, DX
-	JEQ    done100
+	JEQ    done106
 
-vectors101:
+vectors107:
 	PREFETCHT0  -4096(BX)(DI*8)
 	VMOVUPD     (BX)(DI*8), Y1
 	PREFETCHT0  -4096(CX)(DI*8)
@@ -1729,12 +1817,12 @@ vectors101:
 	VFMADD231PD Y2, Y1, Y0
 	SUBQ        $0x04, DI
 	CMPQ        DI, DX
-	JGE         vectors101
+	JGE         vectors107
 
-done100:
+done106:
 	MOVQ        DX, DI
 	SUBQ        R8, DI
-	JEQ         done102
+	JEQ         done108
 	LEAQ        window<>+0(SB), R9
 	VMOVUPD     (R9)(DI*8), Y1
 	LEAQ        -4(DX), DX
@@ -1742,7 +1830,7 @@ done100:
 	VMASKMOVPD  (CX)(DX*8), Y1, Y1
 	VFMADD231PD Y1, Y2, Y0
 
-done102:
+done108:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKLPD    X1, X1, X0
@@ -1756,10 +1844,10 @@ done102:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips87
+	JNE          strips93
 
-done86:
-	JMP next68
+done92:
+	JMP next74
 
 // func forward2AVX2(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX2, FMA3, MMX+
@@ -1770,12 +1858,12 @@ TEXT ·forward2AVX2(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks105:
+blocks111:
 	MOVQ  (SP), CX
 	MOVQ  32(CX), DX
 	MOVQ  48(CX), BX
 	TESTQ BX, BX
-	JEQ   next103
+	JEQ   next109
 	MOVQ  24(CX), SI
 	LEAQ  (SI)(DX*4), SI
 	MOVQ  (CX), CX
@@ -1785,20 +1873,20 @@ blocks105:
 	ADDQ  DI, R8
 	MOVQ  R8, 16(SP)
 	CMPQ  DX, $0x14
-	JLT   thin106
+	JLT   thin112
 	CMPQ  BX, $0x04
-	JGE   tall104
+	JGE   tall110
 
-thin106:
-strips108:
+thin112:
+strips114:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow109
+	JEQ  narrow115
 	CMPQ DX, $0x02
-	JEQ  narrow110
+	JEQ  narrow116
 	CMPQ DX, $0x03
-	JEQ  narrow111
+	JEQ  narrow117
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -1843,9 +1931,9 @@ strips108:
 	ADDQ         $0x04, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done112
+	JEQ          done118
 
-rows113:
+rows119:
 	MOVLQSX      (SI)(BX*4), R8
 	ADDQ         R8, R8
 	VMOVUPD      (AX)(R8*8), X4
@@ -1859,15 +1947,15 @@ rows113:
 	VFNMADD231PD X5, X3, X4
 	VMOVUPD      X4, (AX)(R8*8)
 	INCQ         BX
-	JNE          rows113
+	JNE          rows119
 
-done112:
+done118:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips108
-	JMP  done107
+	JNE  strips114
+	JMP  done113
 
-narrow111:
+narrow117:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -1898,9 +1986,9 @@ narrow111:
 	ADDQ         $0x03, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done114
+	JEQ          done120
 
-rows115:
+rows121:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -1912,13 +2000,13 @@ rows115:
 	VFNMADD231PD X4, X2, X3
 	VMOVUPD      X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows115
+	JNE          rows121
 
-done114:
+done120:
 	MOVQ R9, CX
-	JMP  done107
+	JMP  done113
 
-narrow110:
+narrow116:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1938,9 +2026,9 @@ narrow110:
 	ADDQ         $0x02, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done116
+	JEQ          done122
 
-rows117:
+rows123:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -1950,13 +2038,13 @@ rows117:
 	VFNMADD231PD X3, X1, X2
 	VMOVUPD      X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows117
+	JNE          rows123
 
-done116:
+done122:
 	MOVQ DX, CX
-	JMP  done107
+	JMP  done113
 
-narrow109:
+narrow115:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -1967,9 +2055,9 @@ narrow109:
 	ADDQ    $0x01, DI
 	MOVQ    DI, DX
 	TESTQ   DX, DX
-	JEQ     done118
+	JEQ     done124
 
-rows119:
+rows125:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -1977,18 +2065,18 @@ rows119:
 	VFNMADD231PD X2, X0, X1
 	VMOVUPD      X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows119
+	JNE          rows125
 
-done118:
-done107:
-next103:
+done124:
+done113:
+next109:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks105
+	JNE  blocks111
 	VZEROUPPER
 	RET
 
-tall104:
+tall110:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
@@ -1996,24 +2084,24 @@ tall104:
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather120:
+gather126:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (R8)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather120
+	JNE     gather126
 
-strips122:
+strips128:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow123
+	JEQ  narrow129
 	CMPQ DX, $0x02
-	JEQ  narrow124
+	JEQ  narrow130
 	CMPQ DX, $0x03
-	JEQ  narrow125
+	JEQ  narrow131
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R10
@@ -2071,7 +2159,7 @@ strips122:
 	ANDQ         $-4, R11
 	MOVQ         R11, R12
 	SUBQ         DI, R12
-	JEQ          done127
+	JEQ          done133
 	LEAQ         window<>+0(SB), R13
 	VMOVUPD      (R13)(R12*8), Y8
 	LEAQ         -4(R11), R12
@@ -2092,12 +2180,12 @@ strips122:
 	VMOVUPD      Y9, (R8)(R12*8)
 	VMOVUPD      Y10, (BX)(R12*8)
 
-done127:
+done133:
 	MOVQ  R11, R12
 	TESTQ R11, R11
-	JEQ   done126
+	JEQ   done132
 
-vectors128:
+vectors134:
 	VMOVUPD      (R8)(R12*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
 	PREFETCHT0   4096(CX)(R12*8)
@@ -2119,15 +2207,15 @@ vectors128:
 	VMOVUPD      Y8, (R8)(R12*8)
 	VMOVUPD      Y9, (BX)(R12*8)
 	ADDQ         $0x04, R12
-	JNE          vectors128
+	JNE          vectors134
 
-done126:
+done132:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips122
-	JMP  done121
+	JNE  strips128
+	JMP  done127
 
-narrow125:
+narrow131:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R9
 	NOTQ         R9
@@ -2169,7 +2257,7 @@ narrow125:
 	ANDQ         $-4, R10
 	MOVQ         R10, R11
 	SUBQ         DI, R11
-	JEQ          done130
+	JEQ          done136
 	LEAQ         window<>+0(SB), R12
 	VMOVUPD      (R12)(R11*8), Y6
 	LEAQ         -4(R10), R11
@@ -2187,12 +2275,12 @@ narrow125:
 	VMOVUPD      Y7, (R8)(R11*8)
 	VMOVUPD      Y8, (BX)(R11*8)
 
-done130:
+done136:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done129
+	JEQ   done135
 
-vectors131:
+vectors137:
 	VMOVUPD      (R8)(R11*8), Y6
 	VMOVUPD      (BX)(R11*8), Y7
 	PREFETCHT0   4096(CX)(R11*8)
@@ -2210,13 +2298,13 @@ vectors131:
 	VMOVUPD      Y6, (R8)(R11*8)
 	VMOVUPD      Y7, (BX)(R11*8)
 	ADDQ         $0x04, R11
-	JNE          vectors131
+	JNE          vectors137
 
-done129:
+done135:
 	MOVQ R9, CX
-	JMP  done121
+	JMP  done127
 
-narrow124:
+narrow130:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -2245,7 +2333,7 @@ narrow124:
 	ANDQ         $-4, R9
 	MOVQ         R9, R10
 	SUBQ         DI, R10
-	JEQ          done133
+	JEQ          done139
 	LEAQ         window<>+0(SB), R11
 	VMOVUPD      (R11)(R10*8), Y4
 	LEAQ         -4(R9), R10
@@ -2260,12 +2348,12 @@ narrow124:
 	VMOVUPD      Y5, (R8)(R10*8)
 	VMOVUPD      Y6, (BX)(R10*8)
 
-done133:
+done139:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done132
+	JEQ   done138
 
-vectors134:
+vectors140:
 	VMOVUPD      (R8)(R10*8), Y4
 	VMOVUPD      (BX)(R10*8), Y5
 	PREFETCHT0   4096(CX)(R10*8)
@@ -2279,13 +2367,13 @@ vectors134:
 	VMOVUPD      Y4, (R8)(R10*8)
 	VMOVUPD      Y5, (BX)(R10*8)
 	ADDQ         $0x04, R10
-	JNE          vectors134
+	JNE          vectors140
 
-done132:
+done138:
 	MOVQ DX, CX
-	JMP  done121
+	JMP  done127
 
-narrow123:
+narrow129:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -2303,7 +2391,7 @@ narrow123:
 	ANDQ         $-4, DX
 	MOVQ         DX, R9
 	SUBQ         DI, R9
-	JEQ          done136
+	JEQ          done142
 	LEAQ         window<>+0(SB), R10
 	VMOVUPD      (R10)(R9*8), Y2
 	LEAQ         -4(DX), R9
@@ -2315,12 +2403,12 @@ narrow123:
 	VMOVUPD      Y3, (R8)(R9*8)
 	VMOVUPD      Y4, (BX)(R9*8)
 
-done136:
+done142:
 	MOVQ  DX, R9
 	TESTQ DX, DX
-	JEQ   done135
+	JEQ   done141
 
-vectors137:
+vectors143:
 	VMOVUPD      (R8)(R9*8), Y2
 	VMOVUPD      (BX)(R9*8), Y3
 	PREFETCHT0   4096(CX)(R9*8)
@@ -2330,25 +2418,25 @@ vectors137:
 	VMOVUPD      Y2, (R8)(R9*8)
 	VMOVUPD      Y3, (BX)(R9*8)
 	ADDQ         $0x04, R9
-	JNE          vectors137
+	JNE          vectors143
 
-done135:
-done121:
+done141:
+done127:
 	MOVQ  DI, CX
 	TESTQ CX, CX
-	JEQ   done138
+	JEQ   done144
 
-rows139:
+rows145:
 	VMOVSD  (R8)(CX*8), X0
 	VMOVHPD (BX)(CX*8), X0, X0
 	MOVLQSX (SI)(CX*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows139
+	JNE     rows145
 
-done138:
-	JMP next103
+done144:
+	JMP next109
 
 // func backward2AVX2(blocks []Block, x []float64, work []float64)
 // Requires: AVX, FMA3, MMX+
@@ -2361,12 +2449,12 @@ TEXT ·backward2AVX2(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks142:
+blocks148:
 	MOVQ  (SP), CX
 	MOVQ  32(CX), DX
 	MOVQ  48(CX), BX
 	TESTQ BX, BX
-	JEQ   next140
+	JEQ   next146
 	MOVQ  24(CX), SI
 	LEAQ  (SI)(DX*4), SI
 	MOVQ  (CX), CX
@@ -2380,22 +2468,22 @@ blocks142:
 	IMULQ BX, DI
 	LEAQ  (CX)(DI*4), CX
 	CMPQ  DX, $0x14
-	JLT   thin143
+	JLT   thin149
 	CMPQ  BX, $0x04
-	JGE   tall141
+	JGE   tall147
 
-thin143:
-strips145:
+thin149:
+strips151:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow146
+	JEQ  narrow152
 	CMPQ DX, $0x02
-	JEQ  narrow147
+	JEQ  narrow153
 	CMPQ DX, $0x03
-	JEQ  narrow148
+	JEQ  narrow154
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R10
@@ -2416,9 +2504,9 @@ strips145:
 	VMOVUPD (AX)(BX*8), X3
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done149
+	JEQ     done155
 
-rows150:
+rows156:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X4
@@ -2431,9 +2519,9 @@ rows150:
 	VMOVDDUP     (R10)(BX*8), X5
 	VFNMADD231PD X5, X4, X3
 	INCQ         BX
-	JNE          rows150
+	JNE          rows156
 
-done149:
+done155:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -2461,10 +2549,10 @@ done149:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips145
-	JMP          done144
+	JNE          strips151
+	JMP          done150
 
-narrow148:
+narrow154:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
 	LEAQ    (R9)(R8*8), DX
@@ -2480,9 +2568,9 @@ narrow148:
 	VMOVUPD (AX)(BX*8), X2
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done151
+	JEQ     done157
 
-rows152:
+rows158:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -2493,9 +2581,9 @@ rows152:
 	VMOVDDUP     (R9)(BX*8), X4
 	VFNMADD231PD X4, X3, X2
 	INCQ         BX
-	JNE          rows152
+	JNE          rows158
 
-done151:
+done157:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -2514,10 +2602,10 @@ done151:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips145
-	JMP          done144
+	JNE          strips151
+	JMP          done150
 
-narrow147:
+narrow153:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -2529,9 +2617,9 @@ narrow147:
 	VMOVUPD (AX)(BX*8), X1
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done153
+	JEQ     done159
 
-rows154:
+rows160:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -2540,9 +2628,9 @@ rows154:
 	VMOVDDUP     (DX)(BX*8), X3
 	VFNMADD231PD X3, X2, X1
 	INCQ         BX
-	JNE          rows154
+	JNE          rows160
 
-done153:
+done159:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	ADDQ         DX, DX
@@ -2554,45 +2642,45 @@ done153:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips145
-	JMP          done144
+	JNE          strips151
+	JMP          done150
 
-narrow146:
+narrow152:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD (AX)(DX*8), X0
 	MOVQ    R8, DX
 	TESTQ   DX, DX
-	JEQ     done155
+	JEQ     done161
 
-rows156:
+rows162:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
 	VMOVDDUP     (CX)(DX*8), X2
 	VFNMADD231PD X2, X1, X0
 	INCQ         DX
-	JNE          rows156
+	JNE          rows162
 
-done155:
+done161:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips145
+	JNE     strips151
 
-done144:
-next140:
+done150:
+next146:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks142
+	JNE  blocks148
 	VZEROUPPER
 	RET
 
-tall141:
+tall147:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
@@ -2600,26 +2688,26 @@ tall141:
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather157:
+gather163:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (DI)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather157
+	JNE     gather163
 
-strips159:
+strips165:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow160
+	JEQ  narrow166
 	CMPQ DX, $0x02
-	JEQ  narrow161
+	JEQ  narrow167
 	CMPQ DX, $0x03
-	JEQ  narrow162
+	JEQ  narrow168
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R10
@@ -2638,9 +2726,9 @@ strips159:
 	ANDQ   $-4, R11
 	MOVQ   $-4, R12
 	TESTQ  R11, R11
-	JEQ    done163
+	JEQ    done169
 
-vectors164:
+vectors170:
 	PREFETCHT0  -4096(DI)(R12*8)
 	VMOVUPD     (DI)(R12*8), Y8
 	PREFETCHT0  -4096(BX)(R12*8)
@@ -2663,12 +2751,12 @@ vectors164:
 	VFMADD231PD Y10, Y9, Y7
 	SUBQ        $0x04, R12
 	CMPQ        R12, R11
-	JGE         vectors164
+	JGE         vectors170
 
-done163:
+done169:
 	MOVQ        R11, R12
 	SUBQ        R8, R12
-	JEQ         done165
+	JEQ         done171
 	LEAQ        window<>+0(SB), R13
 	VMOVUPD     (R13)(R12*8), Y8
 	LEAQ        -4(R11), R11
@@ -2687,7 +2775,7 @@ done163:
 	VFMADD231PD Y8, Y9, Y6
 	VFMADD231PD Y8, Y10, Y7
 
-done165:
+done171:
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X0, X8, X8
 	VEXTRACTF128 $0x01, Y1, X0
@@ -2763,10 +2851,10 @@ done165:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips159
-	JMP          done158
+	JNE          strips165
+	JMP          done164
 
-narrow162:
+narrow168:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
 	LEAQ   (R9)(R8*8), DX
@@ -2781,9 +2869,9 @@ narrow162:
 	ANDQ   $-4, R10
 	MOVQ   $-4, R11
 	TESTQ  R10, R10
-	JEQ    done166
+	JEQ    done172
 
-vectors167:
+vectors173:
 	PREFETCHT0  -4096(DI)(R11*8)
 	VMOVUPD     (DI)(R11*8), Y6
 	PREFETCHT0  -4096(BX)(R11*8)
@@ -2802,12 +2890,12 @@ vectors167:
 	VFMADD231PD Y8, Y7, Y5
 	SUBQ        $0x04, R11
 	CMPQ        R11, R10
-	JGE         vectors167
+	JGE         vectors173
 
-done166:
+done172:
 	MOVQ        R10, R11
 	SUBQ        R8, R11
-	JEQ         done168
+	JEQ         done174
 	LEAQ        window<>+0(SB), R12
 	VMOVUPD     (R12)(R11*8), Y6
 	LEAQ        -4(R10), R10
@@ -2823,7 +2911,7 @@ done166:
 	VFMADD231PD Y6, Y7, Y4
 	VFMADD231PD Y6, Y8, Y5
 
-done168:
+done174:
 	VEXTRACTF128 $0x01, Y0, X6
 	VADDPD       X0, X6, X6
 	VEXTRACTF128 $0x01, Y1, X0
@@ -2878,10 +2966,10 @@ done168:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips159
-	JMP          done158
+	JNE          strips165
+	JMP          done164
 
-narrow161:
+narrow167:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -2893,9 +2981,9 @@ narrow161:
 	ANDQ   $-4, R9
 	MOVQ   $-4, R10
 	TESTQ  R9, R9
-	JEQ    done169
+	JEQ    done175
 
-vectors170:
+vectors176:
 	PREFETCHT0  -4096(DI)(R10*8)
 	VMOVUPD     (DI)(R10*8), Y4
 	PREFETCHT0  -4096(BX)(R10*8)
@@ -2910,12 +2998,12 @@ vectors170:
 	VFMADD231PD Y6, Y5, Y3
 	SUBQ        $0x04, R10
 	CMPQ        R10, R9
-	JGE         vectors170
+	JGE         vectors176
 
-done169:
+done175:
 	MOVQ        R9, R10
 	SUBQ        R8, R10
-	JEQ         done171
+	JEQ         done177
 	LEAQ        window<>+0(SB), R11
 	VMOVUPD     (R11)(R10*8), Y4
 	LEAQ        -4(R9), R9
@@ -2928,7 +3016,7 @@ done169:
 	VFMADD231PD Y4, Y5, Y2
 	VFMADD231PD Y4, Y6, Y3
 
-done171:
+done177:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VEXTRACTF128 $0x01, Y1, X0
@@ -2964,10 +3052,10 @@ done171:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips159
-	JMP          done158
+	JNE          strips165
+	JMP          done164
 
-narrow160:
+narrow166:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -2975,9 +3063,9 @@ narrow160:
 	ANDQ   $-4, DX
 	MOVQ   $-4, R9
 	TESTQ  DX, DX
-	JEQ    done172
+	JEQ    done178
 
-vectors173:
+vectors179:
 	PREFETCHT0  -4096(DI)(R9*8)
 	VMOVUPD     (DI)(R9*8), Y2
 	PREFETCHT0  -4096(BX)(R9*8)
@@ -2988,12 +3076,12 @@ vectors173:
 	VFMADD231PD Y4, Y3, Y1
 	SUBQ        $0x04, R9
 	CMPQ        R9, DX
-	JGE         vectors173
+	JGE         vectors179
 
-done172:
+done178:
 	MOVQ        DX, R9
 	SUBQ        R8, R9
-	JEQ         done174
+	JEQ         done180
 	LEAQ        window<>+0(SB), R10
 	VMOVUPD     (R10)(R9*8), Y2
 	LEAQ        -4(DX), DX
@@ -3003,7 +3091,7 @@ done172:
 	VFMADD231PD Y2, Y3, Y0
 	VFMADD231PD Y2, Y4, Y1
 
-done174:
+done180:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X0, X2, X2
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3022,13 +3110,59 @@ done174:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips159
+	JNE          strips165
 
-done158:
-	JMP next140
+done164:
+	JMP next146
+
+// func clearColumnsAVX512(a []float64, stride int, size int, from int, to int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·clearColumnsAVX512(SB), $0-56
+	MOVQ   stride+24(FP), AX
+	SHLQ   $0x03, AX
+	MOVQ   from+40(FP), CX
+	MOVQ   to+48(FP), DX
+	MOVQ   AX, BX
+	IMULQ  CX, BX
+	ADDQ   a_base+0(FP), BX
+	VXORPD Z0, Z0, Z0
+	CMPQ   CX, DX
+	JGE    done182
+	CMPQ   AX, $0x00000080
+	JGT    large181
+	IMULQ  AX, DX
+	ADDQ   a_base+0(FP), DX
+
+blocks183:
+	VMOVUPD Z0, (BX)
+	ADDQ    $0x40, BX
+	CMPQ    BX, DX
+	JCS     blocks183
+	JMP     done182
+
+large181:
+	MOVQ CX, SI
+	ANDQ $-8, SI
+	LEAQ (BX)(SI*8), SI
+	MOVQ size+32(FP), DI
+	LEAQ (BX)(DI*8), DI
+
+blocks184:
+	VMOVUPD Z0, (SI)
+	ADDQ    $0x40, SI
+	CMPQ    SI, DI
+	JCS     blocks184
+	ADDQ    AX, BX
+	INCQ    CX
+	CMPQ    CX, DX
+	JLT     large181
+
+done182:
+	VZEROUPPER
+	RET
 
 // func eliminateAVX512(f *Front, j int, limit int, end int) int
-// Requires: AVX, AVX512DQ, AVX512F, CMOV
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+
 TEXT ·eliminateAVX512(SB), $0-40
 	MOVQ         f+0(FP), AX
 	MOVQ         j+8(FP), CX
@@ -3049,15 +3183,15 @@ TEXT ·eliminateAVX512(SB), $0-40
 	MOVQ  40(AX), DI
 	LEAQ  -8(DI)(SI*4), SI
 
-next177:
+next187:
 	CMPQ CX, limit+16(FP)
-	JGE  done176
+	JGE  done186
 	MOVQ 64(AX), DI
 	CMPB (DI)(CX*1), $0x00
-	JEQ  single175
+	JEQ  single185
 	LEAQ 1(CX), DI
 	CMPQ DI, limit+16(FP)
-	JGE  single175
+	JGE  single185
 
 	// A 2×2 pivot [a b; b c], with inverse [p q; q s].
 	LEAQ         (BX)(DX*1), DI
@@ -3071,11 +3205,11 @@ next177:
 	VDIVSD       X7, X8, X8
 	VXORPD       X9, X9, X9
 	VUCOMISD     X9, X8
-	JEQ          single175
+	JEQ          single185
 	VMULSD       minDeterminant<>+0(SB), X6, X6
 	VANDPD       X1, X7, X9
 	VUCOMISD     X6, X9
-	JCS          single175
+	JCS          single185
 	VXORPD       X6, X6, X6
 	VSUBSD       X4, X6, X6
 	VMULSD       X5, X8, X4
@@ -3084,13 +3218,13 @@ next177:
 	VMOVSD       144(AX), X8
 	VANDPD       X1, X4, X9
 	VUCOMISD     X9, X8
-	JCS          single175
+	JCS          single185
 	VANDPD       X1, X5, X9
 	VUCOMISD     X9, X8
-	JCS          single175
+	JCS          single185
 	VANDPD       X1, X6, X9
 	VUCOMISD     X9, X8
-	JCS          single175
+	JCS          single185
 	VBROADCASTSD X5, Z8
 	VBROADCASTSD X4, Z9
 	VBROADCASTSD X6, Z10
@@ -3099,12 +3233,12 @@ next177:
 	LEAQ         -16(SI)(R8*8), R8
 	LEAQ         2(CX), R9
 	CMPQ         R9, 32(AX)
-	JGE          stored178
+	JGE          stored188
 	ANDQ         $-8, R9
 	LEAQ         1(CX), R10
 	VPBROADCASTQ R10, Z11
 
-store179:
+store189:
 	VPBROADCASTQ R9, Z12
 	VPADDQ       count<>+0(SB), Z12, Z12
 	VPCMPGTQ     Z11, Z12, K1
@@ -3118,18 +3252,20 @@ store179:
 	VANDPD       Z1, Z14, Z13
 	VCMPPD       $0x16, Z2, Z13, K1, K2
 	KORTESTB     K2, K2
-	JNE          single175
+	JNE          single185
+	PREFETCHT0   2048(SI)(R9*8)
 	VMOVUPD      Z14, K1, (SI)(R9*8)
 	VANDPD       Z1, Z12, Z13
 	VCMPPD       $0x16, Z2, Z13, K1, K2
 	KORTESTB     K2, K2
-	JNE          single175
+	JNE          single185
+	PREFETCHT0   2048(R8)(R9*8)
 	VMOVUPD      Z12, K1, (R8)(R9*8)
 	ADDQ         $0x08, R9
 	CMPQ         R9, 32(AX)
-	JLT          store179
+	JLT          store189
 
-stored178:
+stored188:
 	MOVQ    $0x00000000, 8(SI)(CX*8)
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*4), R8
@@ -3156,10 +3292,10 @@ stored178:
 	ADDQ  R8, 152(AX)
 	LEAQ  2(CX), R8
 	CMPQ  R8, end+24(FP)
-	JGE   updated180
+	JGE   updated190
 	ANDQ  $-8, R8
 
-rows181:
+rows191:
 	VMOVUPD     (BX)(R8*8), Z3
 	VMOVUPD     (DI)(R8*8), Z4
 	VMULPD      Z3, Z9, Z5
@@ -3173,7 +3309,7 @@ rows181:
 	CMPQ        R8, R11
 	CMOVQLT     R8, R11
 
-along182:
+along192:
 	ADDQ              DX, R9
 	VMOVUPD           (R9), Z4
 	VFNMADD231PD.BCST (BX)(R10*8), Z5, Z4
@@ -3181,11 +3317,11 @@ along182:
 	VMOVUPD           Z4, (R9)
 	INCQ              R10
 	CMPQ              R10, R11
-	JLT               along182
+	JLT               along192
 	CMPQ              R8, 32(AX)
-	JLT               rows181
+	JLT               rows191
 
-updated180:
+updated190:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
@@ -3198,29 +3334,29 @@ updated180:
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next177
+	JMP  next187
 
-single175:
+single185:
 	// A 1×1 pivot.
 	VMOVSD       (BX)(CX*8), X3
 	VMOVSD       one<>+0(SB), X4
 	VDIVSD       X3, X4, X4
 	VXORPD       X3, X3, X3
 	VUCOMISD     X3, X4
-	JEQ          done176
+	JEQ          done186
 	VMOVSD       144(AX), X3
 	VANDPD       X1, X4, X5
 	VUCOMISD     X5, X3
-	JCS          done176
+	JCS          done186
 	VBROADCASTSD X4, Z3
 	LEAQ         1(CX), DI
 	CMPQ         DI, 32(AX)
-	JGE          stored183
+	JGE          stored193
 	ANDQ         $-8, DI
 	LEAQ         (CX), R8
 	VPBROADCASTQ R8, Z5
 
-store184:
+store194:
 	VPBROADCASTQ DI, Z6
 	VPADDQ       count<>+0(SB), Z6, Z6
 	VPCMPGTQ     Z5, Z6, K1
@@ -3230,13 +3366,14 @@ store184:
 	VANDPD       Z1, Z6, Z7
 	VCMPPD       $0x16, Z2, Z7, K1, K2
 	KORTESTB     K2, K2
-	JNE          done176
+	JNE          done186
+	PREFETCHT0   2048(SI)(DI*8)
 	VMOVUPD      Z6, K1, (SI)(DI*8)
 	ADDQ         $0x08, DI
 	CMPQ         DI, 32(AX)
-	JLT          store184
+	JLT          store194
 
-stored183:
+stored193:
 	MOVQ    88(AX), DI
 	MOVLQSX (DI)(CX*4), DI
 	VXORPD  X5, X5, X5
@@ -3250,10 +3387,10 @@ stored183:
 	ADDQ    DI, 152(AX)
 	LEAQ    1(CX), DI
 	CMPQ    DI, end+24(FP)
-	JGE     updated185
+	JGE     updated195
 	ANDQ    $-8, DI
 
-rows186:
+rows196:
 	VMOVUPD (BX)(DI*8), Z4
 	VMULPD  Z4, Z3, Z4
 	LEAQ    (BX)(DI*8), R8
@@ -3263,27 +3400,27 @@ rows186:
 	CMPQ    DI, R10
 	CMOVQLT DI, R10
 
-along187:
+along197:
 	ADDQ              DX, R8
 	VMOVUPD           (R8), Z5
 	VFNMADD231PD.BCST (BX)(R9*8), Z4, Z5
 	VMOVUPD           Z5, (R8)
 	INCQ              R9
 	CMPQ              R9, R10
-	JLT               along187
+	JLT               along197
 	CMPQ              DI, 32(AX)
-	JLT               rows186
+	JLT               rows196
 
-updated185:
+updated195:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next177
+	JMP  next187
 
-done176:
+done186:
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -3301,7 +3438,7 @@ TEXT ·extendAddAVX512(SB), $0-32
 	IMULQ BX, DI
 	ADDQ  24(AX), DI
 
-runs188:
+runs198:
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*8), R9
 	MOVL    4(R8)(CX*8), R8
@@ -3317,7 +3454,7 @@ runs188:
 	CMOVQGT to+24(FP), R8
 	MOVQ    from+16(FP), R10
 
-columns189:
+columns199:
 	MOVLQSX     (DX)(R10*4), R12
 	IMULQ       SI, R12
 	VEXPANDPD.Z (R11), K1, Z0
@@ -3326,10 +3463,10 @@ columns189:
 	ADDQ        BX, R11
 	INCQ        R10
 	CMPQ        R10, R8
-	JLT         columns189
+	JLT         columns199
 	INCQ        CX
 	CMPQ        CX, 96(AX)
-	JLT         runs188
+	JLT         runs198
 	VZEROUPPER
 	RET
 
@@ -3345,9 +3482,9 @@ TEXT ·multiplyAVX512(SB), $0-8
 	MOVQ 80(AX), DI
 	SHLQ $0x03, DI
 
-tiles191:
+tiles201:
 	CMPQ       BX, $0x18
-	JLT        lower190
+	JLT        lower200
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -3411,7 +3548,7 @@ tiles191:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth192:
+depth202:
 	VMOVUPD      (R8), Z24
 	VMOVUPD      64(R8), Z25
 	VMOVUPD      128(R8), Z26
@@ -3451,7 +3588,7 @@ depth192:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth192
+	JNE          depth202
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -3463,7 +3600,7 @@ depth192:
 	VSUBPD       Z2, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted193
+	JEQ          subtracted203
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z3, Z0, Z0
@@ -3475,7 +3612,7 @@ depth192:
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted193
+	JEQ          subtracted203
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
@@ -3487,7 +3624,7 @@ depth192:
 	VSUBPD       Z8, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted193
+	JEQ          subtracted203
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z9, Z0, Z0
@@ -3499,7 +3636,7 @@ depth192:
 	VSUBPD       Z11, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted193
+	JEQ          subtracted203
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z12, Z0, Z0
@@ -3511,7 +3648,7 @@ depth192:
 	VSUBPD       Z14, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted193
+	JEQ          subtracted203
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z15, Z0, Z0
@@ -3523,7 +3660,7 @@ depth192:
 	VSUBPD       Z17, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted193
+	JEQ          subtracted203
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z18, Z0, Z0
@@ -3535,7 +3672,7 @@ depth192:
 	VSUBPD       Z20, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted193
+	JEQ          subtracted203
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z21, Z0, Z0
@@ -3547,18 +3684,18 @@ depth192:
 	VSUBPD       Z23, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 
-subtracted193:
+subtracted203:
 	ADDQ $0x000000c0, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x18, BX
-	JMP  tiles191
+	JMP  tiles201
 
-lower190:
-tiles195:
+lower200:
+tiles205:
 	CMPQ       BX, $0x10
-	JLT        lower194
+	JLT        lower204
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -3606,7 +3743,7 @@ tiles195:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth196:
+depth206:
 	VMOVUPD      (R8), Z16
 	VMOVUPD      64(R8), Z17
 	VBROADCASTSD (R9), Z18
@@ -3637,7 +3774,7 @@ depth196:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth196
+	JNE          depth206
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z16
 	VSUBPD       Z0, Z16, Z16
@@ -3646,7 +3783,7 @@ depth196:
 	VSUBPD       Z1, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted197
+	JEQ          subtracted207
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z2, Z0, Z0
@@ -3655,7 +3792,7 @@ depth196:
 	VSUBPD       Z3, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted197
+	JEQ          subtracted207
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z4, Z0, Z0
@@ -3664,7 +3801,7 @@ depth196:
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted197
+	JEQ          subtracted207
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
@@ -3673,7 +3810,7 @@ depth196:
 	VSUBPD       Z7, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted197
+	JEQ          subtracted207
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z8, Z0, Z0
@@ -3682,7 +3819,7 @@ depth196:
 	VSUBPD       Z9, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted197
+	JEQ          subtracted207
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z10, Z0, Z0
@@ -3691,7 +3828,7 @@ depth196:
 	VSUBPD       Z11, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted197
+	JEQ          subtracted207
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z12, Z0, Z0
@@ -3700,7 +3837,7 @@ depth196:
 	VSUBPD       Z13, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted197
+	JEQ          subtracted207
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z14, Z0, Z0
@@ -3709,18 +3846,18 @@ depth196:
 	VSUBPD       Z15, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 
-subtracted197:
+subtracted207:
 	ADDQ $0x00000080, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x10, BX
-	JMP  tiles195
+	JMP  tiles205
 
-lower194:
-tiles199:
+lower204:
+tiles209:
 	CMPQ       BX, $0x08
-	JLT        lower198
+	JLT        lower208
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -3752,7 +3889,7 @@ tiles199:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth200:
+depth210:
 	VMOVUPD      (R8), Z8
 	VBROADCASTSD (R9), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -3774,63 +3911,63 @@ depth200:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth200
+	JNE          depth210
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z8
 	VSUBPD       Z0, Z8, Z8
 	VMOVUPD      Z8, (R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted201
+	JEQ          subtracted211
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted201
+	JEQ          subtracted211
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z2, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted201
+	JEQ          subtracted211
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z3, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted201
+	JEQ          subtracted211
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z4, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted201
+	JEQ          subtracted211
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted201
+	JEQ          subtracted211
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted201
+	JEQ          subtracted211
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z7, Z0, Z0
 	VMOVUPD      Z0, (R8)
 
-subtracted201:
+subtracted211:
 	ADDQ $0x00000040, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x08, BX
-	JMP  tiles199
+	JMP  tiles209
 
-lower198:
+lower208:
 	VZEROUPPER
 	RET
 
@@ -3845,34 +3982,34 @@ TEXT ·packAVX512(SB), $0-72
 	MOVQ   depth+64(FP), SI
 	IMUL3Q $0x000000c0, SI, DI
 
-columns203:
+columns213:
 	MOVQ AX, R8
 	XORQ R9, R9
 
-tiles204:
+tiles214:
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, (R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next202
+	JGE     next212
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, 64(R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next202
+	JGE     next212
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, 128(R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next202
+	JGE     next212
 	ADDQ    DI, R8
-	JMP     tiles204
+	JMP     tiles214
 
-next202:
+next212:
 	ADDQ DX, CX
 	ADDQ $0x000000c0, AX
 	DECQ SI
-	JNE  columns203
+	JNE  columns213
 	VZEROUPPER
 	RET
 
@@ -3885,12 +4022,12 @@ TEXT ·forward1AVX512(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks207:
+blocks217:
 	MOVQ  (SP), CX
 	MOVQ  32(CX), DX
 	MOVQ  48(CX), BX
 	TESTQ BX, BX
-	JEQ   next205
+	JEQ   next215
 	MOVQ  24(CX), SI
 	LEAQ  (SI)(DX*4), SI
 	MOVQ  (CX), CX
@@ -3900,20 +4037,20 @@ blocks207:
 	ADDQ  DI, R8
 	MOVQ  R8, 16(SP)
 	CMPQ  DX, $0x14
-	JLT   thin208
+	JLT   thin218
 	CMPQ  BX, $0x04
-	JGE   tall206
+	JGE   tall216
 
-thin208:
-strips210:
+thin218:
+strips220:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow211
+	JEQ  narrow221
 	CMPQ DX, $0x02
-	JEQ  narrow212
+	JEQ  narrow222
 	CMPQ DX, $0x03
-	JEQ  narrow213
+	JEQ  narrow223
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -3945,9 +4082,9 @@ strips210:
 	ADDQ         $0x04, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done214
+	JEQ          done224
 
-rows215:
+rows225:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X0, X4
@@ -3956,15 +4093,15 @@ rows215:
 	VFNMADD231SD (R9)(BX*8), X3, X4
 	VMOVSD       X4, (AX)(R10*8)
 	INCQ         BX
-	JNE          rows215
+	JNE          rows225
 
-done214:
+done224:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips210
-	JMP  done209
+	JNE  strips220
+	JMP  done219
 
-narrow213:
+narrow223:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -3987,9 +4124,9 @@ narrow213:
 	ADDQ         $0x03, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done216
+	JEQ          done226
 
-rows217:
+rows227:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X3
 	VFNMADD231SD (CX)(BX*8), X0, X3
@@ -3997,13 +4134,13 @@ rows217:
 	VFNMADD231SD (R8)(BX*8), X2, X3
 	VMOVSD       X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows217
+	JNE          rows227
 
-done216:
+done226:
 	MOVQ R8, CX
-	JMP  done209
+	JMP  done219
 
-narrow212:
+narrow222:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -4019,22 +4156,22 @@ narrow212:
 	ADDQ         $0x02, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done218
+	JEQ          done228
 
-rows219:
+rows229:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X0, X2
 	VFNMADD231SD (DX)(BX*8), X1, X2
 	VMOVSD       X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows219
+	JNE          rows229
 
-done218:
+done228:
 	MOVQ DX, CX
-	JMP  done209
+	JMP  done219
 
-narrow211:
+narrow221:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -4044,48 +4181,48 @@ narrow211:
 	ADDQ    $0x01, DI
 	MOVQ    DI, DX
 	TESTQ   DX, DX
-	JEQ     done220
+	JEQ     done230
 
-rows221:
+rows231:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X0, X1
 	VMOVSD       X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows221
+	JNE          rows231
 
-done220:
-done209:
-next205:
+done230:
+done219:
+next215:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks207
+	JNE  blocks217
 	VZEROUPPER
 	RET
 
-tall206:
+tall216:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather222:
+gather232:
 	MOVLQSX (SI)(DX*4), R8
 	VMOVSD  (AX)(R8*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather222
+	JNE     gather232
 
-strips224:
+strips234:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow225
+	JEQ  narrow235
 	CMPQ DX, $0x02
-	JEQ  narrow226
+	JEQ  narrow236
 	CMPQ DX, $0x03
-	JEQ  narrow227
+	JEQ  narrow237
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R9
@@ -4121,7 +4258,7 @@ strips224:
 	ANDQ          $-8, R10
 	MOVQ          R10, R11
 	SUBQ          DI, R11
-	JEQ           done229
+	JEQ           done239
 	VPBROADCASTQ  R11, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -4137,12 +4274,12 @@ strips224:
 	VFNMADD231PD  Z5, Z3, Z4
 	VMOVUPD       Z4, (BX)(R11*8)
 
-done229:
+done239:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done228
+	JEQ   done238
 
-vectors230:
+vectors240:
 	VMOVUPD      (BX)(R11*8), Z4
 	PREFETCHT0   4096(CX)(R11*8)
 	VMOVUPD      (CX)(R11*8), Z5
@@ -4158,15 +4295,15 @@ vectors230:
 	VFNMADD231PD Z5, Z3, Z4
 	VMOVUPD      Z4, (BX)(R11*8)
 	ADDQ         $0x08, R11
-	JNE          vectors230
+	JNE          vectors240
 
-done228:
+done238:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips224
-	JMP  done223
+	JNE  strips234
+	JMP  done233
 
-narrow227:
+narrow237:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R8
 	NOTQ          R8
@@ -4193,7 +4330,7 @@ narrow227:
 	ANDQ          $-8, R9
 	MOVQ          R9, R10
 	SUBQ          DI, R10
-	JEQ           done232
+	JEQ           done242
 	VPBROADCASTQ  R10, Z3
 	VPADDQ        count<>+0(SB), Z3, Z3
 	VPCMPGTQ.BCST count<>+56(SB), Z3, K1
@@ -4207,12 +4344,12 @@ narrow227:
 	VFNMADD231PD  Z4, Z2, Z3
 	VMOVUPD       Z3, (BX)(R10*8)
 
-done232:
+done242:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done231
+	JEQ   done241
 
-vectors233:
+vectors243:
 	VMOVUPD      (BX)(R10*8), Z3
 	PREFETCHT0   4096(CX)(R10*8)
 	VMOVUPD      (CX)(R10*8), Z4
@@ -4225,13 +4362,13 @@ vectors233:
 	VFNMADD231PD Z4, Z2, Z3
 	VMOVUPD      Z3, (BX)(R10*8)
 	ADDQ         $0x08, R10
-	JNE          vectors233
+	JNE          vectors243
 
-done231:
+done241:
 	MOVQ R8, CX
-	JMP  done223
+	JMP  done233
 
-narrow226:
+narrow236:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -4251,7 +4388,7 @@ narrow226:
 	ANDQ          $-8, R8
 	MOVQ          R8, R9
 	SUBQ          DI, R9
-	JEQ           done235
+	JEQ           done245
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -4263,12 +4400,12 @@ narrow226:
 	VFNMADD231PD  Z3, Z1, Z2
 	VMOVUPD       Z2, (BX)(R9*8)
 
-done235:
+done245:
 	MOVQ  R8, R9
 	TESTQ R8, R8
-	JEQ   done234
+	JEQ   done244
 
-vectors236:
+vectors246:
 	VMOVUPD      (BX)(R9*8), Z2
 	PREFETCHT0   4096(CX)(R9*8)
 	VMOVUPD      (CX)(R9*8), Z3
@@ -4278,13 +4415,13 @@ vectors236:
 	VFNMADD231PD Z3, Z1, Z2
 	VMOVUPD      Z2, (BX)(R9*8)
 	ADDQ         $0x08, R9
-	JNE          vectors236
+	JNE          vectors246
 
-done234:
+done244:
 	MOVQ DX, CX
-	JMP  done223
+	JMP  done233
 
-narrow225:
+narrow235:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -4298,7 +4435,7 @@ narrow225:
 	ANDQ          $-8, DX
 	MOVQ          DX, R8
 	SUBQ          DI, R8
-	JEQ           done238
+	JEQ           done248
 	VPBROADCASTQ  R8, Z1
 	VPADDQ        count<>+0(SB), Z1, Z1
 	VPCMPGTQ.BCST count<>+56(SB), Z1, K1
@@ -4308,35 +4445,35 @@ narrow225:
 	VFNMADD231PD  Z2, Z0, Z1
 	VMOVUPD       Z1, (BX)(R8*8)
 
-done238:
+done248:
 	MOVQ  DX, R8
 	TESTQ DX, DX
-	JEQ   done237
+	JEQ   done247
 
-vectors239:
+vectors249:
 	VMOVUPD      (BX)(R8*8), Z1
 	PREFETCHT0   4096(CX)(R8*8)
 	VMOVUPD      (CX)(R8*8), Z2
 	VFNMADD231PD Z2, Z0, Z1
 	VMOVUPD      Z1, (BX)(R8*8)
 	ADDQ         $0x08, R8
-	JNE          vectors239
+	JNE          vectors249
 
-done237:
-done223:
+done247:
+done233:
 	MOVQ  DI, CX
 	TESTQ CX, CX
-	JEQ   done240
+	JEQ   done250
 
-rows241:
+rows251:
 	VMOVSD  (BX)(CX*8), X0
 	MOVLQSX (SI)(CX*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows241
+	JNE     rows251
 
-done240:
-	JMP next205
+done250:
+	JMP next215
 
 // func backward1AVX512(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
@@ -4349,12 +4486,12 @@ TEXT ·backward1AVX512(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks244:
+blocks254:
 	MOVQ  (SP), CX
 	MOVQ  32(CX), DX
 	MOVQ  48(CX), BX
 	TESTQ BX, BX
-	JEQ   next242
+	JEQ   next252
 	MOVQ  24(CX), SI
 	LEAQ  (SI)(DX*4), SI
 	MOVQ  (CX), CX
@@ -4368,22 +4505,22 @@ blocks244:
 	IMULQ BX, DI
 	LEAQ  (CX)(DI*4), CX
 	CMPQ  DX, $0x14
-	JLT   thin245
+	JLT   thin255
 	CMPQ  BX, $0x04
-	JGE   tall243
+	JGE   tall253
 
-thin245:
-strips247:
+thin255:
+strips257:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow248
+	JEQ  narrow258
 	CMPQ DX, $0x02
-	JEQ  narrow249
+	JEQ  narrow259
 	CMPQ DX, $0x03
-	JEQ  narrow250
+	JEQ  narrow260
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
@@ -4400,9 +4537,9 @@ strips247:
 	VMOVSD  (AX)(BX*8), X3
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done251
+	JEQ     done261
 
-rows252:
+rows262:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X4, X0
@@ -4410,9 +4547,9 @@ rows252:
 	VFNMADD231SD (DI)(BX*8), X4, X2
 	VFNMADD231SD (R9)(BX*8), X4, X3
 	INCQ         BX
-	JNE          rows252
+	JNE          rows262
 
-done251:
+done261:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	VMOVSD       X3, (AX)(BX*8)
@@ -4430,10 +4567,10 @@ done251:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips247
-	JMP          done246
+	JNE          strips257
+	JMP          done256
 
-narrow250:
+narrow260:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DI
 	LEAQ    (DI)(R8*8), DX
@@ -4446,18 +4583,18 @@ narrow250:
 	VMOVSD  (AX)(BX*8), X2
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done253
+	JEQ     done263
 
-rows254:
+rows264:
 	MOVLQSX      (SI)(BX*4), R9
 	VMOVSD       (AX)(R9*8), X3
 	VFNMADD231SD (CX)(BX*8), X3, X0
 	VFNMADD231SD (DX)(BX*8), X3, X1
 	VFNMADD231SD (DI)(BX*8), X3, X2
 	INCQ         BX
-	JNE          rows254
+	JNE          rows264
 
-done253:
+done263:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	VMOVSD       X2, (AX)(BX*8)
@@ -4470,10 +4607,10 @@ done253:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips247
-	JMP          done246
+	JNE          strips257
+	JMP          done256
 
-narrow249:
+narrow259:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -4483,17 +4620,17 @@ narrow249:
 	VMOVSD  (AX)(BX*8), X1
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done255
+	JEQ     done265
 
-rows256:
+rows266:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X2, X0
 	VFNMADD231SD (DX)(BX*8), X2, X1
 	INCQ         BX
-	JNE          rows256
+	JNE          rows266
 
-done255:
+done265:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	VMOVSD       X1, (AX)(DX*8)
@@ -4502,65 +4639,65 @@ done255:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips247
-	JMP          done246
+	JNE          strips257
+	JMP          done256
 
-narrow248:
+narrow258:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	VMOVSD  (AX)(DX*8), X0
 	MOVQ    R8, DX
 	TESTQ   DX, DX
-	JEQ     done257
+	JEQ     done267
 
-rows258:
+rows268:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X1, X0
 	INCQ         DX
-	JNE          rows258
+	JNE          rows268
 
-done257:
+done267:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips247
+	JNE     strips257
 
-done246:
-next242:
+done256:
+next252:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks244
+	JNE  blocks254
 	VZEROUPPER
 	RET
 
-tall243:
+tall253:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather259:
+gather269:
 	MOVLQSX (SI)(DX*4), DI
 	VMOVSD  (AX)(DI*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather259
+	JNE     gather269
 
-strips261:
+strips271:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow262
+	JEQ  narrow272
 	CMPQ DX, $0x02
-	JEQ  narrow263
+	JEQ  narrow273
 	CMPQ DX, $0x03
-	JEQ  narrow264
+	JEQ  narrow274
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
@@ -4575,9 +4712,9 @@ strips261:
 	ANDQ   $-8, R10
 	MOVQ   $-8, R11
 	TESTQ  R10, R10
-	JEQ    done265
+	JEQ    done275
 
-vectors266:
+vectors276:
 	PREFETCHT0  -4096(BX)(R11*8)
 	VMOVUPD     (BX)(R11*8), Z4
 	PREFETCHT0  -4096(CX)(R11*8)
@@ -4594,12 +4731,12 @@ vectors266:
 	VFMADD231PD Z5, Z4, Z3
 	SUBQ        $0x08, R11
 	CMPQ        R11, R10
-	JGE         vectors266
+	JGE         vectors276
 
-done265:
+done275:
 	MOVQ          R10, R11
 	SUBQ          R8, R11
-	JEQ           done267
+	JEQ           done277
 	VPBROADCASTQ  R11, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -4614,7 +4751,7 @@ done265:
 	VMOVUPD.Z     (R9)(R10*8), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 
-done267:
+done277:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X0
@@ -4672,10 +4809,10 @@ done267:
 	VMOVSD        X4, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips261
-	JMP           done260
+	JNE           strips271
+	JMP           done270
 
-narrow264:
+narrow274:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DI
 	LEAQ   (DI)(R8*8), DX
@@ -4687,9 +4824,9 @@ narrow264:
 	ANDQ   $-8, R9
 	MOVQ   $-8, R10
 	TESTQ  R9, R9
-	JEQ    done268
+	JEQ    done278
 
-vectors269:
+vectors279:
 	PREFETCHT0  -4096(BX)(R10*8)
 	VMOVUPD     (BX)(R10*8), Z3
 	PREFETCHT0  -4096(CX)(R10*8)
@@ -4703,12 +4840,12 @@ vectors269:
 	VFMADD231PD Z4, Z3, Z2
 	SUBQ        $0x08, R10
 	CMPQ        R10, R9
-	JGE         vectors269
+	JGE         vectors279
 
-done268:
+done278:
 	MOVQ          R9, R10
 	SUBQ          R8, R10
-	JEQ           done270
+	JEQ           done280
 	VPBROADCASTQ  R10, Z3
 	VPADDQ        count<>+0(SB), Z3, Z3
 	VPCMPGTQ.BCST count<>+56(SB), Z3, K1
@@ -4721,7 +4858,7 @@ done268:
 	VMOVUPD.Z     (DI)(R9*8), K1, Z4
 	VFMADD231PD   Z4, Z3, Z2
 
-done270:
+done280:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X0
@@ -4764,10 +4901,10 @@ done270:
 	VMOVSD        X3, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips261
-	JMP           done260
+	JNE           strips271
+	JMP           done270
 
-narrow263:
+narrow273:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -4777,9 +4914,9 @@ narrow263:
 	ANDQ   $-8, DI
 	MOVQ   $-8, R9
 	TESTQ  DI, DI
-	JEQ    done271
+	JEQ    done281
 
-vectors272:
+vectors282:
 	PREFETCHT0  -4096(BX)(R9*8)
 	VMOVUPD     (BX)(R9*8), Z2
 	PREFETCHT0  -4096(CX)(R9*8)
@@ -4790,12 +4927,12 @@ vectors272:
 	VFMADD231PD Z3, Z2, Z1
 	SUBQ        $0x08, R9
 	CMPQ        R9, DI
-	JGE         vectors272
+	JGE         vectors282
 
-done271:
+done281:
 	MOVQ          DI, R9
 	SUBQ          R8, R9
-	JEQ           done273
+	JEQ           done283
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -4806,7 +4943,7 @@ done271:
 	VMOVUPD.Z     (DX)(DI*8), K1, Z3
 	VFMADD231PD   Z3, Z2, Z1
 
-done273:
+done283:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -4835,19 +4972,19 @@ done273:
 	VMOVSD        X2, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips261
-	JMP           done260
+	JNE           strips271
+	JMP           done270
 
-narrow262:
+narrow272:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Z0, Z0, Z0
 	LEAQ   7(R8), DX
 	ANDQ   $-8, DX
 	MOVQ   $-8, DI
 	TESTQ  DX, DX
-	JEQ    done274
+	JEQ    done284
 
-vectors275:
+vectors285:
 	PREFETCHT0  -4096(BX)(DI*8)
 	VMOVUPD     (BX)(DI*8), Z1
 	PREFETCHT0  -4096(CX)(DI*8)
@@ -4855,12 +4992,12 @@ vectors275:
 	VFMADD231PD Z2, Z1, Z0
 	SUBQ        $0x08, DI
 	CMPQ        DI, DX
-	JGE         vectors275
+	JGE         vectors285
 
-done274:
+done284:
 	MOVQ          DX, DI
 	SUBQ          R8, DI
-	JEQ           done276
+	JEQ           done286
 	VPBROADCASTQ  DI, Z1
 	VPADDQ        count<>+0(SB), Z1, Z1
 	VPCMPGTQ.BCST count<>+56(SB), Z1, K1
@@ -4869,7 +5006,7 @@ done274:
 	VMOVUPD.Z     (CX)(DX*8), K1, Z2
 	VFMADD231PD   Z2, Z1, Z0
 
-done276:
+done286:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -4885,10 +5022,10 @@ done276:
 	VMOVSD        X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips261
+	JNE           strips271
 
-done260:
-	JMP next242
+done270:
+	JMP next252
 
 // func forward2AVX512(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX512F, FMA3, MMX+
@@ -4899,12 +5036,12 @@ TEXT ·forward2AVX512(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks279:
+blocks289:
 	MOVQ  (SP), CX
 	MOVQ  32(CX), DX
 	MOVQ  48(CX), BX
 	TESTQ BX, BX
-	JEQ   next277
+	JEQ   next287
 	MOVQ  24(CX), SI
 	LEAQ  (SI)(DX*4), SI
 	MOVQ  (CX), CX
@@ -4914,20 +5051,20 @@ blocks279:
 	ADDQ  DI, R8
 	MOVQ  R8, 16(SP)
 	CMPQ  DX, $0x14
-	JLT   thin280
+	JLT   thin290
 	CMPQ  BX, $0x04
-	JGE   tall278
+	JGE   tall288
 
-thin280:
-strips282:
+thin290:
+strips292:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow283
+	JEQ  narrow293
 	CMPQ DX, $0x02
-	JEQ  narrow284
+	JEQ  narrow294
 	CMPQ DX, $0x03
-	JEQ  narrow285
+	JEQ  narrow295
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -4972,9 +5109,9 @@ strips282:
 	ADDQ         $0x04, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done286
+	JEQ          done296
 
-rows287:
+rows297:
 	MOVLQSX      (SI)(BX*4), R8
 	ADDQ         R8, R8
 	VMOVUPD      (AX)(R8*8), X4
@@ -4988,15 +5125,15 @@ rows287:
 	VFNMADD231PD X5, X3, X4
 	VMOVUPD      X4, (AX)(R8*8)
 	INCQ         BX
-	JNE          rows287
+	JNE          rows297
 
-done286:
+done296:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips282
-	JMP  done281
+	JNE  strips292
+	JMP  done291
 
-narrow285:
+narrow295:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -5027,9 +5164,9 @@ narrow285:
 	ADDQ         $0x03, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done288
+	JEQ          done298
 
-rows289:
+rows299:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -5041,13 +5178,13 @@ rows289:
 	VFNMADD231PD X4, X2, X3
 	VMOVUPD      X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows289
+	JNE          rows299
 
-done288:
+done298:
 	MOVQ R9, CX
-	JMP  done281
+	JMP  done291
 
-narrow284:
+narrow294:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -5067,9 +5204,9 @@ narrow284:
 	ADDQ         $0x02, DI
 	MOVQ         DI, BX
 	TESTQ        BX, BX
-	JEQ          done290
+	JEQ          done300
 
-rows291:
+rows301:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -5079,13 +5216,13 @@ rows291:
 	VFNMADD231PD X3, X1, X2
 	VMOVUPD      X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows291
+	JNE          rows301
 
-done290:
+done300:
 	MOVQ DX, CX
-	JMP  done281
+	JMP  done291
 
-narrow283:
+narrow293:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -5096,9 +5233,9 @@ narrow283:
 	ADDQ    $0x01, DI
 	MOVQ    DI, DX
 	TESTQ   DX, DX
-	JEQ     done292
+	JEQ     done302
 
-rows293:
+rows303:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -5106,18 +5243,18 @@ rows293:
 	VFNMADD231PD X2, X0, X1
 	VMOVUPD      X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows293
+	JNE          rows303
 
-done292:
-done281:
-next277:
+done302:
+done291:
+next287:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks279
+	JNE  blocks289
 	VZEROUPPER
 	RET
 
-tall278:
+tall288:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
@@ -5125,24 +5262,24 @@ tall278:
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather294:
+gather304:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (R8)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather294
+	JNE     gather304
 
-strips296:
+strips306:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow297
+	JEQ  narrow307
 	CMPQ DX, $0x02
-	JEQ  narrow298
+	JEQ  narrow308
 	CMPQ DX, $0x03
-	JEQ  narrow299
+	JEQ  narrow309
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R10
@@ -5200,7 +5337,7 @@ strips296:
 	ANDQ          $-8, R11
 	MOVQ          R11, R12
 	SUBQ          DI, R12
-	JEQ           done301
+	JEQ           done311
 	VPBROADCASTQ  R12, Z8
 	VPADDQ        count<>+0(SB), Z8, Z8
 	VPCMPGTQ.BCST count<>+56(SB), Z8, K1
@@ -5222,12 +5359,12 @@ strips296:
 	VMOVUPD       Z8, (R8)(R12*8)
 	VMOVUPD       Z9, (BX)(R12*8)
 
-done301:
+done311:
 	MOVQ  R11, R12
 	TESTQ R11, R11
-	JEQ   done300
+	JEQ   done310
 
-vectors302:
+vectors312:
 	VMOVUPD      (R8)(R12*8), Z8
 	VMOVUPD      (BX)(R12*8), Z9
 	PREFETCHT0   4096(CX)(R12*8)
@@ -5249,15 +5386,15 @@ vectors302:
 	VMOVUPD      Z8, (R8)(R12*8)
 	VMOVUPD      Z9, (BX)(R12*8)
 	ADDQ         $0x08, R12
-	JNE          vectors302
+	JNE          vectors312
 
-done300:
+done310:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips296
-	JMP  done295
+	JNE  strips306
+	JMP  done305
 
-narrow299:
+narrow309:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R9
 	NOTQ          R9
@@ -5299,7 +5436,7 @@ narrow299:
 	ANDQ          $-8, R10
 	MOVQ          R10, R11
 	SUBQ          DI, R11
-	JEQ           done304
+	JEQ           done314
 	VPBROADCASTQ  R11, Z6
 	VPADDQ        count<>+0(SB), Z6, Z6
 	VPCMPGTQ.BCST count<>+56(SB), Z6, K1
@@ -5318,12 +5455,12 @@ narrow299:
 	VMOVUPD       Z6, (R8)(R11*8)
 	VMOVUPD       Z7, (BX)(R11*8)
 
-done304:
+done314:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done303
+	JEQ   done313
 
-vectors305:
+vectors315:
 	VMOVUPD      (R8)(R11*8), Z6
 	VMOVUPD      (BX)(R11*8), Z7
 	PREFETCHT0   4096(CX)(R11*8)
@@ -5341,13 +5478,13 @@ vectors305:
 	VMOVUPD      Z6, (R8)(R11*8)
 	VMOVUPD      Z7, (BX)(R11*8)
 	ADDQ         $0x08, R11
-	JNE          vectors305
+	JNE          vectors315
 
-done303:
+done313:
 	MOVQ R9, CX
-	JMP  done295
+	JMP  done305
 
-narrow298:
+narrow308:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -5376,7 +5513,7 @@ narrow298:
 	ANDQ          $-8, R9
 	MOVQ          R9, R10
 	SUBQ          DI, R10
-	JEQ           done307
+	JEQ           done317
 	VPBROADCASTQ  R10, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -5392,12 +5529,12 @@ narrow298:
 	VMOVUPD       Z4, (R8)(R10*8)
 	VMOVUPD       Z5, (BX)(R10*8)
 
-done307:
+done317:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done306
+	JEQ   done316
 
-vectors308:
+vectors318:
 	VMOVUPD      (R8)(R10*8), Z4
 	VMOVUPD      (BX)(R10*8), Z5
 	PREFETCHT0   4096(CX)(R10*8)
@@ -5411,13 +5548,13 @@ vectors308:
 	VMOVUPD      Z4, (R8)(R10*8)
 	VMOVUPD      Z5, (BX)(R10*8)
 	ADDQ         $0x08, R10
-	JNE          vectors308
+	JNE          vectors318
 
-done306:
+done316:
 	MOVQ DX, CX
-	JMP  done295
+	JMP  done305
 
-narrow297:
+narrow307:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -5435,7 +5572,7 @@ narrow297:
 	ANDQ          $-8, DX
 	MOVQ          DX, R9
 	SUBQ          DI, R9
-	JEQ           done310
+	JEQ           done320
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -5448,12 +5585,12 @@ narrow297:
 	VMOVUPD       Z2, (R8)(R9*8)
 	VMOVUPD       Z3, (BX)(R9*8)
 
-done310:
+done320:
 	MOVQ  DX, R9
 	TESTQ DX, DX
-	JEQ   done309
+	JEQ   done319
 
-vectors311:
+vectors321:
 	VMOVUPD      (R8)(R9*8), Z2
 	VMOVUPD      (BX)(R9*8), Z3
 	PREFETCHT0   4096(CX)(R9*8)
@@ -5463,25 +5600,25 @@ vectors311:
 	VMOVUPD      Z2, (R8)(R9*8)
 	VMOVUPD      Z3, (BX)(R9*8)
 	ADDQ         $0x08, R9
-	JNE          vectors311
+	JNE          vectors321
 
-done309:
-done295:
+done319:
+done305:
 	MOVQ  DI, CX
 	TESTQ CX, CX
-	JEQ   done312
+	JEQ   done322
 
-rows313:
+rows323:
 	VMOVSD  (R8)(CX*8), X0
 	VMOVHPD (BX)(CX*8), X0, X0
 	MOVLQSX (SI)(CX*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows313
+	JNE     rows323
 
-done312:
-	JMP next277
+done322:
+	JMP next287
 
 // func backward2AVX512(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
@@ -5494,12 +5631,12 @@ TEXT ·backward2AVX512(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks316:
+blocks326:
 	MOVQ  (SP), CX
 	MOVQ  32(CX), DX
 	MOVQ  48(CX), BX
 	TESTQ BX, BX
-	JEQ   next314
+	JEQ   next324
 	MOVQ  24(CX), SI
 	LEAQ  (SI)(DX*4), SI
 	MOVQ  (CX), CX
@@ -5513,22 +5650,22 @@ blocks316:
 	IMULQ BX, DI
 	LEAQ  (CX)(DI*4), CX
 	CMPQ  DX, $0x14
-	JLT   thin317
+	JLT   thin327
 	CMPQ  BX, $0x04
-	JGE   tall315
+	JGE   tall325
 
-thin317:
-strips319:
+thin327:
+strips329:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow320
+	JEQ  narrow330
 	CMPQ DX, $0x02
-	JEQ  narrow321
+	JEQ  narrow331
 	CMPQ DX, $0x03
-	JEQ  narrow322
+	JEQ  narrow332
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R10
@@ -5549,9 +5686,9 @@ strips319:
 	VMOVUPD (AX)(BX*8), X3
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done323
+	JEQ     done333
 
-rows324:
+rows334:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X4
@@ -5564,9 +5701,9 @@ rows324:
 	VMOVDDUP     (R10)(BX*8), X5
 	VFNMADD231PD X5, X4, X3
 	INCQ         BX
-	JNE          rows324
+	JNE          rows334
 
-done323:
+done333:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -5594,10 +5731,10 @@ done323:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips319
-	JMP          done318
+	JNE          strips329
+	JMP          done328
 
-narrow322:
+narrow332:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
 	LEAQ    (R9)(R8*8), DX
@@ -5613,9 +5750,9 @@ narrow322:
 	VMOVUPD (AX)(BX*8), X2
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done325
+	JEQ     done335
 
-rows326:
+rows336:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -5626,9 +5763,9 @@ rows326:
 	VMOVDDUP     (R9)(BX*8), X4
 	VFNMADD231PD X4, X3, X2
 	INCQ         BX
-	JNE          rows326
+	JNE          rows336
 
-done325:
+done335:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -5647,10 +5784,10 @@ done325:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips319
-	JMP          done318
+	JNE          strips329
+	JMP          done328
 
-narrow321:
+narrow331:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -5662,9 +5799,9 @@ narrow321:
 	VMOVUPD (AX)(BX*8), X1
 	MOVQ    R8, BX
 	TESTQ   BX, BX
-	JEQ     done327
+	JEQ     done337
 
-rows328:
+rows338:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -5673,9 +5810,9 @@ rows328:
 	VMOVDDUP     (DX)(BX*8), X3
 	VFNMADD231PD X3, X2, X1
 	INCQ         BX
-	JNE          rows328
+	JNE          rows338
 
-done327:
+done337:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	ADDQ         DX, DX
@@ -5687,45 +5824,45 @@ done327:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips319
-	JMP          done318
+	JNE          strips329
+	JMP          done328
 
-narrow320:
+narrow330:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD (AX)(DX*8), X0
 	MOVQ    R8, DX
 	TESTQ   DX, DX
-	JEQ     done329
+	JEQ     done339
 
-rows330:
+rows340:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
 	VMOVDDUP     (CX)(DX*8), X2
 	VFNMADD231PD X2, X1, X0
 	INCQ         DX
-	JNE          rows330
+	JNE          rows340
 
-done329:
+done339:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips319
+	JNE     strips329
 
-done318:
-next314:
+done328:
+next324:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks316
+	JNE  blocks326
 	VZEROUPPER
 	RET
 
-tall315:
+tall325:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
@@ -5733,26 +5870,26 @@ tall315:
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather331:
+gather341:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (DI)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather331
+	JNE     gather341
 
-strips333:
+strips343:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow334
+	JEQ  narrow344
 	CMPQ DX, $0x02
-	JEQ  narrow335
+	JEQ  narrow345
 	CMPQ DX, $0x03
-	JEQ  narrow336
+	JEQ  narrow346
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R10
@@ -5771,9 +5908,9 @@ strips333:
 	ANDQ   $-8, R11
 	MOVQ   $-8, R12
 	TESTQ  R11, R11
-	JEQ    done337
+	JEQ    done347
 
-vectors338:
+vectors348:
 	PREFETCHT0  -4096(DI)(R12*8)
 	VMOVUPD     (DI)(R12*8), Z8
 	PREFETCHT0  -4096(BX)(R12*8)
@@ -5796,12 +5933,12 @@ vectors338:
 	VFMADD231PD Z10, Z9, Z7
 	SUBQ        $0x08, R12
 	CMPQ        R12, R11
-	JGE         vectors338
+	JGE         vectors348
 
-done337:
+done347:
 	MOVQ          R11, R12
 	SUBQ          R8, R12
-	JEQ           done339
+	JEQ           done349
 	VPBROADCASTQ  R12, Z8
 	VPADDQ        count<>+0(SB), Z8, Z8
 	VPCMPGTQ.BCST count<>+56(SB), Z8, K1
@@ -5821,7 +5958,7 @@ done337:
 	VFMADD231PD   Z10, Z8, Z6
 	VFMADD231PD   Z10, Z9, Z7
 
-done339:
+done349:
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPD        Y0, Y8, Y8
 	VEXTRACTF64X2 $0x01, Y8, X0
@@ -5913,10 +6050,10 @@ done339:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips333
-	JMP           done332
+	JNE           strips343
+	JMP           done342
 
-narrow336:
+narrow346:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
 	LEAQ   (R9)(R8*8), DX
@@ -5931,9 +6068,9 @@ narrow336:
 	ANDQ   $-8, R10
 	MOVQ   $-8, R11
 	TESTQ  R10, R10
-	JEQ    done340
+	JEQ    done350
 
-vectors341:
+vectors351:
 	PREFETCHT0  -4096(DI)(R11*8)
 	VMOVUPD     (DI)(R11*8), Z6
 	PREFETCHT0  -4096(BX)(R11*8)
@@ -5952,12 +6089,12 @@ vectors341:
 	VFMADD231PD Z8, Z7, Z5
 	SUBQ        $0x08, R11
 	CMPQ        R11, R10
-	JGE         vectors341
+	JGE         vectors351
 
-done340:
+done350:
 	MOVQ          R10, R11
 	SUBQ          R8, R11
-	JEQ           done342
+	JEQ           done352
 	VPBROADCASTQ  R11, Z6
 	VPADDQ        count<>+0(SB), Z6, Z6
 	VPCMPGTQ.BCST count<>+56(SB), Z6, K1
@@ -5974,7 +6111,7 @@ done340:
 	VFMADD231PD   Z8, Z6, Z4
 	VFMADD231PD   Z8, Z7, Z5
 
-done342:
+done352:
 	VEXTRACTF64X4 $0x01, Z0, Y6
 	VADDPD        Y0, Y6, Y6
 	VEXTRACTF64X2 $0x01, Y6, X0
@@ -6041,10 +6178,10 @@ done342:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips333
-	JMP           done332
+	JNE           strips343
+	JMP           done342
 
-narrow335:
+narrow345:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -6056,9 +6193,9 @@ narrow335:
 	ANDQ   $-8, R9
 	MOVQ   $-8, R10
 	TESTQ  R9, R9
-	JEQ    done343
+	JEQ    done353
 
-vectors344:
+vectors354:
 	PREFETCHT0  -4096(DI)(R10*8)
 	VMOVUPD     (DI)(R10*8), Z4
 	PREFETCHT0  -4096(BX)(R10*8)
@@ -6073,12 +6210,12 @@ vectors344:
 	VFMADD231PD Z6, Z5, Z3
 	SUBQ        $0x08, R10
 	CMPQ        R10, R9
-	JGE         vectors344
+	JGE         vectors354
 
-done343:
+done353:
 	MOVQ          R9, R10
 	SUBQ          R8, R10
-	JEQ           done345
+	JEQ           done355
 	VPBROADCASTQ  R10, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -6092,7 +6229,7 @@ done343:
 	VFMADD231PD   Z6, Z4, Z2
 	VFMADD231PD   Z6, Z5, Z3
 
-done345:
+done355:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X0
@@ -6136,10 +6273,10 @@ done345:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips333
-	JMP           done332
+	JNE           strips343
+	JMP           done342
 
-narrow334:
+narrow344:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -6147,9 +6284,9 @@ narrow334:
 	ANDQ   $-8, DX
 	MOVQ   $-8, R9
 	TESTQ  DX, DX
-	JEQ    done346
+	JEQ    done356
 
-vectors347:
+vectors357:
 	PREFETCHT0  -4096(DI)(R9*8)
 	VMOVUPD     (DI)(R9*8), Z2
 	PREFETCHT0  -4096(BX)(R9*8)
@@ -6160,12 +6297,12 @@ vectors347:
 	VFMADD231PD Z4, Z3, Z1
 	SUBQ        $0x08, R9
 	CMPQ        R9, DX
-	JGE         vectors347
+	JGE         vectors357
 
-done346:
+done356:
 	MOVQ          DX, R9
 	SUBQ          R8, R9
-	JEQ           done348
+	JEQ           done358
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -6176,7 +6313,7 @@ done346:
 	VFMADD231PD   Z4, Z2, Z0
 	VFMADD231PD   Z4, Z3, Z1
 
-done348:
+done358:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -6199,7 +6336,7 @@ done348:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips333
+	JNE           strips343
 
-done332:
-	JMP next314
+done342:
+	JMP next324

@@ -49,3 +49,12 @@ func backward1AVX512(blocks []Block, x, work []float64)
 
 //go:noescape
 func backward2AVX512(blocks []Block, x, work []float64)
+
+//go:noescape
+func assembleAVX(f *Front, entries []Entry, values, scale []float64)
+
+//go:noescape
+func clearColumnsAVX2(a []float64, stride, size, from, to int)
+
+//go:noescape
+func clearColumnsAVX512(a []float64, stride, size, from, to int)

@@ -218,6 +218,7 @@ func (e *eliminator) storeL(columns, l []gp, inverse [][]vec, refuse LabelRef) {
 	mask := e.between(last, index, e.sizes)
 	for k, v := range e.multipliers(columns, inverse, i) {
 		e.jumpIfAbove(v, e.magnitude, e.maxL, mask, refuse)
+		PREFETCHT0(at(l[k], i).Offset(2048))
 		e.storeMasked(v, mask, at(l[k], i))
 	}
 	ADDQ(U8(e.lanes), i)

@@ -17,7 +17,9 @@ func main() {
 	Package("github.com/innerpath/innerpath/internal/simd")
 	ConstraintExpr("!noasm")
 	tables := newTables()
+	assemble()
 	for _, u := range []unit{{"AVX2", 4, tables}, {"AVX512", 8, tables}} {
+		u.clearColumns()
 		u.eliminate()
 		u.extendAdd()
 		u.multiply()
