@@ -14,7 +14,6 @@ type pattern struct {
 	n        int
 	colStart []int32
 	rowIndex []int32
-	lower    bool // nothing is stored above the diagonal
 	// mirror is nil for one triangle. For both, mirror[p] is the position of
 	// the entry opposite p, and only the lower triangle is factored.
 	mirror []int32
@@ -38,7 +37,7 @@ func newPattern(a *sparse.Matrix) (pattern, error) {
 			lower = lower || rows[len(rows)-1] > j
 		}
 	}
-	if p.lower = !upper; lower && upper {
+	if lower && upper {
 		return p, p.findMirrors()
 	}
 	return p, nil

@@ -97,7 +97,7 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 	if f.main.plan != f.plan {
 		f.allocate()
 	}
-	if !f.factors.scaling.compute(&f.pattern, values, f.plan.perm) {
+	if !f.factors.scaling.compute(f.main.level, &f.pattern, values, f.plan.perm) {
 		return f.pattern.checkFinite(values)
 	}
 	// Below smallestTiny, the determinant of a 2×2 pivot would underflow.

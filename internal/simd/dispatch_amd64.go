@@ -16,6 +16,17 @@ func supported() []Level {
 	}
 }
 
+func (l Level) sweep(s *Sweep, from, to, p int) {
+	switch {
+	case l == Portable:
+		sweep(s, from, to, p)
+	case s.In == nil:
+		sweepAVX2(s, from, to, p)
+	default:
+		weightedSweepAVX2(s, from, to, p)
+	}
+}
+
 func (l Level) clearColumns(a []float64, stride, size, from, to int) {
 	switch l {
 	case AVX512:

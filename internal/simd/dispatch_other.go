@@ -4,6 +4,8 @@ package simd
 
 func supported() []Level { return nil }
 
+func (Level) sweep(s *Sweep, from, to, p int) { sweep(s, from, to, p) }
+
 func (Level) clearColumns(a []float64, stride, size, from, to int) {
 	clearColumns(a, stride, size, from, to)
 }

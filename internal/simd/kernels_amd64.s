@@ -103,6 +103,192 @@ DATA spread<>+496(SB)/8, $0x0000000500000004
 DATA spread<>+504(SB)/8, $0x0000000700000006
 GLOBL spread<>(SB), RODATA|NOPTR, $512
 
+// func sweepAVX2(s *Sweep, from int, to int, p int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·sweepAVX2(SB), $0-32
+	MOVQ s+0(FP), AX
+	MOVQ 24(AX), CX
+	MOVQ 48(AX), DX
+	MOVQ 96(AX), BX
+	MOVQ from+8(FP), SI
+	MOVQ p+24(FP), DI
+	MOVQ (AX), R8
+
+columns4:
+	MOVLQSX (R8)(SI*4), R9
+	XORL    AX, AX
+	LEAQ    24(DI), R10
+	CMPQ    R10, R9
+	JLE     long1
+
+rest2:
+	CMPQ DI, R9
+	JGE  done3
+
+entries5:
+	MOVL    4(DX)(DI*8), R10
+	ADDL    R10, R10
+	SHRL    $0x15, R10
+	MOVLQSX (CX)(DI*4), R11
+	CMPL    AX, R10
+	CMOVLLT R10, AX
+	CMPL    R10, (BX)(R11*4)
+	CMOVLLT (BX)(R11*4), R10
+	MOVL    R10, (BX)(R11*4)
+	INCQ    DI
+	CMPQ    DI, R9
+	JLT     entries5
+
+done3:
+	CMPL    AX, (BX)(SI*4)
+	CMOVLLT (BX)(SI*4), AX
+	MOVL    AX, (BX)(SI*4)
+	INCQ    SI
+	CMPQ    SI, to+16(FP)
+	JLT     columns4
+	VZEROUPPER
+	RET
+
+long1:
+	MOVLQSX (CX)(DI*4), R10
+	SUBQ    DI, R10
+	MOVLQSX -4(CX)(R9*4), R11
+	SUBQ    R9, R11
+	INCQ    R11
+	CMPQ    R11, R10
+	JNE     rest2
+	VPXOR   Y0, Y0, Y0
+
+vectors6:
+	LEAQ         (DI)(R10*1), R11
+	VMOVUPS      (DX)(DI*8), Y1
+	VSHUFPS      $0xdd, 32(DX)(DI*8), Y1, Y1
+	VPERMQ       $0xd8, Y1, Y1
+	VPADDD       Y1, Y1, Y1
+	VPSRLD       $0x15, Y1, Y1
+	VPMAXSD      Y1, Y0, Y0
+	VPMAXSD      (BX)(R11*4), Y1, Y1
+	VMOVDQU      Y1, (BX)(R11*4)
+	ADDQ         $0x08, DI
+	LEAQ         8(DI), R11
+	CMPQ         R11, R9
+	JLE          vectors6
+	VEXTRACTI128 $0x01, Y0, X1
+	VPMAXSD      X1, X0, X0
+	VPSHUFD      $0x4e, X0, X1
+	VPMAXSD      X1, X0, X0
+	VPSHUFD      $0xb1, X0, X1
+	VPMAXSD      X0, X1, X1
+	VMOVD        X1, R10
+	CMPL         AX, R10
+	CMOVLLT      R10, AX
+	JMP          rest2
+
+// func weightedSweepAVX2(s *Sweep, from int, to int, p int)
+// Requires: AVX, AVX2, CMOV
+TEXT ·weightedSweepAVX2(SB), $0-32
+	MOVQ s+0(FP), AX
+	MOVQ 24(AX), CX
+	MOVQ 48(AX), DX
+	MOVQ 96(AX), BX
+	MOVQ from+8(FP), SI
+	MOVQ p+24(FP), DI
+	MOVQ 72(AX), R8
+	MOVQ (AX), R9
+
+columns10:
+	MOVLQSX (R9)(SI*4), R10
+	XORL    AX, AX
+	LEAQ    24(DI), R11
+	CMPQ    R11, R10
+	JLE     long7
+
+rest8:
+	CMPQ DI, R10
+	JGE  done9
+
+entries11:
+	MOVL    4(DX)(DI*8), R11
+	ADDL    R11, R11
+	SHRL    $0x15, R11
+	MOVLQSX (CX)(DI*4), R12
+	MOVL    R11, R13
+	SUBL    (R8)(R12*4), R13
+	ADDL    R11, R13
+	CMPQ    R12, SI
+	CMOVLEQ R11, R13
+	CMPL    AX, R13
+	CMOVLLT R13, AX
+
+	// On the diagonal this is at most e, as In is the plain sweep's result.
+	ADDL    R11, R11
+	SUBL    (R8)(SI*4), R11
+	CMPL    R11, (BX)(R12*4)
+	CMOVLLT (BX)(R12*4), R11
+	MOVL    R11, (BX)(R12*4)
+	INCQ    DI
+	CMPQ    DI, R10
+	JLT     entries11
+
+done9:
+	CMPL    AX, (BX)(SI*4)
+	CMOVLLT (BX)(SI*4), AX
+	MOVL    AX, (BX)(SI*4)
+	INCQ    SI
+	CMPQ    SI, to+16(FP)
+	JLT     columns10
+	VZEROUPPER
+	RET
+
+long7:
+	MOVLQSX      (CX)(DI*4), R11
+	SUBQ         DI, R11
+	MOVLQSX      -4(CX)(R10*4), R12
+	SUBQ         R10, R12
+	INCQ         R12
+	CMPQ         R12, R11
+	JNE          rest8
+	VPXOR        Y1, Y1, Y1
+	VPBROADCASTD (R8)(SI*4), Y0
+	MOVQ         SI, R12
+	SUBQ         R11, R12
+	CMPQ         R12, DI
+	JLT          absent12
+	CMPQ         R12, R10
+	JGE          absent12
+	MOVL         4(DX)(R12*8), AX
+	ADDL         AX, AX
+	SHRL         $0x15, AX
+
+absent12:
+vectors13:
+	LEAQ         (DI)(R11*1), R12
+	VMOVUPS      (DX)(DI*8), Y2
+	VSHUFPS      $0xdd, 32(DX)(DI*8), Y2, Y2
+	VPERMQ       $0xd8, Y2, Y2
+	VPADDD       Y2, Y2, Y2
+	VPSRLD       $0x15, Y2, Y2
+	VPADDD       Y2, Y2, Y2
+	VPSUBD       (R8)(R12*4), Y2, Y3
+	VPSUBD       Y0, Y2, Y2
+	VPMAXSD      Y3, Y1, Y1
+	VPMAXSD      (BX)(R12*4), Y2, Y2
+	VMOVDQU      Y2, (BX)(R12*4)
+	ADDQ         $0x08, DI
+	LEAQ         8(DI), R12
+	CMPQ         R12, R10
+	JLE          vectors13
+	VEXTRACTI128 $0x01, Y1, X0
+	VPMAXSD      X0, X1, X1
+	VPSHUFD      $0x4e, X1, X0
+	VPMAXSD      X0, X1, X1
+	VPSHUFD      $0xb1, X1, X0
+	VPMAXSD      X1, X0, X0
+	VMOVD        X0, R11
+	CMPL         AX, R11
+	CMOVLLT      R11, AX
+	JMP          rest8
+
 // func assembleAVX(f *Front, entries []Entry, values []float64, scale []float64)
 // Requires: AVX, MMX+
 TEXT ·assembleAVX(SB), $0-80
@@ -116,9 +302,9 @@ TEXT ·assembleAVX(SB), $0-80
 	MOVQ entries_len+16(FP), R8
 	LEAQ (DI)(R8*8), R8
 	CMPQ DI, R8
-	JEQ  done1
+	JEQ  done14
 
-entries2:
+entries15:
 	MOVLQSX    376(DI), R9
 	PREFETCHT0 (BX)(R9*8)
 	MOVLQSX    (DI), R9
@@ -135,9 +321,9 @@ entries2:
 	VMOVSD     X0, (CX)(R11*8)
 	ADDQ       $0x08, DI
 	CMPQ       DI, R8
-	JNE        entries2
+	JNE        entries15
 
-done1:
+done14:
 	RET
 
 // func clearColumnsAVX2(a []float64, stride int, size int, from int, to int)
@@ -152,39 +338,39 @@ TEXT ·clearColumnsAVX2(SB), $0-56
 	ADDQ   a_base+0(FP), BX
 	VXORPD Y0, Y0, Y0
 	CMPQ   CX, DX
-	JGE    done4
+	JGE    done17
 	CMPQ   AX, $0x00000080
-	JGT    large3
+	JGT    large16
 	IMULQ  AX, DX
 	ADDQ   a_base+0(FP), DX
 
-blocks5:
+blocks18:
 	VMOVUPD Y0, (BX)
 	VMOVUPD Y0, 32(BX)
 	ADDQ    $0x40, BX
 	CMPQ    BX, DX
-	JCS     blocks5
-	JMP     done4
+	JCS     blocks18
+	JMP     done17
 
-large3:
+large16:
 	MOVQ CX, SI
 	ANDQ $-8, SI
 	LEAQ (BX)(SI*8), SI
 	MOVQ size+32(FP), DI
 	LEAQ (BX)(DI*8), DI
 
-blocks6:
+blocks19:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y0, 32(SI)
 	ADDQ    $0x40, SI
 	CMPQ    SI, DI
-	JCS     blocks6
+	JCS     blocks19
 	ADDQ    AX, BX
 	INCQ    CX
 	CMPQ    CX, DX
-	JLT     large3
+	JLT     large16
 
-done4:
+done17:
 	VZEROUPPER
 	RET
 
@@ -211,15 +397,15 @@ TEXT ·eliminateAVX2(SB), $0-40
 	MOVQ  40(AX), DI
 	LEAQ  -8(DI)(SI*4), SI
 
-next9:
+next22:
 	CMPQ CX, limit+16(FP)
-	JGE  done8
+	JGE  done21
 	MOVQ 64(AX), DI
 	CMPB (DI)(CX*1), $0x00
-	JEQ  single7
+	JEQ  single20
 	LEAQ 1(CX), DI
 	CMPQ DI, limit+16(FP)
-	JGE  single7
+	JGE  single20
 
 	// A 2×2 pivot [a b; b c], with inverse [p q; q s].
 	LEAQ         (BX)(DX*1), DI
@@ -233,11 +419,11 @@ next9:
 	VDIVSD       X7, X8, X8
 	VXORPD       X9, X9, X9
 	VUCOMISD     X9, X8
-	JEQ          single7
+	JEQ          single20
 	VMULSD       minDeterminant<>+0(SB), X6, X6
 	VANDPD       X1, X7, X9
 	VUCOMISD     X6, X9
-	JCS          single7
+	JCS          single20
 	VXORPD       X6, X6, X6
 	VSUBSD       X4, X6, X6
 	VMULSD       X5, X8, X4
@@ -246,13 +432,13 @@ next9:
 	VMOVSD       144(AX), X8
 	VANDPD       X1, X4, X9
 	VUCOMISD     X9, X8
-	JCS          single7
+	JCS          single20
 	VANDPD       X1, X5, X9
 	VUCOMISD     X9, X8
-	JCS          single7
+	JCS          single20
 	VANDPD       X1, X6, X9
 	VUCOMISD     X9, X8
-	JCS          single7
+	JCS          single20
 	VBROADCASTSD X5, Y8
 	VBROADCASTSD X4, Y9
 	VBROADCASTSD X6, Y10
@@ -261,13 +447,13 @@ next9:
 	LEAQ         -16(SI)(R8*8), R8
 	LEAQ         2(CX), R9
 	CMPQ         R9, 32(AX)
-	JGE          stored10
+	JGE          stored23
 	ANDQ         $-4, R9
 	LEAQ         1(CX), R10
 	VMOVQ        R10, X11
 	VPBROADCASTQ X11, Y11
 
-store11:
+store24:
 	VMOVQ        R9, X12
 	VPBROADCASTQ X12, Y12
 	VPADDQ       count<>+0(SB), Y12, Y12
@@ -283,20 +469,20 @@ store11:
 	VANDPD       Y1, Y15, Y14
 	VCMPPD       $0x16, Y2, Y14, Y14
 	VTESTPD      Y12, Y14
-	JNE          single7
+	JNE          single20
 	PREFETCHT0   2048(SI)(R9*8)
 	VMASKMOVPD   Y15, Y12, (SI)(R9*8)
 	VANDPD       Y1, Y13, Y14
 	VCMPPD       $0x16, Y2, Y14, Y14
 	VTESTPD      Y12, Y14
-	JNE          single7
+	JNE          single20
 	PREFETCHT0   2048(R8)(R9*8)
 	VMASKMOVPD   Y13, Y12, (R8)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, 32(AX)
-	JLT          store11
+	JLT          store24
 
-stored10:
+stored23:
 	MOVQ    $0x00000000, 8(SI)(CX*8)
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*4), R8
@@ -323,10 +509,10 @@ stored10:
 	ADDQ  R8, 152(AX)
 	LEAQ  2(CX), R8
 	CMPQ  R8, end+24(FP)
-	JGE   updated12
+	JGE   updated25
 	ANDQ  $-4, R8
 
-rows13:
+rows26:
 	VMOVUPD     (BX)(R8*8), Y3
 	VMOVUPD     (DI)(R8*8), Y4
 	VMULPD      Y3, Y9, Y5
@@ -340,7 +526,7 @@ rows13:
 	CMPQ        R8, R11
 	CMOVQLT     R8, R11
 
-along14:
+along27:
 	ADDQ         DX, R9
 	VMOVUPD      (R9), Y4
 	VBROADCASTSD (BX)(R10*8), Y6
@@ -350,11 +536,11 @@ along14:
 	VMOVUPD      Y4, (R9)
 	INCQ         R10
 	CMPQ         R10, R11
-	JLT          along14
+	JLT          along27
 	CMPQ         R8, 32(AX)
-	JLT          rows13
+	JLT          rows26
 
-updated12:
+updated25:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
@@ -367,30 +553,30 @@ updated12:
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next9
+	JMP  next22
 
-single7:
+single20:
 	// A 1×1 pivot.
 	VMOVSD       (BX)(CX*8), X3
 	VMOVSD       one<>+0(SB), X4
 	VDIVSD       X3, X4, X4
 	VXORPD       X3, X3, X3
 	VUCOMISD     X3, X4
-	JEQ          done8
+	JEQ          done21
 	VMOVSD       144(AX), X3
 	VANDPD       X1, X4, X5
 	VUCOMISD     X5, X3
-	JCS          done8
+	JCS          done21
 	VBROADCASTSD X4, Y3
 	LEAQ         1(CX), DI
 	CMPQ         DI, 32(AX)
-	JGE          stored15
+	JGE          stored28
 	ANDQ         $-4, DI
 	LEAQ         (CX), R8
 	VMOVQ        R8, X5
 	VPBROADCASTQ X5, Y5
 
-store16:
+store29:
 	VMOVQ        DI, X6
 	VPBROADCASTQ X6, Y6
 	VPADDQ       count<>+0(SB), Y6, Y6
@@ -402,14 +588,14 @@ store16:
 	VANDPD       Y1, Y7, Y8
 	VCMPPD       $0x16, Y2, Y8, Y8
 	VTESTPD      Y6, Y8
-	JNE          done8
+	JNE          done21
 	PREFETCHT0   2048(SI)(DI*8)
 	VMASKMOVPD   Y7, Y6, (SI)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, 32(AX)
-	JLT          store16
+	JLT          store29
 
-stored15:
+stored28:
 	MOVQ    88(AX), DI
 	MOVLQSX (DI)(CX*4), DI
 	VXORPD  X5, X5, X5
@@ -423,10 +609,10 @@ stored15:
 	ADDQ    DI, 152(AX)
 	LEAQ    1(CX), DI
 	CMPQ    DI, end+24(FP)
-	JGE     updated17
+	JGE     updated30
 	ANDQ    $-4, DI
 
-rows18:
+rows31:
 	VMOVUPD (BX)(DI*8), Y4
 	VMULPD  Y4, Y3, Y4
 	LEAQ    (BX)(DI*8), R8
@@ -436,7 +622,7 @@ rows18:
 	CMPQ    DI, R10
 	CMOVQLT DI, R10
 
-along19:
+along32:
 	ADDQ         DX, R8
 	VMOVUPD      (R8), Y5
 	VBROADCASTSD (BX)(R9*8), Y6
@@ -444,20 +630,20 @@ along19:
 	VMOVUPD      Y5, (R8)
 	INCQ         R9
 	CMPQ         R9, R10
-	JLT          along19
+	JLT          along32
 	CMPQ         DI, 32(AX)
-	JLT          rows18
+	JLT          rows31
 
-updated17:
+updated30:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next9
+	JMP  next22
 
-done8:
+done21:
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -475,7 +661,7 @@ TEXT ·extendAddAVX2(SB), $0-32
 	IMULQ BX, DI
 	ADDQ  24(AX), DI
 
-runs20:
+runs33:
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*8), R9
 	MOVL    4(R8)(CX*8), R8
@@ -511,7 +697,7 @@ runs20:
 	CMOVQGT to+24(FP), R8
 	MOVQ    from+16(FP), R10
 
-columns21:
+columns34:
 	MOVLQSX    (DX)(R10*4), R13
 	IMULQ      SI, R13
 	VMASKMOVPD (R11), Y3, Y4
@@ -525,10 +711,10 @@ columns21:
 	ADDQ       BX, R11
 	INCQ       R10
 	CMPQ       R10, R8
-	JLT        columns21
+	JLT        columns34
 	INCQ       CX
 	CMPQ       CX, 96(AX)
-	JLT        runs20
+	JLT        runs33
 	VZEROUPPER
 	RET
 
@@ -544,9 +730,9 @@ TEXT ·multiplyAVX2(SB), $0-8
 	MOVQ 80(AX), DI
 	SHLQ $0x03, DI
 
-tiles23:
+tiles36:
 	CMPQ       BX, $0x0c
-	JLT        lower22
+	JLT        lower35
 	MOVQ       CX, R8
 	VXORPD     Y0, Y0, Y0
 	PREFETCHT0 (R8)
@@ -578,7 +764,7 @@ tiles23:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth24:
+depth37:
 	VMOVUPD      (R8), Y12
 	VMOVUPD      32(R8), Y13
 	VMOVUPD      64(R8), Y14
@@ -602,7 +788,7 @@ depth24:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth24
+	JNE          depth37
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -614,7 +800,7 @@ depth24:
 	VSUBPD       Y2, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted25
+	JEQ          subtracted38
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y3, Y0, Y0
@@ -626,7 +812,7 @@ depth24:
 	VSUBPD       Y5, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted25
+	JEQ          subtracted38
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y6, Y0, Y0
@@ -638,7 +824,7 @@ depth24:
 	VSUBPD       Y8, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted25
+	JEQ          subtracted38
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y9, Y0, Y0
@@ -650,18 +836,18 @@ depth24:
 	VSUBPD       Y11, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 
-subtracted25:
+subtracted38:
 	ADDQ $0x00000060, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x0c, BX
-	JMP  tiles23
+	JMP  tiles36
 
-lower22:
-tiles27:
+lower35:
+tiles40:
 	CMPQ       BX, $0x08
-	JLT        lower26
+	JLT        lower39
 	MOVQ       CX, R8
 	VXORPD     Y0, Y0, Y0
 	PREFETCHT0 (R8)
@@ -685,7 +871,7 @@ tiles27:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth28:
+depth41:
 	VMOVUPD      (R8), Y8
 	VMOVUPD      32(R8), Y9
 	VBROADCASTSD (R9), Y10
@@ -704,7 +890,7 @@ depth28:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth28
+	JNE          depth41
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Y8
 	VSUBPD       Y0, Y8, Y8
@@ -713,7 +899,7 @@ depth28:
 	VSUBPD       Y1, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted29
+	JEQ          subtracted42
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y2, Y0, Y0
@@ -722,7 +908,7 @@ depth28:
 	VSUBPD       Y3, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted29
+	JEQ          subtracted42
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y4, Y0, Y0
@@ -731,7 +917,7 @@ depth28:
 	VSUBPD       Y5, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted29
+	JEQ          subtracted42
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y6, Y0, Y0
@@ -740,18 +926,18 @@ depth28:
 	VSUBPD       Y7, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 
-subtracted29:
+subtracted42:
 	ADDQ $0x00000040, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x08, BX
-	JMP  tiles27
+	JMP  tiles40
 
-lower26:
-tiles31:
+lower39:
+tiles44:
 	CMPQ       BX, $0x04
-	JLT        lower30
+	JLT        lower43
 	MOVQ       CX, R8
 	VXORPD     Y0, Y0, Y0
 	PREFETCHT0 (R8)
@@ -771,7 +957,7 @@ tiles31:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth32:
+depth45:
 	VMOVUPD      (R8), Y4
 	VBROADCASTSD (R9), Y5
 	VFMADD231PD  Y4, Y5, Y0
@@ -785,39 +971,39 @@ depth32:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth32
+	JNE          depth45
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Y4
 	VSUBPD       Y0, Y4, Y4
 	VMOVUPD      Y4, (R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted33
+	JEQ          subtracted46
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted33
+	JEQ          subtracted46
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted33
+	JEQ          subtracted46
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y3, Y0, Y0
 	VMOVUPD      Y0, (R8)
 
-subtracted33:
+subtracted46:
 	ADDQ $0x00000020, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x04, BX
-	JMP  tiles31
+	JMP  tiles44
 
-lower30:
+lower43:
 	VZEROUPPER
 	RET
 
@@ -832,34 +1018,34 @@ TEXT ·packAVX2(SB), $0-72
 	MOVQ   depth+64(FP), SI
 	IMUL3Q $0x00000060, SI, DI
 
-columns35:
+columns48:
 	MOVQ AX, R8
 	XORQ R9, R9
 
-tiles36:
+tiles49:
 	VMOVUPD (CX)(R9*8), Y0
 	VMOVUPD Y0, (R8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, BX
-	JGE     next34
+	JGE     next47
 	VMOVUPD (CX)(R9*8), Y0
 	VMOVUPD Y0, 32(R8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, BX
-	JGE     next34
+	JGE     next47
 	VMOVUPD (CX)(R9*8), Y0
 	VMOVUPD Y0, 64(R8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, BX
-	JGE     next34
+	JGE     next47
 	ADDQ    DI, R8
-	JMP     tiles36
+	JMP     tiles49
 
-next34:
+next47:
 	ADDQ DX, CX
 	ADDQ $0x00000060, AX
 	DECQ SI
-	JNE  columns35
+	JNE  columns48
 	VZEROUPPER
 	RET
 
@@ -872,35 +1058,44 @@ TEXT ·forward1AVX2(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks39:
-	MOVQ  (SP), CX
-	MOVQ  32(CX), DX
-	MOVQ  48(CX), BX
-	TESTQ BX, BX
-	JEQ   next37
-	MOVQ  24(CX), SI
-	LEAQ  (SI)(DX*4), SI
-	MOVQ  (CX), CX
-	MOVQ  DX, DI
-	MOVQ  BX, R8
-	NEGQ  DI
-	ADDQ  DI, R8
-	MOVQ  R8, 16(SP)
-	CMPQ  DX, $0x14
-	JLT   thin40
-	CMPQ  BX, $0x04
-	JGE   tall38
+blocks52:
+	MOVQ       (SP), CX
+	MOVQ       (CX), DX
+	PREFETCHT0 4096(DX)
+	PREFETCHT0 4160(DX)
+	PREFETCHT0 4224(DX)
+	PREFETCHT0 4288(DX)
+	PREFETCHT0 4352(DX)
+	PREFETCHT0 4416(DX)
+	MOVQ       24(CX), DX
+	PREFETCHT0 4096(DX)
+	MOVQ       32(CX), DX
+	MOVQ       48(CX), BX
+	TESTQ      BX, BX
+	JEQ        next50
+	MOVQ       24(CX), SI
+	LEAQ       (SI)(DX*4), SI
+	MOVQ       (CX), CX
+	MOVQ       DX, DI
+	MOVQ       BX, R8
+	NEGQ       DI
+	ADDQ       DI, R8
+	MOVQ       R8, 16(SP)
+	CMPQ       DX, $0x14
+	JLT        thin53
+	CMPQ       BX, $0x04
+	JGE        tall51
 
-thin40:
-strips42:
+thin53:
+strips55:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow43
+	JEQ  narrow56
 	CMPQ DX, $0x02
-	JEQ  narrow44
+	JEQ  narrow57
 	CMPQ DX, $0x03
-	JEQ  narrow45
+	JEQ  narrow58
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -930,11 +1125,11 @@ strips42:
 	MOVLQSX      12(SI)(DI*4), BX
 	VMOVSD       X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
+	TESTQ        DI, DI
+	JEQ          done59
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done46
 
-rows47:
+rows60:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X0, X4
@@ -943,15 +1138,15 @@ rows47:
 	VFNMADD231SD (R9)(BX*8), X3, X4
 	VMOVSD       X4, (AX)(R10*8)
 	INCQ         BX
-	JNE          rows47
+	JNE          rows60
 
-done46:
+done59:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips42
-	JMP  done41
+	JNE  strips55
+	JMP  done54
 
-narrow45:
+narrow58:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -972,11 +1167,11 @@ narrow45:
 	MOVLQSX      8(SI)(DI*4), BX
 	VMOVSD       X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
+	TESTQ        DI, DI
+	JEQ          done61
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done48
 
-rows49:
+rows62:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X3
 	VFNMADD231SD (CX)(BX*8), X0, X3
@@ -984,13 +1179,13 @@ rows49:
 	VFNMADD231SD (R8)(BX*8), X2, X3
 	VMOVSD       X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows49
+	JNE          rows62
 
-done48:
+done61:
 	MOVQ R8, CX
-	JMP  done41
+	JMP  done54
 
-narrow44:
+narrow57:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1004,24 +1199,24 @@ narrow44:
 	MOVLQSX      4(SI)(DI*4), BX
 	VMOVSD       X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
+	TESTQ        DI, DI
+	JEQ          done63
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done50
 
-rows51:
+rows64:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X0, X2
 	VFNMADD231SD (DX)(BX*8), X1, X2
 	VMOVSD       X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows51
+	JNE          rows64
 
-done50:
+done63:
 	MOVQ DX, CX
-	JMP  done41
+	JMP  done54
 
-narrow43:
+narrow56:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -1029,50 +1224,50 @@ narrow43:
 	MOVLQSX (SI)(DI*4), DX
 	VMOVSD  (AX)(DX*8), X0
 	ADDQ    $0x01, DI
+	TESTQ   DI, DI
+	JEQ     done65
 	MOVQ    DI, DX
-	TESTQ   DX, DX
-	JEQ     done52
 
-rows53:
+rows66:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X0, X1
 	VMOVSD       X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows53
+	JNE          rows66
 
-done52:
-done41:
-next37:
+done65:
+done54:
+next50:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks39
+	JNE  blocks52
 	VZEROUPPER
 	RET
 
-tall38:
+tall51:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather54:
+gather67:
 	MOVLQSX (SI)(DX*4), R8
 	VMOVSD  (AX)(R8*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather54
+	JNE     gather67
 
-strips56:
+strips69:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow57
+	JEQ  narrow70
 	CMPQ DX, $0x02
-	JEQ  narrow58
+	JEQ  narrow71
 	CMPQ DX, $0x03
-	JEQ  narrow59
+	JEQ  narrow72
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R9
@@ -1108,7 +1303,7 @@ strips56:
 	ANDQ         $-4, R10
 	MOVQ         R10, R11
 	SUBQ         DI, R11
-	JEQ          done61
+	JEQ          done74
 	LEAQ         window<>+0(SB), R12
 	VMOVUPD      (R12)(R11*8), Y4
 	LEAQ         -4(R10), R11
@@ -1123,12 +1318,12 @@ strips56:
 	VFNMADD231PD Y4, Y3, Y5
 	VMOVUPD      Y5, (BX)(R11*8)
 
-done61:
+done74:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done60
+	JEQ   done73
 
-vectors62:
+vectors75:
 	VMOVUPD      (BX)(R11*8), Y4
 	PREFETCHT0   4096(CX)(R11*8)
 	VMOVUPD      (CX)(R11*8), Y5
@@ -1144,15 +1339,15 @@ vectors62:
 	VFNMADD231PD Y5, Y3, Y4
 	VMOVUPD      Y4, (BX)(R11*8)
 	ADDQ         $0x04, R11
-	JNE          vectors62
+	JNE          vectors75
 
-done60:
+done73:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips56
-	JMP  done55
+	JNE  strips69
+	JMP  done68
 
-narrow59:
+narrow72:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R8
 	NOTQ         R8
@@ -1179,7 +1374,7 @@ narrow59:
 	ANDQ         $-4, R9
 	MOVQ         R9, R10
 	SUBQ         DI, R10
-	JEQ          done64
+	JEQ          done77
 	LEAQ         window<>+0(SB), R11
 	VMOVUPD      (R11)(R10*8), Y3
 	LEAQ         -4(R9), R10
@@ -1192,12 +1387,12 @@ narrow59:
 	VFNMADD231PD Y3, Y2, Y4
 	VMOVUPD      Y4, (BX)(R10*8)
 
-done64:
+done77:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done63
+	JEQ   done76
 
-vectors65:
+vectors78:
 	VMOVUPD      (BX)(R10*8), Y3
 	PREFETCHT0   4096(CX)(R10*8)
 	VMOVUPD      (CX)(R10*8), Y4
@@ -1210,13 +1405,13 @@ vectors65:
 	VFNMADD231PD Y4, Y2, Y3
 	VMOVUPD      Y3, (BX)(R10*8)
 	ADDQ         $0x04, R10
-	JNE          vectors65
+	JNE          vectors78
 
-done63:
+done76:
 	MOVQ R8, CX
-	JMP  done55
+	JMP  done68
 
-narrow58:
+narrow71:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1236,7 +1431,7 @@ narrow58:
 	ANDQ         $-4, R8
 	MOVQ         R8, R9
 	SUBQ         DI, R9
-	JEQ          done67
+	JEQ          done80
 	LEAQ         window<>+0(SB), R10
 	VMOVUPD      (R10)(R9*8), Y2
 	LEAQ         -4(R8), R9
@@ -1247,12 +1442,12 @@ narrow58:
 	VFNMADD231PD Y2, Y1, Y3
 	VMOVUPD      Y3, (BX)(R9*8)
 
-done67:
+done80:
 	MOVQ  R8, R9
 	TESTQ R8, R8
-	JEQ   done66
+	JEQ   done79
 
-vectors68:
+vectors81:
 	VMOVUPD      (BX)(R9*8), Y2
 	PREFETCHT0   4096(CX)(R9*8)
 	VMOVUPD      (CX)(R9*8), Y3
@@ -1262,13 +1457,13 @@ vectors68:
 	VFNMADD231PD Y3, Y1, Y2
 	VMOVUPD      Y2, (BX)(R9*8)
 	ADDQ         $0x04, R9
-	JNE          vectors68
+	JNE          vectors81
 
-done66:
+done79:
 	MOVQ DX, CX
-	JMP  done55
+	JMP  done68
 
-narrow57:
+narrow70:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1282,7 +1477,7 @@ narrow57:
 	ANDQ         $-4, DX
 	MOVQ         DX, R8
 	SUBQ         DI, R8
-	JEQ          done70
+	JEQ          done83
 	LEAQ         window<>+0(SB), R9
 	VMOVUPD      (R9)(R8*8), Y1
 	LEAQ         -4(DX), R8
@@ -1291,35 +1486,35 @@ narrow57:
 	VFNMADD231PD Y1, Y0, Y2
 	VMOVUPD      Y2, (BX)(R8*8)
 
-done70:
+done83:
 	MOVQ  DX, R8
 	TESTQ DX, DX
-	JEQ   done69
+	JEQ   done82
 
-vectors71:
+vectors84:
 	VMOVUPD      (BX)(R8*8), Y1
 	PREFETCHT0   4096(CX)(R8*8)
 	VMOVUPD      (CX)(R8*8), Y2
 	VFNMADD231PD Y2, Y0, Y1
 	VMOVUPD      Y1, (BX)(R8*8)
 	ADDQ         $0x04, R8
-	JNE          vectors71
+	JNE          vectors84
 
-done69:
-done55:
+done82:
+done68:
+	TESTQ DI, DI
+	JEQ   done85
 	MOVQ  DI, CX
-	TESTQ CX, CX
-	JEQ   done72
 
-rows73:
+rows86:
 	VMOVSD  (BX)(CX*8), X0
 	MOVLQSX (SI)(CX*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows73
+	JNE     rows86
 
-done72:
-	JMP next37
+done85:
+	JMP next50
 
 // func backward1AVX2(blocks []Block, x []float64, work []float64)
 // Requires: AVX, FMA3, MMX+
@@ -1332,41 +1527,50 @@ TEXT ·backward1AVX2(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks76:
-	MOVQ  (SP), CX
-	MOVQ  32(CX), DX
-	MOVQ  48(CX), BX
-	TESTQ BX, BX
-	JEQ   next74
-	MOVQ  24(CX), SI
-	LEAQ  (SI)(DX*4), SI
-	MOVQ  (CX), CX
-	MOVQ  DX, DI
-	MOVQ  BX, R8
-	NEGQ  DI
-	ADDQ  DI, R8
-	MOVQ  DI, 16(SP)
-	LEAQ  -1(DX), DI
-	SUBQ  R8, DI
-	IMULQ BX, DI
-	LEAQ  (CX)(DI*4), CX
-	CMPQ  DX, $0x14
-	JLT   thin77
-	CMPQ  BX, $0x04
-	JGE   tall75
+blocks89:
+	MOVQ       (SP), CX
+	MOVQ       (CX), DX
+	PREFETCHT0 -4096(DX)
+	PREFETCHT0 -4032(DX)
+	PREFETCHT0 -3968(DX)
+	PREFETCHT0 -3904(DX)
+	PREFETCHT0 -3840(DX)
+	PREFETCHT0 -3776(DX)
+	MOVQ       24(CX), DX
+	PREFETCHT0 -4096(DX)
+	MOVQ       32(CX), DX
+	MOVQ       48(CX), BX
+	TESTQ      BX, BX
+	JEQ        next87
+	MOVQ       24(CX), SI
+	LEAQ       (SI)(DX*4), SI
+	MOVQ       (CX), CX
+	MOVQ       DX, DI
+	MOVQ       BX, R8
+	NEGQ       DI
+	ADDQ       DI, R8
+	MOVQ       DI, 16(SP)
+	LEAQ       -1(DX), DI
+	SUBQ       R8, DI
+	IMULQ      BX, DI
+	LEAQ       (CX)(DI*4), CX
+	CMPQ       DX, $0x14
+	JLT        thin90
+	CMPQ       BX, $0x04
+	JGE        tall88
 
-thin77:
-strips79:
+thin90:
+strips92:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow80
+	JEQ  narrow93
 	CMPQ DX, $0x02
-	JEQ  narrow81
+	JEQ  narrow94
 	CMPQ DX, $0x03
-	JEQ  narrow82
+	JEQ  narrow95
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
@@ -1381,21 +1585,22 @@ strips79:
 	VMOVSD  (AX)(BX*8), X2
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X3
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done83
+	TESTQ   R8, R8
+	JEQ     done96
+	MOVQ    $-1, BX
 
-rows84:
+rows97:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X4, X0
 	VFNMADD231SD (DX)(BX*8), X4, X1
 	VFNMADD231SD (DI)(BX*8), X4, X2
 	VFNMADD231SD (R9)(BX*8), X4, X3
-	INCQ         BX
-	JNE          rows84
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows97
 
-done83:
+done96:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	VMOVSD       X3, (AX)(BX*8)
@@ -1413,10 +1618,10 @@ done83:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips79
-	JMP          done78
+	JNE          strips92
+	JMP          done91
 
-narrow82:
+narrow95:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DI
 	LEAQ    (DI)(R8*8), DX
@@ -1427,20 +1632,21 @@ narrow82:
 	VMOVSD  (AX)(BX*8), X1
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X2
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done85
+	TESTQ   R8, R8
+	JEQ     done98
+	MOVQ    $-1, BX
 
-rows86:
+rows99:
 	MOVLQSX      (SI)(BX*4), R9
 	VMOVSD       (AX)(R9*8), X3
 	VFNMADD231SD (CX)(BX*8), X3, X0
 	VFNMADD231SD (DX)(BX*8), X3, X1
 	VFNMADD231SD (DI)(BX*8), X3, X2
-	INCQ         BX
-	JNE          rows86
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows99
 
-done85:
+done98:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	VMOVSD       X2, (AX)(BX*8)
@@ -1453,10 +1659,10 @@ done85:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips79
-	JMP          done78
+	JNE          strips92
+	JMP          done91
 
-narrow81:
+narrow94:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -1464,19 +1670,20 @@ narrow81:
 	VMOVSD  (AX)(BX*8), X0
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X1
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done87
+	TESTQ   R8, R8
+	JEQ     done100
+	MOVQ    $-1, BX
 
-rows88:
+rows101:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X2, X0
 	VFNMADD231SD (DX)(BX*8), X2, X1
-	INCQ         BX
-	JNE          rows88
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows101
 
-done87:
+done100:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	VMOVSD       X1, (AX)(DX*8)
@@ -1485,65 +1692,66 @@ done87:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips79
-	JMP          done78
+	JNE          strips92
+	JMP          done91
 
-narrow80:
+narrow93:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	VMOVSD  (AX)(DX*8), X0
-	MOVQ    R8, DX
-	TESTQ   DX, DX
-	JEQ     done89
+	TESTQ   R8, R8
+	JEQ     done102
+	MOVQ    $-1, DX
 
-rows90:
+rows103:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X1, X0
-	INCQ         DX
-	JNE          rows90
+	DECQ         DX
+	CMPQ         DX, R8
+	JGE          rows103
 
-done89:
+done102:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips79
+	JNE     strips92
 
-done78:
-next74:
+done91:
+next87:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks76
+	JNE  blocks89
 	VZEROUPPER
 	RET
 
-tall75:
+tall88:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather91:
+gather104:
 	MOVLQSX (SI)(DX*4), DI
 	VMOVSD  (AX)(DI*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather91
+	JNE     gather104
 
-strips93:
+strips106:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow94
+	JEQ  narrow107
 	CMPQ DX, $0x02
-	JEQ  narrow95
+	JEQ  narrow108
 	CMPQ DX, $0x03
-	JEQ  narrow96
+	JEQ  narrow109
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
@@ -1558,9 +1766,9 @@ strips93:
 	ANDQ   $-4, R10
 	MOVQ   $-4, R11
 	TESTQ  R10, R10
-	JEQ    done97
+	JEQ    done110
 
-vectors98:
+vectors111:
 	PREFETCHT0  -4096(BX)(R11*8)
 	VMOVUPD     (BX)(R11*8), Y4
 	PREFETCHT0  -4096(CX)(R11*8)
@@ -1577,12 +1785,12 @@ vectors98:
 	VFMADD231PD Y5, Y4, Y3
 	SUBQ        $0x04, R11
 	CMPQ        R11, R10
-	JGE         vectors98
+	JGE         vectors111
 
-done97:
+done110:
 	MOVQ        R10, R11
 	SUBQ        R8, R11
-	JEQ         done99
+	JEQ         done112
 	LEAQ        window<>+0(SB), R12
 	VMOVUPD     (R12)(R11*8), Y4
 	LEAQ        -4(R10), R10
@@ -1596,7 +1804,7 @@ done97:
 	VMASKMOVPD  (R9)(R10*8), Y4, Y4
 	VFMADD231PD Y4, Y5, Y3
 
-done99:
+done112:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VUNPCKLPD    X4, X4, X0
@@ -1646,10 +1854,10 @@ done99:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips93
-	JMP          done92
+	JNE          strips106
+	JMP          done105
 
-narrow96:
+narrow109:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DI
 	LEAQ   (DI)(R8*8), DX
@@ -1661,9 +1869,9 @@ narrow96:
 	ANDQ   $-4, R9
 	MOVQ   $-4, R10
 	TESTQ  R9, R9
-	JEQ    done100
+	JEQ    done113
 
-vectors101:
+vectors114:
 	PREFETCHT0  -4096(BX)(R10*8)
 	VMOVUPD     (BX)(R10*8), Y3
 	PREFETCHT0  -4096(CX)(R10*8)
@@ -1677,12 +1885,12 @@ vectors101:
 	VFMADD231PD Y4, Y3, Y2
 	SUBQ        $0x04, R10
 	CMPQ        R10, R9
-	JGE         vectors101
+	JGE         vectors114
 
-done100:
+done113:
 	MOVQ        R9, R10
 	SUBQ        R8, R10
-	JEQ         done102
+	JEQ         done115
 	LEAQ        window<>+0(SB), R11
 	VMOVUPD     (R11)(R10*8), Y3
 	LEAQ        -4(R9), R9
@@ -1694,7 +1902,7 @@ done100:
 	VMASKMOVPD  (DI)(R9*8), Y3, Y3
 	VFMADD231PD Y3, Y4, Y2
 
-done102:
+done115:
 	VEXTRACTF128 $0x01, Y0, X3
 	VADDPD       X0, X3, X3
 	VUNPCKLPD    X3, X3, X0
@@ -1731,10 +1939,10 @@ done102:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips93
-	JMP          done92
+	JNE          strips106
+	JMP          done105
 
-narrow95:
+narrow108:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -1744,9 +1952,9 @@ narrow95:
 	ANDQ   $-4, DI
 	MOVQ   $-4, R9
 	TESTQ  DI, DI
-	JEQ    done103
+	JEQ    done116
 
-vectors104:
+vectors117:
 	PREFETCHT0  -4096(BX)(R9*8)
 	VMOVUPD     (BX)(R9*8), Y2
 	PREFETCHT0  -4096(CX)(R9*8)
@@ -1757,12 +1965,12 @@ vectors104:
 	VFMADD231PD Y3, Y2, Y1
 	SUBQ        $0x04, R9
 	CMPQ        R9, DI
-	JGE         vectors104
+	JGE         vectors117
 
-done103:
+done116:
 	MOVQ        DI, R9
 	SUBQ        R8, R9
-	JEQ         done105
+	JEQ         done118
 	LEAQ        window<>+0(SB), R10
 	VMOVUPD     (R10)(R9*8), Y2
 	LEAQ        -4(DI), DI
@@ -1772,7 +1980,7 @@ done103:
 	VMASKMOVPD  (DX)(DI*8), Y2, Y2
 	VFMADD231PD Y2, Y3, Y1
 
-done105:
+done118:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X0, X2, X2
 	VUNPCKLPD    X2, X2, X0
@@ -1797,19 +2005,19 @@ done105:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips93
-	JMP          done92
+	JNE          strips106
+	JMP          done105
 
-narrow94:
+narrow107:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Y0, Y0, Y0
 	LEAQ   3(R8), DX
 	ANDQ   $-4, DX
 	MOVQ   $-4, DI
 	TESTQ  DX, DX
-	JEQ    done106
+	JEQ    done119
 
-vectors107:
+vectors120:
 	PREFETCHT0  -4096(BX)(DI*8)
 	VMOVUPD     (BX)(DI*8), Y1
 	PREFETCHT0  -4096(CX)(DI*8)
@@ -1817,12 +2025,12 @@ vectors107:
 	VFMADD231PD Y2, Y1, Y0
 	SUBQ        $0x04, DI
 	CMPQ        DI, DX
-	JGE         vectors107
+	JGE         vectors120
 
-done106:
+done119:
 	MOVQ        DX, DI
 	SUBQ        R8, DI
-	JEQ         done108
+	JEQ         done121
 	LEAQ        window<>+0(SB), R9
 	VMOVUPD     (R9)(DI*8), Y1
 	LEAQ        -4(DX), DX
@@ -1830,7 +2038,7 @@ done106:
 	VMASKMOVPD  (CX)(DX*8), Y1, Y1
 	VFMADD231PD Y1, Y2, Y0
 
-done108:
+done121:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKLPD    X1, X1, X0
@@ -1844,10 +2052,10 @@ done108:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips93
+	JNE          strips106
 
-done92:
-	JMP next74
+done105:
+	JMP next87
 
 // func forward2AVX2(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX2, FMA3, MMX+
@@ -1858,35 +2066,44 @@ TEXT ·forward2AVX2(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks111:
-	MOVQ  (SP), CX
-	MOVQ  32(CX), DX
-	MOVQ  48(CX), BX
-	TESTQ BX, BX
-	JEQ   next109
-	MOVQ  24(CX), SI
-	LEAQ  (SI)(DX*4), SI
-	MOVQ  (CX), CX
-	MOVQ  DX, DI
-	MOVQ  BX, R8
-	NEGQ  DI
-	ADDQ  DI, R8
-	MOVQ  R8, 16(SP)
-	CMPQ  DX, $0x14
-	JLT   thin112
-	CMPQ  BX, $0x04
-	JGE   tall110
+blocks124:
+	MOVQ       (SP), CX
+	MOVQ       (CX), DX
+	PREFETCHT0 4096(DX)
+	PREFETCHT0 4160(DX)
+	PREFETCHT0 4224(DX)
+	PREFETCHT0 4288(DX)
+	PREFETCHT0 4352(DX)
+	PREFETCHT0 4416(DX)
+	MOVQ       24(CX), DX
+	PREFETCHT0 4096(DX)
+	MOVQ       32(CX), DX
+	MOVQ       48(CX), BX
+	TESTQ      BX, BX
+	JEQ        next122
+	MOVQ       24(CX), SI
+	LEAQ       (SI)(DX*4), SI
+	MOVQ       (CX), CX
+	MOVQ       DX, DI
+	MOVQ       BX, R8
+	NEGQ       DI
+	ADDQ       DI, R8
+	MOVQ       R8, 16(SP)
+	CMPQ       DX, $0x14
+	JLT        thin125
+	CMPQ       BX, $0x04
+	JGE        tall123
 
-thin112:
-strips114:
+thin125:
+strips127:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow115
+	JEQ  narrow128
 	CMPQ DX, $0x02
-	JEQ  narrow116
+	JEQ  narrow129
 	CMPQ DX, $0x03
-	JEQ  narrow117
+	JEQ  narrow130
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -1929,11 +2146,11 @@ strips114:
 	ADDQ         BX, BX
 	VMOVUPD      X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
+	TESTQ        DI, DI
+	JEQ          done131
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done118
 
-rows119:
+rows132:
 	MOVLQSX      (SI)(BX*4), R8
 	ADDQ         R8, R8
 	VMOVUPD      (AX)(R8*8), X4
@@ -1947,15 +2164,15 @@ rows119:
 	VFNMADD231PD X5, X3, X4
 	VMOVUPD      X4, (AX)(R8*8)
 	INCQ         BX
-	JNE          rows119
+	JNE          rows132
 
-done118:
+done131:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips114
-	JMP  done113
+	JNE  strips127
+	JMP  done126
 
-narrow117:
+narrow130:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -1984,11 +2201,11 @@ narrow117:
 	ADDQ         BX, BX
 	VMOVUPD      X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
+	TESTQ        DI, DI
+	JEQ          done133
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done120
 
-rows121:
+rows134:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -2000,13 +2217,13 @@ rows121:
 	VFNMADD231PD X4, X2, X3
 	VMOVUPD      X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows121
+	JNE          rows134
 
-done120:
+done133:
 	MOVQ R9, CX
-	JMP  done113
+	JMP  done126
 
-narrow116:
+narrow129:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -2024,11 +2241,11 @@ narrow116:
 	ADDQ         BX, BX
 	VMOVUPD      X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
+	TESTQ        DI, DI
+	JEQ          done135
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done122
 
-rows123:
+rows136:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -2038,13 +2255,13 @@ rows123:
 	VFNMADD231PD X3, X1, X2
 	VMOVUPD      X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows123
+	JNE          rows136
 
-done122:
+done135:
 	MOVQ DX, CX
-	JMP  done113
+	JMP  done126
 
-narrow115:
+narrow128:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -2053,11 +2270,11 @@ narrow115:
 	ADDQ    DX, DX
 	VMOVUPD (AX)(DX*8), X0
 	ADDQ    $0x01, DI
+	TESTQ   DI, DI
+	JEQ     done137
 	MOVQ    DI, DX
-	TESTQ   DX, DX
-	JEQ     done124
 
-rows125:
+rows138:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -2065,18 +2282,18 @@ rows125:
 	VFNMADD231PD X2, X0, X1
 	VMOVUPD      X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows125
+	JNE          rows138
 
-done124:
-done113:
-next109:
+done137:
+done126:
+next122:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks111
+	JNE  blocks124
 	VZEROUPPER
 	RET
 
-tall110:
+tall123:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
@@ -2084,24 +2301,24 @@ tall110:
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather126:
+gather139:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (R8)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather126
+	JNE     gather139
 
-strips128:
+strips141:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow129
+	JEQ  narrow142
 	CMPQ DX, $0x02
-	JEQ  narrow130
+	JEQ  narrow143
 	CMPQ DX, $0x03
-	JEQ  narrow131
+	JEQ  narrow144
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R10
@@ -2159,7 +2376,7 @@ strips128:
 	ANDQ         $-4, R11
 	MOVQ         R11, R12
 	SUBQ         DI, R12
-	JEQ          done133
+	JEQ          done146
 	LEAQ         window<>+0(SB), R13
 	VMOVUPD      (R13)(R12*8), Y8
 	LEAQ         -4(R11), R12
@@ -2180,12 +2397,12 @@ strips128:
 	VMOVUPD      Y9, (R8)(R12*8)
 	VMOVUPD      Y10, (BX)(R12*8)
 
-done133:
+done146:
 	MOVQ  R11, R12
 	TESTQ R11, R11
-	JEQ   done132
+	JEQ   done145
 
-vectors134:
+vectors147:
 	VMOVUPD      (R8)(R12*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
 	PREFETCHT0   4096(CX)(R12*8)
@@ -2207,15 +2424,15 @@ vectors134:
 	VMOVUPD      Y8, (R8)(R12*8)
 	VMOVUPD      Y9, (BX)(R12*8)
 	ADDQ         $0x04, R12
-	JNE          vectors134
+	JNE          vectors147
 
-done132:
+done145:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips128
-	JMP  done127
+	JNE  strips141
+	JMP  done140
 
-narrow131:
+narrow144:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R9
 	NOTQ         R9
@@ -2257,7 +2474,7 @@ narrow131:
 	ANDQ         $-4, R10
 	MOVQ         R10, R11
 	SUBQ         DI, R11
-	JEQ          done136
+	JEQ          done149
 	LEAQ         window<>+0(SB), R12
 	VMOVUPD      (R12)(R11*8), Y6
 	LEAQ         -4(R10), R11
@@ -2275,12 +2492,12 @@ narrow131:
 	VMOVUPD      Y7, (R8)(R11*8)
 	VMOVUPD      Y8, (BX)(R11*8)
 
-done136:
+done149:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done135
+	JEQ   done148
 
-vectors137:
+vectors150:
 	VMOVUPD      (R8)(R11*8), Y6
 	VMOVUPD      (BX)(R11*8), Y7
 	PREFETCHT0   4096(CX)(R11*8)
@@ -2298,13 +2515,13 @@ vectors137:
 	VMOVUPD      Y6, (R8)(R11*8)
 	VMOVUPD      Y7, (BX)(R11*8)
 	ADDQ         $0x04, R11
-	JNE          vectors137
+	JNE          vectors150
 
-done135:
+done148:
 	MOVQ R9, CX
-	JMP  done127
+	JMP  done140
 
-narrow130:
+narrow143:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -2333,7 +2550,7 @@ narrow130:
 	ANDQ         $-4, R9
 	MOVQ         R9, R10
 	SUBQ         DI, R10
-	JEQ          done139
+	JEQ          done152
 	LEAQ         window<>+0(SB), R11
 	VMOVUPD      (R11)(R10*8), Y4
 	LEAQ         -4(R9), R10
@@ -2348,12 +2565,12 @@ narrow130:
 	VMOVUPD      Y5, (R8)(R10*8)
 	VMOVUPD      Y6, (BX)(R10*8)
 
-done139:
+done152:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done138
+	JEQ   done151
 
-vectors140:
+vectors153:
 	VMOVUPD      (R8)(R10*8), Y4
 	VMOVUPD      (BX)(R10*8), Y5
 	PREFETCHT0   4096(CX)(R10*8)
@@ -2367,13 +2584,13 @@ vectors140:
 	VMOVUPD      Y4, (R8)(R10*8)
 	VMOVUPD      Y5, (BX)(R10*8)
 	ADDQ         $0x04, R10
-	JNE          vectors140
+	JNE          vectors153
 
-done138:
+done151:
 	MOVQ DX, CX
-	JMP  done127
+	JMP  done140
 
-narrow129:
+narrow142:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -2391,7 +2608,7 @@ narrow129:
 	ANDQ         $-4, DX
 	MOVQ         DX, R9
 	SUBQ         DI, R9
-	JEQ          done142
+	JEQ          done155
 	LEAQ         window<>+0(SB), R10
 	VMOVUPD      (R10)(R9*8), Y2
 	LEAQ         -4(DX), R9
@@ -2403,12 +2620,12 @@ narrow129:
 	VMOVUPD      Y3, (R8)(R9*8)
 	VMOVUPD      Y4, (BX)(R9*8)
 
-done142:
+done155:
 	MOVQ  DX, R9
 	TESTQ DX, DX
-	JEQ   done141
+	JEQ   done154
 
-vectors143:
+vectors156:
 	VMOVUPD      (R8)(R9*8), Y2
 	VMOVUPD      (BX)(R9*8), Y3
 	PREFETCHT0   4096(CX)(R9*8)
@@ -2418,25 +2635,25 @@ vectors143:
 	VMOVUPD      Y2, (R8)(R9*8)
 	VMOVUPD      Y3, (BX)(R9*8)
 	ADDQ         $0x04, R9
-	JNE          vectors143
+	JNE          vectors156
 
-done141:
-done127:
+done154:
+done140:
+	TESTQ DI, DI
+	JEQ   done157
 	MOVQ  DI, CX
-	TESTQ CX, CX
-	JEQ   done144
 
-rows145:
+rows158:
 	VMOVSD  (R8)(CX*8), X0
 	VMOVHPD (BX)(CX*8), X0, X0
 	MOVLQSX (SI)(CX*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows145
+	JNE     rows158
 
-done144:
-	JMP next109
+done157:
+	JMP next122
 
 // func backward2AVX2(blocks []Block, x []float64, work []float64)
 // Requires: AVX, FMA3, MMX+
@@ -2449,41 +2666,50 @@ TEXT ·backward2AVX2(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks148:
-	MOVQ  (SP), CX
-	MOVQ  32(CX), DX
-	MOVQ  48(CX), BX
-	TESTQ BX, BX
-	JEQ   next146
-	MOVQ  24(CX), SI
-	LEAQ  (SI)(DX*4), SI
-	MOVQ  (CX), CX
-	MOVQ  DX, DI
-	MOVQ  BX, R8
-	NEGQ  DI
-	ADDQ  DI, R8
-	MOVQ  DI, 16(SP)
-	LEAQ  -1(DX), DI
-	SUBQ  R8, DI
-	IMULQ BX, DI
-	LEAQ  (CX)(DI*4), CX
-	CMPQ  DX, $0x14
-	JLT   thin149
-	CMPQ  BX, $0x04
-	JGE   tall147
+blocks161:
+	MOVQ       (SP), CX
+	MOVQ       (CX), DX
+	PREFETCHT0 -4096(DX)
+	PREFETCHT0 -4032(DX)
+	PREFETCHT0 -3968(DX)
+	PREFETCHT0 -3904(DX)
+	PREFETCHT0 -3840(DX)
+	PREFETCHT0 -3776(DX)
+	MOVQ       24(CX), DX
+	PREFETCHT0 -4096(DX)
+	MOVQ       32(CX), DX
+	MOVQ       48(CX), BX
+	TESTQ      BX, BX
+	JEQ        next159
+	MOVQ       24(CX), SI
+	LEAQ       (SI)(DX*4), SI
+	MOVQ       (CX), CX
+	MOVQ       DX, DI
+	MOVQ       BX, R8
+	NEGQ       DI
+	ADDQ       DI, R8
+	MOVQ       DI, 16(SP)
+	LEAQ       -1(DX), DI
+	SUBQ       R8, DI
+	IMULQ      BX, DI
+	LEAQ       (CX)(DI*4), CX
+	CMPQ       DX, $0x14
+	JLT        thin162
+	CMPQ       BX, $0x04
+	JGE        tall160
 
-thin149:
-strips151:
+thin162:
+strips164:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow152
+	JEQ  narrow165
 	CMPQ DX, $0x02
-	JEQ  narrow153
+	JEQ  narrow166
 	CMPQ DX, $0x03
-	JEQ  narrow154
+	JEQ  narrow167
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R10
@@ -2502,11 +2728,11 @@ strips151:
 	MOVLQSX -4(SI)(R8*4), BX
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X3
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done155
+	TESTQ   R8, R8
+	JEQ     done168
+	MOVQ    $-1, BX
 
-rows156:
+rows169:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X4
@@ -2518,10 +2744,11 @@ rows156:
 	VFNMADD231PD X5, X4, X2
 	VMOVDDUP     (R10)(BX*8), X5
 	VFNMADD231PD X5, X4, X3
-	INCQ         BX
-	JNE          rows156
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows169
 
-done155:
+done168:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -2549,10 +2776,10 @@ done155:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips151
-	JMP          done150
+	JNE          strips164
+	JMP          done163
 
-narrow154:
+narrow167:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
 	LEAQ    (R9)(R8*8), DX
@@ -2566,11 +2793,11 @@ narrow154:
 	MOVLQSX -4(SI)(R8*4), BX
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X2
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done157
+	TESTQ   R8, R8
+	JEQ     done170
+	MOVQ    $-1, BX
 
-rows158:
+rows171:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -2580,10 +2807,11 @@ rows158:
 	VFNMADD231PD X4, X3, X1
 	VMOVDDUP     (R9)(BX*8), X4
 	VFNMADD231PD X4, X3, X2
-	INCQ         BX
-	JNE          rows158
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows171
 
-done157:
+done170:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -2602,10 +2830,10 @@ done157:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips151
-	JMP          done150
+	JNE          strips164
+	JMP          done163
 
-narrow153:
+narrow166:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -2615,11 +2843,11 @@ narrow153:
 	MOVLQSX -4(SI)(R8*4), BX
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X1
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done159
+	TESTQ   R8, R8
+	JEQ     done172
+	MOVQ    $-1, BX
 
-rows160:
+rows173:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -2627,10 +2855,11 @@ rows160:
 	VFNMADD231PD X3, X2, X0
 	VMOVDDUP     (DX)(BX*8), X3
 	VFNMADD231PD X3, X2, X1
-	INCQ         BX
-	JNE          rows160
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows173
 
-done159:
+done172:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	ADDQ         DX, DX
@@ -2642,45 +2871,46 @@ done159:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips151
-	JMP          done150
+	JNE          strips164
+	JMP          done163
 
-narrow152:
+narrow165:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD (AX)(DX*8), X0
-	MOVQ    R8, DX
-	TESTQ   DX, DX
-	JEQ     done161
+	TESTQ   R8, R8
+	JEQ     done174
+	MOVQ    $-1, DX
 
-rows162:
+rows175:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
 	VMOVDDUP     (CX)(DX*8), X2
 	VFNMADD231PD X2, X1, X0
-	INCQ         DX
-	JNE          rows162
+	DECQ         DX
+	CMPQ         DX, R8
+	JGE          rows175
 
-done161:
+done174:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips151
+	JNE     strips164
 
-done150:
-next146:
+done163:
+next159:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks148
+	JNE  blocks161
 	VZEROUPPER
 	RET
 
-tall147:
+tall160:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
@@ -2688,26 +2918,26 @@ tall147:
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather163:
+gather176:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (DI)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather163
+	JNE     gather176
 
-strips165:
+strips178:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow166
+	JEQ  narrow179
 	CMPQ DX, $0x02
-	JEQ  narrow167
+	JEQ  narrow180
 	CMPQ DX, $0x03
-	JEQ  narrow168
+	JEQ  narrow181
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R10
@@ -2726,9 +2956,9 @@ strips165:
 	ANDQ   $-4, R11
 	MOVQ   $-4, R12
 	TESTQ  R11, R11
-	JEQ    done169
+	JEQ    done182
 
-vectors170:
+vectors183:
 	PREFETCHT0  -4096(DI)(R12*8)
 	VMOVUPD     (DI)(R12*8), Y8
 	PREFETCHT0  -4096(BX)(R12*8)
@@ -2751,12 +2981,12 @@ vectors170:
 	VFMADD231PD Y10, Y9, Y7
 	SUBQ        $0x04, R12
 	CMPQ        R12, R11
-	JGE         vectors170
+	JGE         vectors183
 
-done169:
+done182:
 	MOVQ        R11, R12
 	SUBQ        R8, R12
-	JEQ         done171
+	JEQ         done184
 	LEAQ        window<>+0(SB), R13
 	VMOVUPD     (R13)(R12*8), Y8
 	LEAQ        -4(R11), R11
@@ -2775,7 +3005,7 @@ done169:
 	VFMADD231PD Y8, Y9, Y6
 	VFMADD231PD Y8, Y10, Y7
 
-done171:
+done184:
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X0, X8, X8
 	VEXTRACTF128 $0x01, Y1, X0
@@ -2851,10 +3081,10 @@ done171:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips165
-	JMP          done164
+	JNE          strips178
+	JMP          done177
 
-narrow168:
+narrow181:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
 	LEAQ   (R9)(R8*8), DX
@@ -2869,9 +3099,9 @@ narrow168:
 	ANDQ   $-4, R10
 	MOVQ   $-4, R11
 	TESTQ  R10, R10
-	JEQ    done172
+	JEQ    done185
 
-vectors173:
+vectors186:
 	PREFETCHT0  -4096(DI)(R11*8)
 	VMOVUPD     (DI)(R11*8), Y6
 	PREFETCHT0  -4096(BX)(R11*8)
@@ -2890,12 +3120,12 @@ vectors173:
 	VFMADD231PD Y8, Y7, Y5
 	SUBQ        $0x04, R11
 	CMPQ        R11, R10
-	JGE         vectors173
+	JGE         vectors186
 
-done172:
+done185:
 	MOVQ        R10, R11
 	SUBQ        R8, R11
-	JEQ         done174
+	JEQ         done187
 	LEAQ        window<>+0(SB), R12
 	VMOVUPD     (R12)(R11*8), Y6
 	LEAQ        -4(R10), R10
@@ -2911,7 +3141,7 @@ done172:
 	VFMADD231PD Y6, Y7, Y4
 	VFMADD231PD Y6, Y8, Y5
 
-done174:
+done187:
 	VEXTRACTF128 $0x01, Y0, X6
 	VADDPD       X0, X6, X6
 	VEXTRACTF128 $0x01, Y1, X0
@@ -2966,10 +3196,10 @@ done174:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips165
-	JMP          done164
+	JNE          strips178
+	JMP          done177
 
-narrow167:
+narrow180:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -2981,9 +3211,9 @@ narrow167:
 	ANDQ   $-4, R9
 	MOVQ   $-4, R10
 	TESTQ  R9, R9
-	JEQ    done175
+	JEQ    done188
 
-vectors176:
+vectors189:
 	PREFETCHT0  -4096(DI)(R10*8)
 	VMOVUPD     (DI)(R10*8), Y4
 	PREFETCHT0  -4096(BX)(R10*8)
@@ -2998,12 +3228,12 @@ vectors176:
 	VFMADD231PD Y6, Y5, Y3
 	SUBQ        $0x04, R10
 	CMPQ        R10, R9
-	JGE         vectors176
+	JGE         vectors189
 
-done175:
+done188:
 	MOVQ        R9, R10
 	SUBQ        R8, R10
-	JEQ         done177
+	JEQ         done190
 	LEAQ        window<>+0(SB), R11
 	VMOVUPD     (R11)(R10*8), Y4
 	LEAQ        -4(R9), R9
@@ -3016,7 +3246,7 @@ done175:
 	VFMADD231PD Y4, Y5, Y2
 	VFMADD231PD Y4, Y6, Y3
 
-done177:
+done190:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3052,10 +3282,10 @@ done177:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips165
-	JMP          done164
+	JNE          strips178
+	JMP          done177
 
-narrow166:
+narrow179:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -3063,9 +3293,9 @@ narrow166:
 	ANDQ   $-4, DX
 	MOVQ   $-4, R9
 	TESTQ  DX, DX
-	JEQ    done178
+	JEQ    done191
 
-vectors179:
+vectors192:
 	PREFETCHT0  -4096(DI)(R9*8)
 	VMOVUPD     (DI)(R9*8), Y2
 	PREFETCHT0  -4096(BX)(R9*8)
@@ -3076,12 +3306,12 @@ vectors179:
 	VFMADD231PD Y4, Y3, Y1
 	SUBQ        $0x04, R9
 	CMPQ        R9, DX
-	JGE         vectors179
+	JGE         vectors192
 
-done178:
+done191:
 	MOVQ        DX, R9
 	SUBQ        R8, R9
-	JEQ         done180
+	JEQ         done193
 	LEAQ        window<>+0(SB), R10
 	VMOVUPD     (R10)(R9*8), Y2
 	LEAQ        -4(DX), DX
@@ -3091,7 +3321,7 @@ done178:
 	VFMADD231PD Y2, Y3, Y0
 	VFMADD231PD Y2, Y4, Y1
 
-done180:
+done193:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X0, X2, X2
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3110,10 +3340,10 @@ done180:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips165
+	JNE          strips178
 
-done164:
-	JMP next146
+done177:
+	JMP next159
 
 // func clearColumnsAVX512(a []float64, stride int, size int, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -3127,37 +3357,37 @@ TEXT ·clearColumnsAVX512(SB), $0-56
 	ADDQ   a_base+0(FP), BX
 	VXORPD Z0, Z0, Z0
 	CMPQ   CX, DX
-	JGE    done182
+	JGE    done195
 	CMPQ   AX, $0x00000080
-	JGT    large181
+	JGT    large194
 	IMULQ  AX, DX
 	ADDQ   a_base+0(FP), DX
 
-blocks183:
+blocks196:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x40, BX
 	CMPQ    BX, DX
-	JCS     blocks183
-	JMP     done182
+	JCS     blocks196
+	JMP     done195
 
-large181:
+large194:
 	MOVQ CX, SI
 	ANDQ $-8, SI
 	LEAQ (BX)(SI*8), SI
 	MOVQ size+32(FP), DI
 	LEAQ (BX)(DI*8), DI
 
-blocks184:
+blocks197:
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x40, SI
 	CMPQ    SI, DI
-	JCS     blocks184
+	JCS     blocks197
 	ADDQ    AX, BX
 	INCQ    CX
 	CMPQ    CX, DX
-	JLT     large181
+	JLT     large194
 
-done182:
+done195:
 	VZEROUPPER
 	RET
 
@@ -3183,15 +3413,15 @@ TEXT ·eliminateAVX512(SB), $0-40
 	MOVQ  40(AX), DI
 	LEAQ  -8(DI)(SI*4), SI
 
-next187:
+next200:
 	CMPQ CX, limit+16(FP)
-	JGE  done186
+	JGE  done199
 	MOVQ 64(AX), DI
 	CMPB (DI)(CX*1), $0x00
-	JEQ  single185
+	JEQ  single198
 	LEAQ 1(CX), DI
 	CMPQ DI, limit+16(FP)
-	JGE  single185
+	JGE  single198
 
 	// A 2×2 pivot [a b; b c], with inverse [p q; q s].
 	LEAQ         (BX)(DX*1), DI
@@ -3205,11 +3435,11 @@ next187:
 	VDIVSD       X7, X8, X8
 	VXORPD       X9, X9, X9
 	VUCOMISD     X9, X8
-	JEQ          single185
+	JEQ          single198
 	VMULSD       minDeterminant<>+0(SB), X6, X6
 	VANDPD       X1, X7, X9
 	VUCOMISD     X6, X9
-	JCS          single185
+	JCS          single198
 	VXORPD       X6, X6, X6
 	VSUBSD       X4, X6, X6
 	VMULSD       X5, X8, X4
@@ -3218,13 +3448,13 @@ next187:
 	VMOVSD       144(AX), X8
 	VANDPD       X1, X4, X9
 	VUCOMISD     X9, X8
-	JCS          single185
+	JCS          single198
 	VANDPD       X1, X5, X9
 	VUCOMISD     X9, X8
-	JCS          single185
+	JCS          single198
 	VANDPD       X1, X6, X9
 	VUCOMISD     X9, X8
-	JCS          single185
+	JCS          single198
 	VBROADCASTSD X5, Z8
 	VBROADCASTSD X4, Z9
 	VBROADCASTSD X6, Z10
@@ -3233,12 +3463,12 @@ next187:
 	LEAQ         -16(SI)(R8*8), R8
 	LEAQ         2(CX), R9
 	CMPQ         R9, 32(AX)
-	JGE          stored188
+	JGE          stored201
 	ANDQ         $-8, R9
 	LEAQ         1(CX), R10
 	VPBROADCASTQ R10, Z11
 
-store189:
+store202:
 	VPBROADCASTQ R9, Z12
 	VPADDQ       count<>+0(SB), Z12, Z12
 	VPCMPGTQ     Z11, Z12, K1
@@ -3252,20 +3482,20 @@ store189:
 	VANDPD       Z1, Z14, Z13
 	VCMPPD       $0x16, Z2, Z13, K1, K2
 	KORTESTB     K2, K2
-	JNE          single185
+	JNE          single198
 	PREFETCHT0   2048(SI)(R9*8)
 	VMOVUPD      Z14, K1, (SI)(R9*8)
 	VANDPD       Z1, Z12, Z13
 	VCMPPD       $0x16, Z2, Z13, K1, K2
 	KORTESTB     K2, K2
-	JNE          single185
+	JNE          single198
 	PREFETCHT0   2048(R8)(R9*8)
 	VMOVUPD      Z12, K1, (R8)(R9*8)
 	ADDQ         $0x08, R9
 	CMPQ         R9, 32(AX)
-	JLT          store189
+	JLT          store202
 
-stored188:
+stored201:
 	MOVQ    $0x00000000, 8(SI)(CX*8)
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*4), R8
@@ -3292,10 +3522,10 @@ stored188:
 	ADDQ  R8, 152(AX)
 	LEAQ  2(CX), R8
 	CMPQ  R8, end+24(FP)
-	JGE   updated190
+	JGE   updated203
 	ANDQ  $-8, R8
 
-rows191:
+rows204:
 	VMOVUPD     (BX)(R8*8), Z3
 	VMOVUPD     (DI)(R8*8), Z4
 	VMULPD      Z3, Z9, Z5
@@ -3309,7 +3539,7 @@ rows191:
 	CMPQ        R8, R11
 	CMOVQLT     R8, R11
 
-along192:
+along205:
 	ADDQ              DX, R9
 	VMOVUPD           (R9), Z4
 	VFNMADD231PD.BCST (BX)(R10*8), Z5, Z4
@@ -3317,11 +3547,11 @@ along192:
 	VMOVUPD           Z4, (R9)
 	INCQ              R10
 	CMPQ              R10, R11
-	JLT               along192
+	JLT               along205
 	CMPQ              R8, 32(AX)
-	JLT               rows191
+	JLT               rows204
 
-updated190:
+updated203:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
@@ -3334,29 +3564,29 @@ updated190:
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next187
+	JMP  next200
 
-single185:
+single198:
 	// A 1×1 pivot.
 	VMOVSD       (BX)(CX*8), X3
 	VMOVSD       one<>+0(SB), X4
 	VDIVSD       X3, X4, X4
 	VXORPD       X3, X3, X3
 	VUCOMISD     X3, X4
-	JEQ          done186
+	JEQ          done199
 	VMOVSD       144(AX), X3
 	VANDPD       X1, X4, X5
 	VUCOMISD     X5, X3
-	JCS          done186
+	JCS          done199
 	VBROADCASTSD X4, Z3
 	LEAQ         1(CX), DI
 	CMPQ         DI, 32(AX)
-	JGE          stored193
+	JGE          stored206
 	ANDQ         $-8, DI
 	LEAQ         (CX), R8
 	VPBROADCASTQ R8, Z5
 
-store194:
+store207:
 	VPBROADCASTQ DI, Z6
 	VPADDQ       count<>+0(SB), Z6, Z6
 	VPCMPGTQ     Z5, Z6, K1
@@ -3366,14 +3596,14 @@ store194:
 	VANDPD       Z1, Z6, Z7
 	VCMPPD       $0x16, Z2, Z7, K1, K2
 	KORTESTB     K2, K2
-	JNE          done186
+	JNE          done199
 	PREFETCHT0   2048(SI)(DI*8)
 	VMOVUPD      Z6, K1, (SI)(DI*8)
 	ADDQ         $0x08, DI
 	CMPQ         DI, 32(AX)
-	JLT          store194
+	JLT          store207
 
-stored193:
+stored206:
 	MOVQ    88(AX), DI
 	MOVLQSX (DI)(CX*4), DI
 	VXORPD  X5, X5, X5
@@ -3387,10 +3617,10 @@ stored193:
 	ADDQ    DI, 152(AX)
 	LEAQ    1(CX), DI
 	CMPQ    DI, end+24(FP)
-	JGE     updated195
+	JGE     updated208
 	ANDQ    $-8, DI
 
-rows196:
+rows209:
 	VMOVUPD (BX)(DI*8), Z4
 	VMULPD  Z4, Z3, Z4
 	LEAQ    (BX)(DI*8), R8
@@ -3400,27 +3630,27 @@ rows196:
 	CMPQ    DI, R10
 	CMOVQLT DI, R10
 
-along197:
+along210:
 	ADDQ              DX, R8
 	VMOVUPD           (R8), Z5
 	VFNMADD231PD.BCST (BX)(R9*8), Z4, Z5
 	VMOVUPD           Z5, (R8)
 	INCQ              R9
 	CMPQ              R9, R10
-	JLT               along197
+	JLT               along210
 	CMPQ              DI, 32(AX)
-	JLT               rows196
+	JLT               rows209
 
-updated195:
+updated208:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next187
+	JMP  next200
 
-done186:
+done199:
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -3438,7 +3668,7 @@ TEXT ·extendAddAVX512(SB), $0-32
 	IMULQ BX, DI
 	ADDQ  24(AX), DI
 
-runs198:
+runs211:
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*8), R9
 	MOVL    4(R8)(CX*8), R8
@@ -3454,7 +3684,7 @@ runs198:
 	CMOVQGT to+24(FP), R8
 	MOVQ    from+16(FP), R10
 
-columns199:
+columns212:
 	MOVLQSX     (DX)(R10*4), R12
 	IMULQ       SI, R12
 	VEXPANDPD.Z (R11), K1, Z0
@@ -3463,10 +3693,10 @@ columns199:
 	ADDQ        BX, R11
 	INCQ        R10
 	CMPQ        R10, R8
-	JLT         columns199
+	JLT         columns212
 	INCQ        CX
 	CMPQ        CX, 96(AX)
-	JLT         runs198
+	JLT         runs211
 	VZEROUPPER
 	RET
 
@@ -3482,9 +3712,9 @@ TEXT ·multiplyAVX512(SB), $0-8
 	MOVQ 80(AX), DI
 	SHLQ $0x03, DI
 
-tiles201:
+tiles214:
 	CMPQ       BX, $0x18
-	JLT        lower200
+	JLT        lower213
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -3548,7 +3778,7 @@ tiles201:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth202:
+depth215:
 	VMOVUPD      (R8), Z24
 	VMOVUPD      64(R8), Z25
 	VMOVUPD      128(R8), Z26
@@ -3588,7 +3818,7 @@ depth202:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth202
+	JNE          depth215
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -3600,7 +3830,7 @@ depth202:
 	VSUBPD       Z2, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted203
+	JEQ          subtracted216
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z3, Z0, Z0
@@ -3612,7 +3842,7 @@ depth202:
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted203
+	JEQ          subtracted216
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
@@ -3624,7 +3854,7 @@ depth202:
 	VSUBPD       Z8, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted203
+	JEQ          subtracted216
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z9, Z0, Z0
@@ -3636,7 +3866,7 @@ depth202:
 	VSUBPD       Z11, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted203
+	JEQ          subtracted216
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z12, Z0, Z0
@@ -3648,7 +3878,7 @@ depth202:
 	VSUBPD       Z14, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted203
+	JEQ          subtracted216
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z15, Z0, Z0
@@ -3660,7 +3890,7 @@ depth202:
 	VSUBPD       Z17, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted203
+	JEQ          subtracted216
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z18, Z0, Z0
@@ -3672,7 +3902,7 @@ depth202:
 	VSUBPD       Z20, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted203
+	JEQ          subtracted216
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z21, Z0, Z0
@@ -3684,18 +3914,18 @@ depth202:
 	VSUBPD       Z23, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 
-subtracted203:
+subtracted216:
 	ADDQ $0x000000c0, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x18, BX
-	JMP  tiles201
+	JMP  tiles214
 
-lower200:
-tiles205:
+lower213:
+tiles218:
 	CMPQ       BX, $0x10
-	JLT        lower204
+	JLT        lower217
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -3743,7 +3973,7 @@ tiles205:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth206:
+depth219:
 	VMOVUPD      (R8), Z16
 	VMOVUPD      64(R8), Z17
 	VBROADCASTSD (R9), Z18
@@ -3774,7 +4004,7 @@ depth206:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth206
+	JNE          depth219
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z16
 	VSUBPD       Z0, Z16, Z16
@@ -3783,7 +4013,7 @@ depth206:
 	VSUBPD       Z1, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted207
+	JEQ          subtracted220
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z2, Z0, Z0
@@ -3792,7 +4022,7 @@ depth206:
 	VSUBPD       Z3, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted207
+	JEQ          subtracted220
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z4, Z0, Z0
@@ -3801,7 +4031,7 @@ depth206:
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted207
+	JEQ          subtracted220
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
@@ -3810,7 +4040,7 @@ depth206:
 	VSUBPD       Z7, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted207
+	JEQ          subtracted220
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z8, Z0, Z0
@@ -3819,7 +4049,7 @@ depth206:
 	VSUBPD       Z9, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted207
+	JEQ          subtracted220
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z10, Z0, Z0
@@ -3828,7 +4058,7 @@ depth206:
 	VSUBPD       Z11, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted207
+	JEQ          subtracted220
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z12, Z0, Z0
@@ -3837,7 +4067,7 @@ depth206:
 	VSUBPD       Z13, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted207
+	JEQ          subtracted220
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z14, Z0, Z0
@@ -3846,18 +4076,18 @@ depth206:
 	VSUBPD       Z15, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 
-subtracted207:
+subtracted220:
 	ADDQ $0x00000080, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x10, BX
-	JMP  tiles205
+	JMP  tiles218
 
-lower204:
-tiles209:
+lower217:
+tiles222:
 	CMPQ       BX, $0x08
-	JLT        lower208
+	JLT        lower221
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -3889,7 +4119,7 @@ tiles209:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth210:
+depth223:
 	VMOVUPD      (R8), Z8
 	VBROADCASTSD (R9), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -3911,63 +4141,63 @@ depth210:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth210
+	JNE          depth223
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z8
 	VSUBPD       Z0, Z8, Z8
 	VMOVUPD      Z8, (R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted211
+	JEQ          subtracted224
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted211
+	JEQ          subtracted224
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z2, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted211
+	JEQ          subtracted224
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z3, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted211
+	JEQ          subtracted224
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z4, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted211
+	JEQ          subtracted224
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted211
+	JEQ          subtracted224
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted211
+	JEQ          subtracted224
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z7, Z0, Z0
 	VMOVUPD      Z0, (R8)
 
-subtracted211:
+subtracted224:
 	ADDQ $0x00000040, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x08, BX
-	JMP  tiles209
+	JMP  tiles222
 
-lower208:
+lower221:
 	VZEROUPPER
 	RET
 
@@ -3982,34 +4212,34 @@ TEXT ·packAVX512(SB), $0-72
 	MOVQ   depth+64(FP), SI
 	IMUL3Q $0x000000c0, SI, DI
 
-columns213:
+columns226:
 	MOVQ AX, R8
 	XORQ R9, R9
 
-tiles214:
+tiles227:
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, (R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next212
+	JGE     next225
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, 64(R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next212
+	JGE     next225
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, 128(R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next212
+	JGE     next225
 	ADDQ    DI, R8
-	JMP     tiles214
+	JMP     tiles227
 
-next212:
+next225:
 	ADDQ DX, CX
 	ADDQ $0x000000c0, AX
 	DECQ SI
-	JNE  columns213
+	JNE  columns226
 	VZEROUPPER
 	RET
 
@@ -4022,35 +4252,44 @@ TEXT ·forward1AVX512(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks217:
-	MOVQ  (SP), CX
-	MOVQ  32(CX), DX
-	MOVQ  48(CX), BX
-	TESTQ BX, BX
-	JEQ   next215
-	MOVQ  24(CX), SI
-	LEAQ  (SI)(DX*4), SI
-	MOVQ  (CX), CX
-	MOVQ  DX, DI
-	MOVQ  BX, R8
-	NEGQ  DI
-	ADDQ  DI, R8
-	MOVQ  R8, 16(SP)
-	CMPQ  DX, $0x14
-	JLT   thin218
-	CMPQ  BX, $0x04
-	JGE   tall216
+blocks230:
+	MOVQ       (SP), CX
+	MOVQ       (CX), DX
+	PREFETCHT0 4096(DX)
+	PREFETCHT0 4160(DX)
+	PREFETCHT0 4224(DX)
+	PREFETCHT0 4288(DX)
+	PREFETCHT0 4352(DX)
+	PREFETCHT0 4416(DX)
+	MOVQ       24(CX), DX
+	PREFETCHT0 4096(DX)
+	MOVQ       32(CX), DX
+	MOVQ       48(CX), BX
+	TESTQ      BX, BX
+	JEQ        next228
+	MOVQ       24(CX), SI
+	LEAQ       (SI)(DX*4), SI
+	MOVQ       (CX), CX
+	MOVQ       DX, DI
+	MOVQ       BX, R8
+	NEGQ       DI
+	ADDQ       DI, R8
+	MOVQ       R8, 16(SP)
+	CMPQ       DX, $0x14
+	JLT        thin231
+	CMPQ       BX, $0x04
+	JGE        tall229
 
-thin218:
-strips220:
+thin231:
+strips233:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow221
+	JEQ  narrow234
 	CMPQ DX, $0x02
-	JEQ  narrow222
+	JEQ  narrow235
 	CMPQ DX, $0x03
-	JEQ  narrow223
+	JEQ  narrow236
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -4080,11 +4319,11 @@ strips220:
 	MOVLQSX      12(SI)(DI*4), BX
 	VMOVSD       X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
+	TESTQ        DI, DI
+	JEQ          done237
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done224
 
-rows225:
+rows238:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X0, X4
@@ -4093,15 +4332,15 @@ rows225:
 	VFNMADD231SD (R9)(BX*8), X3, X4
 	VMOVSD       X4, (AX)(R10*8)
 	INCQ         BX
-	JNE          rows225
+	JNE          rows238
 
-done224:
+done237:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips220
-	JMP  done219
+	JNE  strips233
+	JMP  done232
 
-narrow223:
+narrow236:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -4122,11 +4361,11 @@ narrow223:
 	MOVLQSX      8(SI)(DI*4), BX
 	VMOVSD       X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
+	TESTQ        DI, DI
+	JEQ          done239
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done226
 
-rows227:
+rows240:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X3
 	VFNMADD231SD (CX)(BX*8), X0, X3
@@ -4134,13 +4373,13 @@ rows227:
 	VFNMADD231SD (R8)(BX*8), X2, X3
 	VMOVSD       X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows227
+	JNE          rows240
 
-done226:
+done239:
 	MOVQ R8, CX
-	JMP  done219
+	JMP  done232
 
-narrow222:
+narrow235:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -4154,24 +4393,24 @@ narrow222:
 	MOVLQSX      4(SI)(DI*4), BX
 	VMOVSD       X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
+	TESTQ        DI, DI
+	JEQ          done241
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done228
 
-rows229:
+rows242:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X0, X2
 	VFNMADD231SD (DX)(BX*8), X1, X2
 	VMOVSD       X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows229
+	JNE          rows242
 
-done228:
+done241:
 	MOVQ DX, CX
-	JMP  done219
+	JMP  done232
 
-narrow221:
+narrow234:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -4179,50 +4418,50 @@ narrow221:
 	MOVLQSX (SI)(DI*4), DX
 	VMOVSD  (AX)(DX*8), X0
 	ADDQ    $0x01, DI
+	TESTQ   DI, DI
+	JEQ     done243
 	MOVQ    DI, DX
-	TESTQ   DX, DX
-	JEQ     done230
 
-rows231:
+rows244:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X0, X1
 	VMOVSD       X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows231
+	JNE          rows244
 
-done230:
-done219:
-next215:
+done243:
+done232:
+next228:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks217
+	JNE  blocks230
 	VZEROUPPER
 	RET
 
-tall216:
+tall229:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather232:
+gather245:
 	MOVLQSX (SI)(DX*4), R8
 	VMOVSD  (AX)(R8*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather232
+	JNE     gather245
 
-strips234:
+strips247:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow235
+	JEQ  narrow248
 	CMPQ DX, $0x02
-	JEQ  narrow236
+	JEQ  narrow249
 	CMPQ DX, $0x03
-	JEQ  narrow237
+	JEQ  narrow250
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R9
@@ -4258,7 +4497,7 @@ strips234:
 	ANDQ          $-8, R10
 	MOVQ          R10, R11
 	SUBQ          DI, R11
-	JEQ           done239
+	JEQ           done252
 	VPBROADCASTQ  R11, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -4274,12 +4513,12 @@ strips234:
 	VFNMADD231PD  Z5, Z3, Z4
 	VMOVUPD       Z4, (BX)(R11*8)
 
-done239:
+done252:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done238
+	JEQ   done251
 
-vectors240:
+vectors253:
 	VMOVUPD      (BX)(R11*8), Z4
 	PREFETCHT0   4096(CX)(R11*8)
 	VMOVUPD      (CX)(R11*8), Z5
@@ -4295,15 +4534,15 @@ vectors240:
 	VFNMADD231PD Z5, Z3, Z4
 	VMOVUPD      Z4, (BX)(R11*8)
 	ADDQ         $0x08, R11
-	JNE          vectors240
+	JNE          vectors253
 
-done238:
+done251:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips234
-	JMP  done233
+	JNE  strips247
+	JMP  done246
 
-narrow237:
+narrow250:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R8
 	NOTQ          R8
@@ -4330,7 +4569,7 @@ narrow237:
 	ANDQ          $-8, R9
 	MOVQ          R9, R10
 	SUBQ          DI, R10
-	JEQ           done242
+	JEQ           done255
 	VPBROADCASTQ  R10, Z3
 	VPADDQ        count<>+0(SB), Z3, Z3
 	VPCMPGTQ.BCST count<>+56(SB), Z3, K1
@@ -4344,12 +4583,12 @@ narrow237:
 	VFNMADD231PD  Z4, Z2, Z3
 	VMOVUPD       Z3, (BX)(R10*8)
 
-done242:
+done255:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done241
+	JEQ   done254
 
-vectors243:
+vectors256:
 	VMOVUPD      (BX)(R10*8), Z3
 	PREFETCHT0   4096(CX)(R10*8)
 	VMOVUPD      (CX)(R10*8), Z4
@@ -4362,13 +4601,13 @@ vectors243:
 	VFNMADD231PD Z4, Z2, Z3
 	VMOVUPD      Z3, (BX)(R10*8)
 	ADDQ         $0x08, R10
-	JNE          vectors243
+	JNE          vectors256
 
-done241:
+done254:
 	MOVQ R8, CX
-	JMP  done233
+	JMP  done246
 
-narrow236:
+narrow249:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -4388,7 +4627,7 @@ narrow236:
 	ANDQ          $-8, R8
 	MOVQ          R8, R9
 	SUBQ          DI, R9
-	JEQ           done245
+	JEQ           done258
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -4400,12 +4639,12 @@ narrow236:
 	VFNMADD231PD  Z3, Z1, Z2
 	VMOVUPD       Z2, (BX)(R9*8)
 
-done245:
+done258:
 	MOVQ  R8, R9
 	TESTQ R8, R8
-	JEQ   done244
+	JEQ   done257
 
-vectors246:
+vectors259:
 	VMOVUPD      (BX)(R9*8), Z2
 	PREFETCHT0   4096(CX)(R9*8)
 	VMOVUPD      (CX)(R9*8), Z3
@@ -4415,13 +4654,13 @@ vectors246:
 	VFNMADD231PD Z3, Z1, Z2
 	VMOVUPD      Z2, (BX)(R9*8)
 	ADDQ         $0x08, R9
-	JNE          vectors246
+	JNE          vectors259
 
-done244:
+done257:
 	MOVQ DX, CX
-	JMP  done233
+	JMP  done246
 
-narrow235:
+narrow248:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -4435,7 +4674,7 @@ narrow235:
 	ANDQ          $-8, DX
 	MOVQ          DX, R8
 	SUBQ          DI, R8
-	JEQ           done248
+	JEQ           done261
 	VPBROADCASTQ  R8, Z1
 	VPADDQ        count<>+0(SB), Z1, Z1
 	VPCMPGTQ.BCST count<>+56(SB), Z1, K1
@@ -4445,35 +4684,35 @@ narrow235:
 	VFNMADD231PD  Z2, Z0, Z1
 	VMOVUPD       Z1, (BX)(R8*8)
 
-done248:
+done261:
 	MOVQ  DX, R8
 	TESTQ DX, DX
-	JEQ   done247
+	JEQ   done260
 
-vectors249:
+vectors262:
 	VMOVUPD      (BX)(R8*8), Z1
 	PREFETCHT0   4096(CX)(R8*8)
 	VMOVUPD      (CX)(R8*8), Z2
 	VFNMADD231PD Z2, Z0, Z1
 	VMOVUPD      Z1, (BX)(R8*8)
 	ADDQ         $0x08, R8
-	JNE          vectors249
+	JNE          vectors262
 
-done247:
-done233:
+done260:
+done246:
+	TESTQ DI, DI
+	JEQ   done263
 	MOVQ  DI, CX
-	TESTQ CX, CX
-	JEQ   done250
 
-rows251:
+rows264:
 	VMOVSD  (BX)(CX*8), X0
 	MOVLQSX (SI)(CX*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows251
+	JNE     rows264
 
-done250:
-	JMP next215
+done263:
+	JMP next228
 
 // func backward1AVX512(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
@@ -4486,41 +4725,50 @@ TEXT ·backward1AVX512(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks254:
-	MOVQ  (SP), CX
-	MOVQ  32(CX), DX
-	MOVQ  48(CX), BX
-	TESTQ BX, BX
-	JEQ   next252
-	MOVQ  24(CX), SI
-	LEAQ  (SI)(DX*4), SI
-	MOVQ  (CX), CX
-	MOVQ  DX, DI
-	MOVQ  BX, R8
-	NEGQ  DI
-	ADDQ  DI, R8
-	MOVQ  DI, 16(SP)
-	LEAQ  -1(DX), DI
-	SUBQ  R8, DI
-	IMULQ BX, DI
-	LEAQ  (CX)(DI*4), CX
-	CMPQ  DX, $0x14
-	JLT   thin255
-	CMPQ  BX, $0x04
-	JGE   tall253
+blocks267:
+	MOVQ       (SP), CX
+	MOVQ       (CX), DX
+	PREFETCHT0 -4096(DX)
+	PREFETCHT0 -4032(DX)
+	PREFETCHT0 -3968(DX)
+	PREFETCHT0 -3904(DX)
+	PREFETCHT0 -3840(DX)
+	PREFETCHT0 -3776(DX)
+	MOVQ       24(CX), DX
+	PREFETCHT0 -4096(DX)
+	MOVQ       32(CX), DX
+	MOVQ       48(CX), BX
+	TESTQ      BX, BX
+	JEQ        next265
+	MOVQ       24(CX), SI
+	LEAQ       (SI)(DX*4), SI
+	MOVQ       (CX), CX
+	MOVQ       DX, DI
+	MOVQ       BX, R8
+	NEGQ       DI
+	ADDQ       DI, R8
+	MOVQ       DI, 16(SP)
+	LEAQ       -1(DX), DI
+	SUBQ       R8, DI
+	IMULQ      BX, DI
+	LEAQ       (CX)(DI*4), CX
+	CMPQ       DX, $0x14
+	JLT        thin268
+	CMPQ       BX, $0x04
+	JGE        tall266
 
-thin255:
-strips257:
+thin268:
+strips270:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow258
+	JEQ  narrow271
 	CMPQ DX, $0x02
-	JEQ  narrow259
+	JEQ  narrow272
 	CMPQ DX, $0x03
-	JEQ  narrow260
+	JEQ  narrow273
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
@@ -4535,21 +4783,22 @@ strips257:
 	VMOVSD  (AX)(BX*8), X2
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X3
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done261
+	TESTQ   R8, R8
+	JEQ     done274
+	MOVQ    $-1, BX
 
-rows262:
+rows275:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X4, X0
 	VFNMADD231SD (DX)(BX*8), X4, X1
 	VFNMADD231SD (DI)(BX*8), X4, X2
 	VFNMADD231SD (R9)(BX*8), X4, X3
-	INCQ         BX
-	JNE          rows262
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows275
 
-done261:
+done274:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	VMOVSD       X3, (AX)(BX*8)
@@ -4567,10 +4816,10 @@ done261:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips257
-	JMP          done256
+	JNE          strips270
+	JMP          done269
 
-narrow260:
+narrow273:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DI
 	LEAQ    (DI)(R8*8), DX
@@ -4581,20 +4830,21 @@ narrow260:
 	VMOVSD  (AX)(BX*8), X1
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X2
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done263
+	TESTQ   R8, R8
+	JEQ     done276
+	MOVQ    $-1, BX
 
-rows264:
+rows277:
 	MOVLQSX      (SI)(BX*4), R9
 	VMOVSD       (AX)(R9*8), X3
 	VFNMADD231SD (CX)(BX*8), X3, X0
 	VFNMADD231SD (DX)(BX*8), X3, X1
 	VFNMADD231SD (DI)(BX*8), X3, X2
-	INCQ         BX
-	JNE          rows264
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows277
 
-done263:
+done276:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	VMOVSD       X2, (AX)(BX*8)
@@ -4607,10 +4857,10 @@ done263:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips257
-	JMP          done256
+	JNE          strips270
+	JMP          done269
 
-narrow259:
+narrow272:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -4618,19 +4868,20 @@ narrow259:
 	VMOVSD  (AX)(BX*8), X0
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X1
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done265
+	TESTQ   R8, R8
+	JEQ     done278
+	MOVQ    $-1, BX
 
-rows266:
+rows279:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X2, X0
 	VFNMADD231SD (DX)(BX*8), X2, X1
-	INCQ         BX
-	JNE          rows266
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows279
 
-done265:
+done278:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	VMOVSD       X1, (AX)(DX*8)
@@ -4639,65 +4890,66 @@ done265:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips257
-	JMP          done256
+	JNE          strips270
+	JMP          done269
 
-narrow258:
+narrow271:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	VMOVSD  (AX)(DX*8), X0
-	MOVQ    R8, DX
-	TESTQ   DX, DX
-	JEQ     done267
+	TESTQ   R8, R8
+	JEQ     done280
+	MOVQ    $-1, DX
 
-rows268:
+rows281:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X1, X0
-	INCQ         DX
-	JNE          rows268
+	DECQ         DX
+	CMPQ         DX, R8
+	JGE          rows281
 
-done267:
+done280:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips257
+	JNE     strips270
 
-done256:
-next252:
+done269:
+next265:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks254
+	JNE  blocks267
 	VZEROUPPER
 	RET
 
-tall253:
+tall266:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather269:
+gather282:
 	MOVLQSX (SI)(DX*4), DI
 	VMOVSD  (AX)(DI*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather269
+	JNE     gather282
 
-strips271:
+strips284:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow272
+	JEQ  narrow285
 	CMPQ DX, $0x02
-	JEQ  narrow273
+	JEQ  narrow286
 	CMPQ DX, $0x03
-	JEQ  narrow274
+	JEQ  narrow287
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
@@ -4712,9 +4964,9 @@ strips271:
 	ANDQ   $-8, R10
 	MOVQ   $-8, R11
 	TESTQ  R10, R10
-	JEQ    done275
+	JEQ    done288
 
-vectors276:
+vectors289:
 	PREFETCHT0  -4096(BX)(R11*8)
 	VMOVUPD     (BX)(R11*8), Z4
 	PREFETCHT0  -4096(CX)(R11*8)
@@ -4731,12 +4983,12 @@ vectors276:
 	VFMADD231PD Z5, Z4, Z3
 	SUBQ        $0x08, R11
 	CMPQ        R11, R10
-	JGE         vectors276
+	JGE         vectors289
 
-done275:
+done288:
 	MOVQ          R10, R11
 	SUBQ          R8, R11
-	JEQ           done277
+	JEQ           done290
 	VPBROADCASTQ  R11, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -4751,7 +5003,7 @@ done275:
 	VMOVUPD.Z     (R9)(R10*8), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 
-done277:
+done290:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X0
@@ -4809,10 +5061,10 @@ done277:
 	VMOVSD        X4, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips271
-	JMP           done270
+	JNE           strips284
+	JMP           done283
 
-narrow274:
+narrow287:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DI
 	LEAQ   (DI)(R8*8), DX
@@ -4824,9 +5076,9 @@ narrow274:
 	ANDQ   $-8, R9
 	MOVQ   $-8, R10
 	TESTQ  R9, R9
-	JEQ    done278
+	JEQ    done291
 
-vectors279:
+vectors292:
 	PREFETCHT0  -4096(BX)(R10*8)
 	VMOVUPD     (BX)(R10*8), Z3
 	PREFETCHT0  -4096(CX)(R10*8)
@@ -4840,12 +5092,12 @@ vectors279:
 	VFMADD231PD Z4, Z3, Z2
 	SUBQ        $0x08, R10
 	CMPQ        R10, R9
-	JGE         vectors279
+	JGE         vectors292
 
-done278:
+done291:
 	MOVQ          R9, R10
 	SUBQ          R8, R10
-	JEQ           done280
+	JEQ           done293
 	VPBROADCASTQ  R10, Z3
 	VPADDQ        count<>+0(SB), Z3, Z3
 	VPCMPGTQ.BCST count<>+56(SB), Z3, K1
@@ -4858,7 +5110,7 @@ done278:
 	VMOVUPD.Z     (DI)(R9*8), K1, Z4
 	VFMADD231PD   Z4, Z3, Z2
 
-done280:
+done293:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X0
@@ -4901,10 +5153,10 @@ done280:
 	VMOVSD        X3, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips271
-	JMP           done270
+	JNE           strips284
+	JMP           done283
 
-narrow273:
+narrow286:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -4914,9 +5166,9 @@ narrow273:
 	ANDQ   $-8, DI
 	MOVQ   $-8, R9
 	TESTQ  DI, DI
-	JEQ    done281
+	JEQ    done294
 
-vectors282:
+vectors295:
 	PREFETCHT0  -4096(BX)(R9*8)
 	VMOVUPD     (BX)(R9*8), Z2
 	PREFETCHT0  -4096(CX)(R9*8)
@@ -4927,12 +5179,12 @@ vectors282:
 	VFMADD231PD Z3, Z2, Z1
 	SUBQ        $0x08, R9
 	CMPQ        R9, DI
-	JGE         vectors282
+	JGE         vectors295
 
-done281:
+done294:
 	MOVQ          DI, R9
 	SUBQ          R8, R9
-	JEQ           done283
+	JEQ           done296
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -4943,7 +5195,7 @@ done281:
 	VMOVUPD.Z     (DX)(DI*8), K1, Z3
 	VFMADD231PD   Z3, Z2, Z1
 
-done283:
+done296:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -4972,19 +5224,19 @@ done283:
 	VMOVSD        X2, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips271
-	JMP           done270
+	JNE           strips284
+	JMP           done283
 
-narrow272:
+narrow285:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Z0, Z0, Z0
 	LEAQ   7(R8), DX
 	ANDQ   $-8, DX
 	MOVQ   $-8, DI
 	TESTQ  DX, DX
-	JEQ    done284
+	JEQ    done297
 
-vectors285:
+vectors298:
 	PREFETCHT0  -4096(BX)(DI*8)
 	VMOVUPD     (BX)(DI*8), Z1
 	PREFETCHT0  -4096(CX)(DI*8)
@@ -4992,12 +5244,12 @@ vectors285:
 	VFMADD231PD Z2, Z1, Z0
 	SUBQ        $0x08, DI
 	CMPQ        DI, DX
-	JGE         vectors285
+	JGE         vectors298
 
-done284:
+done297:
 	MOVQ          DX, DI
 	SUBQ          R8, DI
-	JEQ           done286
+	JEQ           done299
 	VPBROADCASTQ  DI, Z1
 	VPADDQ        count<>+0(SB), Z1, Z1
 	VPCMPGTQ.BCST count<>+56(SB), Z1, K1
@@ -5006,7 +5258,7 @@ done284:
 	VMOVUPD.Z     (CX)(DX*8), K1, Z2
 	VFMADD231PD   Z2, Z1, Z0
 
-done286:
+done299:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -5022,10 +5274,10 @@ done286:
 	VMOVSD        X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips271
+	JNE           strips284
 
-done270:
-	JMP next252
+done283:
+	JMP next265
 
 // func forward2AVX512(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX512F, FMA3, MMX+
@@ -5036,35 +5288,44 @@ TEXT ·forward2AVX512(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks289:
-	MOVQ  (SP), CX
-	MOVQ  32(CX), DX
-	MOVQ  48(CX), BX
-	TESTQ BX, BX
-	JEQ   next287
-	MOVQ  24(CX), SI
-	LEAQ  (SI)(DX*4), SI
-	MOVQ  (CX), CX
-	MOVQ  DX, DI
-	MOVQ  BX, R8
-	NEGQ  DI
-	ADDQ  DI, R8
-	MOVQ  R8, 16(SP)
-	CMPQ  DX, $0x14
-	JLT   thin290
-	CMPQ  BX, $0x04
-	JGE   tall288
+blocks302:
+	MOVQ       (SP), CX
+	MOVQ       (CX), DX
+	PREFETCHT0 4096(DX)
+	PREFETCHT0 4160(DX)
+	PREFETCHT0 4224(DX)
+	PREFETCHT0 4288(DX)
+	PREFETCHT0 4352(DX)
+	PREFETCHT0 4416(DX)
+	MOVQ       24(CX), DX
+	PREFETCHT0 4096(DX)
+	MOVQ       32(CX), DX
+	MOVQ       48(CX), BX
+	TESTQ      BX, BX
+	JEQ        next300
+	MOVQ       24(CX), SI
+	LEAQ       (SI)(DX*4), SI
+	MOVQ       (CX), CX
+	MOVQ       DX, DI
+	MOVQ       BX, R8
+	NEGQ       DI
+	ADDQ       DI, R8
+	MOVQ       R8, 16(SP)
+	CMPQ       DX, $0x14
+	JLT        thin303
+	CMPQ       BX, $0x04
+	JGE        tall301
 
-thin290:
-strips292:
+thin303:
+strips305:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow293
+	JEQ  narrow306
 	CMPQ DX, $0x02
-	JEQ  narrow294
+	JEQ  narrow307
 	CMPQ DX, $0x03
-	JEQ  narrow295
+	JEQ  narrow308
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -5107,11 +5368,11 @@ strips292:
 	ADDQ         BX, BX
 	VMOVUPD      X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
+	TESTQ        DI, DI
+	JEQ          done309
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done296
 
-rows297:
+rows310:
 	MOVLQSX      (SI)(BX*4), R8
 	ADDQ         R8, R8
 	VMOVUPD      (AX)(R8*8), X4
@@ -5125,15 +5386,15 @@ rows297:
 	VFNMADD231PD X5, X3, X4
 	VMOVUPD      X4, (AX)(R8*8)
 	INCQ         BX
-	JNE          rows297
+	JNE          rows310
 
-done296:
+done309:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips292
-	JMP  done291
+	JNE  strips305
+	JMP  done304
 
-narrow295:
+narrow308:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -5162,11 +5423,11 @@ narrow295:
 	ADDQ         BX, BX
 	VMOVUPD      X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
+	TESTQ        DI, DI
+	JEQ          done311
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done298
 
-rows299:
+rows312:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -5178,13 +5439,13 @@ rows299:
 	VFNMADD231PD X4, X2, X3
 	VMOVUPD      X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows299
+	JNE          rows312
 
-done298:
+done311:
 	MOVQ R9, CX
-	JMP  done291
+	JMP  done304
 
-narrow294:
+narrow307:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -5202,11 +5463,11 @@ narrow294:
 	ADDQ         BX, BX
 	VMOVUPD      X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
+	TESTQ        DI, DI
+	JEQ          done313
 	MOVQ         DI, BX
-	TESTQ        BX, BX
-	JEQ          done300
 
-rows301:
+rows314:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -5216,13 +5477,13 @@ rows301:
 	VFNMADD231PD X3, X1, X2
 	VMOVUPD      X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows301
+	JNE          rows314
 
-done300:
+done313:
 	MOVQ DX, CX
-	JMP  done291
+	JMP  done304
 
-narrow293:
+narrow306:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -5231,11 +5492,11 @@ narrow293:
 	ADDQ    DX, DX
 	VMOVUPD (AX)(DX*8), X0
 	ADDQ    $0x01, DI
+	TESTQ   DI, DI
+	JEQ     done315
 	MOVQ    DI, DX
-	TESTQ   DX, DX
-	JEQ     done302
 
-rows303:
+rows316:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -5243,18 +5504,18 @@ rows303:
 	VFNMADD231PD X2, X0, X1
 	VMOVUPD      X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows303
+	JNE          rows316
 
-done302:
-done291:
-next287:
+done315:
+done304:
+next300:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks289
+	JNE  blocks302
 	VZEROUPPER
 	RET
 
-tall288:
+tall301:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
@@ -5262,24 +5523,24 @@ tall288:
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather304:
+gather317:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (R8)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather304
+	JNE     gather317
 
-strips306:
+strips319:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow307
+	JEQ  narrow320
 	CMPQ DX, $0x02
-	JEQ  narrow308
+	JEQ  narrow321
 	CMPQ DX, $0x03
-	JEQ  narrow309
+	JEQ  narrow322
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R10
@@ -5337,7 +5598,7 @@ strips306:
 	ANDQ          $-8, R11
 	MOVQ          R11, R12
 	SUBQ          DI, R12
-	JEQ           done311
+	JEQ           done324
 	VPBROADCASTQ  R12, Z8
 	VPADDQ        count<>+0(SB), Z8, Z8
 	VPCMPGTQ.BCST count<>+56(SB), Z8, K1
@@ -5359,12 +5620,12 @@ strips306:
 	VMOVUPD       Z8, (R8)(R12*8)
 	VMOVUPD       Z9, (BX)(R12*8)
 
-done311:
+done324:
 	MOVQ  R11, R12
 	TESTQ R11, R11
-	JEQ   done310
+	JEQ   done323
 
-vectors312:
+vectors325:
 	VMOVUPD      (R8)(R12*8), Z8
 	VMOVUPD      (BX)(R12*8), Z9
 	PREFETCHT0   4096(CX)(R12*8)
@@ -5386,15 +5647,15 @@ vectors312:
 	VMOVUPD      Z8, (R8)(R12*8)
 	VMOVUPD      Z9, (BX)(R12*8)
 	ADDQ         $0x08, R12
-	JNE          vectors312
+	JNE          vectors325
 
-done310:
+done323:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips306
-	JMP  done305
+	JNE  strips319
+	JMP  done318
 
-narrow309:
+narrow322:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R9
 	NOTQ          R9
@@ -5436,7 +5697,7 @@ narrow309:
 	ANDQ          $-8, R10
 	MOVQ          R10, R11
 	SUBQ          DI, R11
-	JEQ           done314
+	JEQ           done327
 	VPBROADCASTQ  R11, Z6
 	VPADDQ        count<>+0(SB), Z6, Z6
 	VPCMPGTQ.BCST count<>+56(SB), Z6, K1
@@ -5455,12 +5716,12 @@ narrow309:
 	VMOVUPD       Z6, (R8)(R11*8)
 	VMOVUPD       Z7, (BX)(R11*8)
 
-done314:
+done327:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done313
+	JEQ   done326
 
-vectors315:
+vectors328:
 	VMOVUPD      (R8)(R11*8), Z6
 	VMOVUPD      (BX)(R11*8), Z7
 	PREFETCHT0   4096(CX)(R11*8)
@@ -5478,13 +5739,13 @@ vectors315:
 	VMOVUPD      Z6, (R8)(R11*8)
 	VMOVUPD      Z7, (BX)(R11*8)
 	ADDQ         $0x08, R11
-	JNE          vectors315
+	JNE          vectors328
 
-done313:
+done326:
 	MOVQ R9, CX
-	JMP  done305
+	JMP  done318
 
-narrow308:
+narrow321:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -5513,7 +5774,7 @@ narrow308:
 	ANDQ          $-8, R9
 	MOVQ          R9, R10
 	SUBQ          DI, R10
-	JEQ           done317
+	JEQ           done330
 	VPBROADCASTQ  R10, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -5529,12 +5790,12 @@ narrow308:
 	VMOVUPD       Z4, (R8)(R10*8)
 	VMOVUPD       Z5, (BX)(R10*8)
 
-done317:
+done330:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done316
+	JEQ   done329
 
-vectors318:
+vectors331:
 	VMOVUPD      (R8)(R10*8), Z4
 	VMOVUPD      (BX)(R10*8), Z5
 	PREFETCHT0   4096(CX)(R10*8)
@@ -5548,13 +5809,13 @@ vectors318:
 	VMOVUPD      Z4, (R8)(R10*8)
 	VMOVUPD      Z5, (BX)(R10*8)
 	ADDQ         $0x08, R10
-	JNE          vectors318
+	JNE          vectors331
 
-done316:
+done329:
 	MOVQ DX, CX
-	JMP  done305
+	JMP  done318
 
-narrow307:
+narrow320:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -5572,7 +5833,7 @@ narrow307:
 	ANDQ          $-8, DX
 	MOVQ          DX, R9
 	SUBQ          DI, R9
-	JEQ           done320
+	JEQ           done333
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -5585,12 +5846,12 @@ narrow307:
 	VMOVUPD       Z2, (R8)(R9*8)
 	VMOVUPD       Z3, (BX)(R9*8)
 
-done320:
+done333:
 	MOVQ  DX, R9
 	TESTQ DX, DX
-	JEQ   done319
+	JEQ   done332
 
-vectors321:
+vectors334:
 	VMOVUPD      (R8)(R9*8), Z2
 	VMOVUPD      (BX)(R9*8), Z3
 	PREFETCHT0   4096(CX)(R9*8)
@@ -5600,25 +5861,25 @@ vectors321:
 	VMOVUPD      Z2, (R8)(R9*8)
 	VMOVUPD      Z3, (BX)(R9*8)
 	ADDQ         $0x08, R9
-	JNE          vectors321
+	JNE          vectors334
 
-done319:
-done305:
+done332:
+done318:
+	TESTQ DI, DI
+	JEQ   done335
 	MOVQ  DI, CX
-	TESTQ CX, CX
-	JEQ   done322
 
-rows323:
+rows336:
 	VMOVSD  (R8)(CX*8), X0
 	VMOVHPD (BX)(CX*8), X0, X0
 	MOVLQSX (SI)(CX*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows323
+	JNE     rows336
 
-done322:
-	JMP next287
+done335:
+	JMP next300
 
 // func backward2AVX512(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
@@ -5631,41 +5892,50 @@ TEXT ·backward2AVX512(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks326:
-	MOVQ  (SP), CX
-	MOVQ  32(CX), DX
-	MOVQ  48(CX), BX
-	TESTQ BX, BX
-	JEQ   next324
-	MOVQ  24(CX), SI
-	LEAQ  (SI)(DX*4), SI
-	MOVQ  (CX), CX
-	MOVQ  DX, DI
-	MOVQ  BX, R8
-	NEGQ  DI
-	ADDQ  DI, R8
-	MOVQ  DI, 16(SP)
-	LEAQ  -1(DX), DI
-	SUBQ  R8, DI
-	IMULQ BX, DI
-	LEAQ  (CX)(DI*4), CX
-	CMPQ  DX, $0x14
-	JLT   thin327
-	CMPQ  BX, $0x04
-	JGE   tall325
+blocks339:
+	MOVQ       (SP), CX
+	MOVQ       (CX), DX
+	PREFETCHT0 -4096(DX)
+	PREFETCHT0 -4032(DX)
+	PREFETCHT0 -3968(DX)
+	PREFETCHT0 -3904(DX)
+	PREFETCHT0 -3840(DX)
+	PREFETCHT0 -3776(DX)
+	MOVQ       24(CX), DX
+	PREFETCHT0 -4096(DX)
+	MOVQ       32(CX), DX
+	MOVQ       48(CX), BX
+	TESTQ      BX, BX
+	JEQ        next337
+	MOVQ       24(CX), SI
+	LEAQ       (SI)(DX*4), SI
+	MOVQ       (CX), CX
+	MOVQ       DX, DI
+	MOVQ       BX, R8
+	NEGQ       DI
+	ADDQ       DI, R8
+	MOVQ       DI, 16(SP)
+	LEAQ       -1(DX), DI
+	SUBQ       R8, DI
+	IMULQ      BX, DI
+	LEAQ       (CX)(DI*4), CX
+	CMPQ       DX, $0x14
+	JLT        thin340
+	CMPQ       BX, $0x04
+	JGE        tall338
 
-thin327:
-strips329:
+thin340:
+strips342:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow330
+	JEQ  narrow343
 	CMPQ DX, $0x02
-	JEQ  narrow331
+	JEQ  narrow344
 	CMPQ DX, $0x03
-	JEQ  narrow332
+	JEQ  narrow345
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R10
@@ -5684,11 +5954,11 @@ strips329:
 	MOVLQSX -4(SI)(R8*4), BX
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X3
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done333
+	TESTQ   R8, R8
+	JEQ     done346
+	MOVQ    $-1, BX
 
-rows334:
+rows347:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X4
@@ -5700,10 +5970,11 @@ rows334:
 	VFNMADD231PD X5, X4, X2
 	VMOVDDUP     (R10)(BX*8), X5
 	VFNMADD231PD X5, X4, X3
-	INCQ         BX
-	JNE          rows334
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows347
 
-done333:
+done346:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -5731,10 +6002,10 @@ done333:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips329
-	JMP          done328
+	JNE          strips342
+	JMP          done341
 
-narrow332:
+narrow345:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
 	LEAQ    (R9)(R8*8), DX
@@ -5748,11 +6019,11 @@ narrow332:
 	MOVLQSX -4(SI)(R8*4), BX
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X2
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done335
+	TESTQ   R8, R8
+	JEQ     done348
+	MOVQ    $-1, BX
 
-rows336:
+rows349:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -5762,10 +6033,11 @@ rows336:
 	VFNMADD231PD X4, X3, X1
 	VMOVDDUP     (R9)(BX*8), X4
 	VFNMADD231PD X4, X3, X2
-	INCQ         BX
-	JNE          rows336
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows349
 
-done335:
+done348:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -5784,10 +6056,10 @@ done335:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips329
-	JMP          done328
+	JNE          strips342
+	JMP          done341
 
-narrow331:
+narrow344:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -5797,11 +6069,11 @@ narrow331:
 	MOVLQSX -4(SI)(R8*4), BX
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X1
-	MOVQ    R8, BX
-	TESTQ   BX, BX
-	JEQ     done337
+	TESTQ   R8, R8
+	JEQ     done350
+	MOVQ    $-1, BX
 
-rows338:
+rows351:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -5809,10 +6081,11 @@ rows338:
 	VFNMADD231PD X3, X2, X0
 	VMOVDDUP     (DX)(BX*8), X3
 	VFNMADD231PD X3, X2, X1
-	INCQ         BX
-	JNE          rows338
+	DECQ         BX
+	CMPQ         BX, R8
+	JGE          rows351
 
-done337:
+done350:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	ADDQ         DX, DX
@@ -5824,45 +6097,46 @@ done337:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips329
-	JMP          done328
+	JNE          strips342
+	JMP          done341
 
-narrow330:
+narrow343:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD (AX)(DX*8), X0
-	MOVQ    R8, DX
-	TESTQ   DX, DX
-	JEQ     done339
+	TESTQ   R8, R8
+	JEQ     done352
+	MOVQ    $-1, DX
 
-rows340:
+rows353:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
 	VMOVDDUP     (CX)(DX*8), X2
 	VFNMADD231PD X2, X1, X0
-	INCQ         DX
-	JNE          rows340
+	DECQ         DX
+	CMPQ         DX, R8
+	JGE          rows353
 
-done339:
+done352:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips329
+	JNE     strips342
 
-done328:
-next324:
+done341:
+next337:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks326
+	JNE  blocks339
 	VZEROUPPER
 	RET
 
-tall325:
+tall338:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
@@ -5870,26 +6144,26 @@ tall325:
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather341:
+gather354:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (DI)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather341
+	JNE     gather354
 
-strips343:
+strips356:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow344
+	JEQ  narrow357
 	CMPQ DX, $0x02
-	JEQ  narrow345
+	JEQ  narrow358
 	CMPQ DX, $0x03
-	JEQ  narrow346
+	JEQ  narrow359
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R10
@@ -5908,9 +6182,9 @@ strips343:
 	ANDQ   $-8, R11
 	MOVQ   $-8, R12
 	TESTQ  R11, R11
-	JEQ    done347
+	JEQ    done360
 
-vectors348:
+vectors361:
 	PREFETCHT0  -4096(DI)(R12*8)
 	VMOVUPD     (DI)(R12*8), Z8
 	PREFETCHT0  -4096(BX)(R12*8)
@@ -5933,12 +6207,12 @@ vectors348:
 	VFMADD231PD Z10, Z9, Z7
 	SUBQ        $0x08, R12
 	CMPQ        R12, R11
-	JGE         vectors348
+	JGE         vectors361
 
-done347:
+done360:
 	MOVQ          R11, R12
 	SUBQ          R8, R12
-	JEQ           done349
+	JEQ           done362
 	VPBROADCASTQ  R12, Z8
 	VPADDQ        count<>+0(SB), Z8, Z8
 	VPCMPGTQ.BCST count<>+56(SB), Z8, K1
@@ -5958,7 +6232,7 @@ done347:
 	VFMADD231PD   Z10, Z8, Z6
 	VFMADD231PD   Z10, Z9, Z7
 
-done349:
+done362:
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPD        Y0, Y8, Y8
 	VEXTRACTF64X2 $0x01, Y8, X0
@@ -6050,10 +6324,10 @@ done349:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips343
-	JMP           done342
+	JNE           strips356
+	JMP           done355
 
-narrow346:
+narrow359:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
 	LEAQ   (R9)(R8*8), DX
@@ -6068,9 +6342,9 @@ narrow346:
 	ANDQ   $-8, R10
 	MOVQ   $-8, R11
 	TESTQ  R10, R10
-	JEQ    done350
+	JEQ    done363
 
-vectors351:
+vectors364:
 	PREFETCHT0  -4096(DI)(R11*8)
 	VMOVUPD     (DI)(R11*8), Z6
 	PREFETCHT0  -4096(BX)(R11*8)
@@ -6089,12 +6363,12 @@ vectors351:
 	VFMADD231PD Z8, Z7, Z5
 	SUBQ        $0x08, R11
 	CMPQ        R11, R10
-	JGE         vectors351
+	JGE         vectors364
 
-done350:
+done363:
 	MOVQ          R10, R11
 	SUBQ          R8, R11
-	JEQ           done352
+	JEQ           done365
 	VPBROADCASTQ  R11, Z6
 	VPADDQ        count<>+0(SB), Z6, Z6
 	VPCMPGTQ.BCST count<>+56(SB), Z6, K1
@@ -6111,7 +6385,7 @@ done350:
 	VFMADD231PD   Z8, Z6, Z4
 	VFMADD231PD   Z8, Z7, Z5
 
-done352:
+done365:
 	VEXTRACTF64X4 $0x01, Z0, Y6
 	VADDPD        Y0, Y6, Y6
 	VEXTRACTF64X2 $0x01, Y6, X0
@@ -6178,10 +6452,10 @@ done352:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips343
-	JMP           done342
+	JNE           strips356
+	JMP           done355
 
-narrow345:
+narrow358:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -6193,9 +6467,9 @@ narrow345:
 	ANDQ   $-8, R9
 	MOVQ   $-8, R10
 	TESTQ  R9, R9
-	JEQ    done353
+	JEQ    done366
 
-vectors354:
+vectors367:
 	PREFETCHT0  -4096(DI)(R10*8)
 	VMOVUPD     (DI)(R10*8), Z4
 	PREFETCHT0  -4096(BX)(R10*8)
@@ -6210,12 +6484,12 @@ vectors354:
 	VFMADD231PD Z6, Z5, Z3
 	SUBQ        $0x08, R10
 	CMPQ        R10, R9
-	JGE         vectors354
+	JGE         vectors367
 
-done353:
+done366:
 	MOVQ          R9, R10
 	SUBQ          R8, R10
-	JEQ           done355
+	JEQ           done368
 	VPBROADCASTQ  R10, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -6229,7 +6503,7 @@ done353:
 	VFMADD231PD   Z6, Z4, Z2
 	VFMADD231PD   Z6, Z5, Z3
 
-done355:
+done368:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X0
@@ -6273,10 +6547,10 @@ done355:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips343
-	JMP           done342
+	JNE           strips356
+	JMP           done355
 
-narrow344:
+narrow357:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -6284,9 +6558,9 @@ narrow344:
 	ANDQ   $-8, DX
 	MOVQ   $-8, R9
 	TESTQ  DX, DX
-	JEQ    done356
+	JEQ    done369
 
-vectors357:
+vectors370:
 	PREFETCHT0  -4096(DI)(R9*8)
 	VMOVUPD     (DI)(R9*8), Z2
 	PREFETCHT0  -4096(BX)(R9*8)
@@ -6297,12 +6571,12 @@ vectors357:
 	VFMADD231PD Z4, Z3, Z1
 	SUBQ        $0x08, R9
 	CMPQ        R9, DX
-	JGE         vectors357
+	JGE         vectors370
 
-done356:
+done369:
 	MOVQ          DX, R9
 	SUBQ          R8, R9
-	JEQ           done358
+	JEQ           done371
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -6313,7 +6587,7 @@ done356:
 	VFMADD231PD   Z4, Z2, Z0
 	VFMADD231PD   Z4, Z3, Z1
 
-done358:
+done371:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -6336,7 +6610,7 @@ done358:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips343
+	JNE           strips356
 
-done342:
-	JMP next324
+done355:
+	JMP next337

@@ -58,3 +58,9 @@ func clearColumnsAVX2(a []float64, stride, size, from, to int)
 
 //go:noescape
 func clearColumnsAVX512(a []float64, stride, size, from, to int)
+
+//go:noescape
+func sweepAVX2(s *Sweep, from, to, p int)
+
+//go:noescape
+func weightedSweepAVX2(s *Sweep, from, to, p int)

@@ -17,6 +17,8 @@ func main() {
 	Package("github.com/innerpath/innerpath/internal/simd")
 	ConstraintExpr("!noasm")
 	tables := newTables()
+	sweep("sweepAVX2", false)
+	sweep("weightedSweepAVX2", true)
 	assemble()
 	for _, u := range []unit{{"AVX2", 4, tables}, {"AVX512", 8, tables}} {
 		u.clearColumns()

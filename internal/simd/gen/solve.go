@@ -56,6 +56,7 @@ func (s solver) generate() {
 	next, tall := label("next"), label("tall")
 	blocks := here("blocks")
 	field := Mem{Base: clone(cursor)}
+	s.prefetchBlock(field.Offset(int(unsafe.Offsetof(b.L))), field.Offset(int(unsafe.Offsetof(b.Rows))))
 	size, pivots := clone(field.Offset(int(unsafe.Offsetof(b.Rows))+8)), clone(field.Offset(int(unsafe.Offsetof(b.Pivots))))
 	TESTQ(pivots, pivots)
 	JEQ(next)
@@ -216,16 +217,28 @@ func (s *solver) scatter() {
 	s.eachRow(func(i gp) { s.move(s.value(i, 0), s.place(i, 0)) })
 }
 
-// eachRow loops from s.row to the end of the block.
+// eachRow loops over the rows from s.row on, in the direction of the solve. So
+// the backward one comes last to the values that were computed last.
 func (s *solver) eachRow(body func(i gp)) {
 	done := label("done")
-	i := clone(s.row)
-	TESTQ(i, i)
+	TESTQ(s.row, s.row)
 	JEQ(done)
+	i := GP64()
+	if s.forward {
+		MOVQ(s.row, i)
+	} else {
+		MOVQ(I32(-1), i)
+	}
 	loop := here("rows")
 	body(i)
-	INCQ(i)
-	JNE(loop)
+	if s.forward {
+		INCQ(i)
+		JNE(loop)
+	} else {
+		DECQ(i)
+		CMPQ(i, s.row)
+		JGE(loop)
+	}
 	mark(done)
 }
 
@@ -282,6 +295,16 @@ func (s *solver) prefetch(m Mem) {
 	} else {
 		PREFETCHT0(m.Offset(-prefetchDistance))
 	}
+}
+
+// prefetchBlock keeps the streams going through thin blocks, given the places of
+// a block's pointers.
+func (s *solver) prefetchBlock(l, rows Mem) {
+	p := clone(l)
+	for offset := 0; offset < 6*64; offset += 64 {
+		s.prefetch(Mem{Base: p, Disp: offset})
+	}
+	s.prefetch(Mem{Base: clone(rows)})
 }
 
 func (s *solver) forwardStrip(width int) {
