@@ -1,9 +1,12 @@
 package ldl
 
 import (
+	"math"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/innerpath/innerpath/internal/simd"
 )
@@ -16,8 +19,7 @@ type crew struct {
 	starts  []func() // one for each helper, made once because go would allocate
 	running sync.WaitGroup
 
-	taken, finished atomic.Int32 // subtrees
-	errs            []error      // beside subtrees
+	taken, finished atomic.Int32 // tasks
 	failed          atomic.Bool
 	quit            atomic.Bool
 
@@ -33,6 +35,8 @@ type loop struct {
 	front        simd.Front
 	pivots, cols simd.Span
 	extension    simd.Extension
+	tasks        []task
+	pieces       int
 }
 
 type loopKind int
@@ -41,14 +45,20 @@ const (
 	updateLoop loopKind = iota // pieces are sharedRows rows
 	extendLoop                 // pieces are sharedCols columns
 	clearLoop
+	collectLoop // pieces are equal areas of the triangle
 )
 
 const sharedRows, sharedCols = 6 * simd.TileRows, 64
 
 func newCrew(sc *schedule, main *worker, threads int) *crew {
-	c := &crew{schedule: sc, main: main, errs: make([]error, len(sc.subtrees))}
+	c := &crew{schedule: sc, main: main}
+	blocks := aligned(int(sc.bytes / 8))
+	for i := range sc.tasks {
+		area := sc.tasks[i].area(main.plan)
+		sc.tasks[i].blocks, blocks = blocks[:area], blocks[area:]
+	}
 	if !sc.shared {
-		threads = min(threads, len(sc.subtrees))
+		threads = min(threads, len(sc.tasks))
 	}
 	for range threads - 1 {
 		w := &worker{plan: main.plan, out: main.out, job: main.job}
@@ -73,12 +83,12 @@ func (c *crew) run() error {
 	}
 	defer c.stop()
 
-	c.factorSubtrees(c.main)
-	for int(c.finished.Load()) < len(c.subtrees) {
+	c.factorTasks(c.main)
+	for int(c.finished.Load()) < len(c.tasks) {
 		runtime.Gosched()
 	}
-	for _, err := range c.errs {
-		if err != nil {
+	for i := range c.tasks {
+		if err := c.tasks[i].err; err != nil {
 			return err
 		}
 	}
@@ -101,43 +111,96 @@ func (c *crew) stop() {
 
 func (c *crew) help(w *worker) {
 	defer c.running.Done()
-	c.factorSubtrees(w)
-	for !c.quit.Load() {
-		c.work(w)
-		runtime.Gosched()
+	c.factorTasks(w)
+	// Loops come too close together to wait for them asleep, except in a long
+	// stretch of small fronts.
+	const patience, nap = 10000, 100 * time.Microsecond
+	for idle := 0; !c.quit.Load(); idle++ {
+		switch {
+		case c.left.Load() > 0:
+			c.work(w)
+			idle = 0
+		case idle < patience:
+			runtime.Gosched()
+		default:
+			time.Sleep(nap)
+		}
 	}
 }
 
-func (c *crew) factorSubtrees(w *worker) {
+func (c *crew) factorTasks(w *worker) {
 	for {
 		next := int(c.taken.Add(1)) - 1
 		if next >= len(c.queue) {
 			return
 		}
-		i := c.queue[next]
-		if c.errs[i] = nil; !c.failed.Load() {
-			t := &c.subtrees[i]
-			if c.errs[i] = w.run(t.from, t.to, t); c.errs[i] != nil {
+		t := &c.tasks[c.queue[next]]
+		if t.err = nil; !c.failed.Load() {
+			if t.err = w.run(t.from, t.to, t.blocks); t.err != nil {
 				c.failed.Store(true)
 			}
+			t.delays.reset()
+			t.delays.push(w.delays.list)
+			w.delays.reset()
 		}
 		c.finished.Add(1)
 	}
 }
 
-// factorTop factors the fronts that are in no subtree, and takes in each
-// subtree's results when its turn comes.
+// factorTop factors the fronts that are in no task, and takes in each task's
+// results when their turn comes.
 func (c *crew) factorTop() error {
 	w, next := c.main, int32(0)
-	for i := range c.subtrees {
-		t := &c.subtrees[i]
-		if err := w.run(next, t.from, nil); err != nil {
+	parentOf := func(t *task) int32 { return w.plan.fronts[t.to-1].parent }
+	for tasks := c.tasks; len(tasks) > 0; {
+		if err := w.run(next, tasks[0].from, nil); err != nil {
 			return err
 		}
-		w.resume(t)
-		next = t.to
+		n := 1
+		for n < len(tasks) && tasks[n].from == tasks[n-1].to && parentOf(&tasks[n]) == parentOf(&tasks[0]) {
+			n++
+		}
+		if parent := parentOf(&tasks[0]); parent != none {
+			c.collect(&w.plan.fronts[parent], tasks[:n])
+		}
+		next, tasks = tasks[n-1].to, tasks[n:]
 	}
 	return w.run(next, int32(len(w.out.blocks)), nil)
+}
+
+// collect gives a front the results of tasks that follow one another under it.
+func (c *crew) collect(parent *front, tasks []task) {
+	w := c.main
+	if w.plan.fronts[tasks[0].roots[0]].eldest {
+		w.open(parent)
+	}
+	pieces := 1
+	if w.shares(int(parent.size)) {
+		pieces = len(c.helpers) + 1
+	}
+	c.loop.kind, c.loop.tasks, c.loop.pieces = collectLoop, tasks, pieces
+	c.loop.front = simd.Front{A: w.current(parent), Size: int(parent.size)}
+	c.start(pieces)
+	c.join()
+	for i := range tasks {
+		w.delays.push(tasks[i].delays.list)
+	}
+}
+
+// collectColumns adds what the tasks hold for some columns of their parent.
+func (w *worker) collectColumns(parent []float64, tasks []task, cols simd.Span) {
+	var e simd.Extension
+	for i := range tasks {
+		blocks := tasks[i].blocks
+		for _, s := range tasks[i].roots {
+			n := w.plan.fronts[s].rest()
+			w.plan.describe(&e, s, parent, blocks, n)
+			from, _ := slices.BinarySearch(e.Rows, int32(cols.From))
+			to, _ := slices.BinarySearch(e.Rows, int32(cols.To))
+			w.level.ExtendAdd(&e, from, to)
+			blocks = blocks[n*n:]
+		}
+	}
 }
 
 // start offers the pieces of c.loop. Until join, the loop must not change.
@@ -171,6 +234,13 @@ func (w *worker) doPiece(l *loop, piece int) {
 			from := rowsOf(&l.front, l.cols).From + piece*sharedRows
 			w.updateRows(&l.front, l.pivots, l.cols, from, sharedRows)
 		}
+		return
+	}
+	if l.kind == collectLoop {
+		edge := func(i int) int {
+			return l.front.Size - int(float64(l.front.Size)*math.Sqrt(float64(i)/float64(l.pieces)))
+		}
+		w.collectColumns(l.front.A, l.tasks, simd.Span{From: edge(piece + 1), To: edge(piece)})
 		return
 	}
 	to := l.cols.To - piece*sharedCols

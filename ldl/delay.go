@@ -14,33 +14,50 @@ type delay struct {
 	values []float64 // the count columns, each from its diagonal down
 }
 
+// delayStack holds delays, with storage for their values.
+type delayStack struct {
+	list  []delay
+	store []float64
+}
+
+func (s *delayStack) reset() { s.list, s.store = s.list[:0], s.store[:0] }
+
+// push adds copies of delays.
+func (s *delayStack) push(delays []delay) {
+	for _, d := range delays {
+		at := len(s.store)
+		s.store = append(s.store, d.values...)
+		d.values = s.store[at:]
+		s.list = append(s.list, d)
+	}
+}
+
+// drop removes the latest n delays.
+func (s *delayStack) drop(n int) {
+	for _, d := range s.list[len(s.list)-n:] {
+		s.store = s.store[:len(s.store)-len(d.values)]
+	}
+	s.list = s.list[:len(s.list)-n]
+}
+
 // postpone records columns from to to of front s as delayed.
 func (w *worker) postpone(s int32, f *simd.Front, from, to int) {
-	d := delay{front: s, count: to - from, rows: f.Rows[from:]}
-	at := len(w.delayStore)
+	stack, at := &w.delays, len(w.delays.store)
 	for j := from; j < to; j++ {
-		w.delayStore = append(w.delayStore, f.A[j*f.Stride+j:j*f.Stride+f.Size]...)
+		stack.store = append(stack.store, f.A[j*f.Stride+j:j*f.Stride+f.Size]...)
 	}
-	d.values = w.delayStore[at:]
-	w.delays = append(w.delays, d)
-	w.delayed += d.count
+	stack.list = append(stack.list, delay{front: s, count: to - from, rows: f.Rows[from:], values: stack.store[at:]})
+	w.delayed += to - from
 }
 
 // waiting returns the delays of the children of front s, which are the latest.
 func (w *worker) waiting(s int32) []delay {
-	i := len(w.delays)
-	for i > 0 && w.plan.fronts[w.delays[i-1].front].parent == s {
+	list := w.delays.list
+	i := len(list)
+	for i > 0 && w.plan.fronts[list[i-1].front].parent == s {
 		i--
 	}
-	return w.delays[i:]
-}
-
-// drop removes the result of waiting.
-func (w *worker) drop(delays []delay) {
-	for _, d := range delays {
-		w.delayStore = w.delayStore[:len(w.delayStore)-len(d.values)]
-	}
-	w.delays = w.delays[:len(w.delays)-len(delays)]
+	return list[i:]
 }
 
 // widen turns f, the assembled front fr, into one that also holds the delayed
@@ -88,7 +105,7 @@ func (w *worker) widen(f *simd.Front, fr *front, delays []delay) (int, error) {
 			j++
 		}
 	}
-	w.drop(delays)
+	w.delays.drop(len(delays))
 
 	f.A, f.Stride, f.Size, f.Rows, f.Paired = a, stride, size, rows, w.paired
 	f.L = w.lStore.take(simd.Packed(size, k+extra) + simd.Lanes)

@@ -61,6 +61,9 @@ func Analyze(ctx context.Context, a *sparse.Matrix, opts Options) (*Factorizatio
 	if err := opts.validate(pattern.n); err != nil {
 		return nil, err
 	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	if pattern.mirror != nil {
 		a = a.Lower()
 	}
@@ -152,7 +155,8 @@ func (f *Factorization) allocate() {
 	f.main.stack = [2][]float64{aligned(p.stack[0]), aligned(p.stack[1])}
 	f.crew = nil
 	if threads := f.opts.Threads; threads > 1 {
-		if sc := newSchedule(p, threads); sc != nil {
+		sc := newSchedule(p, threads)
+		if sc != nil && p.bytes()+sc.bytes+8*int64(threads-1)*int64(sc.stack[0]+sc.stack[1]) <= f.opts.MemoryLimit {
 			f.crew = newCrew(sc, &f.main, threads)
 		}
 	}

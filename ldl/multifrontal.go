@@ -54,33 +54,31 @@ type worker struct {
 	stack [2][]float64 // the fronts in progress: see front.side
 	top   [2]int
 
-	delays     []delay // not yet taken in by a parent
-	delayStore []float64
-	outcomes   []outcome
-	wide       scratch // a front widened by delays
-	paired     []bool
-	packed     scratch
-	lStore     arena[float64] // L of widened fronts
-	rowStore   arena[int32]   // rows of widened or permuted fronts
+	delays   delayStack // not yet taken in by a parent
+	outcomes []outcome
+	wide     scratch // a front widened by delays
+	paired   []bool
+	packed   scratch
+	lStore   arena[float64] // L of widened fronts
+	rowStore arena[int32]   // rows of widened or permuted fronts
 
 	// For relieve.
-	growths       []float64
-	reopened      []delay
-	reopenedStore []float64
+	growths  []float64
+	reopened delayStack
 }
 
 func (w *worker) reset() {
 	w.tally, w.top = tally{}, [2]int{}
-	w.delays, w.delayStore = w.delays[:0], w.delayStore[:0]
+	w.delays.reset()
 	w.outcomes = w.outcomes[:0]
 	w.lStore.reset()
 	w.rowStore.reset()
 }
 
 // run factors fronts from to to. Each adds its contribution block to its parent
-// as soon as it is done, while that is still in cache. If they are the subtree
-// t, its root leaves the block there instead.
-func (w *worker) run(from, to int32, t *subtree) error {
+// as soon as it is done, while that is still in cache. Those whose parent is not
+// among them put their blocks in kept instead, unless that is nil.
+func (w *worker) run(from, to int32, kept []float64) error {
 	f := simd.Front{Pivots: w.out.pivots, MaxL: w.job.maxL, MaxInverse: 1 / w.job.tiny}
 	for s := from; s < to; s++ {
 		fr := &w.plan.fronts[s]
@@ -100,9 +98,9 @@ func (w *worker) run(from, to int32, t *subtree) error {
 			return ErrTooManyNegative
 		}
 		if fr.parent != none {
-			corner := f.Size - int(fr.size-fr.pivots)
-			if block := f.A[corner*(f.Stride+1):]; t != nil && s == to-1 {
-				w.suspend(t, block, f.Stride)
+			corner := f.Size - fr.rest()
+			if block := f.A[corner*(f.Stride+1):]; kept != nil && fr.parent >= to {
+				kept = keepBlock(kept, block, f.Stride, fr.rest())
 			} else {
 				w.contribute(s, block, f.Stride)
 			}
@@ -145,7 +143,7 @@ func (w *worker) assemble(f *simd.Front, s int32) {
 // factorFront eliminates what it can of the assembled front s.
 func (w *worker) factorFront(f *simd.Front, s int32) (err error) {
 	done, candidates := 0, int(w.plan.fronts[s].pivots)
-	regular := (len(w.delays) == 0 || len(w.waiting(s)) == 0) && !w.out.script.has(s)
+	regular := (len(w.delays.list) == 0 || len(w.waiting(s)) == 0) && !w.out.script.has(s)
 	if regular && f.Size <= thinFront { // nearly always, this one call is all
 		done = w.level.Eliminate(f, 0, candidates, f.Size)
 	}
@@ -201,22 +199,13 @@ func (w *worker) factorInGeneral(f *simd.Front, s int32, done int) (_ int, err e
 
 // contribute adds the contribution block of front s to its parent.
 func (w *worker) contribute(s int32, block []float64, stride int) {
-	fr, next := &w.plan.fronts[s], &w.plan.fronts[s+1]
-	if fr.eldest {
-		w.open(&w.plan.fronts[fr.parent])
-	}
-	w.extendAdd(fr, next, block, stride)
-}
-
-// extendAdd adds to the open parent of fr. next follows fr in the plan.
-func (w *worker) extendAdd(fr, next *front, block []float64, stride int) {
+	fr := &w.plan.fronts[s]
 	parent := &w.plan.fronts[fr.parent]
-	e := simd.Extension{
-		Dst: w.current(parent), DstStride: int(parent.stride),
-		Src: block, SrcStride: stride,
-		Rows: w.plan.above[fr.rows+fr.pivots : next.rows],
-		Runs: w.plan.runs[fr.runs:next.runs],
+	if fr.eldest {
+		w.open(parent)
 	}
+	var e simd.Extension
+	w.plan.describe(&e, s, w.current(parent), block, stride)
 	if w.shares(len(e.Rows)) {
 		w.crew.extendAdd(&e)
 	} else {
@@ -224,30 +213,19 @@ func (w *worker) extendAdd(fr, next *front, block []float64, stride int) {
 	}
 }
 
-// suspend keeps in t what its root has for the parent.
-func (w *worker) suspend(t *subtree, block []float64, stride int) {
-	root := &w.plan.fronts[t.to-1]
-	n := int(root.size - root.pivots)
-	for j := range n {
-		copy(t.block[j*n+j:(j+1)*n], block[j*stride+j:])
-	}
-	kept := t.delay.values[:0]
-	if t.delay = (delay{values: kept}); len(w.delays) > 0 {
-		t.delay = w.delays[0]
-		t.delay.values = append(kept, t.delay.values...)
-		w.delays, w.delayStore = w.delays[:0], w.delayStore[:0]
-	}
+// describe sets e to add a contribution block of front s to its parent's values.
+func (p *plan) describe(e *simd.Extension, s int32, parent, block []float64, stride int) {
+	fr, next := &p.fronts[s], &p.fronts[s+1]
+	e.Dst, e.DstStride = parent, int(p.fronts[fr.parent].stride)
+	e.Src, e.SrcStride = block, stride
+	e.Rows, e.Runs = p.above[fr.rows+fr.pivots:next.rows], p.runs[fr.runs:next.runs]
 }
 
-// resume passes on what suspend kept.
-func (w *worker) resume(t *subtree) {
-	root := &w.plan.fronts[t.to-1]
-	if root.parent == none {
-		return
+// keepBlock copies a lower triangle of order n to the head of dst, and returns
+// the rest of dst.
+func keepBlock(dst, block []float64, stride, n int) []float64 {
+	for j := range n {
+		copy(dst[j*n+j:(j+1)*n], block[j*stride+j:])
 	}
-	w.contribute(t.to-1, t.block, int(root.size-root.pivots))
-	if t.delay.count > 0 {
-		w.delays = append(w.delays, t.delay)
-		w.delayStore = append(w.delayStore, t.delay.values...)
-	}
+	return dst[n*n:]
 }

@@ -189,8 +189,9 @@ func checkSolve(t *testing.T, rng *rand.Rand, f *Factorization, a *sparse.Matrix
 		t.Fatal(err)
 	}
 	a.SymMulVec(ax, x)
+	tolerance *= maxAbs(a.Values)*maxAbs(x) + maxAbs(b)
 	for i := range b {
-		if !(math.Abs(ax[i]-b[i]) <= tolerance*(maxAbs(a.Values)*maxAbs(x)+maxAbs(b))) {
+		if !(math.Abs(ax[i]-b[i]) <= tolerance) {
 			t.Fatalf("(A·x)[%d] = %g, want %g", i, ax[i], b[i])
 		}
 	}

@@ -38,14 +38,10 @@ func (w *worker) relieve(s int32, delays []delay) ([]delay, error) {
 	maxL := min(max(w.growths[len(w.growths)-int(w.plan.fronts[s].size)]*1.01, w.job.maxL), maxGrowth)
 
 	// Whatever is delayed again takes the place of these in the store.
-	w.reopened, w.reopenedStore = append(w.reopened[:0], delays...), w.reopenedStore[:0]
-	for i := range w.reopened {
-		d, at := &w.reopened[i], len(w.reopenedStore)
-		w.reopenedStore = append(w.reopenedStore, d.values...)
-		d.values = w.reopenedStore[at:]
-	}
-	w.drop(delays)
-	for _, d := range w.reopened {
+	w.reopened.reset()
+	w.reopened.push(delays)
+	w.delays.drop(len(delays))
+	for _, d := range w.reopened.list {
 		if err := w.reopen(d, maxL); err != nil {
 			return nil, err
 		}
@@ -97,6 +93,8 @@ func (w *worker) reopen(d delay, maxL float64) error {
 	if done < candidates {
 		w.postpone(d.front, &f, done, candidates)
 	}
-	w.extendAdd(child, &w.plan.fronts[d.front+1], f.A[candidates*(f.Stride+1):], f.Stride)
+	var e simd.Extension
+	w.plan.describe(&e, d.front, w.current(&w.plan.fronts[child.parent]), f.A[candidates*(f.Stride+1):], f.Stride)
+	w.level.ExtendAdd(&e, 0, len(e.Rows))
 	return nil
 }

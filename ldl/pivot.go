@@ -32,12 +32,7 @@ func scan(f *simd.Front, q, from, end, skip int) column {
 			c.largest, c.partner = x, i
 		}
 	}
-	// Magnitudes order as their bit patterns do, with NaN above all.
-	bits := math.Float64bits(c.largest) << 1
-	for _, x := range f.A[q*f.Stride+end : q*f.Stride+f.Size] {
-		bits = max(bits, math.Float64bits(x)<<1)
-	}
-	c.largest = math.Float64frombits(bits >> 1)
+	c.largest = max(c.largest, maxAbs(f.A[q*f.Stride+end:q*f.Stride+f.Size]))
 	return c
 }
 

@@ -39,6 +39,9 @@ type front struct {
 	l      int  // where its columns of L start
 }
 
+// rest returns the order of the contribution block.
+func (fr *front) rest() int { return int(fr.size - fr.pivots) }
+
 func (fr *front) area() int { return int(fr.stride) * int(fr.size) }
 
 // maxFront is the largest front whose rows an Entry can number.

@@ -83,10 +83,12 @@ func (a *pattern) norm(values, sums []float64) float64 {
 	return maxAbs(sums)
 }
 
-// maxAbs returns ‖x‖∞, or NaN if x holds one.
-func maxAbs(x []float64) (largest float64) {
+// maxAbs returns ‖x‖∞, or NaN if x holds one. Magnitudes order as their bit
+// patterns do, with NaN above all.
+func maxAbs(x []float64) float64 {
+	var bits uint64
 	for _, v := range x {
-		largest = max(largest, math.Abs(v))
+		bits = max(bits, math.Float64bits(v)<<1)
 	}
-	return largest
+	return math.Float64frombits(bits >> 1)
 }

@@ -6,30 +6,35 @@ import (
 	"slices"
 )
 
-// subtree is a range of fronts that one worker factors alone. What its root
-// owes the parent waits here, to be added in the same order as with one thread.
-type subtree struct {
+// task is a range of fronts, whole subtrees with one parent, that one worker
+// factors alone. What their roots owe the parent waits here, to be added in the
+// same order as with one thread.
+type task struct {
 	from, to int32
 	time     float64
+	roots    []int32
 
-	block []float64 // the root's contribution block
-	delay delay
+	blocks []float64 // the roots' contribution blocks, each a full square
+	delays delayStack
+	err    error
 }
 
-// schedule divides the fronts among threads: first whole subtrees, side by side,
-// then the fronts above them one at a time, the large ones by all threads.
+// schedule divides the fronts among threads: first tasks, side by side, then the
+// fronts above them one at a time, the large ones by all threads.
 type schedule struct {
-	subtrees []subtree // in the order of their fronts
-	queue    []int32   // their indices, longest first
-	shared   bool      // whether a front above them is large enough to share
-	stack    [2]int    // what any of them needs
+	tasks  []task  // in the order of their fronts
+	queue  []int32 // their indices, longest first
+	shared bool    // whether a front above them is large enough to share
+	stack  [2]int  // what any of them needs
+	bytes  int64   // of their blocks
 }
 
 // Times in nanoseconds, as predicted by front.time.
 const (
-	minParallelTime = 2e6  // a factorization that is worth waking a thread for
-	uncachedTime    = 20e6 // one whose data outgrows the caches
-	minSubtreeTime  = 3e3  // a subtree that is worth keeping a block for
+	minParallelTime = 2e6   // a factorization that is worth waking a thread for
+	uncachedTime    = 20e6  // one whose data outgrows the caches
+	minSubtreeTime  = 3e3   // a subtree that is worth keeping a block for, under a small parent
+	minTaskTime     = 100e3 // what smaller subtrees are gathered up to
 )
 
 // sharedFront is the size from which threads share the work on a front.
@@ -72,20 +77,53 @@ func newSchedule(p *plan, threads int) *schedule {
 	}
 
 	sc := &schedule{}
-	for s := range fronts {
+	for s := range int32(len(fronts)) {
 		switch fr := &fronts[s]; {
 		case time[s] > limit:
 			sc.shared = sc.shared || fr.size >= sharedFront
-		case time[s] >= minSubtreeTime && (fr.parent == none || time[fr.parent] > limit):
-			rows := int(fr.size - fr.pivots)
-			sc.queue = append(sc.queue, int32(len(sc.subtrees)))
-			sc.subtrees = append(sc.subtrees, subtree{from: first[s], to: int32(s + 1), time: time[s], block: make([]float64, rows*rows)})
-			need := p.stackNeed(first[s], int32(s+1))
-			sc.stack = [2]int{max(sc.stack[0], int(need[0])), max(sc.stack[1], int(need[1]))}
+		case (fr.parent == none || time[fr.parent] > limit) && isWorthATask(fronts, s, time[s]):
+			sc.add(fronts, first[s], s, time[s])
 		}
 	}
-	slices.SortStableFunc(sc.queue, func(a, b int32) int { return cmp.Compare(sc.subtrees[b].time, sc.subtrees[a].time) })
+	sc.finish(p)
 	return sc
+}
+
+// isWorthATask reports whether the subtree under s should leave the serial part.
+func isWorthATask(fronts []front, s int32, time float64) bool {
+	parent := fronts[s].parent
+	return time >= minSubtreeTime || parent == none || fronts[parent].size >= sharedFront
+}
+
+// add puts the subtree of fronts first to root into the last task, or a new one.
+func (sc *schedule) add(fronts []front, first, root int32, time float64) {
+	last := len(sc.tasks) - 1
+	if last < 0 || sc.tasks[last].to != first || fronts[first-1].parent != fronts[root].parent || sc.tasks[last].time+time > minTaskTime {
+		sc.tasks = append(sc.tasks, task{from: first})
+		last++
+	}
+	t := &sc.tasks[last]
+	t.to, t.time, t.roots = root+1, t.time+time, append(t.roots, root)
+}
+
+// finish orders the tasks and sizes their memory.
+func (sc *schedule) finish(p *plan) {
+	for i := range sc.tasks {
+		t := &sc.tasks[i]
+		sc.queue = append(sc.queue, int32(i))
+		sc.bytes += 8 * int64(t.area(p))
+		need := p.stackNeed(t.from, t.to)
+		sc.stack = [2]int{max(sc.stack[0], int(need[0])), max(sc.stack[1], int(need[1]))}
+	}
+	slices.SortStableFunc(sc.queue, func(a, b int32) int { return cmp.Compare(sc.tasks[b].time, sc.tasks[a].time) })
+}
+
+// area returns the length of t.blocks.
+func (t *task) area(p *plan) (area int) {
+	for _, s := range t.roots {
+		area += p.fronts[s].rest() * p.fronts[s].rest()
+	}
+	return area
 }
 
 // bestCut splits the longest subtree into its children again and again, after
@@ -97,7 +135,7 @@ func bestCut(fronts []front, time []float64, first []int32, threads float64) (li
 	// offer considers the subtrees that fill the range of fronts from to to.
 	offer := func(from, to int32) {
 		for s := to - 1; s >= from; s = first[s] - 1 {
-			if time[s] < minSubtreeTime {
+			if !isWorthATask(fronts, s, time[s]) {
 				above += time[s]
 			} else {
 				below += time[s]
@@ -107,14 +145,14 @@ func bestCut(fronts []front, time []float64, first []int32, threads float64) (li
 	}
 	offer(0, int32(len(fronts)))
 	limit, best = -1, 2*(above+below)
-	for above < best {
-		if layer.Len() == 0 {
-			return 0, above
-		}
+	for above < best && layer.Len() > 0 {
 		s := heap.Pop(layer).(int32)
 		// The last subtree to start leaves the others idle for part of its time.
 		if t := above + max(time[s], below/threads+time[s]/8); t < best {
 			limit, best = time[s], t
+		}
+		if time[s] < minTaskTime {
+			return limit, best
 		}
 		own := fronts[s].time()
 		if fronts[s].size >= sharedFront {
@@ -122,6 +160,9 @@ func bestCut(fronts []front, time []float64, first []int32, threads float64) (li
 		}
 		below, above = below-time[s], above+own
 		offer(first[s], s)
+	}
+	if above < best { // everything is above: a chain of large fronts
+		return 0, above
 	}
 	return limit, best
 }

@@ -61,8 +61,10 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
+	var values []float64
 	for _, sigma := range []float64{10, 30, 100, 1000} {
-		if err := factors.Factor(ctx, shifted(k, sigma)); err != nil {
+		values = shifted(k, sigma)
+		if err := factors.Factor(ctx, values); err != nil {
 			log.Fatal(err)
 		}
 		fmt.Printf("modes below %g: %d\n", sigma, factors.Inertia().Negative)
@@ -71,7 +73,7 @@ func main() {
 	const centre = side * side / 2
 	x := make([]float64, k.Rows)
 	x[centre] = (side + 1) * (side + 1) // a unit load
-	if _, err := factors.SolveRefined(x); err != nil {
+	if _, err := factors.SolveRefined(x, values); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Printf("response at the centre: %.6f\n", x[centre])

@@ -53,7 +53,7 @@ func (l Level) eliminate(f *Front, j, limit, end int) int {
 	case AVX2:
 		return eliminateAVX2(f, j, limit, end)
 	default:
-		return eliminate(f, j, limit, end)
+		return eliminate(l, f, j, limit, end)
 	}
 }
 
@@ -101,7 +101,7 @@ func (l Level) forward(blocks []Block, x, work []float64, sides int) {
 	case l == AVX2:
 		forward2AVX2(blocks, x, work)
 	default:
-		forward(blocks, x, sides)
+		forward(l, blocks, x, work, sides)
 	}
 }
 
@@ -116,6 +116,6 @@ func (l Level) backward(blocks []Block, x, work []float64, sides int) {
 	case l == AVX2:
 		backward2AVX2(blocks, x, work)
 	default:
-		backward(blocks, x, sides)
+		backward(l, blocks, x, work, sides)
 	}
 }

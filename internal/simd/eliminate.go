@@ -12,10 +12,10 @@ const MinDeterminant = 1.0 / 16
 // returns its index, or else limit. A refused pair is tried as a single pivot.
 func (l Level) Eliminate(f *Front, j, limit, end int) int { return l.eliminate(f, j, limit, end) }
 
-func eliminate(f *Front, j, limit, end int) int {
+func eliminate(level Level, f *Front, j, limit, end int) int {
 	for j < limit {
 		switch {
-		case f.Paired[j] && j+1 < limit && eliminateTwo(f, j, end):
+		case f.Paired[j] && j+1 < limit && eliminateTwo(level, f, j, end):
 			j += 2
 		case eliminateOne(f, j, end):
 			j++
@@ -53,7 +53,7 @@ func eliminateOne(f *Front, j, end int) bool {
 	return true
 }
 
-func eliminateTwo(f *Front, j, end int) bool {
+func eliminateTwo(level Level, f *Front, j, end int) bool {
 	at := j*f.Stride + j
 	a, b, c := f.A[at], f.A[at+1], f.A[at+1+f.Stride]
 	det := a*c - b*b
@@ -84,13 +84,15 @@ func eliminateTwo(f *Front, j, end int) bool {
 	}
 
 	for c, x1 := range w1[:end-j-2] {
-		x2 := w2[c]
-		l1 := l1[c:]
-		l2 := l2[c:][:len(l1)]
-		target := f.column(j+2+c, j+2+c)[:len(l1)]
-		for i := range target {
-			target[i] -= l1[i]*x1 + l2[i]*x2
-		}
+		level.subtractTwo(f.column(j+2+c, j+2+c), l1[c:], l2[c:], x1, w2[c])
 	}
 	return true
+}
+
+// subtractTwo sets x −= a0·l0 + a1·l1.
+func subtractTwo(x, l0, l1 []float64, a0, a1 float64) {
+	l0, l1 = l0[:len(x)], l1[:len(x)]
+	for i := range x {
+		x[i] -= l0[i]*a0 + l1[i]*a1
+	}
 }

@@ -7,7 +7,7 @@
 // narrower one (portable, avx2, avx512 or neon). The build tag noasm leaves the
 // assembly out.
 //
-// The assembly is generated: run "go generate" after changing gen/.
+// The amd64 assembly is generated: run "go generate" after changing gen/.
 package simd
 
 import (

@@ -29,63 +29,71 @@ func (l Level) Backward(blocks []Block, x, work []float64, sides int) {
 	}
 }
 
-func forward(blocks []Block, x []float64, sides int) {
+// The portable solves gather a block's rows, and take two columns at a time.
+
+func forward(level Level, blocks []Block, x, work []float64, sides int) {
 	for s := range blocks {
+		b := &blocks[s]
 		for side := range sides {
-			forwardBlock(&blocks[s], x[side:], sides)
+			w := gather(work, x[side:], b.Rows, sides)
+			l, k, rest := b.L, b.Pivots, w
+			for ; k >= 2; k -= 2 {
+				n := len(rest) - 2
+				rest[1] -= l[0] * rest[0]
+				level.subtractTwo(rest[2:], l[1:], l[1+n:], rest[0], rest[1])
+				l, rest = l[1+2*n:], rest[2:]
+			}
+			if k == 1 {
+				level.subtractTwo(rest[1:], l, l, rest[0], 0)
+			}
+			scatter(x[side:], w, b.Rows, sides)
 		}
 	}
 }
 
-func backward(blocks []Block, x []float64, sides int) {
+func backward(level Level, blocks []Block, x, work []float64, sides int) {
 	for s := len(blocks) - 1; s >= 0; s-- {
+		b := &blocks[s]
 		for side := range sides {
-			backwardBlock(&blocks[s], x[side:], sides)
+			w := gather(work, x[side:], b.Rows, sides)
+			j := b.Pivots &^ 1
+			if j < b.Pivots {
+				l := b.L[Packed(len(w), j):]
+				sum, _ := level.dotTwo(w[j+1:], l, l)
+				w[j] -= sum
+			}
+			for j -= 2; j >= 0; j -= 2 {
+				l, rest := b.L[Packed(len(w), j):], w[j+2:]
+				s0, s1 := level.dotTwo(rest, l[1:], l[1+len(rest):])
+				w[j+1] -= s1
+				w[j] -= s0 + l[0]*w[j+1]
+			}
+			scatter(x[side:], w, b.Rows[:b.Pivots], sides)
 		}
 	}
 }
 
-// forwardBlock and backwardBlock take two columns at a time. Row i is x[i·step].
-func forwardBlock(b *Block, x []float64, step int) {
-	l, rows, k := b.L, b.Rows, b.Pivots
-	for ; k >= 2; k -= 2 {
-		x0, x1 := x[int(rows[0])*step], &x[int(rows[1])*step]
-		y1 := *x1 - l[0]*x0
-		*x1, rows = y1, rows[2:]
-		l0, l1 := l[1:][:len(rows)], l[1+len(rows):][:len(rows)]
-		for p, i := range rows {
-			x[int(i)*step] -= l0[p]*x0 + l1[p]*y1
-		}
-		l = l[1+2*len(rows):]
+func gather(work, x []float64, rows []int32, step int) []float64 {
+	work = work[:len(rows)]
+	for p, i := range rows {
+		work[p] = x[int(i)*step]
 	}
-	if k == 1 {
-		x0 := x[int(rows[0])*step]
-		for p, i := range rows[1:] {
-			x[int(i)*step] -= l[p] * x0
-		}
+	return work
+}
+
+func scatter(x, work []float64, rows []int32, step int) {
+	work = work[:len(rows)]
+	for p, i := range rows {
+		x[int(i)*step] = work[p]
 	}
 }
 
-func backwardBlock(b *Block, x []float64, step int) {
-	j := b.Pivots &^ 1
-	if j < b.Pivots {
-		l := b.L[Packed(len(b.Rows), j):]
-		var s0 float64
-		for p, i := range b.Rows[j+1:] {
-			s0 += l[p] * x[int(i)*step]
-		}
-		x[int(b.Rows[j])*step] -= s0
+// dotTwo returns l0·x and l1·x.
+func dotTwo(x, l0, l1 []float64) (s0, s1 float64) {
+	l0, l1 = l0[:len(x)], l1[:len(x)]
+	for i, v := range x {
+		s0 += l0[i] * v
+		s1 += l1[i] * v
 	}
-	for j -= 2; j >= 0; j -= 2 {
-		l, rows := b.L[Packed(len(b.Rows), j):], b.Rows[j+2:]
-		l0, l1 := l[1:][:len(rows)], l[1+len(rows):][:len(rows)]
-		var s0, s1 float64
-		for p, i := range rows {
-			s0 += l0[p] * x[int(i)*step]
-			s1 += l1[p] * x[int(i)*step]
-		}
-		x1 := &x[int(b.Rows[j+1])*step]
-		*x1 -= s1
-		x[int(b.Rows[j])*step] -= s0 + l[0]**x1
-	}
+	return s0, s1
 }
