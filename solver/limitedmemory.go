@@ -97,15 +97,17 @@ func (l *limitedMemory) learn(s, q []float64) {
 // of its BFGS update [GL89]. So D remembers the scale of each variable for far
 // longer than the pairs last.
 func (l *limitedMemory) updateDiagonal(s, q []float64, sq float64) {
-	const leastKept = 1e-2
+	// One flat direction must not shrink all of D: the next step would be huge.
+	const leastScaling, leastKept = 0.1, 1e-2
 	floats.MulTo(l.image, l.diagonal, s)
 	sds := vec.Dot(s, l.image)
 	if !isPositive(sds) {
 		return
 	}
+	scaling := max(leastScaling, sq/sds)
 	for _, j := range l.curved {
 		kept := max(leastKept, 1-l.image[j]*s[j]/sds)
-		l.diagonal[j] = clampCurvature(sq/sds*l.diagonal[j]*kept + q[j]*q[j]/sq)
+		l.diagonal[j] = clampCurvature(scaling*l.diagonal[j]*kept + q[j]*q[j]/sq)
 	}
 }
 
