@@ -93,6 +93,9 @@ func newChecker(p Problem) (*checker, error) {
 		return nil, err
 	}
 	c := &checker{program: program{problem: p, structure: st, watch: new(watch)}, box: st.box()}
+	if p, ok := p.(watchable); ok {
+		c.problem = p.watched(c.watch)
+	}
 	c.n, c.m = st.size()
 	for j := range c.n {
 		lower, upper := c.box.Limits(j)

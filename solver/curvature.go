@@ -38,7 +38,7 @@ func (s *Solver) newCurvature() (curvature, error) {
 	case ExactHessian:
 		return s.fittingCurvature(curved)
 	case LimitedMemory:
-		return newQuasiNewton(s, curved, &limitedMemory{s: s, curved: curved}), nil
+		return newLimitedMemory(s, curved)
 	case FiniteDifference:
 		pattern, err := s.filledPattern(curved)
 		if err != nil {
@@ -62,7 +62,7 @@ func (s *Solver) fittingCurvature(curved []int32) (curvature, error) {
 	if len(curved) <= fittingDense && s.checkHessianSize(triangle(len(curved))) == nil {
 		return newQuasiNewton(s, curved, newDenseUpdate(s, curved, BFGS)), nil
 	}
-	return newQuasiNewton(s, curved, &limitedMemory{s: s, curved: curved}), nil
+	return newLimitedMemory(s, curved)
 }
 
 // knowsPattern reports whether the Hessian is zero outside the structure's

@@ -108,6 +108,10 @@ func TestDenseApproximationsRefuseLargeProblems(t *testing.T) {
 	if _, err := solver.New(problemOf(t, parabolas(100, 0)), opts); err == nil {
 		t.Error("MemoryLimit was ignored")
 	}
+	opts.Hessian, opts.History = solver.LimitedMemory, 1000
+	if _, err := solver.New(large, opts); err == nil || !strings.Contains(err.Error(), "history of 1000") {
+		t.Errorf("a long history gave %v", err)
+	}
 }
 
 // arrowFunctions is Σ (xⱼ − 1)² + (x₀·xⱼ − 2)², whose Hessian has one full row.

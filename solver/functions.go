@@ -42,7 +42,8 @@ type Functions struct {
 const maxDenseEntries = 1 << 24
 
 // Problem checks f and returns it as a Problem, which goes on reading f.Structure.
-// If f has a Hessian, it is a [HessianProblem].
+// If f has a Hessian, it is a [HessianProblem]. Solvers may share it at the same
+// time, if the callbacks allow that.
 func (f *Functions) Problem() (Problem, error) {
 	if err := f.validate(); err != nil {
 		return nil, err
@@ -98,7 +99,6 @@ type callbacks struct {
 	source            *Structure
 	f                 Functions
 	jacobian, hessian sparse.Pattern
-	structure         Structure
 	watch             *watch // nil outside a Solver
 	gradient, rows    *estimatedJacobian
 }
@@ -119,9 +119,9 @@ func (c *callbacks) watched(w *watch) Problem {
 }
 
 func (c *callbacks) Structure() *Structure {
-	c.structure = *c.source
-	c.structure.Jacobian, c.structure.Hessian = c.jacobian, c.hessian
-	return &c.structure
+	st := *c.source
+	st.Jacobian, st.Hessian = c.jacobian, c.hessian
+	return &st
 }
 
 func (c *callbacks) Objective(x []float64) (float64, error) { return c.f.Objective(x) }

@@ -57,6 +57,20 @@ func TestObjectiveAloneReachesTheDefaultTolerance(t *testing.T) {
 	wantClose(t, "Rosenbrock's x", optimumOf(t, solverOf(t, valleyFunctions(), solver.DefaultOptions())).X, []float64{1, 1}, 1e-7)
 }
 
+func TestNoisyObjectiveSolvesAtALooserTolerance(t *testing.T) {
+	for _, noise := range []float64{1e-13, 1e-11, 1e-9, 1e-7} {
+		f, opts := hs71Functions(), solver.DefaultOptions()
+		smooth := f.Objective
+		f.Gradient, f.Hessian = nil, nil
+		f.Objective = func(x []float64) (float64, error) {
+			v, err := smooth(x)
+			return v + noise*math.Sin(1e15*v), err
+		}
+		opts.Optimal.Error = 1e4 * noise
+		wantClose(t, "x", optimumOf(t, solverOf(t, f, opts)).X, hs71Optimum(), max(1e-6, 1e5*noise))
+	}
+}
+
 func TestSparseJacobianIsEstimatedInGroups(t *testing.T) {
 	h := newHeating(6)
 	want := optimumOf(t, solverOf(t, h, solver.DefaultOptions()))

@@ -1,12 +1,15 @@
 package solver
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/innerpath/innerpath/internal/kkt"
 	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/ldl"
 	"github.com/innerpath/innerpath/sparse"
 )
 
@@ -29,23 +32,25 @@ type limitedMemory struct {
 
 type secantPair struct{ s, a, b []float64 }
 
-func (l *limitedMemory) pattern() sparse.Pattern { return sparse.Pattern{} }
-
-// allocate takes all the memory at once, so that iterations need none.
-func (l *limitedMemory) allocate() {
-	// More pairs than iterations could never be used.
-	n, history := l.s.n, max(1, min(l.s.options.History, l.s.options.MaxIterations))
-	l.diagonal, l.image = make([]float64, n), make([]float64, n)
+// newLimitedMemory takes all the memory at once, so that iterations need none.
+func newLimitedMemory(s *Solver, curved []int32) (curvature, error) {
+	n, history := s.n, max(1, min(s.options.History, s.options.MaxIterations))
+	// Each pair has three vectors here, and two solutions and two rows of C in kkt.
+	need := 8 * float64(history) * (5*float64(n) + 2*float64(s.m) + 4*float64(history))
+	if limit := cmp.Or(s.options.MemoryLimit, ldl.DefaultOptions().MemoryLimit); need > float64(limit) {
+		return nil, fmt.Errorf("solver: a history of %d pairs needs %.0f bytes, over the limit of %d", history, need, limit)
+	}
+	l := &limitedMemory{s: s, curved: curved, diagonal: make([]float64, n), image: make([]float64, n)}
 	l.pairs, l.terms.Vectors = make([]secantPair, history), make([][]float64, 0, 2*history)
 	for i := range l.pairs {
 		l.pairs[i] = secantPair{make([]float64, n), make([]float64, n), make([]float64, n)}
 	}
+	return newQuasiNewton(s, curved, l), nil
 }
 
+func (l *limitedMemory) pattern() sparse.Pattern { return sparse.Pattern{} }
+
 func (l *limitedMemory) restart(size float64) {
-	if l.pairs == nil {
-		l.allocate()
-	}
 	l.pairs = l.pairs[:0]
 	l.terms.Clear()
 	l.sized = false
