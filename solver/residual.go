@@ -15,7 +15,7 @@ const (
 
 // These depart from [ETTZ96].
 const (
-	// neighbourhood widens τ₁. A well-centred start would otherwise confine all
+	// neighbourhood widens τ₁ and τ₂. A well-centred start would otherwise confine all
 	// iterates to so narrow a tube that they creep along its wall.
 	neighbourhood = 0.01
 	// A step must improve on the largest φ of the last meritMemory iterates,
@@ -68,14 +68,14 @@ func (m *residualMethod) start(warm bool) error {
 	for k, gap := range it.gap {
 		least = min(least, gap*it.z[k])
 	}
-	*m = residualMethod{s: s, tau1: neighbourhood * least * float64(len(it.gap)) / r.sum, tau2: r.sum / max(epsilon, math.Sqrt(r.g2))}
+	*m = residualMethod{s: s, tau1: neighbourhood * least * float64(len(it.gap)) / r.sum, tau2: neighbourhood * r.sum / max(1, math.Sqrt(r.g2))}
 	vec.Fill(m.recent[:], firstCeiling*r.phi)
 	return nil
 }
 
 func (m *residualMethod) step() error {
 	s, before := m.s, m.norms()
-	s.mu = max(s.leastMu(), min(largestSigma, sigmaPerProduct*before.sum)*s.cur.meanProduct())
+	s.mu = max(s.leastMu(), m.sigma(before)*s.cur.meanProduct())
 	if err := s.loadMatrix(1, 0); err != nil {
 		return err
 	}
@@ -89,6 +89,17 @@ func (m *residualMethod) step() error {
 	return err
 }
 
+// sigma returns the centring weight. Near the wall fᴵᴵ = 0 it rises, since the
+// steps along that wall are as short as σ is small.
+func (m *residualMethod) sigma(r residualNorms) float64 {
+	sigma := min(largestSigma, sigmaPerProduct*r.sum)
+	if m.s.options.Centrality == FullCentrality && r.sum > 0 {
+		sigma = max(sigma, min(0.9, m.tau2*math.Sqrt(r.g2)/r.sum))
+	}
+	return sigma
+}
+
+// newtonStep steps toward s.mu. A pure step leaves the inertia as it is.
 func (m *residualMethod) newtonStep(before residualNorms, pure bool) error {
 	s, d := m.s, m.s.step
 	s.kkt.AnyInertia = pure
