@@ -9,10 +9,11 @@ import (
 
 // The constants of Algorithm NLB in [W01].
 const (
-	barrierShrink  = 0.2  // ρ₀ and ρ₁
-	barrierPower   = 1.25 // σ̃
-	searchPower    = 1.5  // σ̄
-	curvatureShare = 0.5  // γ̄
+	barrierFactor  = 0.9 // ρ₀
+	barrierShrink  = 0.2 // ρ₁
+	barrierPower   = 1.2 // σ̃
+	searchPower    = 1.5 // σ̄
+	curvatureShare = 0.5 // γ̄
 )
 
 const (
@@ -85,11 +86,11 @@ func (p *program) strictlyInside(it *iterate) bool {
 }
 
 // phaseOneDone reports whether restoration, in search of a strictly feasible
-// point, has brought the rows nearly as far inside as their slacks.
+// point, has brought each row a fair part of the way to its slack.
 func (m *barrierMethod) phaseOneDone() bool {
 	s := m.s
 	for k := s.bounds.variable; m.phaseOne && k < len(s.cur.gap); k++ {
-		if s.rowGap(s.cur, k) < s.cur.gap[k]/2 {
+		if s.rowGap(s.cur, k) < s.cur.gap[k]/10 {
 			return false
 		}
 	}
@@ -112,7 +113,7 @@ func (m *barrierMethod) step() error {
 	}
 	last := s.mu
 	if m.solved {
-		s.mu = max(s.leastMu(), barrierShrink*min(last, math.Pow(last, barrierPower)))
+		s.mu = max(s.leastMu(), min(barrierShrink*last, barrierFactor*math.Pow(last, barrierPower)))
 		m.tol1 = math.Pow(last, searchPower+2) / (s.mu * s.mu)
 		if s.mu == last {
 			if m.idle++; m.idle > exhaustionLimit {

@@ -1,6 +1,9 @@
 package solver
 
-import "errors"
+import (
+	"errors"
+	"slices"
+)
 
 const (
 	// guardRestarts is how often a method that gave up is started again.
@@ -11,6 +14,9 @@ const (
 	// crawlLimit steps in a row that are shorter than crawlStep count as giving up.
 	crawlLimit = 15
 	crawlStep  = 1e-3
+	// insideLimit is how many steps restoration takes inside the rows of the
+	// barrier method before it leaves them.
+	insideLimit = 30
 )
 
 // guard gives a method what its paper leaves out: a way on from a point where
@@ -20,8 +26,9 @@ type guard struct {
 	s         *Solver
 	method    method
 	restarts  int
-	crawled   int
+	crawled   int // short steps in a row
 	restoring bool
+	restored  int // steps of this restoration
 }
 
 func (g *guard) start(warm bool) error {
@@ -34,7 +41,6 @@ func (g *guard) start(warm bool) error {
 }
 
 func (g *guard) step() error {
-	s := g.s
 	for !g.restoring {
 		err := g.ownStep()
 		switch {
@@ -49,11 +55,24 @@ func (g *guard) step() error {
 			return err
 		}
 	}
-	if err := s.filter.restore(); err != nil {
-		return err
+	return g.restore()
+}
+
+// restore takes a step of restoration, and hands back to the method at its end.
+func (g *guard) restore() error {
+	s := g.s
+	err := s.filter.restore()
+	g.restored++
+	if s.interior && len(s.slackRow) > 0 && (gaveUp(err) || g.restored > insideLimit) {
+		// Only outside can restoration tell whether the rows are in conflict.
+		const warning = "The barrier method could not meet the equations from inside the inequality rows, and went outside."
+		if s.interior = false; !slices.Contains(s.warnings, warning) {
+			s.warnings = append(s.warnings, warning)
+		}
+		return g.enterRestoration(guardReduction)
 	}
-	if s.filter.restoration.active && !s.barrier.phaseOneDone() {
-		return nil
+	if err != nil || s.filter.restoration.active && !s.barrier.phaseOneDone() {
+		return err
 	}
 	return g.startAfresh()
 }
@@ -99,7 +118,7 @@ func (g *guard) startAfresh() error {
 
 func (g *guard) enterRestoration(reduction float64) error {
 	s := g.s
-	g.restoring, s.mu = true, s.options.MuInit
+	g.restoring, g.restored, s.mu = true, 0, s.options.MuInit
 	s.fitSlacks(s.cur, s.options.SlackPush)
 	s.measure()
 	if err := s.filter.start(true); err != nil {

@@ -192,7 +192,7 @@ func (m *pathMethod) direction() error {
 	clear(s.kkt.Sigma[s.n:])
 	for k, j := range b.index {
 		if k < b.variable {
-			s.target[k] = s.mu * (1 - b.drift[k]*it.gap[k])
+			s.target[k] = s.mu
 			continue
 		}
 		t := m.sideTerm(k)
@@ -209,18 +209,21 @@ func (m *pathMethod) direction() error {
 	if err := s.kkt.Factor(s.watch.ctx, s.mu, 0); err != nil {
 		return err
 	}
-	_, err := s.newton(s.step, goal{objWeight: 1, target: s.target, h: m.rows})
+	_, err := s.newton(s.step, goal{objWeight: 1, mu: s.mu, target: s.target, h: m.rows})
 	return err
 }
 
 // merit returns F.
 func (m *pathMethod) merit(it *iterate) float64 {
 	s, b := m.s, &m.s.bounds
+	gaps := it.gap[:b.variable]
+	barrier := vec.Dot(b.drift[:b.variable], gaps) - vec.SumLog(gaps)
 	var sides, equations float64
 	for k := b.variable; k < len(it.gap); k++ {
 		g, r := m.sideAt(it, k)
 		integral, _, _ := g.At(r)
 		sides += integral
+		barrier += b.drift[k] * s.rowGap(it, k)
 	}
 	sideScale, equationScale := m.scales()
 	for i, kind := range s.rows.kind {
@@ -229,14 +232,13 @@ func (m *pathMethod) merit(it *iterate) float64 {
 			equations += integral
 		}
 	}
-	gaps := it.gap[:b.variable]
-	return it.objective + s.mu*(vec.Dot(b.drift[:b.variable], gaps)-vec.SumLog(gaps)) + sideScale*sides + equationScale*equations
+	return it.objective + s.mu*barrier + sideScale*sides + equationScale*equations
 }
 
 // slope returns the derivative of F along d.
 func (m *pathMethod) slope(d *direction) float64 {
 	s := m.s
-	slope := vec.Dot(s.grad, d.w)
+	slope := vec.Dot(s.grad, d.w) + s.mu*vec.Dot(s.bounds.drift, d.gap)
 	for k, target := range s.target {
 		slope -= target * s.gapInv[k] * d.gap[k]
 	}
