@@ -63,6 +63,16 @@ func (o *PathOptions) generator() Generator {
 	return exponentialPenalty{}
 }
 
+// consistent spot-checks a Generator.
+func consistent(g Generator) bool {
+	for _, y := range [...]float64{0.1, 1, 10} {
+		if integral, psi, slope := g.At(g.Inverse(y)); math.IsNaN(integral) || !(math.Abs(psi/y-1) < 1e-3) || !isPositive(slope) {
+			return false
+		}
+	}
+	return true
+}
+
 type powerBarrier struct{ p, d float64 }
 
 func (g powerBarrier) At(r float64) (integral, psi, slope float64) {

@@ -73,6 +73,19 @@ func TestEachPathEndsAtTheSolutionFromAnInfeasibleStart(t *testing.T) {
 	}
 }
 
+// misinverted is a generator with a wrong Inverse.
+type misinverted struct{ hyperbola }
+
+func (misinverted) Inverse(y float64) float64 { return y }
+
+func TestAnInconsistentGeneratorIsRefused(t *testing.T) {
+	opts := solver.DefaultOptions()
+	opts.Path.Generator = misinverted{}
+	if err := opts.Validate(); err == nil || !strings.Contains(err.Error(), "Path.Generator") {
+		t.Errorf("got the error %v", err)
+	}
+}
+
 func TestEachMethodAllocatesNothingPerIteration(t *testing.T) {
 	forEachMethod(t, func(t *testing.T, opts solver.Options) {
 		last := -1

@@ -33,6 +33,7 @@ func (o *Options) Validate() error {
 		{"Path.Power", o.Path.Power >= 2 && vec.Finite(o.Path.Power), "at least 2"},
 		{"Path.Offset", o.Path.Offset == 0 || isPositive(o.Path.Offset), notNegative},
 		{"Path.EquationPower", isPositive(o.Path.EquationPower - 1), "above 1"},
+		{"Path.Generator", o.Path.Generator == nil || consistent(o.Path.Generator), "increasing, with ψ(Inverse(y)) = y"},
 		{"Path.Shrink", o.Path.Shrink > 0 && o.Path.Shrink < 1, "in (0, 1)"},
 		{"Optimal", o.Optimal.valid(), levels},
 		{"Acceptable", o.Acceptable.valid(), levels},
