@@ -36,3 +36,7 @@ func (f *filter) add(theta, phi float64) {
 
 // phiNoise returns the change in a merit function that rounding can cause.
 func phiNoise(phi float64) float64 { return 10 * epsilon * math.Abs(phi) }
+
+// blur returns the change in a merit function that rounding can cause when its
+// terms cancel, so that it is noisier than its size suggests.
+func blur(phi float64) float64 { return 1e5 * phiNoise(max(1, math.Abs(phi))) }

@@ -30,6 +30,8 @@ const (
 	leastStep = 1e-12
 	// tinyLimit steps in a row that change nothing end the method.
 	tinyLimit = 3
+	// trustLimit steps in a row may be taken against the filter's verdict.
+	trustLimit = 10
 )
 
 // search is the state of the filter line search.
@@ -40,6 +42,7 @@ type search struct {
 	obstacle       obstacle // of the last refused trial point
 	blocked, lifts int
 	shortened      int // steps in a row
+	trusted        int // steps in a row that the filter did not accept
 	tinySteps      int // in a row
 	watchdog       watchdog
 	corrected      []float64 // the residual of a second-order correction
@@ -176,7 +179,7 @@ func (m *filterMethod) take(d *direction, from origin, judged, alpha, alphaZ flo
 	if err := m.advance(d, alpha, alphaZ); err != nil {
 		return err
 	}
-	s.record.tag = 'f'
+	s.record.tag, m.trusted = 'f', 0
 	if !objectiveStep {
 		s.record.tag = 'h'
 		m.forbid(from)
@@ -212,10 +215,8 @@ func (m *filterMethod) liftObstacle() {
 
 // secondChance follows a refusal of the longest step, which is in s.trial.
 func (m *filterMethod) secondChance(g goal, from origin, alpha, alphaZ float64) error {
-	// A function summed with cancellation is noisier than its size suggests.
-	const cancellation = 1e5
 	s := m.s
-	if s.trial.theta <= m.thetaMin && math.Abs(s.trial.phi(s.mu)-from.phi) <= cancellation*phiNoise(max(1, math.Abs(from.phi))) {
+	if s.trial.theta <= m.thetaMin && math.Abs(s.trial.phi(s.mu)-from.phi) <= blur(from.phi) {
 		if err := m.residualStep(alpha, alphaZ); !gaveUp(err) {
 			return err
 		}
@@ -256,19 +257,27 @@ func (m *filterMethod) correct(g goal, from origin, longest float64) error {
 }
 
 // residualStep takes the longest step if it shrinks the residual of the barrier
-// problem, whatever the filter says: [WB06] section 3.3.
+// problem, whatever the filter says: [WB06] section 3.3. Since a maximum has no
+// residual either, it may not climb from a feasible point.
 func (m *filterMethod) residualStep(alpha, alphaZ float64) error {
 	const gain = 0.999
-	s, before := m.s, m.s.meanError(m.s.mu)
+	s, before, phi := m.s, m.s.meanError(m.s.mu), m.s.cur.phi(m.s.mu)
+	if m.trusted >= trustLimit {
+		return errNoStep
+	}
 	alpha = min(alpha, alphaZ)
 	if err := m.try(s.step, alpha); err != nil {
 		return err
+	}
+	if s.quality.feasible(s.options.Optimal) && s.trial.phi(s.mu) > phi+blur(phi)+math.Abs(vec.Dot(s.cur.y, s.cur.h)) {
+		return errNoStep
 	}
 	if err := m.advance(s.step, alpha, alpha); err != nil {
 		return err
 	}
 	if s.meanError(s.mu) <= gain*before {
 		s.record.tag = 's'
+		m.trusted++
 		return nil
 	}
 	if err := s.accept(); err != nil { // back to the iterate before

@@ -24,15 +24,19 @@ const (
 	// Where the Hessian needs a shift the predictor says little, and μ keeps
 	// this share of its last value and of the mean product.
 	shiftedSigma = 0.5
+	// There the barrier terms together also stay as large as this share of the
+	// last fall in the objective, which keeps the iterates clear of the bounds.
+	fallShare = 1.0
 )
 
 // barrierRule is the state of the barrier parameter.
 type barrierRule struct {
-	adaptive     bool // whether μ may be free
-	placeholders bool // z is that of a cold start, so a predictor says nothing yet
-	free         bool
-	tau          float64
-	ceiling      float64
+	adaptive      bool // whether μ may be free
+	placeholders  bool // z is that of a cold start, so a predictor says nothing yet
+	lastObjective float64
+	free          bool
+	tau           float64
+	ceiling       float64
 	// errors are those of the last iterates of the free mode. A new one must
 	// be below the largest.
 	errors  [progressMemory]float64
@@ -43,7 +47,7 @@ type barrierRule struct {
 
 func (m *filterMethod) startBarrier(warm bool) {
 	s := m.s
-	m.barrierRule = barrierRule{adaptive: s.plan.mu == AdaptiveMu && len(s.bounds.index) > 0, placeholders: !warm}
+	m.barrierRule = barrierRule{adaptive: s.plan.mu == AdaptiveMu && len(s.bounds.index) > 0, placeholders: !warm, lastObjective: s.cur.objective}
 	m.free, m.ceiling = m.adaptive, muCeiling*s.options.MuInit
 	if len(s.bounds.index) == 0 {
 		s.mu = s.leastMu()
@@ -104,8 +108,9 @@ func (m *filterMethod) setFreeBarrier(p probe) {
 		mu, m.placeholders = max(mu, s.mu), false
 	}
 	if s.kkt.DeltaW > 0 {
-		mu = max(mu, shiftedSigma*max(p.mean, s.mu))
+		mu = max(mu, shiftedSigma*max(p.mean, s.mu), fallShare*(m.lastObjective-s.cur.objective)/float64(len(s.bounds.index)))
 	}
+	m.lastObjective = s.cur.objective
 	m.setBarrier(max(s.leastMu(), min(m.ceiling, mu)))
 	m.tau = boundaryShare(max(s.mu, s.barrierError(0)))
 }

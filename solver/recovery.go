@@ -23,9 +23,10 @@ type fallback struct {
 	name     string
 }
 
-func fallbacks() [4]fallback {
+func fallbacks() [5]fallback {
 	return [...]fallback{
 		{strategy{mu: MonotoneMu, cold: true}, true, "a monotone barrier parameter"},
+		{strategy{method: Shifted, cold: true}, false, "the shifted method"},
 		{strategy{mu: MonotoneMu, cold: true}, false, "a monotone barrier parameter"},
 		{strategy{mu: MonotoneMu, cold: true, restoreFirst: true}, false, "feasibility first"},
 		{strategy{mu: AdaptiveMu, cold: true, scaling: NoScaling}, false, "no scaling"},
@@ -55,13 +56,13 @@ type progress struct {
 
 // attempt is the progress of one strategy.
 type attempt struct {
-	began    int     // its first iteration
-	improved int     // the last iteration that halved the error
-	error    float64 // the error there
+	began            int     // its first iteration
+	improved         int     // the last iteration that halved the error or clearly lowered the objective
+	error, objective float64 // the marks to beat
 }
 
 func (s *Solver) beginAttempt() {
-	s.attempt = attempt{began: s.iter, improved: s.iter, error: math.Inf(1)}
+	s.attempt = attempt{began: s.iter, improved: s.iter, error: math.Inf(1), objective: math.Inf(1)}
 }
 
 func (p *progress) reset() {
@@ -69,9 +70,9 @@ func (p *progress) reset() {
 	p.best.rank, p.conflict.rank = unseen, unseen
 }
 
-// patience is how many iterations may pass without halving the error while
-// there is another strategy to try.
-const patience = 500
+// stallPatience is how many iterations may pass without halving the error, or
+// a clear gain at a feasible point, while there is another strategy to try.
+const stallPatience = 200
 
 // polishPatience is how many iterations may pass without bettering an acceptable point.
 const polishPatience = 50
@@ -85,12 +86,15 @@ func (s *Solver) checkProgress() error {
 	if e := s.meanError(0); e < a.error/2 {
 		a.error, a.improved = e, s.iter
 	}
+	if f := s.cur.objective; s.quality.infeasibility <= 1e-4 && f < a.objective-1e-3*math.Abs(f) {
+		a.objective, a.improved = f, s.iter
+	}
 	switch {
 	case s.diverged():
 		return errDiverging
 	case s.best.rank == nearOptimal && s.iter-s.best.gained > polishPatience && s.options.AcceptableIterations > 0:
 		return errSlow
-	case s.iter-a.improved > patience && s.canRecover() && s.m > 0:
+	case s.iter-a.improved > stallPatience && s.canRecover() && s.m > 0:
 		return errSlow
 	}
 	return nil

@@ -45,6 +45,8 @@ func (m *filterMethod) enterRestoration(reduction float64) {
 		active: true, entries: entries, rho: size / restoredMultiplier, mu: mu, damping: math.Sqrt(mu), outerMu: s.mu,
 		enough: math.Pow(reduction, float64(entries)) * it.theta,
 	}
+	s.kkt.ForgetShifts()
+	m.trusted = 0
 	clear(it.y)
 	for k, gap := range it.gap {
 		it.z[k] = min(it.z[k], restoredMultiplier, 10*mu/gap)
@@ -66,7 +68,7 @@ func (m *filterMethod) restore() error {
 		return err
 	}
 	squares, barrier := r.squares(s.cur), r.mu*float64(len(s.bounds.index))
-	if max(-slope, barrier) <= stationaryShare*squares && r.damping <= leastDamping {
+	if max(-slope, barrier) <= stationaryShare*squares && (r.damping <= leastDamping || s.tiny(s.step)) {
 		return m.leaveStationaryPoint()
 	}
 	alpha, err := m.restorationSearch(slope)
@@ -76,13 +78,14 @@ func (m *filterMethod) restore() error {
 	if err != nil {
 		return err
 	}
-	if s.record.trials == 1 {
+	if s.record.trials == 1 || -slope <= stationaryShare*squares {
 		r.damping = max(leastDamping, r.damping/10)
 	} else if s.record.trials > 2 {
 		r.damping *= min(100, 0.25/alpha)
 	}
 	// Lower μ once the barrier, and not the distance, is what holds ψ up.
-	if -slope <= max(1e-3*squares, 0.1*barrier, r.mu) && barrier > stationaryShare*squares/10 {
+	settled := -slope <= max(0.1*barrier, r.mu) || -slope <= 1e-3*squares && s.kkt.DeltaW <= r.damping || -slope <= 1e-6*squares
+	if settled && barrier > stationaryShare*squares/10 {
 		r.mu *= 0.1
 	}
 	if theta := s.violation(s.cur); s.quality.feasible(s.options.Optimal) ||
@@ -172,6 +175,7 @@ func (m *filterMethod) leaveRestoration() error {
 	if !m.filter.allows(s.violation(s.cur), s.cur.phi(s.mu)) {
 		m.filter.reset()
 	}
+	s.kkt.ForgetShifts()
 	clear(s.cur.y)
 	for k, gap := range s.cur.gap {
 		s.cur.z[k] = min(s.mu/gap, restoredMultiplier)

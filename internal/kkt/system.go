@@ -131,9 +131,14 @@ func (s *System) Size() int { return len(s.residual) }
 
 // Reset forgets the shifts and the pivot threshold that earlier matrices needed.
 func (s *System) Reset() error {
+	s.ForgetShifts()
+	return s.setThreshold(s.options.PivotThreshold)
+}
+
+// ForgetShifts is for when the next matrix has little to do with the last.
+func (s *System) ForgetShifts() {
 	s.history = history{}
 	s.DeltaW, s.DeltaC = 0, 0
-	return s.setThreshold(s.options.PivotThreshold)
 }
 
 func (s *System) setThreshold(u float64) error {
