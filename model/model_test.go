@@ -307,3 +307,62 @@ func BenchmarkMillion(b *testing.B) {
 		}
 	}
 }
+
+// cartPole swings a pendulum up in n Runge–Kutta steps, whose stages share much.
+func cartPole(n int) *model.Model {
+	h := 2 / float64(n)
+	rates := func(x model.Vector, u model.Expr) model.Vector {
+		sin, cos := model.Sin(x[1]), model.Cos(x[1])
+		push := u.Add(sin.Mul(x[3].Pow(2).Times(0.5).Add(cos.Times(9.81))).Times(0.3))
+		accel := push.Div(sin.Pow(2).Times(0.3).Plus(1))
+		return model.Vector{x[2], x[3], accel, accel.Mul(cos).Add(sin.Times(9.81)).Times(-2)}
+	}
+	move := func(x model.Vector, h float64, k model.Vector) model.Vector {
+		y := make(model.Vector, len(x))
+		for i := range y {
+			y[i] = x[i].Add(k[i].Times(h))
+		}
+		return y
+	}
+	m := model.New()
+	x, u := m.Grid("x", n+1, 4), m.Vars("u", n).Within(-20, 20)
+	for i, goal := range []float64{1, math.Pi, 0, 0} {
+		x[0][i].Within(0, 0)
+		x[n][i].Within(goal, goal)
+		for k := range x {
+			x[k][i].Start(goal * float64(k) / float64(n))
+		}
+	}
+	for k := range n {
+		k1 := rates(x[k], u[k])
+		k2 := rates(move(x[k], h/2, k1), u[k])
+		k3 := rates(move(x[k], h/2, k2), u[k])
+		k4 := rates(move(x[k], h, k3), u[k])
+		for i, next := range move(move(move(move(x[k], h/6, k1), h/3, k2), h/3, k3), h/6, k4) {
+			m.Constrain("", model.Eq(x[k+1][i], next))
+		}
+	}
+	m.Minimize(model.Dot(u, u).Times(h))
+	return m
+}
+
+func TestRungeKuttaStages(t *testing.T) {
+	m := cartPole(40)
+	sol := resolve(t, m)
+	p, _ := m.Problem()
+	if err := problemtest.Derivatives(p, sol.X, rand.New(rand.NewPCG(1, 1))); err != nil {
+		t.Error(err)
+	}
+}
+
+func BenchmarkRungeKutta(b *testing.B) {
+	m := cartPole(1000)
+	for b.Loop() {
+		sol, err := m.Solve(b.Context(), solver.DefaultOptions())
+		if err != nil || sol.Status != solver.Optimal {
+			b.Fatal(sol, err)
+		}
+		b.ReportMetric(sol.Times.Evaluate.Seconds()/sol.Times.Total.Seconds(), "evaluation/total")
+		b.ReportMetric(float64(sol.Iterations), "iterations")
+	}
+}

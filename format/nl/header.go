@@ -33,14 +33,13 @@ func (s *scanner) readHeader() (h header) {
 	form := s.firstLine(&h)
 
 	var f [6]int
-	const limits = "number of "
-	s.headerLine(f[:], 3, limits+"variables", limits+"rows", limits+"objectives", "", "", limits+"logical constraints")
+	s.headerLine(f[:], 3, "number of variables", "number of rows", "number of objectives", "", "", "number of logical constraints")
 	h.variables, h.rows, h.objectives = f[0], f[1], f[2]
 	if f[5] > 0 {
 		s.fail("logical constraints are not supported, and the model has %d", f[5])
 	}
 	s.endLine()
-	s.headerLine(f[:], 2, limits+"nonlinear rows", "", limits+"complementarity rows")
+	s.headerLine(f[:], 2, "number of nonlinear rows", "", "number of complementarity rows")
 	h.nonlinearRows = min(f[0], h.rows)
 	if f[2] > 0 {
 		s.fail("complementarity rows are not supported, and the model has %d: write each as a product", f[2])
@@ -59,14 +58,15 @@ func (s *scanner) readHeader() (h header) {
 	s.headerLine(f[:], 2)
 	h.integers = min(f[0]+f[1]+f[2]+f[3]+f[4], h.variables)
 	s.endLine()
-	s.headerLine(f[:], 2, limits+"Jacobian entries", limits+"gradient entries")
+	s.headerLine(f[:], 2, "number of Jacobian entries", "number of gradient entries")
 	h.jacobian, h.gradient = f[0], f[1]
 	s.endLine()
 	s.headerLine(f[:], 2)
 	s.endLine()
-	s.headerLine(f[:], 1, limits+"defined variables", limits+"defined variables", limits+"defined variables",
-		limits+"defined variables", limits+"defined variables")
-	h.defined = f[0] + f[1] + f[2] + f[3] + f[4]
+	s.headerLine(f[:5], 1)
+	if h.defined = f[0] + f[1] + f[2] + f[3] + f[4]; h.defined > len(s.data) {
+		s.fail("the number of defined variables is %d, which a file of %d bytes cannot hold", h.defined, len(s.data))
+	}
 	s.endLine()
 
 	if form != 'g' && s.err == nil {

@@ -236,6 +236,24 @@ func TestNestedDefinitions(t *testing.T) {
 	}
 }
 
+// A running sum in defined variables has n partial sums, but only one gradient.
+func TestRunningSum(t *testing.T) {
+	const n = 60_000
+	var text strings.Builder
+	fmt.Fprintf(&text, "g3 1 1 0| %d 1 1| 1 1| 0 0| %[1]d %[1]d %[1]d| 0 0| 0 0| 0 0| 0 0| %[1]d|V%[1]d 0 0|o77|v0|", n)
+	for j := 1; j < n; j++ {
+		fmt.Fprintf(&text, "V%d 0 0|o0|v%d|o77|v%d|", n+j, n+j-1, j)
+	}
+	fmt.Fprintf(&text, "C0|v%d|O0 0|o39|v%[1]d|r|1 1|b|%s", 2*n-1, strings.Repeat("3|", n))
+	p, x := read(t, lines(text.String())), slices.Repeat([]float64{0.5}, n)
+	if got := values(t, p, x); !near(got, []float64{n / 4, math.Sqrt(n / 4)}) {
+		t.Errorf("got %v", got)
+	}
+	if err := problemtest.Derivatives(p, x, rand.New(rand.NewPCG(1, 1))); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestFurtherObjectivesAreLeftOut(t *testing.T) {
 	p := read(t, strings.Replace(objective("v0|O1 1|o0|v1|o54|2|v0|v1|G1 1|0 9"), " 2 0 1\n", " 2 0 2\n", 1))
 	if got := values(t, p, []float64{2, 3}); got[0] != 2 || p.Structure().Maximize || len(p.Warnings()) != 1 {
@@ -258,6 +276,7 @@ func TestBrokenFiles(t *testing.T) {
 		{"| 5 2|", "| 99999999999999999999999 2|", "line 8: the number of Jacobian entries"},
 		{"| 5 2|", "| 6 2|", "its J segments have 5 of the header's 6 entries"},
 		{"V3 1 0", "F0 0 1 gamma|V3 1 0", `line 21: the imported function "gamma" is not supported`},
+		{" 0 0 1 0 0|", " 0 0 1 0 200000000|", "line 10: the number of defined variables is 200000001"},
 		{"V3 1 0", "V2 1 0", "line 21: variable 2 is already defined"},
 		{"o41|v1", "o41|v3", "line 24: defined variable 3 is used before its V segment"},
 		{"o41|v1", "o41|v4", "line 24: variable 4 is out of range"},
