@@ -60,21 +60,47 @@ func (v scaled) times(k float64) scaled {
 // algebra builds straight-line code in which no operation is repeated.
 type algebra struct {
 	nodes []node
-	known map[node]int32
+	// table finds a node by its hash, with linear probing. It is at most half
+	// full, its size is a power of two, and 0 marks a free place.
+	table []int32
 }
 
-func newAlgebra() *algebra {
-	return &algebra{nodes: append(make([]node, 0, 32), node{op: int32(opOne)}), known: map[node]int32{}}
+// reset leaves only the number 1.
+func (g *algebra) reset() {
+	g.nodes, g.table = append(g.nodes[:0], node{op: int32(opOne)}), zeros(g.table, 128)
+}
+
+// zeros returns n zero values, in the storage of s if they fit.
+func zeros[T any](s []T, n int) []T {
+	s = roomFor(s[:0], n)[:n]
+	clear(s)
+	return s
+}
+
+// place returns where n is in the table, or belongs.
+func (g *algebra) place(n *node) *int32 {
+	const golden = 0x9e3779b97f4a7c15
+	h := (uint64(n.a)<<32 | uint64(n.b)) * golden
+	h = (h ^ h>>29 ^ uint64(n.c)<<8 ^ uint64(n.op) ^ n.p>>20 ^ n.q>>24) * golden >> 32
+	for mask := uint64(len(g.table) - 1); ; h++ {
+		if id := &g.table[h&mask]; *id == 0 || g.nodes[*id] == *n {
+			return id
+		}
+	}
 }
 
 func (g *algebra) intern(n node) scaled {
-	id, ok := g.known[n]
-	if !ok {
-		id = int32(len(g.nodes))
-		g.nodes = append(g.nodes, n)
-		g.known[n] = id
+	if 2*len(g.nodes) > len(g.table) {
+		g.table = zeros(g.table, 4*len(g.table))
+		for id := 1; id < len(g.nodes); id++ {
+			*g.place(&g.nodes[id]) = int32(id)
+		}
 	}
-	return scaled{1, id}
+	id := g.place(&n)
+	if *id == 0 {
+		*id, g.nodes = int32(len(g.nodes)), append(roomFor(g.nodes, 1), n)
+	}
+	return scaled{1, *id}
 }
 
 func (g *algebra) input(op Op, index int) scaled {

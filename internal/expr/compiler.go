@@ -68,7 +68,7 @@ func NewCompiler(n, m, parameters int) *Compiler {
 	c := &Compiler{n: int32(n), m: int32(m), first: int32(n + parameters)}
 	c.objective.size, c.rows.size = 1, m
 	c.objective.listed = true // its gradient is dense
-	c.catalog = catalog{shapes: map[string]*shape{}, last: &shape{}}
+	c.catalog = catalog{shapes: map[string]*shape{}, last: &shape{}, deriver: deriver{known: map[vertexKey]int32{}}}
 	return c
 }
 

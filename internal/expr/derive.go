@@ -19,26 +19,37 @@ type vertexKey struct {
 // halfPower raises to an exponent that is part of the shape.
 const halfPower = opInner + 1
 
-// second is the entry (i, j) of a symmetric matrix, listed under i ≥ j.
+// second is a part of the entry (i, j) of a symmetric matrix, listed under i ≥ j.
 type second struct {
-	j     int32
-	value scaled
+	value   scaled
+	j, next int32 // next is 0 at the end of the list
 }
 
-// deriver differentiates one shape.
+// deriver differentiates shapes. It keeps its memory from one to the next.
 type deriver struct {
-	*algebra
+	algebra
 	vertices []vertex
 	known    map[vertexKey]int32
 	// chain multiplies along the chain rule. It is mulZero if the term makes
 	// choices, so that a branch not taken cannot spoil the result.
 	chain Op
+
+	rules    []partials // by vertex
+	bar, sum []scaled   // by vertex
+	head     []int32    // of each vertex's list in seconds
+	seconds  []second
+	row      []second
+	outputs  []output
+
+	scheduler scheduler
 }
 
 // derive fills in the programs and patterns of s, whose code is given, and
 // returns a measure of the work that took.
-func (s *shape) derive(code []byte) (work int) {
-	d := &deriver{algebra: newAlgebra(), known: map[vertexKey]int32{}, chain: Mul}
+func (d *deriver) derive(s *shape, code []byte) (work int) {
+	d.reset()
+	clear(d.known)
+	d.vertices, d.outputs, d.chain = d.vertices[:0], d.outputs[:0], Mul
 	for i, kind := range s.kinds {
 		v := vertex{vertexKey: vertexKey{op: Var}, value: d.input(opOperand, i)}
 		if kind != parameter {
@@ -49,35 +60,36 @@ func (s *shape) derive(code []byte) (work int) {
 	root := d.parse(code, s.constants)
 	s.degree = d.vertices[root].degree
 	primal := len(d.nodes)
-	rules := make([]partials, len(d.vertices))
-	for v := len(s.kinds); v < len(rules); v++ {
-		rules[v] = d.rule(&d.vertices[v])
+	d.rules = zeros(d.rules, len(d.vertices))
+	for v := len(s.kinds); v < len(d.rules); v++ {
+		d.rules[v] = d.rule(&d.vertices[v])
 	}
 
-	var gradient, hessian []output
-	for i, v := range d.adjoints(rules, root, literal(1))[:len(s.kinds)] {
+	for i, v := range d.adjoints(root, literal(1))[:len(s.kinds)] {
 		if !v.isZero() {
-			gradient = append(gradient, output{opGradient, len(s.gradient), v})
+			d.outputs = append(d.outputs, output{opGradient, len(s.gradient), v})
 			s.gradient = append(s.gradient, uint8(i))
 		}
 	}
-	for i, row := range d.secondOrder(rules, root, len(s.kinds)) {
-		for _, e := range row {
+	d.secondOrder(root, int32(len(s.kinds)))
+	for i, kind := range s.kinds {
+		for _, e := range d.merge(int32(i)) {
 			op, pairs := opHessian, &s.hessian
-			if s.kinds[i] == intermediate || s.kinds[e.j] == intermediate {
+			if kind == intermediate || s.kinds[e.j] == intermediate {
 				op, pairs = opInner, &s.inner
 			}
-			hessian = append(hessian, output{op, len(*pairs), e.value})
+			d.outputs = append(roomFor(d.outputs, 1), output{op, len(*pairs), e.value})
 			*pairs = append(*pairs, [2]uint8{uint8(i), uint8(e.j)})
 		}
 	}
-	s.schedule(d.nodes, primal, output{opValue, 0, d.vertices[root].value}, gradient, hessian)
-	return len(d.nodes) + len(hessian)
+	value, first := output{opValue, 0, d.vertices[root].value}, len(s.gradient)
+	d.scheduler.schedule(s, d.nodes, primal, value, d.outputs[:first], d.outputs[first:])
+	return len(d.nodes) + len(d.outputs)
 }
 
 // parse builds the vertices of a shape's code and returns the root.
 func (d *deriver) parse(code []byte, constants int) int32 {
-	var stack []int32
+	stack := make([]int32, 0, 32)
 	for p := len(code) - 1; p >= 0; p-- {
 		switch c := code[p]; {
 		case c >= codeOperand:
@@ -198,70 +210,73 @@ func (d *deriver) rule(v *vertex) (p partials) {
 }
 
 // adjoints returns seed·∂root/∂v for each vertex v, by a reverse sweep.
-func (d *deriver) adjoints(rules []partials, root int32, seed scaled) []scaled {
-	bar := make([]scaled, len(d.vertices))
+func (d *deriver) adjoints(root int32, seed scaled) []scaled {
+	d.bar = zeros(d.bar, len(d.vertices))
 	if d.vertices[root].active {
-		bar[root] = seed
+		d.bar[root] = seed
 	}
 	for v := root; v >= 0; v-- {
 		for i, u := range d.vertices[v].smoothArgs() {
-			if part := d.product(d.chain, bar[v], rules[v].d[i]); !part.isZero() {
-				bar[u] = d.add(bar[u], part)
+			if part := d.product(d.chain, d.bar[v], d.rules[v].d[i]); !part.isZero() {
+				d.bar[u] = d.add(d.bar[u], part)
 			}
 		}
 	}
-	return bar
+	return d.bar
 }
 
-// secondOrder returns the lower triangle of weight·∇²root by rows. It is the
-// edge pushing of R. M. Gower and M. P. Mello, "A new framework for the
-// computation of Hessians", Optimization Methods and Software 27(2), 2012: w is
-// the Hessian with respect to the vertices not yet eliminated.
-func (d *deriver) secondOrder(rules []partials, root int32, operands int) [][]second {
-	bar := d.adjoints(rules, root, d.input(opWeight, 0))
-	w := make([][]second, len(d.vertices))
-	push := func(i, j int32, u, v scaled) {
-		if part := d.product(d.chain, u, v); !part.isZero() {
-			w[max(i, j)] = append(w[max(i, j)], second{min(i, j), part})
-		}
-	}
-	sum := make([]scaled, len(w))
-	for v := int32(len(w) - 1); v >= 0; v-- {
-		w[v] = d.merge(w[v], sum)
-		args, p := d.vertices[v].smoothArgs(), &rules[v]
-		for _, e := range w[v] {
+// secondOrder leaves weight·∇²root in the lists of the operands. It is the edge
+// pushing of R. M. Gower and M. P. Mello, "A new framework for the computation
+// of Hessians", Optimization Methods and Software 27(2), 2012: the lists hold the
+// Hessian with respect to the vertices not yet eliminated.
+func (d *deriver) secondOrder(root, operands int32) {
+	bar := d.adjoints(root, d.input(opWeight, 0))
+	d.head, d.sum, d.seconds = zeros(d.head, len(bar)), zeros(d.sum, len(bar)), zeros(d.seconds, 1)
+	for v := root; v >= operands; v-- {
+		args, p := d.vertices[v].smoothArgs(), &d.rules[v]
+		for _, e := range d.merge(v) {
 			for i, u := range args {
 				switch {
 				case p.d[i].isZero():
 				case e.j == v:
 					for k := range i + 1 {
-						push(u, args[k], d.product(d.chain, e.value, p.d[k]), p.d[i])
+						d.push(u, args[k], d.product(d.chain, e.value, p.d[k]), p.d[i])
 					}
 				case e.j == u: // (v, u) and its mirror image both land on (u, u)
-					push(u, u, e.value.times(2), p.d[i])
+					d.push(u, u, e.value.times(2), p.d[i])
 				default:
-					push(u, e.j, e.value, p.d[i])
+					d.push(u, e.j, e.value, p.d[i])
 				}
 			}
 		}
-		push(args[0], args[0], bar[v], p.dd[0])
-		push(args[0], args[1], bar[v], p.dd[1])
-		push(args[1], args[1], bar[v], p.dd[2])
+		d.push(args[0], args[0], bar[v], p.dd[0])
+		d.push(args[0], args[1], bar[v], p.dd[1])
+		d.push(args[1], args[1], bar[v], p.dd[2])
 	}
-	return w[:operands]
 }
 
-// merge sums the entries of row that share a column. It leaves sum all zero.
-func (d *deriver) merge(row []second, sum []scaled) []second {
-	for _, e := range row {
-		sum[e.j] = d.add(sum[e.j], e.value)
+// push adds u·v to the entry (i, j).
+func (d *deriver) push(i, j int32, u, v scaled) {
+	if part := d.product(d.chain, u, v); !part.isZero() {
+		head := &d.head[max(i, j)]
+		d.seconds = append(roomFor(d.seconds, 1), second{part, min(i, j), *head})
+		*head = int32(len(d.seconds) - 1)
 	}
-	merged := row[:0]
-	for _, e := range row {
-		if !sum[e.j].isZero() {
-			merged = append(merged, second{e.j, sum[e.j]})
-			sum[e.j] = scaled{}
+}
+
+// merge returns the entries of v's list with their parts summed. The result is
+// good until the next call.
+func (d *deriver) merge(v int32) []second {
+	for k := d.head[v]; k > 0; k = d.seconds[k].next {
+		e := &d.seconds[k]
+		d.sum[e.j] = d.add(d.sum[e.j], e.value)
+	}
+	d.row = d.row[:0]
+	for k := d.head[v]; k > 0; k = d.seconds[k].next {
+		if j := d.seconds[k].j; !d.sum[j].isZero() {
+			d.row = append(d.row, second{value: d.sum[j], j: j})
+			d.sum[j] = scaled{}
 		}
 	}
-	return merged
+	return d.row
 }

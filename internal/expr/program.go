@@ -31,22 +31,21 @@ type scheduler struct {
 }
 
 // schedule writes the three programs of s.
-func (s *shape) schedule(nodes []node, primal int, value output, gradient, hessian []output) {
-	sc := &scheduler{nodes: nodes, primal: primal, saved: make([]int32, len(nodes)), at: make([]int32, len(nodes))}
+func (sc *scheduler) schedule(s *shape, nodes []node, primal int, value output, gradient, hessian []output) {
+	sc.nodes, sc.primal, sc.saved, sc.saves = nodes, primal, zeros(sc.saved, len(nodes)), sc.saves[:0]
 	s.programs[gradientPhase] = sc.program(gradient, true)
 	s.programs[hessianPhase] = sc.program(hessian, true)
 	s.programs[valuePhase] = sc.program(append(sc.saves, value), false)
 	s.saved = len(sc.saves)
 	for _, code := range s.programs {
-		s.registers = max(s.registers, allocate(code))
+		s.registers = max(s.registers, sc.allocate(code))
 	}
 }
 
 // program returns code for the outputs, in which an instruction's position
 // stands for its register. Going depth first keeps few results live at once.
 func (sc *scheduler) program(outputs []output, restore bool) []instruction {
-	clear(sc.at)
-	sc.code = sc.code[:0]
+	sc.at, sc.code = zeros(sc.at, len(sc.nodes)), roomFor(sc.code[:0], len(sc.nodes)+len(outputs))
 	for _, out := range outputs {
 		a := sc.compute(out.value.id, restore)
 		sc.code = append(sc.code, instruction{op: out.op, dst: int32(out.index), a: a, p: out.value.k})
@@ -92,16 +91,16 @@ func (in *instruction) sources() (fields [3]*int32, count int) {
 
 // allocate replaces the positions in code by registers, and returns how many it
 // used. An instruction's result may take the register of one of its sources.
-func allocate(code []instruction) (registers int) {
-	lastUse := make([]int32, 2*len(code))
-	register := lastUse[len(code):]
+func (sc *scheduler) allocate(code []instruction) (registers int) {
+	sc.at = zeros(sc.at, 2*len(code))
+	lastUse, register := sc.at[:len(code)], sc.at[len(code):]
 	for p := range code {
 		fields, count := code[p].sources()
 		for _, f := range fields[:count] {
 			lastUse[*f] = int32(p)
 		}
 	}
-	var free []int32
+	free := make([]int32, 0, 32)
 	for p := range code {
 		in := &code[p]
 		fields, count := in.sources()

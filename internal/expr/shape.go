@@ -149,6 +149,7 @@ func kindOf(j, n, first int32) kind {
 type catalog struct {
 	shapes    map[string]*shape
 	last      *shape
+	deriver   deriver
 	work      int // spent on differentiation
 	registers int // the most that a shape needs
 }
@@ -176,7 +177,7 @@ func (c *catalog) add(t *term) *shape {
 			s.indirect = s.indirect || kind(k) == intermediate
 		}
 	}
-	c.work += s.derive(t.key[:t.codeLen])
+	c.work += c.deriver.derive(s, t.key[:t.codeLen])
 	c.registers = max(c.registers, s.registers)
 	c.shapes[s.key], c.last.next, c.last = s, s, s
 	return s
