@@ -18,14 +18,13 @@ const (
 
 const (
 	// searchRefinements limits the points tried for the sake of the curvature
-	// condition, and longestStep their distance.
+	// condition.
 	searchRefinements = 6
-	longestStep       = 8
 	// barrierShare is how much of the way to a bound a first trial may go. A
 	// primal method can only double a gap that has become too small.
 	barrierShare = 0.9
 	// interiorSearches limits the runs of phase one.
-	interiorSearches = 3
+	interiorSearches = 2
 )
 
 // errOutside asks the guard for a point strictly inside the inequality rows.
@@ -43,37 +42,66 @@ var errOutside = errors.New("the iterate is not strictly feasible")
 // is that, just after a cut, the whole Newton matrix is μ/μ₋ times that of P for
 // μ₋. So the paper's first step, of length μ/μ₋, is the unit step with the old matrix.
 type barrierMethod struct {
-	s        *Solver
-	phaseOne bool
-	searches int     // runs of phase one
-	weight   float64 // ν
-	cut      float64 // μ/μ₋ at the first step for a μ, else 1
-	tol1     float64
-	tau      float64
-	solved   bool // whether the iterate minimizes P well enough
-	idle     int  // subproblems solved since μ last fell
-	from     descent
-	slope    float64 // of P + yᵀh along the step
+	s *Solver
+	interiorSearch
+	weight float64 // ν
+	cut    float64 // μ/μ₋ at the first step for a μ, else 1
+	tol1   float64
+	tau    float64
+	solved bool // whether the iterate minimizes P well enough
+	idle   int  // subproblems solved since μ last fell
+	from   descent
+	slope  float64 // of P + yᵀh along the step
+}
+
+// interiorSearch is the state of the search for a strictly feasible point.
+type interiorSearch struct {
+	phaseOne bool // whether it is going on
+	searches int
+	slacks   bool // it failed, so each inequality is an equation with a slack
 }
 
 func (m *barrierMethod) start(warm bool) error {
 	s := m.s
-	s.applyScaling(0) // no row may be widened
-	*m = barrierMethod{s: s, tol1: 1, phaseOne: !s.strictlyInside(s.cur), searches: m.searches}
-	if s.interior = !m.phaseOne; m.phaseOne {
-		if m.searches++; m.searches > interiorSearches {
-			return errNoInterior
+	*m = barrierMethod{s: s, tol1: 1, interiorSearch: m.interiorSearch}
+	if !m.slacks {
+		if err := m.enterInterior(); err != nil || m.phaseOne {
+			return err
 		}
-		return nil
 	}
 	s.mu = max(s.mu, s.leastMu())
-	s.fitSlacks(s.cur, Push{})
 	s.measure()
-	if warm || s.m == len(s.slackRow) {
+	if warm || !m.hasEquations() {
 		return nil
 	}
 	return s.estimateMultipliers(largestFirstMultiplier)
 }
+
+// enterInterior confines all further points to the inside of the inequality
+// rows, or asks for phase one, or settles for slacks.
+func (m *barrierMethod) enterInterior() error {
+	s := m.s
+	s.applyScaling(0) // no row may be widened
+	s.interior = s.strictlyInside(s.cur)
+	m.phaseOne = !s.interior && m.searches < interiorSearches
+	switch {
+	case s.interior:
+		s.fitSlacks(s.cur, Push{})
+	case m.phaseOne:
+		m.searches++
+	case s.options.Recover:
+		m.slacks = true
+		s.warnings = append(s.warnings, "The barrier method found no point strictly inside the inequality rows, so it gave them slacks.")
+		s.applyScaling(s.relaxation())
+		s.fitSlacks(s.cur, s.options.SlackPush)
+	default:
+		return errNoInterior
+	}
+	return nil
+}
+
+// hasEquations reports whether any row can have a residual h.
+func (m *barrierMethod) hasEquations() bool { return m.slacks || m.s.m > len(m.s.slackRow) }
 
 // strictlyInside reports whether no inequality row reaches a bound at it.
 func (p *program) strictlyInside(it *iterate) bool {
@@ -103,7 +131,13 @@ func (m *barrierMethod) primalMultipliers(it *iterate, mu float64) {
 	for k, gap := range it.gap {
 		it.z[k] = mu / gap
 	}
-	m.s.matchRowMultipliers(it)
+	m.matchRows(it)
+}
+
+func (m *barrierMethod) matchRows(it *iterate) {
+	if !m.slacks {
+		m.s.matchRowMultipliers(it)
+	}
 }
 
 func (m *barrierMethod) step() error {
@@ -150,7 +184,7 @@ func (m *barrierMethod) direction() error {
 	var squares float64
 	m.slope = slope
 	for i, kind := range s.rows.kind {
-		if y := s.cur.y[i] + d.y[i]; kind == pinned {
+		if y := s.cur.y[i] + d.y[i]; kind == pinned || m.slacks {
 			squares += y * y
 			m.slope -= y * s.cur.h[i]
 		}
@@ -185,7 +219,11 @@ func (m *barrierMethod) meritAt(d *direction, alpha float64) (float64, error) {
 		}
 		return 0, err
 	}
-	s.fitSlacks(s.trial, Push{})
+	if m.slacks {
+		s.derive(s.trial)
+	} else {
+		s.fitSlacks(s.trial, Push{})
+	}
 	return m.merit(s.trial), nil
 }
 
@@ -197,7 +235,7 @@ func (m *barrierMethod) visit(d *direction, alphaY float64) (slope float64, err 
 	if err := s.accept(); err != nil {
 		return 0, err
 	}
-	return vec.Dot(s.stationarity[:s.n], d.w[:s.n]) + s.mu*vec.Dot(b.drift, d.gap), nil
+	return vec.Dot(s.stationarity, d.w) + s.mu*vec.Dot(b.drift, d.gap), nil
 }
 
 func (m *barrierMethod) take(d *direction, alpha float64) (err error) {
@@ -217,7 +255,7 @@ func (m *barrierMethod) take(d *direction, alpha float64) (err error) {
 	// μ/gap inherits the rounding of a small gap, and Newton's estimate does not.
 	if alpha == 1 && d.dualLimit > 1 {
 		vec.AddScaled(s.cur.z, s.trial.z, 1, d.z)
-		s.matchRowMultipliers(s.cur)
+		m.matchRows(s.cur)
 		s.measure()
 	}
 	return nil
@@ -228,7 +266,7 @@ func (m *barrierMethod) take(d *direction, alpha float64) (err error) {
 func (m *barrierMethod) gradientNorm() float64 {
 	s, it := m.s, m.s.cur
 	var noise float64
-	for k := s.bounds.variable; k < len(it.gap); k++ {
+	for k := s.bounds.variable; !m.slacks && k < len(it.gap); k++ {
 		i := s.rowOf(k)
 		blur := epsilon * (s.rowSize[i] + math.Abs(s.bounds.value[k])) / it.gap[k]
 		noise = max(noise, blur*it.z[k]*s.slope(int(i))*s.rowScale[i])
@@ -241,8 +279,8 @@ func (m *barrierMethod) gradientNorm() float64 {
 func (m *barrierMethod) refine(d *direction, alpha float64) (float64, error) {
 	s := m.s
 	tolerance := max(min(m.cut*m.tol1, -curvatureShare*m.slope), m.from.noise)
-	low, lowSlope, high, highSlope := 0.0, m.slope, min(longestStep, d.primalLimit), math.Inf(1)
-	if s.m > len(s.slackRow) {
+	low, lowSlope, high, highSlope := 0.0, m.slope, d.primalLimit, math.Inf(1)
+	if m.hasEquations() {
 		high = min(high, 1) // a longer step overshoots the equations
 	}
 	for tries := 0; ; tries++ {

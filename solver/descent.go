@@ -36,7 +36,14 @@ func (s *Solver) newDescent(merit, slope float64) descent {
 
 // excess returns by how much merit misses the Armijo condition for alpha.
 func (o descent) excess(merit, alpha float64) float64 {
-	return merit - o.merit - sufficientDecrease*alpha*min(0, o.slope) - o.noise
+	// A function summed with cancellation is noisier than its size suggests. A
+	// step that promises no more than that is taken on the word of its model.
+	const cancellation = 1e3
+	noise := o.noise
+	if -o.slope <= cancellation*noise {
+		noise *= cancellation
+	}
+	return merit - o.merit - sufficientDecrease*alpha*min(0, o.slope) - noise
 }
 
 // flat reports whether the step promises nothing that rounding would not hide.

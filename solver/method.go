@@ -25,7 +25,7 @@ type methods struct {
 
 func (s *Solver) methodFor(plan strategy) method {
 	s.filter.s, s.convex.s, s.residual.s, s.shifted.s, s.path.s, s.barrier.s = s, s, s, s, s, s
-	s.barrier.phaseOne, s.barrier.searches = false, 0
+	s.barrier.interiorSearch = interiorSearch{}
 	if plan.convex {
 		return &s.convex
 	}

@@ -247,6 +247,12 @@ func TestShiftedSolvesComplementarityWithoutRestarts(t *testing.T) {
 func TestBarrierSaysWhenThereIsNoInterior(t *testing.T) {
 	opts := solver.DefaultOptions()
 	opts.Method = solver.Barrier
+	sol := solutionBy(t, pinchedModel(), opts, solver.Optimal)
+	wantClose(t, "x", sol.X, []float64{2, 0}, 1e-6)
+	if !strings.Contains(strings.Join(sol.Warnings, " "), "strictly inside") {
+		t.Errorf("the warnings are %q", sol.Warnings)
+	}
+	opts.Recover = false
 	if sol := solutionBy(t, pinchedModel(), opts, solver.Failed); !strings.Contains(sol.Message, "strictly inside") {
 		t.Errorf("the message is %q", sol.Message)
 	}

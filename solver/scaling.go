@@ -42,13 +42,18 @@ func (s *Solver) chooseScaling(scaling Scaling, convex bool) {
 	for _, j := range s.fixed {
 		s.unit[j] = 1
 	}
-	relax := rowRelaxation * min(o.Optimal.Error, o.Optimal.Violation)
+	relax := s.relaxation()
 	if convex {
 		relax = 0 // large multipliers would turn it into an error in the objective
 	}
 	s.applyScaling(relax)
 	s.scaleGradient()
 	s.scaleJacobian()
+}
+
+// relaxation returns by how much the inequality rows are widened.
+func (s *Solver) relaxation() float64 {
+	return rowRelaxation * min(s.options.Optimal.Error, s.options.Optimal.Violation)
 }
 
 func positiveOrOne(scale float64) float64 {
