@@ -174,7 +174,7 @@ func (m *barrierMethod) direction() error {
 	if err := s.loadMatrix(1, 0); err != nil {
 		return err
 	}
-	if err := s.kkt.Factor(s.watch.ctx, s.mu, 0); err != nil {
+	if err := s.kkt.Factor(s.watch.ctx, s.mu, s.guard.damping); err != nil {
 		return err
 	}
 	if _, err := s.newton(d, goal{objWeight: 1, mu: s.mu}); err != nil {

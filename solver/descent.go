@@ -64,10 +64,29 @@ func (s *Solver) descend(m meritMethod, from descent) error {
 			err = s.bend(m, from, merit, alpha)
 		}
 		if !gaveUp(err) {
+			s.damp(from, alpha/longest)
 			return err
 		}
 	}
+	s.damp(from, leastStep)
 	return errNoStep
+}
+
+// damp follows a search that kept the given share of the longest step. A tiny
+// share shows a Hessian that is almost singular, so the next ones are shifted
+// by nearly enough to shorten the step as the search did.
+func (s *Solver) damp(from descent, share float64) {
+	const tinyShare, leastShift = 1e-4, 1e-12
+	g := &s.guard
+	if g.damping /= 10; g.damping < leastShift {
+		g.damping = 0
+	}
+	if share > tinyShare {
+		return
+	}
+	if curvature := -from.slope / vec.Dot(s.step.w, s.step.w); isPositive(curvature) {
+		g.damping = max(g.damping, min(1, curvature/share/10))
+	}
 }
 
 // bend follows the refusal of s.trial with second-order corrections: it adds to

@@ -11,6 +11,8 @@ const (
 	// guardReduction is the factor by which restoration shrinks the violation
 	// before that.
 	guardReduction = 0.1
+	// unjamShare scales the push of a cold start to that of a restart.
+	unjamShare = 0.1
 	// crawlLimit steps in a row that are shorter than crawlStep count as giving up.
 	crawlLimit = 15
 	crawlStep  = 1e-3
@@ -28,7 +30,8 @@ type guard struct {
 	restarts  int
 	crawled   int // short steps in a row
 	restoring bool
-	restored  int // steps of this restoration
+	damping   float64 // the least δw; see Solver.damp
+	restored  int     // steps of this restoration
 }
 
 func (g *guard) start(warm bool) error {
@@ -95,6 +98,9 @@ func (g *guard) mayRestart() bool {
 func (g *guard) restart() error {
 	s := g.s
 	g.restarts++
+	if err := s.unjam(); err != nil {
+		return err
+	}
 	if s.quality.feasible(s.options.Acceptable) {
 		s.note("Stalled; going on with new multipliers.")
 		return g.startAfresh()
@@ -103,10 +109,26 @@ func (g *guard) restart() error {
 	return g.enterRestoration(guardReduction)
 }
 
+// unjam moves the variables off their bounds, if the model is defined there.
+func (s *Solver) unjam() error {
+	push := s.options.Push
+	s.trial.copyFrom(s.cur)
+	s.bounds.pushInside(s.trial, 0, s.bounds.variable, Push{push.Absolute * unjamShare, push.Fraction * unjamShare})
+	err := s.evaluate(s.trial)
+	if err == nil {
+		err = s.accept()
+	}
+	if isUndefined(err) {
+		return nil
+	}
+	return err
+}
+
 // startAfresh starts the method from the present x with new multipliers.
 func (g *guard) startAfresh() error {
 	s := g.s
 	g.restoring, g.crawled, s.mu = false, 0, s.options.MuInit
+	s.kkt.ForgetShifts()
 	s.fitSlacks(s.cur, s.options.SlackPush)
 	clear(s.cur.y)
 	for k, gap := range s.cur.gap {

@@ -206,7 +206,7 @@ func (m *pathMethod) direction() error {
 			s.kkt.Dual[i], m.rows[i] = 1/t.slope, (t.psi-it.y[i])/t.slope
 		}
 	}
-	if err := s.kkt.Factor(s.watch.ctx, s.mu, 0); err != nil {
+	if err := s.kkt.Factor(s.watch.ctx, s.mu, s.guard.damping); err != nil {
 		return err
 	}
 	_, err := s.newton(s.step, goal{objWeight: 1, mu: s.mu, target: s.target, h: m.rows})

@@ -80,7 +80,7 @@ func (m *shiftedMethod) direction() error {
 	if err := s.loadMatrix(1, m.dual()); err != nil {
 		return err
 	}
-	if err := s.kkt.Factor(s.watch.ctx, s.mu, 0); err != nil {
+	if err := s.kkt.Factor(s.watch.ctx, s.mu, s.guard.damping); err != nil {
 		return err
 	}
 	vec.AddScaled(m.rows, s.cur.h, -m.dual(), s.cur.y)
