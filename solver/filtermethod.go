@@ -39,6 +39,10 @@ func (m *filterMethod) step() error {
 	if m.restoration.active {
 		return m.restore()
 	}
+	if m.jams() {
+		m.enterRestoration(m.s.options.RestorationReduction)
+		return m.restore()
+	}
 	for failures := 0; ; failures++ {
 		m.updateBarrier()
 		err := m.newtonStep()
@@ -62,6 +66,17 @@ func (m *filterMethod) step() error {
 			return err
 		}
 	}
+}
+
+// jams reports whether the steps from infeasible points keep being cut to almost
+// nothing. The linearized rows then lead out of the bounds, and each further
+// step only inflates the multipliers.
+func (m *filterMethod) jams() bool {
+	s := m.s
+	if m.jammed++; s.shown.PrimalStep >= jamStep || m.watchdog.active || s.cur.theta <= m.thetaMin {
+		m.jammed = 0
+	}
+	return m.jammed > jamLimit && !s.quality.feasible(s.options.Optimal)
 }
 
 // feasibleRetries is how often a failed step from a feasible point is repeated

@@ -46,7 +46,7 @@ func (m *filterMethod) enterRestoration(reduction float64) {
 		enough: math.Pow(reduction, float64(entries)) * it.theta,
 	}
 	s.kkt.ForgetShifts()
-	m.trusted = 0
+	m.jammed, m.trusted = 0, 0
 	clear(it.y)
 	for k, gap := range it.gap {
 		it.z[k] = min(it.z[k], restoredMultiplier, 10*mu/gap)
