@@ -1,5 +1,5 @@
 // Controller steers a gantry crane by receding-horizon control: at each tick it
-// plans three seconds ahead from the measured state, applies the first move, and
+// plans five seconds ahead from the measured state, applies the first move, and
 // plans again. The model is compiled once. The state is a parameter, and each
 // plan starts from the last one, moved on by a tick.
 package main
@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	horizon  = 30   // ticks
+	horizon  = 50   // ticks
 	tick     = 0.1  // s
 	gravity  = 9.81 // m/s²
 	cable    = 2.0  // m

@@ -42,13 +42,6 @@ type column struct {
 	first, step int32
 }
 
-func (c *column) at(i int) int32 {
-	if c.list != nil {
-		return c.list[i]
-	}
-	return c.first + int32(i)*c.step
-}
-
 // expand writes the indices to dst.
 func (c *column) expand(dst []int32) {
 	if c.list != nil {
