@@ -3,7 +3,6 @@ package nl
 import (
 	"encoding/binary"
 	"math"
-	"math/bits"
 
 	"github.com/innerpath/innerpath/internal/expr"
 	"github.com/innerpath/innerpath/internal/textio"
@@ -28,12 +27,15 @@ func (s *scanner) window(pos int) *window {
 // digits returns the number of one to eight digits at w[p:], and its end, which
 // is p if there is none.
 func (w *window) digits(p int) (v, end int) {
-	x := binary.LittleEndian.Uint64(w[p:]) ^ 0x3030303030303030
-	width := bits.TrailingZeros64((x|(x+0x7676767676767676))&0x8080808080808080) &^ 7 // up to a byte above 9
-	// Join neighbours into groups of two, four and eight digits.
-	x = (x << (-width & 63) * (10<<8 + 1)) >> 8 & 0x00ff00ff00ff00ff
-	x = (x * (100<<16 + 1)) >> 16 & 0x0000ffff0000ffff
-	return int(x * (10000<<32 + 1) >> 32), p + width/8
+	b := (*[8]byte)(w[p:])
+	for n := range b {
+		d := uint(b[n]) - '0'
+		if d > 9 {
+			return v, p + n
+		}
+		v = 10*v + int(d)
+	}
+	return v, p + len(b)
 }
 
 // numberCache remembers the values of recent texts, as models repeat their
