@@ -75,13 +75,14 @@ func newCommand(p process, args *arguments) (*command, error) {
 	return c, nil
 }
 
-// checkOutputs makes sure that every file can be written, and none over a model.
+// checkOutputs makes sure that every file can be written, and none over an input.
 func (c *command) checkOutputs() error {
+	stub, _ := cutExtension(c.path)
+	inputs := []string{c.path, stub + ".col", stub + ".row", c.options.OptionFile}
 	if c.ampl || c.writeSol || c.options.WantSol&option.WriteSol != 0 {
 		if c.path == stdinPath {
 			return errors.New("a .sol file goes beside the model's file, and standard input has none")
 		}
-		stub, _ := cutExtension(c.path)
 		c.solPath = stub + ".sol"
 	}
 	taken := []string{filepath.Clean(c.solPath)}
@@ -89,8 +90,11 @@ func (c *command) checkOutputs() error {
 		if path == "" || path == stdinPath || path == os.DevNull {
 			continue
 		}
-		if _, extension := cutExtension(path); extension != "" || sameFile(path, c.path) {
+		if _, extension := cutExtension(path); extension != "" {
 			return fmt.Errorf("%s is a model's name: choose another for the output", path)
+		}
+		if slices.ContainsFunc(inputs, func(input string) bool { return sameFile(path, input) }) {
+			return fmt.Errorf("%s is an input of this solve: choose another name for the output", path)
 		}
 		if err := textio.CheckWritable(path); err != nil {
 			return err

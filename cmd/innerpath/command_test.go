@@ -152,6 +152,7 @@ func TestBadInput(t *testing.T) {
 		"nearest --report no/folder.html":      "folder.html: ",
 		"nearest kkt_dump=no/folder":           "folder_0001.mtx: ",
 		"--solution nearest.qps nearest":       "a model's name",
+		"nearest output_file=nearest.col":      "an input",
 		"nearest --report same --trace ./same": "two outputs",
 	} {
 		if out := innerpath(strings.Fields(line)...); out.status != exitBadInput || !strings.Contains(out.stderr, want) {

@@ -89,6 +89,8 @@ func readByContent(data []byte) (problem, error) {
 		return nil, errors.New("the input is empty")
 	case len(start) > 1 && strings.IndexByte("gbzhGBZH", start[0]) >= 0 && strings.IndexByte("0123456789 \t\r\n", start[1]) >= 0:
 		return nl.Read(bytes.NewReader(data))
+	case bytes.HasPrefix(start, []byte("%%")):
+		return nil, errors.New("this is a matrix, not a model in an .nl, MPS or QPS file")
 	}
 	return mps.Read(bytes.NewReader(data))
 }
