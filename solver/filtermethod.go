@@ -15,12 +15,13 @@ type filterMethod struct {
 	barrierRule
 	search
 	restoration restoration
+	proximal    float64 // 0, or dualProximal once it is needed
 	shiftFloor  float64 // the least δw, raised after a failure at a feasible point
 }
 
 func (m *filterMethod) start(warm bool) error {
 	s := m.s
-	m.shiftFloor, m.restoration.active, m.restoration.entries = 0, false, 0
+	m.proximal, m.shiftFloor, m.restoration.active, m.restoration.entries = 0, 0, false, 0
 	if !warm {
 		if err := s.estimateMultipliers(largestFirstMultiplier); err != nil {
 			return err
@@ -86,15 +87,23 @@ const feasibleRetries = 6
 // dualProximal·μ on the dual diagonal bounds the multipliers of a problem whose
 // bounds and rows leave no interior, which would otherwise grow like μ/gap
 // while the gaps collapse. It vanishes with μ, so no bound need be relaxed.
-const dualProximal = 1e-10
+// It also blunts the rows of an ill-conditioned Jacobian, so it waits until a
+// bound's multiplier is squeezed times the objective's gradient.
+const (
+	dualProximal = 1e-10
+	squeezed     = 1e6
+)
 
 func (m *filterMethod) newtonStep() error {
 	s := m.s
-	if err := s.loadMatrix(1, dualProximal*s.mu); err != nil {
+	if m.proximal == 0 && vec.NormInf(s.cur.z) > squeezed*max(1, vec.NormInf(s.grad)) {
+		m.proximal = dualProximal
+	}
+	if err := s.loadMatrix(1, m.proximal*s.mu); err != nil {
 		return err
 	}
 	// The proximal term leaves this much of θ alone, by design.
-	s.quality.thetaNoise += dualProximal * s.mu * vec.Norm1(s.cur.y)
+	s.quality.thetaNoise += m.proximal * s.mu * vec.Norm1(s.cur.y)
 	if err := s.kkt.Factor(s.watch.ctx, s.mu, m.shiftFloor); err != nil {
 		return err
 	}

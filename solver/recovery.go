@@ -23,7 +23,9 @@ type fallback struct {
 	name     string
 }
 
-func fallbacks() [5]fallback {
+const fallbackCount = 5
+
+func fallbacks() [fallbackCount]fallback {
 	return [...]fallback{
 		{strategy{mu: MonotoneMu, cold: true}, true, "a monotone barrier parameter"},
 		{strategy{method: Shifted, cold: true}, false, "the shifted method"},
@@ -59,13 +61,15 @@ type attempt struct {
 	began            int     // its first iteration
 	improved         int     // the last iteration that halved the error or clearly lowered the objective
 	error, objective float64 // the marks to beat
+	moved            int     // the last iteration that took the objective visibly off its level
+	level            float64
 }
 
 func (s *Solver) beginAttempt() {
 	s.attempt = attempt{began: s.iter, improved: s.iter, error: math.Inf(1), objective: math.Inf(1)}
 }
 
-func (p *progress) reset() {
+func (p *progress) resetProgress() {
 	*p = progress{best: p.best, conflict: p.conflict}
 	p.best.rank, p.conflict.rank = unseen, unseen
 }
@@ -89,7 +93,12 @@ func (s *Solver) checkProgress() error {
 	if f := s.cur.objective; s.quality.infeasibility <= 1e-4 && f < a.objective-1e-3*math.Abs(f) {
 		a.objective, a.improved = f, s.iter
 	}
+	if f := s.cur.objective; math.Abs(f-a.level) > blur(f) {
+		a.level, a.moved = f, s.iter
+	}
 	switch {
+	case s.iter-max(a.improved, a.moved) > stallPatience:
+		return errSlow
 	case s.diverged():
 		return errDiverging
 	case s.best.rank == nearOptimal && s.iter-s.best.gained > polishPatience && s.options.AcceptableIterations > 0:
@@ -101,7 +110,7 @@ func (s *Solver) checkProgress() error {
 }
 
 func (s *Solver) canRecover() bool {
-	return s.options.Recover && s.options.Method == Filter && s.fallbacks < len(fallbacks())
+	return s.options.Recover && s.options.Method == Filter && s.fallbacks < fallbackCount && s.m+len(s.bounds.index) > 0
 }
 
 // changeStrategy starts the next strategy after one gave up for the given

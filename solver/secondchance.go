@@ -28,7 +28,7 @@ func (m *filterMethod) correct(g goal, from origin, longest float64) error {
 	s, d := m.s, m.s.spare
 	g.h = m.corrected
 	copy(g.h, s.cur.h)
-	alpha, alphaZ := longest, 0.0
+	alpha := longest
 	for range s.options.MaxCorrections {
 		theta := s.trial.theta
 		vec.AddScaled(g.h, s.trial.h, alpha, g.h)
@@ -37,6 +37,7 @@ func (m *filterMethod) correct(g goal, from origin, longest float64) error {
 			return err
 		}
 		s.complete(d, g)
+		var alphaZ float64
 		alpha, alphaZ = s.stepLengths(d, m.tau)
 		if err := m.try(d, alpha); err != nil {
 			return err

@@ -116,7 +116,7 @@ func (s *Solver) solve(ctx context.Context, warm *Point) (*Result, error) {
 		return nil, err
 	}
 	s.warm, s.iter, s.record = warm, 0, record{}
-	s.progress.reset()
+	s.resetProgress()
 	s.log.begin(s)
 	result, err := s.conclude(s.run())
 	s.warm = nil

@@ -181,3 +181,39 @@ func TestCurvatureIsTheQuadraticForm(t *testing.T) {
 		t.Errorf("curvature %v, want %v", got, want)
 	}
 }
+
+func TestALargeHessianIsNotMistakenForASingularOne(t *testing.T) {
+	// W = 1e13·BᵀB + I for the difference matrix B is definite, but for a
+	// smooth u the rounding of W·u is far above ‖u‖.
+	const n, stiffness = 40, 1e13
+	var pattern sparse.Pattern
+	var values []float64
+	for j := range n - 1 {
+		pattern.Add(j, j)
+		pattern.Add(j+1, j)
+		pattern.Add(j+1, j+1)
+		values = append(values, stiffness, -stiffness, stiffness)
+	}
+	w, err := sparse.New(n, n, pattern, values)
+	if err != nil {
+		t.Fatal(err)
+	}
+	none := &sparse.Matrix{Rows: n, ColStart: []int32{0}}
+	b := Blocks{Hessian: w, RankOne: none, Jacobian: none, Sigma: make([]float64, n)}
+	u, rhs := make([]float64, n), make([]float64, n)
+	for j := range n {
+		b.Sigma[j], rhs[j] = 1, 1+math.Sin(float64(j))
+	}
+	options := ldl.DefaultOptions()
+	options.ZeroTolerance = 1e-18
+	s, err := New(b, options, new(counter))
+	if err == nil {
+		err = s.Factor(t.Context(), 0.1, 0)
+	}
+	if err == nil {
+		_, err = s.Solve(t.Context(), u, rhs)
+	}
+	if err != nil || s.DeltaW != 0 || math.Abs(u[0]-1) > 0.1 {
+		t.Errorf("δw = %g, u[0] = %g, error %v; want no shift and the mean of the right side", s.DeltaW, u[0], err)
+	}
+}

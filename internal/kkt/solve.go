@@ -10,9 +10,10 @@ import (
 // Refinement aims at a relative residual of goodResidual, and a result above
 // usableResidual counts as coming from a singular matrix.
 const (
-	goodResidual = 1e-9
+	goodResidual     = 1e-9
 	fairResidual     = 1e-8
 	usableResidual   = 1e-5
+	roundingShare    = 1e-14
 	maxRefinements   = 10
 	largestThreshold = 0.1
 	maxRemedies      = 8
@@ -95,11 +96,22 @@ func (s *System) improve(u, rhs []float64) (ratio float64, change Change, err er
 			break
 		}
 	}
+	// A large W leaves a residual that no solution can get below.
+	if ratio > fairResidual && ratio < math.Inf(1) {
+		floor := roundingShare * vec.NormInf(s.Hessian.Values) * vec.NormInf(u[:s.n])
+		ratio = max(0, ratio-floor/residualScale(u, rhsNorm))
+	}
 	return ratio, change, nil
 }
 
+// residualScale is the size against which a residual is judged. A huge u does
+// not excuse a large one.
+func residualScale(u []float64, rhsNorm float64) float64 {
+	return min(vec.NormInf(u), 1e6*rhsNorm) + rhsNorm
+}
+
 // residualRatio leaves rhs − K·u in s.residual and returns its size relative to
-// u and rhs. A huge u does not excuse a large residual.
+// u and rhs.
 func (s *System) residualRatio(u, rhs []float64, rhsNorm float64) float64 {
 	s.multiply(s.residual, u)
 	vec.AddScaled(s.residual, rhs, -1, s.residual)
@@ -107,7 +119,7 @@ func (s *System) residualRatio(u, rhs []float64, rhsNorm float64) float64 {
 	if norm == 0 {
 		return 0
 	}
-	ratio := norm / (min(vec.NormInf(u), 1e6*rhsNorm) + rhsNorm)
+	ratio := norm / residualScale(u, rhsNorm)
 	if math.IsNaN(ratio) {
 		return math.Inf(1)
 	}

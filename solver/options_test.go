@@ -1,0 +1,130 @@
+package solver_test
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/innerpath/innerpath/model"
+	"github.com/innerpath/innerpath/solver"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// restated is a problem with its structure changed.
+type restated struct {
+	solver.HessianProblem
+	structure solver.Structure
+}
+
+func (r *restated) Structure() *solver.Structure { return &r.structure }
+
+// hs71 returns problem 71 of Hock and Schittkowski with a structure of its own.
+func hs71(t *testing.T) *restated {
+	t.Helper()
+	p := puzzle{start: []float64{1, 5, 5, 1}, build: func(m *model.Model, x model.Vector) {
+		x.Within(1, 5)
+		m.Minimize(model.Product(x[0], x[3], model.Sum(x[:3]...)).Add(x[2]))
+		m.Constrain("product", model.Ge(model.Product(x...), 25))
+		m.Constrain("sphere", model.Eq(squares(x), 40))
+	}}.problem(t)
+	return &restated{p, *p.Structure()}
+}
+
+func TestOptionsChangeThePathButNotTheAnswer(t *testing.T) {
+	p := hs71(t)
+	p.structure.VariableScale, p.structure.RowScale = []float64{100, 0, 0.03, 7}, []float64{0.01, 30}
+	p.structure.ObjectiveScale = 0.2
+	for name, change := range map[string]func(*solver.Options){
+		"defaults":          func(*solver.Options) {},
+		"user scaling":      func(o *solver.Options) { o.Scaling = solver.UserScaling },
+		"no scaling":        func(o *solver.Options) { o.Scaling = solver.NoScaling },
+		"low gradient cap":  func(o *solver.Options) { o.MaxGradient = 0.1 },
+		"objective scale":   func(o *solver.Options) { o.ObjectiveScale = 1e3 },
+		"restoration first": func(o *solver.Options) { o.StartWithRestoration = true },
+		"no corrections":    func(o *solver.Options) { o.MaxCorrections = 0 },
+		"one step length":   func(o *solver.Options) { o.StepRule = solver.StepRuleA },
+	} {
+		t.Run(name, func(t *testing.T) {
+			opts := solver.DefaultOptions()
+			change(&opts)
+			r := optimumOf(t, mustNew(t, p, opts))
+			wantTrueResiduals(t, p, r)
+			wantClose(t, "x, λ and z", slices.Concat(r.X, r.Lambda, r.ZLower[:1]),
+				append(hs71Optimum(), -0.5522937, 0.1614686, 1.0878712), 1e-6)
+		})
+	}
+}
+
+func mustNew(t *testing.T, p solver.Problem, opts solver.Options) *solver.Solver {
+	t.Helper()
+	s, err := solver.New(p, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+// The barrier problem min x − μ·log x has its minimum at μ.
+func TestMuTargetSolvesTheBarrierProblem(t *testing.T) {
+	opts := solver.DefaultOptions()
+	opts.MuTarget = 1e-3
+	r := puzzle{start: []float64{1}, build: func(m *model.Model, x model.Vector) {
+		m.Minimize(x[0].Within(0, math.Inf(1)))
+	}}.solve(t, opts)
+	if r.Status != solver.Optimal || math.Abs(r.X[0]-1e-3) > 1e-7 {
+		t.Errorf("%v at %v", r.Status, r.X)
+	}
+}
+
+func TestBadInputIsNamed(t *testing.T) {
+	for want, spoil := range map[string]func(*solver.Structure, *solver.Options){
+		"Options.Optimal":       func(_ *solver.Structure, o *solver.Options) { o.Optimal.Error = math.NaN() },
+		"Options.MaxIterations": func(_ *solver.Structure, o *solver.Options) { o.MaxIterations = -1 },
+		"DefaultOptions":        func(_ *solver.Structure, o *solver.Options) { *o = solver.Options{} },
+		"Structure.Lower has 1": func(st *solver.Structure, _ *solver.Options) { st.Lower = []float64{0} },
+		"Structure.RowUpper[1]": func(st *solver.Structure, _ *solver.Options) { st.RowUpper = []float64{0, math.NaN()} },
+		`"x[2]" starts at +Inf`: func(st *solver.Structure, _ *solver.Options) { st.Start = []float64{1, 1, math.Inf(1), 1} },
+		"Jacobian is (2, 0)": func(st *solver.Structure, _ *solver.Options) {
+			st.Jacobian = sparse.Pattern{Row: []int32{2}, Col: []int32{0}}
+		},
+		"Hessian has 1 row indi": func(st *solver.Structure, _ *solver.Options) { st.Hessian = sparse.Pattern{Row: []int32{0}} },
+	} {
+		p, opts := hs71(t), solver.DefaultOptions()
+		spoil(&p.structure, &opts)
+		if _, err := solver.Solve(t.Context(), p, opts); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got error %v, want one with %q", err, want)
+		}
+	}
+}
+
+func TestCrossedBoundsAreInfeasible(t *testing.T) {
+	p := hs71(t)
+	p.structure.Lower = []float64{1, 6, 1, 1}
+	r, err := solver.Solve(t.Context(), p, solver.DefaultOptions())
+	if err != nil || r.Status != solver.Infeasible || !strings.Contains(r.Message, "x[1]") {
+		t.Errorf("%+v, %v", r, err)
+	}
+}
+
+// Parsers of the log take each line that starts with a digit for a row.
+func TestTheLogHasOneRowForEachIterationThroughRecovery(t *testing.T) {
+	var log strings.Builder
+	opts := solver.DefaultOptions()
+	opts.Log = &log
+	r := puzzle{start: []float64{0, 0}, build: func(m *model.Model, x model.Vector) {
+		m.Constrain("a", model.Eq(x[1], model.Exp(x[0])))
+		m.Constrain("b", model.Eq(x[0], x[1].Pow(2)))
+	}}.solve(t, opts)
+	rows := regexp.MustCompile(`(?m)^ *(\d+)r?[ -].*$`).FindAllStringSubmatch(log.String(), -1)
+	if len(rows) != r.Iterations+1 || !strings.Contains(log.String(), "Note: Stalled") {
+		t.Fatalf("%d rows for %d iterations:\n%s", len(rows), r.Iterations, &log)
+	}
+	for k, row := range rows {
+		if row[1] != strconv.Itoa(k) || len(strings.Fields(row[0])) < 9 {
+			t.Errorf("row %d is %q", k, row[0])
+		}
+	}
+}
