@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // strategy is a way to run a solve.
@@ -19,19 +20,29 @@ type strategy struct {
 // fallback is a strategy for when those before it have given up.
 type fallback struct {
 	strategy
-	fromBest bool
-	name     string
+	from source
+	name string
 }
 
-const fallbackCount = 5
+// source is where a fallback starts.
+type source int
+
+const (
+	theStart source = iota
+	theBest
+	nearby // the start, displaced: a local minimum of the violation may not catch it
+)
+
+const fallbackCount = 6
 
 func fallbacks() [fallbackCount]fallback {
 	return [...]fallback{
-		{strategy{mu: MonotoneMu, cold: true}, true, "a monotone barrier parameter"},
-		{strategy{method: Shifted, cold: true}, false, "the shifted method"},
-		{strategy{mu: MonotoneMu, cold: true}, false, "a monotone barrier parameter"},
-		{strategy{mu: MonotoneMu, cold: true, restoreFirst: true}, false, "feasibility first"},
-		{strategy{mu: AdaptiveMu, cold: true, scaling: NoScaling}, false, "no scaling"},
+		{strategy{mu: MonotoneMu}, theBest, "the best point with a monotone barrier parameter"},
+		{strategy{method: Shifted}, theStart, "the start with the shifted method"},
+		{strategy{mu: MonotoneMu}, theStart, "the start with a monotone barrier parameter"},
+		{strategy{mu: MonotoneMu, restoreFirst: true}, theStart, "the start with feasibility first"},
+		{strategy{scaling: NoScaling}, theStart, "the start without scaling"},
+		{strategy{}, nearby, "another start"},
 	}
 }
 
@@ -123,26 +134,32 @@ func (s *Solver) changeStrategy(reason error) error {
 	}
 	if s.plan.convex {
 		s.note(fmt.Sprintf("The predictor-corrector method gave up (%v); starting again with a line search.", reason))
-		return s.relaunch(strategy{scaling: s.options.Scaling, cold: true}, s.warm)
+		return s.relaunch(strategy{scaling: s.options.Scaling}, s.warm)
 	}
 	if !s.canRecover() {
 		return reason
 	}
 	next := fallbacks()[s.fallbacks]
 	s.fallbacks++
-	from, where := s.warm, "the start"
-	if next.fromBest {
-		from, where = &s.best.Point, "the best point"
+	from := s.warm
+	switch next.from {
+	case theBest:
+		from = &s.best.Point
+	case nearby:
+		const far = 11 // the displacement that moves each entry by about its own size
+		from = &Point{X: slices.Clone(s.startingPoint(from))}
+		displace(from.X, far)
+	case theStart:
 	}
 	if next.scaling == GradientScaling {
 		next.scaling = s.options.Scaling
 	}
-	s.note(fmt.Sprintf("Stalled (%v); going on from %s with %s.", reason, where, next.name))
+	s.note(fmt.Sprintf("Stalled (%v); going on from %s.", reason, next.name))
 	return s.relaunch(next.strategy, from)
 }
 
 func (s *Solver) relaunch(plan strategy, from *Point) error {
-	s.record, s.acceptableRun = record{}, 0
+	s.record, s.acceptableRun, plan.cold = record{}, 0, true
 	err := s.kkt.Reset()
 	if err == nil {
 		err = s.launch(plan, from)
