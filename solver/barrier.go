@@ -156,10 +156,7 @@ func (m *barrierMethod) step() error {
 		}
 	}
 	m.cut = s.mu / last
-	m.tau = barrierShare
-	if m.solved {
-		m.tau = 1 - (1-m.tau)*m.cut
-	}
+	m.tau = 1 - (1-barrierShare)*m.cut // a cut is meant to shrink the active gaps by its factor
 	m.primalMultipliers(s.cur, last)
 	s.measure()
 	if err := m.direction(); err != nil {
@@ -189,6 +186,7 @@ func (m *barrierMethod) direction() error {
 			m.slope -= y * s.cur.h[i]
 		}
 	}
+	// The penalty is exact once ν exceeds ‖y‖₂, and the step must descend on it.
 	want := 1.1 * math.Sqrt(squares)
 	if norm > s.quality.thetaNoise {
 		want = max(want, 2*slope/norm, 1e-6)
