@@ -2,11 +2,9 @@ package ldl
 
 import (
 	"math"
-	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/innerpath/innerpath/internal/simd"
 )
@@ -18,6 +16,7 @@ type crew struct {
 	helpers []*worker
 	starts  []func() // one for each helper, made once because go would allocate
 	running sync.WaitGroup
+	signal  signal
 
 	taken, finished atomic.Int32 // tasks
 	failed          atomic.Bool
@@ -31,27 +30,32 @@ type crew struct {
 // loop is an operation on a large front, cut into pieces that write to separate
 // parts of it. No sum is ever split, so the pieces cannot change a result.
 type loop struct {
-	kind         loopKind
-	front        simd.Front
-	pivots, cols simd.Span
-	extension    simd.Extension
-	tasks        []task
-	pieces       int
+	kind           loopKind
+	front          simd.Front
+	pivots, cols   simd.Span
+	extension      simd.Extension
+	tasks          []task
+	pieces, height int
 }
 
 type loopKind int
 
 const (
-	updateLoop loopKind = iota // pieces are sharedRows rows
+	updateLoop loopKind = iota // pieces are height rows
 	extendLoop                 // pieces are sharedCols columns
+	extendFirstLoop
 	clearLoop
 	collectLoop // pieces are equal areas of the triangle
 )
 
-const sharedRows, sharedCols = 6 * simd.TileRows, 64
+const (
+	sharedCols = 64
+	piecesEach = 4 // of an update, for a thread
+)
 
 func newCrew(sc *schedule, main *worker, threads int) *crew {
 	c := &crew{schedule: sc, main: main}
+	c.signal.wake.L = &c.signal.mutex
 	blocks := aligned(int(sc.bytes / 8))
 	for i := range sc.tasks {
 		area := sc.tasks[i].area(main.plan)
@@ -84,16 +88,14 @@ func (c *crew) run() error {
 	defer c.stop()
 
 	c.factorTasks(c.main)
-	for int(c.finished.Load()) < len(c.tasks) {
-		runtime.Gosched()
-	}
+	c.signal.await(func() bool { return int(c.finished.Load()) == len(c.tasks) })
 	for i := range c.tasks {
 		if err := c.tasks[i].err; err != nil {
 			return err
 		}
 	}
 	for _, w := range c.helpers {
-		c.main.tally.add(w.tally)
+		c.main.add(w.tally)
 	}
 	if c.main.negative > c.main.job.maxNegative {
 		return ErrTooManyNegative
@@ -106,25 +108,16 @@ func (c *crew) stop() {
 	c.join()
 	c.main.crew = nil
 	c.quit.Store(true)
+	c.signal.notify()
 	c.running.Wait()
 }
 
 func (c *crew) help(w *worker) {
 	defer c.running.Done()
 	c.factorTasks(w)
-	// Loops come too close together to wait for them asleep, except in a long
-	// stretch of small fronts.
-	const patience, nap = 10000, 100 * time.Microsecond
-	for idle := 0; !c.quit.Load(); idle++ {
-		switch {
-		case c.left.Load() > 0:
-			c.work(w)
-			idle = 0
-		case idle < patience:
-			runtime.Gosched()
-		default:
-			time.Sleep(nap)
-		}
+	for !c.quit.Load() {
+		c.signal.await(func() bool { return c.left.Load() > 0 || c.quit.Load() })
+		c.work(w)
 	}
 }
 
@@ -143,7 +136,9 @@ func (c *crew) factorTasks(w *worker) {
 			t.delays.push(w.delays.list)
 			w.delays.reset()
 		}
-		c.finished.Add(1)
+		if int(c.finished.Add(1)) == len(c.tasks) {
+			c.signal.notify()
+		}
 	}
 }
 
@@ -192,7 +187,10 @@ func (w *worker) collectColumns(parent []float64, tasks []task, cols simd.Span) 
 	var e simd.Extension
 	for i := range tasks {
 		blocks := tasks[i].blocks
-		for _, s := range tasks[i].roots {
+		for k, s := range tasks[i].roots {
+			if ahead := tasks[i].roots[k+1:]; len(ahead) > 0 {
+				w.prefetch(ahead[0], parent, cols)
+			}
 			n := w.plan.fronts[s].rest()
 			w.plan.describe(&e, s, parent, blocks, n)
 			from, _ := slices.BinarySearch(e.Rows, int32(cols.From))
@@ -207,14 +205,13 @@ func (w *worker) collectColumns(parent []float64, tasks []task, cols simd.Span) 
 func (c *crew) start(pieces int) {
 	c.open.Store(int32(pieces))
 	c.left.Store(int32(pieces))
+	c.signal.notify()
 }
 
 // join helps with what is left of the loop, and waits for the rest.
 func (c *crew) join() {
 	c.work(c.main)
-	for c.open.Load() > 0 {
-		runtime.Gosched()
-	}
+	c.signal.await(func() bool { return c.open.Load() == 0 })
 }
 
 // work does pieces of the loop until none is left to take.
@@ -222,7 +219,9 @@ func (c *crew) work(w *worker) {
 	for left := c.left.Load(); left > 0; left = c.left.Load() {
 		if c.left.CompareAndSwap(left, left-1) {
 			w.doPiece(&c.loop, int(left-1))
-			c.open.Add(-1)
+			if c.open.Add(-1) == 0 {
+				c.signal.notify()
+			}
 		}
 	}
 }
@@ -231,8 +230,8 @@ func (c *crew) work(w *worker) {
 func (w *worker) doPiece(l *loop, piece int) {
 	if l.kind == updateLoop {
 		if w.job.ctx.Err() == nil { // or else the front is about to be abandoned
-			from := rowsOf(&l.front, l.cols).From + piece*sharedRows
-			w.updateRows(&l.front, l.pivots, l.cols, from, sharedRows)
+			from := rowsOf(&l.front, l.cols).From + piece*l.height
+			w.updateRows(&l.front, l.pivots, l.cols, from, l.height)
 		}
 		return
 	}
@@ -245,9 +244,12 @@ func (w *worker) doPiece(l *loop, piece int) {
 	}
 	to := l.cols.To - piece*sharedCols
 	from := max(0, to-sharedCols)
-	if l.kind == extendLoop {
+	switch l.kind {
+	case extendLoop:
 		w.level.ExtendAdd(&l.extension, from, to)
-	} else {
+	case extendFirstLoop:
+		w.extendFirst(&l.extension, l.front.Size, from, to)
+	default:
 		w.level.Clear(l.front.A, l.front.Stride, l.front.Size, simd.Span{From: from, To: to})
 	}
 }
@@ -255,11 +257,17 @@ func (w *worker) doPiece(l *loop, piece int) {
 // startUpdate begins [worker.update] on all threads.
 func (c *crew) startUpdate(f *simd.Front, pivots, cols simd.Span) {
 	c.loop.kind, c.loop.front, c.loop.pivots, c.loop.cols = updateLoop, *f, pivots, cols
-	c.start((rowsOf(f, cols).Len() + sharedRows - 1) / sharedRows)
+	rows := rowsOf(f, cols).Len()
+	tiles := rows / (simd.TileRows * piecesEach * (len(c.helpers) + 1))
+	c.loop.height = min(max(tiles, 3)*simd.TileRows, packedRows)
+	c.start((rows + c.loop.height - 1) / c.loop.height)
 }
 
-func (c *crew) extendAdd(e *simd.Extension) {
-	c.loop.kind, c.loop.extension = extendLoop, *e
+func (c *crew) extendAdd(e *simd.Extension, size int, first bool) {
+	c.loop.kind, c.loop.extension, c.loop.front.Size = extendLoop, *e, size
+	if first {
+		c.loop.kind = extendFirstLoop
+	}
 	c.runColumns(len(e.Rows))
 }
 

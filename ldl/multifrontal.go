@@ -197,19 +197,59 @@ func (w *worker) factorInGeneral(f *simd.Front, s int32, done int) (_ int, err e
 	return done, nil
 }
 
-// contribute adds the contribution block of front s to its parent.
+// contribute adds the contribution block of front s to its parent, which the
+// first child opens.
 func (w *worker) contribute(s int32, block []float64, stride int) {
 	fr := &w.plan.fronts[s]
 	parent := &w.plan.fronts[fr.parent]
 	if fr.eldest {
-		w.open(parent)
+		w.top[parent.side] += parent.area()
 	}
 	var e simd.Extension
 	w.plan.describe(&e, s, w.current(parent), block, stride)
-	if w.shares(len(e.Rows)) {
-		w.crew.extendAdd(&e)
-	} else {
-		w.level.ExtendAdd(&e, 0, len(e.Rows))
+	size, n := int(parent.size), len(e.Rows)
+	switch {
+	case w.shares(n):
+		w.crew.extendAdd(&e, size, fr.eldest)
+	case !fr.eldest:
+		if size >= uncachedFront && w.plan.fronts[s+1].parent == fr.parent {
+			w.prefetch(s+1, e.Dst, simd.Span{To: size})
+		}
+		w.level.ExtendAdd(&e, 0, n)
+	case size <= 2*thinFront:
+		w.level.Clear(e.Dst, e.DstStride, size, simd.Span{To: size})
+		w.level.ExtendAdd(&e, 0, n)
+	default:
+		w.extendFirst(&e, size, 0, n)
+	}
+}
+
+// extendFirst clears a parent of the given size and adds columns from to to of
+// its first child, a few at a time, so that it passes through the cache once.
+// Each column of the child answers for those of the parent up to the next.
+func (w *worker) extendFirst(e *simd.Extension, size, from, to int) {
+	const width = 16
+	for ; from < to; from += width {
+		end, cols := min(from+width, to), simd.Span{To: size}
+		if from > 0 {
+			cols.From = int(e.Rows[from])
+		}
+		if end < len(e.Rows) {
+			cols.To = int(e.Rows[end])
+		}
+		w.level.Clear(e.Dst, e.DstStride, size, cols)
+		w.level.ExtendAdd(e, from, end)
+	}
+}
+
+// uncachedFront is the size from which a front outgrows the second-level cache.
+const uncachedFront = 512
+
+// prefetch asks for the places, in some columns of its parent, to which a thin
+// front will add. In a large parent each is a cache miss of its own.
+func (w *worker) prefetch(s int32, parent []float64, cols simd.Span) {
+	if fr := &w.plan.fronts[s]; fr.size <= int32(thinFront) {
+		w.level.Prefetch(parent, int(w.plan.fronts[fr.parent].stride), w.plan.above[fr.rows+fr.pivots:fr.rows+fr.size], cols)
 	}
 }
 

@@ -119,3 +119,9 @@ func (l Level) backward(blocks []Block, x, work []float64, sides int) {
 		backward(l, blocks, x, work, sides)
 	}
 }
+
+func (l Level) prefetch(dst []float64, stride int, rows []int32, from, to int) {
+	if l != Portable {
+		prefetchTriangle(dst, stride, rows, from, to)
+	}
+}

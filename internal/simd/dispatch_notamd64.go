@@ -25,3 +25,5 @@ func (l Level) forward(blocks []Block, x, work []float64, sides int) {
 func (l Level) backward(blocks []Block, x, work []float64, sides int) {
 	backward(l, blocks, x, work, sides)
 }
+
+func (Level) prefetch([]float64, int, []int32, int, int) {}

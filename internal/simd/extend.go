@@ -46,6 +46,12 @@ func (l Level) ExtendAdd(e *Extension, from, to int) {
 	}
 }
 
+// Prefetch starts to load what an [Extension] with these Rows will touch in the
+// given columns of dst. Some levels do nothing.
+func (l Level) Prefetch(dst []float64, stride int, rows []int32, cols Span) {
+	l.prefetch(dst, stride, rows, cols.From, cols.To)
+}
+
 // extendAdd is the portable [Level.ExtendAdd].
 func extendAdd(e *Extension, from, to int) {
 	for j := from; j < to; j++ {

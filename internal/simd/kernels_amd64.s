@@ -326,6 +326,37 @@ entries15:
 done14:
 	RET
 
+// func prefetchTriangle(dst []float64, stride int, rows []int32, from int, to int)
+// Requires: MMX+
+TEXT ·prefetchTriangle(SB), $0-72
+	MOVQ rows_base+32(FP), AX
+	MOVQ rows_len+40(FP), CX
+	MOVQ CX, DX
+
+columns17:
+	DECQ    DX
+	JLT     done16
+	MOVLQSX (AX)(DX*4), BX
+	CMPQ    BX, to+64(FP)
+	JGE     columns17
+	CMPQ    BX, from+56(FP)
+	JLT     done16
+	IMULQ   stride+24(FP), BX
+	MOVQ    dst_base+0(FP), SI
+	LEAQ    (SI)(BX*8), BX
+	MOVQ    DX, SI
+
+entries18:
+	MOVLQSX    (AX)(SI*4), DI
+	PREFETCHT0 (BX)(DI*8)
+	INCQ       SI
+	CMPQ       SI, CX
+	JLT        entries18
+	JMP        columns17
+
+done16:
+	RET
+
 // func clearColumnsAVX2(a []float64, stride int, size int, from int, to int)
 // Requires: AVX
 TEXT ·clearColumnsAVX2(SB), $0-56
@@ -338,39 +369,39 @@ TEXT ·clearColumnsAVX2(SB), $0-56
 	ADDQ   a_base+0(FP), BX
 	VXORPD Y0, Y0, Y0
 	CMPQ   CX, DX
-	JGE    done17
+	JGE    done20
 	CMPQ   AX, $0x00000080
-	JGT    large16
+	JGT    large19
 	IMULQ  AX, DX
 	ADDQ   a_base+0(FP), DX
 
-blocks18:
+blocks21:
 	VMOVUPD Y0, (BX)
 	VMOVUPD Y0, 32(BX)
 	ADDQ    $0x40, BX
 	CMPQ    BX, DX
-	JCS     blocks18
-	JMP     done17
+	JCS     blocks21
+	JMP     done20
 
-large16:
+large19:
 	MOVQ CX, SI
 	ANDQ $-8, SI
 	LEAQ (BX)(SI*8), SI
 	MOVQ size+32(FP), DI
 	LEAQ (BX)(DI*8), DI
 
-blocks19:
+blocks22:
 	VMOVUPD Y0, (SI)
 	VMOVUPD Y0, 32(SI)
 	ADDQ    $0x40, SI
 	CMPQ    SI, DI
-	JCS     blocks19
+	JCS     blocks22
 	ADDQ    AX, BX
 	INCQ    CX
 	CMPQ    CX, DX
-	JLT     large16
+	JLT     large19
 
-done17:
+done20:
 	VZEROUPPER
 	RET
 
@@ -397,15 +428,15 @@ TEXT ·eliminateAVX2(SB), $0-40
 	MOVQ  40(AX), DI
 	LEAQ  -8(DI)(SI*4), SI
 
-next22:
+next25:
 	CMPQ CX, limit+16(FP)
-	JGE  done21
+	JGE  done24
 	MOVQ 64(AX), DI
 	CMPB (DI)(CX*1), $0x00
-	JEQ  single20
+	JEQ  single23
 	LEAQ 1(CX), DI
 	CMPQ DI, limit+16(FP)
-	JGE  single20
+	JGE  single23
 
 	// A 2×2 pivot [a b; b c], with inverse [p q; q s].
 	LEAQ         (BX)(DX*1), DI
@@ -419,11 +450,11 @@ next22:
 	VDIVSD       X7, X8, X8
 	VXORPD       X9, X9, X9
 	VUCOMISD     X9, X8
-	JEQ          single20
+	JEQ          single23
 	VMULSD       minDeterminant<>+0(SB), X6, X6
 	VANDPD       X1, X7, X9
 	VUCOMISD     X6, X9
-	JCS          single20
+	JCS          single23
 	VXORPD       X6, X6, X6
 	VSUBSD       X4, X6, X6
 	VMULSD       X5, X8, X4
@@ -432,13 +463,13 @@ next22:
 	VMOVSD       144(AX), X8
 	VANDPD       X1, X4, X9
 	VUCOMISD     X9, X8
-	JCS          single20
+	JCS          single23
 	VANDPD       X1, X5, X9
 	VUCOMISD     X9, X8
-	JCS          single20
+	JCS          single23
 	VANDPD       X1, X6, X9
 	VUCOMISD     X9, X8
-	JCS          single20
+	JCS          single23
 	VBROADCASTSD X5, Y8
 	VBROADCASTSD X4, Y9
 	VBROADCASTSD X6, Y10
@@ -447,13 +478,13 @@ next22:
 	LEAQ         -16(SI)(R8*8), R8
 	LEAQ         2(CX), R9
 	CMPQ         R9, 32(AX)
-	JGE          stored23
+	JGE          stored26
 	ANDQ         $-4, R9
 	LEAQ         1(CX), R10
 	VMOVQ        R10, X11
 	VPBROADCASTQ X11, Y11
 
-store24:
+store27:
 	VMOVQ        R9, X12
 	VPBROADCASTQ X12, Y12
 	VPADDQ       count<>+0(SB), Y12, Y12
@@ -469,20 +500,20 @@ store24:
 	VANDPD       Y1, Y15, Y14
 	VCMPPD       $0x16, Y2, Y14, Y14
 	VTESTPD      Y12, Y14
-	JNE          single20
+	JNE          single23
 	PREFETCHT0   2048(SI)(R9*8)
 	VMASKMOVPD   Y15, Y12, (SI)(R9*8)
 	VANDPD       Y1, Y13, Y14
 	VCMPPD       $0x16, Y2, Y14, Y14
 	VTESTPD      Y12, Y14
-	JNE          single20
+	JNE          single23
 	PREFETCHT0   2048(R8)(R9*8)
 	VMASKMOVPD   Y13, Y12, (R8)(R9*8)
 	ADDQ         $0x04, R9
 	CMPQ         R9, 32(AX)
-	JLT          store24
+	JLT          store27
 
-stored23:
+stored26:
 	MOVQ    $0x00000000, 8(SI)(CX*8)
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*4), R8
@@ -509,10 +540,10 @@ stored23:
 	ADDQ  R8, 152(AX)
 	LEAQ  2(CX), R8
 	CMPQ  R8, end+24(FP)
-	JGE   updated25
+	JGE   updated28
 	ANDQ  $-4, R8
 
-rows26:
+rows29:
 	VMOVUPD     (BX)(R8*8), Y3
 	VMOVUPD     (DI)(R8*8), Y4
 	VMULPD      Y3, Y9, Y5
@@ -526,7 +557,7 @@ rows26:
 	CMPQ        R8, R11
 	CMOVQLT     R8, R11
 
-along27:
+along30:
 	ADDQ         DX, R9
 	VMOVUPD      (R9), Y4
 	VBROADCASTSD (BX)(R10*8), Y6
@@ -536,11 +567,11 @@ along27:
 	VMOVUPD      Y4, (R9)
 	INCQ         R10
 	CMPQ         R10, R11
-	JLT          along27
+	JLT          along30
 	CMPQ         R8, 32(AX)
-	JLT          rows26
+	JLT          rows29
 
-updated25:
+updated28:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
@@ -553,30 +584,30 @@ updated25:
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next22
+	JMP  next25
 
-single20:
+single23:
 	// A 1×1 pivot.
 	VMOVSD       (BX)(CX*8), X3
 	VMOVSD       one<>+0(SB), X4
 	VDIVSD       X3, X4, X4
 	VXORPD       X3, X3, X3
 	VUCOMISD     X3, X4
-	JEQ          done21
+	JEQ          done24
 	VMOVSD       144(AX), X3
 	VANDPD       X1, X4, X5
 	VUCOMISD     X5, X3
-	JCS          done21
+	JCS          done24
 	VBROADCASTSD X4, Y3
 	LEAQ         1(CX), DI
 	CMPQ         DI, 32(AX)
-	JGE          stored28
+	JGE          stored31
 	ANDQ         $-4, DI
 	LEAQ         (CX), R8
 	VMOVQ        R8, X5
 	VPBROADCASTQ X5, Y5
 
-store29:
+store32:
 	VMOVQ        DI, X6
 	VPBROADCASTQ X6, Y6
 	VPADDQ       count<>+0(SB), Y6, Y6
@@ -588,14 +619,14 @@ store29:
 	VANDPD       Y1, Y7, Y8
 	VCMPPD       $0x16, Y2, Y8, Y8
 	VTESTPD      Y6, Y8
-	JNE          done21
+	JNE          done24
 	PREFETCHT0   2048(SI)(DI*8)
 	VMASKMOVPD   Y7, Y6, (SI)(DI*8)
 	ADDQ         $0x04, DI
 	CMPQ         DI, 32(AX)
-	JLT          store29
+	JLT          store32
 
-stored28:
+stored31:
 	MOVQ    88(AX), DI
 	MOVLQSX (DI)(CX*4), DI
 	VXORPD  X5, X5, X5
@@ -609,10 +640,10 @@ stored28:
 	ADDQ    DI, 152(AX)
 	LEAQ    1(CX), DI
 	CMPQ    DI, end+24(FP)
-	JGE     updated30
+	JGE     updated33
 	ANDQ    $-4, DI
 
-rows31:
+rows34:
 	VMOVUPD (BX)(DI*8), Y4
 	VMULPD  Y4, Y3, Y4
 	LEAQ    (BX)(DI*8), R8
@@ -622,7 +653,7 @@ rows31:
 	CMPQ    DI, R10
 	CMOVQLT DI, R10
 
-along32:
+along35:
 	ADDQ         DX, R8
 	VMOVUPD      (R8), Y5
 	VBROADCASTSD (BX)(R9*8), Y6
@@ -630,20 +661,20 @@ along32:
 	VMOVUPD      Y5, (R8)
 	INCQ         R9
 	CMPQ         R9, R10
-	JLT          along32
+	JLT          along35
 	CMPQ         DI, 32(AX)
-	JLT          rows31
+	JLT          rows34
 
-updated30:
+updated33:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next22
+	JMP  next25
 
-done21:
+done24:
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -661,7 +692,7 @@ TEXT ·extendAddAVX2(SB), $0-32
 	IMULQ BX, DI
 	ADDQ  24(AX), DI
 
-runs33:
+runs36:
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*8), R9
 	MOVL    4(R8)(CX*8), R8
@@ -697,7 +728,7 @@ runs33:
 	CMOVQGT to+24(FP), R8
 	MOVQ    from+16(FP), R10
 
-columns34:
+columns37:
 	MOVLQSX    (DX)(R10*4), R13
 	IMULQ      SI, R13
 	VMASKMOVPD (R11), Y3, Y4
@@ -711,10 +742,10 @@ columns34:
 	ADDQ       BX, R11
 	INCQ       R10
 	CMPQ       R10, R8
-	JLT        columns34
+	JLT        columns37
 	INCQ       CX
 	CMPQ       CX, 96(AX)
-	JLT        runs33
+	JLT        runs36
 	VZEROUPPER
 	RET
 
@@ -730,9 +761,9 @@ TEXT ·multiplyAVX2(SB), $0-8
 	MOVQ 80(AX), DI
 	SHLQ $0x03, DI
 
-tiles36:
+tiles39:
 	CMPQ       BX, $0x0c
-	JLT        lower35
+	JLT        lower38
 	MOVQ       CX, R8
 	VXORPD     Y0, Y0, Y0
 	PREFETCHT0 (R8)
@@ -764,7 +795,7 @@ tiles36:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth37:
+depth40:
 	VMOVUPD      (R8), Y12
 	VMOVUPD      32(R8), Y13
 	VMOVUPD      64(R8), Y14
@@ -789,7 +820,7 @@ depth37:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth37
+	JNE          depth40
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Y12
 	VSUBPD       Y0, Y12, Y12
@@ -801,7 +832,7 @@ depth37:
 	VSUBPD       Y2, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted38
+	JEQ          subtracted41
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y3, Y0, Y0
@@ -813,7 +844,7 @@ depth37:
 	VSUBPD       Y5, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted38
+	JEQ          subtracted41
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y6, Y0, Y0
@@ -825,7 +856,7 @@ depth37:
 	VSUBPD       Y8, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted38
+	JEQ          subtracted41
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y9, Y0, Y0
@@ -837,18 +868,18 @@ depth37:
 	VSUBPD       Y11, Y0, Y0
 	VMOVUPD      Y0, 64(R8)
 
-subtracted38:
+subtracted41:
 	ADDQ $0x00000060, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x0c, BX
-	JMP  tiles36
+	JMP  tiles39
 
-lower35:
-tiles40:
+lower38:
+tiles43:
 	CMPQ       BX, $0x08
-	JLT        lower39
+	JLT        lower42
 	MOVQ       CX, R8
 	VXORPD     Y0, Y0, Y0
 	PREFETCHT0 (R8)
@@ -872,7 +903,7 @@ tiles40:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth41:
+depth44:
 	VMOVUPD      (R8), Y8
 	VMOVUPD      32(R8), Y9
 	VBROADCASTSD (R9), Y10
@@ -892,7 +923,7 @@ depth41:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth41
+	JNE          depth44
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Y8
 	VSUBPD       Y0, Y8, Y8
@@ -901,7 +932,7 @@ depth41:
 	VSUBPD       Y1, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted42
+	JEQ          subtracted45
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y2, Y0, Y0
@@ -910,7 +941,7 @@ depth41:
 	VSUBPD       Y3, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted42
+	JEQ          subtracted45
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y4, Y0, Y0
@@ -919,7 +950,7 @@ depth41:
 	VSUBPD       Y5, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted42
+	JEQ          subtracted45
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y6, Y0, Y0
@@ -928,18 +959,18 @@ depth41:
 	VSUBPD       Y7, Y0, Y0
 	VMOVUPD      Y0, 32(R8)
 
-subtracted42:
+subtracted45:
 	ADDQ $0x00000040, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x08, BX
-	JMP  tiles40
+	JMP  tiles43
 
-lower39:
-tiles44:
+lower42:
+tiles47:
 	CMPQ       BX, $0x04
-	JLT        lower43
+	JLT        lower46
 	MOVQ       CX, R8
 	VXORPD     Y0, Y0, Y0
 	PREFETCHT0 (R8)
@@ -959,7 +990,7 @@ tiles44:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth45:
+depth48:
 	VMOVUPD      (R8), Y4
 	VBROADCASTSD (R9), Y5
 	VFMADD231PD  Y4, Y5, Y0
@@ -974,39 +1005,39 @@ depth45:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth45
+	JNE          depth48
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Y4
 	VSUBPD       Y0, Y4, Y4
 	VMOVUPD      Y4, (R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted46
+	JEQ          subtracted49
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted46
+	JEQ          subtracted49
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y2, Y0, Y0
 	VMOVUPD      Y0, (R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted46
+	JEQ          subtracted49
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Y0
 	VSUBPD       Y3, Y0, Y0
 	VMOVUPD      Y0, (R8)
 
-subtracted46:
+subtracted49:
 	ADDQ $0x00000020, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x04, BX
-	JMP  tiles44
+	JMP  tiles47
 
-lower43:
+lower46:
 	VZEROUPPER
 	RET
 
@@ -1021,34 +1052,34 @@ TEXT ·packAVX2(SB), $0-72
 	MOVQ   depth+64(FP), SI
 	IMUL3Q $0x00000060, SI, DI
 
-columns48:
+columns51:
 	MOVQ AX, R8
 	XORQ R9, R9
 
-tiles49:
+tiles52:
 	VMOVUPD (CX)(R9*8), Y0
 	VMOVUPD Y0, (R8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, BX
-	JGE     next47
+	JGE     next50
 	VMOVUPD (CX)(R9*8), Y0
 	VMOVUPD Y0, 32(R8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, BX
-	JGE     next47
+	JGE     next50
 	VMOVUPD (CX)(R9*8), Y0
 	VMOVUPD Y0, 64(R8)
 	ADDQ    $0x04, R9
 	CMPQ    R9, BX
-	JGE     next47
+	JGE     next50
 	ADDQ    DI, R8
-	JMP     tiles49
+	JMP     tiles52
 
-next47:
+next50:
 	ADDQ DX, CX
 	ADDQ $0x00000060, AX
 	DECQ SI
-	JNE  columns48
+	JNE  columns51
 	VZEROUPPER
 	RET
 
@@ -1061,7 +1092,7 @@ TEXT ·forward1AVX2(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks52:
+blocks55:
 	MOVQ       (SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 4096(DX)
@@ -1075,7 +1106,7 @@ blocks52:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next50
+	JEQ        next53
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -1085,20 +1116,20 @@ blocks52:
 	ADDQ       DI, R8
 	MOVQ       R8, 16(SP)
 	CMPQ       DX, $0x14
-	JLT        thin53
+	JLT        thin56
 	CMPQ       BX, $0x04
-	JGE        tall51
+	JGE        tall54
 
-thin53:
-strips55:
+thin56:
+strips58:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow56
+	JEQ  narrow59
 	CMPQ DX, $0x02
-	JEQ  narrow57
+	JEQ  narrow60
 	CMPQ DX, $0x03
-	JEQ  narrow58
+	JEQ  narrow61
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -1129,10 +1160,10 @@ strips55:
 	VMOVSD       X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
 	TESTQ        DI, DI
-	JEQ          done59
+	JEQ          done62
 	MOVQ         DI, BX
 
-rows60:
+rows63:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X0, X4
@@ -1141,15 +1172,15 @@ rows60:
 	VFNMADD231SD (R9)(BX*8), X3, X4
 	VMOVSD       X4, (AX)(R10*8)
 	INCQ         BX
-	JNE          rows60
+	JNE          rows63
 
-done59:
+done62:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips55
-	JMP  done54
+	JNE  strips58
+	JMP  done57
 
-narrow58:
+narrow61:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -1171,10 +1202,10 @@ narrow58:
 	VMOVSD       X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
 	TESTQ        DI, DI
-	JEQ          done61
+	JEQ          done64
 	MOVQ         DI, BX
 
-rows62:
+rows65:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X3
 	VFNMADD231SD (CX)(BX*8), X0, X3
@@ -1182,13 +1213,13 @@ rows62:
 	VFNMADD231SD (R8)(BX*8), X2, X3
 	VMOVSD       X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows62
+	JNE          rows65
 
-done61:
+done64:
 	MOVQ R8, CX
-	JMP  done54
+	JMP  done57
 
-narrow57:
+narrow60:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1203,23 +1234,23 @@ narrow57:
 	VMOVSD       X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
 	TESTQ        DI, DI
-	JEQ          done63
+	JEQ          done66
 	MOVQ         DI, BX
 
-rows64:
+rows67:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X0, X2
 	VFNMADD231SD (DX)(BX*8), X1, X2
 	VMOVSD       X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows64
+	JNE          rows67
 
-done63:
+done66:
 	MOVQ DX, CX
-	JMP  done54
+	JMP  done57
 
-narrow56:
+narrow59:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -1228,49 +1259,49 @@ narrow56:
 	VMOVSD  (AX)(DX*8), X0
 	ADDQ    $0x01, DI
 	TESTQ   DI, DI
-	JEQ     done65
+	JEQ     done68
 	MOVQ    DI, DX
 
-rows66:
+rows69:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X0, X1
 	VMOVSD       X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows66
+	JNE          rows69
 
-done65:
-done54:
-next50:
+done68:
+done57:
+next53:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks52
+	JNE  blocks55
 	VZEROUPPER
 	RET
 
-tall51:
+tall54:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather67:
+gather70:
 	MOVLQSX (SI)(DX*4), R8
 	VMOVSD  (AX)(R8*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather67
+	JNE     gather70
 
-strips69:
+strips72:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow70
+	JEQ  narrow73
 	CMPQ DX, $0x02
-	JEQ  narrow71
+	JEQ  narrow74
 	CMPQ DX, $0x03
-	JEQ  narrow72
+	JEQ  narrow75
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R9
@@ -1306,7 +1337,7 @@ strips69:
 	ANDQ         $-4, R10
 	MOVQ         R10, R11
 	SUBQ         DI, R11
-	JEQ          done74
+	JEQ          done77
 	LEAQ         window<>+0(SB), R12
 	VMOVUPD      (R12)(R11*8), Y4
 	LEAQ         -4(R10), R11
@@ -1321,12 +1352,12 @@ strips69:
 	VFNMADD231PD Y4, Y3, Y5
 	VMOVUPD      Y5, (BX)(R11*8)
 
-done74:
+done77:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done73
+	JEQ   done76
 
-vectors75:
+vectors78:
 	VMOVUPD      (BX)(R11*8), Y4
 	PREFETCHT0   4096(CX)(R11*8)
 	VMOVUPD      (CX)(R11*8), Y5
@@ -1342,15 +1373,15 @@ vectors75:
 	VFNMADD231PD Y5, Y3, Y4
 	VMOVUPD      Y4, (BX)(R11*8)
 	ADDQ         $0x04, R11
-	JNE          vectors75
+	JNE          vectors78
 
-done73:
+done76:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips69
-	JMP  done68
+	JNE  strips72
+	JMP  done71
 
-narrow72:
+narrow75:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R8
 	NOTQ         R8
@@ -1377,7 +1408,7 @@ narrow72:
 	ANDQ         $-4, R9
 	MOVQ         R9, R10
 	SUBQ         DI, R10
-	JEQ          done77
+	JEQ          done80
 	LEAQ         window<>+0(SB), R11
 	VMOVUPD      (R11)(R10*8), Y3
 	LEAQ         -4(R9), R10
@@ -1390,12 +1421,12 @@ narrow72:
 	VFNMADD231PD Y3, Y2, Y4
 	VMOVUPD      Y4, (BX)(R10*8)
 
-done77:
+done80:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done76
+	JEQ   done79
 
-vectors78:
+vectors81:
 	VMOVUPD      (BX)(R10*8), Y3
 	PREFETCHT0   4096(CX)(R10*8)
 	VMOVUPD      (CX)(R10*8), Y4
@@ -1408,13 +1439,13 @@ vectors78:
 	VFNMADD231PD Y4, Y2, Y3
 	VMOVUPD      Y3, (BX)(R10*8)
 	ADDQ         $0x04, R10
-	JNE          vectors78
+	JNE          vectors81
 
-done76:
+done79:
 	MOVQ R8, CX
-	JMP  done68
+	JMP  done71
 
-narrow71:
+narrow74:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1434,7 +1465,7 @@ narrow71:
 	ANDQ         $-4, R8
 	MOVQ         R8, R9
 	SUBQ         DI, R9
-	JEQ          done80
+	JEQ          done83
 	LEAQ         window<>+0(SB), R10
 	VMOVUPD      (R10)(R9*8), Y2
 	LEAQ         -4(R8), R9
@@ -1445,12 +1476,12 @@ narrow71:
 	VFNMADD231PD Y2, Y1, Y3
 	VMOVUPD      Y3, (BX)(R9*8)
 
-done80:
+done83:
 	MOVQ  R8, R9
 	TESTQ R8, R8
-	JEQ   done79
+	JEQ   done82
 
-vectors81:
+vectors84:
 	VMOVUPD      (BX)(R9*8), Y2
 	PREFETCHT0   4096(CX)(R9*8)
 	VMOVUPD      (CX)(R9*8), Y3
@@ -1460,13 +1491,13 @@ vectors81:
 	VFNMADD231PD Y3, Y1, Y2
 	VMOVUPD      Y2, (BX)(R9*8)
 	ADDQ         $0x04, R9
-	JNE          vectors81
+	JNE          vectors84
 
-done79:
+done82:
 	MOVQ DX, CX
-	JMP  done68
+	JMP  done71
 
-narrow70:
+narrow73:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1480,7 +1511,7 @@ narrow70:
 	ANDQ         $-4, DX
 	MOVQ         DX, R8
 	SUBQ         DI, R8
-	JEQ          done83
+	JEQ          done86
 	LEAQ         window<>+0(SB), R9
 	VMOVUPD      (R9)(R8*8), Y1
 	LEAQ         -4(DX), R8
@@ -1489,35 +1520,35 @@ narrow70:
 	VFNMADD231PD Y1, Y0, Y2
 	VMOVUPD      Y2, (BX)(R8*8)
 
-done83:
+done86:
 	MOVQ  DX, R8
 	TESTQ DX, DX
-	JEQ   done82
+	JEQ   done85
 
-vectors84:
+vectors87:
 	VMOVUPD      (BX)(R8*8), Y1
 	PREFETCHT0   4096(CX)(R8*8)
 	VMOVUPD      (CX)(R8*8), Y2
 	VFNMADD231PD Y2, Y0, Y1
 	VMOVUPD      Y1, (BX)(R8*8)
 	ADDQ         $0x04, R8
-	JNE          vectors84
+	JNE          vectors87
 
-done82:
-done68:
+done85:
+done71:
 	TESTQ DI, DI
-	JEQ   done85
+	JEQ   done88
 	MOVQ  DI, CX
 
-rows86:
+rows89:
 	VMOVSD  (BX)(CX*8), X0
 	MOVLQSX (SI)(CX*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows86
+	JNE     rows89
 
-done85:
-	JMP next50
+done88:
+	JMP next53
 
 // func backward1AVX2(blocks []Block, x []float64, work []float64)
 // Requires: AVX, FMA3, MMX+
@@ -1530,7 +1561,7 @@ TEXT ·backward1AVX2(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks89:
+blocks92:
 	MOVQ       (SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 -4096(DX)
@@ -1544,7 +1575,7 @@ blocks89:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next87
+	JEQ        next90
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -1558,22 +1589,22 @@ blocks89:
 	IMULQ      BX, DI
 	LEAQ       (CX)(DI*4), CX
 	CMPQ       DX, $0x14
-	JLT        thin90
+	JLT        thin93
 	CMPQ       BX, $0x04
-	JGE        tall88
+	JGE        tall91
 
-thin90:
-strips92:
+thin93:
+strips95:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow93
+	JEQ  narrow96
 	CMPQ DX, $0x02
-	JEQ  narrow94
+	JEQ  narrow97
 	CMPQ DX, $0x03
-	JEQ  narrow95
+	JEQ  narrow98
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
@@ -1589,10 +1620,10 @@ strips92:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X3
 	TESTQ   R8, R8
-	JEQ     done96
+	JEQ     done99
 	MOVQ    $-1, BX
 
-rows97:
+rows100:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X4, X0
@@ -1601,9 +1632,9 @@ rows97:
 	VFNMADD231SD (R9)(BX*8), X4, X3
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows97
+	JGE          rows100
 
-done96:
+done99:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	VMOVSD       X3, (AX)(BX*8)
@@ -1621,10 +1652,10 @@ done96:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips92
-	JMP          done91
+	JNE          strips95
+	JMP          done94
 
-narrow95:
+narrow98:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DI
 	LEAQ    (DI)(R8*8), DX
@@ -1636,10 +1667,10 @@ narrow95:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X2
 	TESTQ   R8, R8
-	JEQ     done98
+	JEQ     done101
 	MOVQ    $-1, BX
 
-rows99:
+rows102:
 	MOVLQSX      (SI)(BX*4), R9
 	VMOVSD       (AX)(R9*8), X3
 	VFNMADD231SD (CX)(BX*8), X3, X0
@@ -1647,9 +1678,9 @@ rows99:
 	VFNMADD231SD (DI)(BX*8), X3, X2
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows99
+	JGE          rows102
 
-done98:
+done101:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	VMOVSD       X2, (AX)(BX*8)
@@ -1662,10 +1693,10 @@ done98:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips92
-	JMP          done91
+	JNE          strips95
+	JMP          done94
 
-narrow94:
+narrow97:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -1674,19 +1705,19 @@ narrow94:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X1
 	TESTQ   R8, R8
-	JEQ     done100
+	JEQ     done103
 	MOVQ    $-1, BX
 
-rows101:
+rows104:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X2, X0
 	VFNMADD231SD (DX)(BX*8), X2, X1
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows101
+	JGE          rows104
 
-done100:
+done103:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	VMOVSD       X1, (AX)(DX*8)
@@ -1695,66 +1726,66 @@ done100:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips92
-	JMP          done91
+	JNE          strips95
+	JMP          done94
 
-narrow93:
+narrow96:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	VMOVSD  (AX)(DX*8), X0
 	TESTQ   R8, R8
-	JEQ     done102
+	JEQ     done105
 	MOVQ    $-1, DX
 
-rows103:
+rows106:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X1, X0
 	DECQ         DX
 	CMPQ         DX, R8
-	JGE          rows103
+	JGE          rows106
 
-done102:
+done105:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips92
+	JNE     strips95
 
-done91:
-next87:
+done94:
+next90:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks89
+	JNE  blocks92
 	VZEROUPPER
 	RET
 
-tall88:
+tall91:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather104:
+gather107:
 	MOVLQSX (SI)(DX*4), DI
 	VMOVSD  (AX)(DI*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather104
+	JNE     gather107
 
-strips106:
+strips109:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow107
+	JEQ  narrow110
 	CMPQ DX, $0x02
-	JEQ  narrow108
+	JEQ  narrow111
 	CMPQ DX, $0x03
-	JEQ  narrow109
+	JEQ  narrow112
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
@@ -1769,9 +1800,9 @@ strips106:
 	ANDQ   $-4, R10
 	MOVQ   $-4, R11
 	TESTQ  R10, R10
-	JEQ    done110
+	JEQ    done113
 
-vectors111:
+vectors114:
 	PREFETCHT0  -4096(BX)(R11*8)
 	VMOVUPD     (BX)(R11*8), Y4
 	PREFETCHT0  -4096(CX)(R11*8)
@@ -1788,12 +1819,12 @@ vectors111:
 	VFMADD231PD Y5, Y4, Y3
 	SUBQ        $0x04, R11
 	CMPQ        R11, R10
-	JGE         vectors111
+	JGE         vectors114
 
-done110:
+done113:
 	MOVQ        R10, R11
 	SUBQ        R8, R11
-	JEQ         done112
+	JEQ         done115
 	LEAQ        window<>+0(SB), R12
 	VMOVUPD     (R12)(R11*8), Y4
 	LEAQ        -4(R10), R10
@@ -1807,7 +1838,7 @@ done110:
 	VMASKMOVPD  (R9)(R10*8), Y4, Y4
 	VFMADD231PD Y4, Y5, Y3
 
-done112:
+done115:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VUNPCKLPD    X4, X4, X0
@@ -1857,10 +1888,10 @@ done112:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips106
-	JMP          done105
+	JNE          strips109
+	JMP          done108
 
-narrow109:
+narrow112:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DI
 	LEAQ   (DI)(R8*8), DX
@@ -1872,9 +1903,9 @@ narrow109:
 	ANDQ   $-4, R9
 	MOVQ   $-4, R10
 	TESTQ  R9, R9
-	JEQ    done113
+	JEQ    done116
 
-vectors114:
+vectors117:
 	PREFETCHT0  -4096(BX)(R10*8)
 	VMOVUPD     (BX)(R10*8), Y3
 	PREFETCHT0  -4096(CX)(R10*8)
@@ -1888,12 +1919,12 @@ vectors114:
 	VFMADD231PD Y4, Y3, Y2
 	SUBQ        $0x04, R10
 	CMPQ        R10, R9
-	JGE         vectors114
+	JGE         vectors117
 
-done113:
+done116:
 	MOVQ        R9, R10
 	SUBQ        R8, R10
-	JEQ         done115
+	JEQ         done118
 	LEAQ        window<>+0(SB), R11
 	VMOVUPD     (R11)(R10*8), Y3
 	LEAQ        -4(R9), R9
@@ -1905,7 +1936,7 @@ done113:
 	VMASKMOVPD  (DI)(R9*8), Y3, Y3
 	VFMADD231PD Y3, Y4, Y2
 
-done115:
+done118:
 	VEXTRACTF128 $0x01, Y0, X3
 	VADDPD       X0, X3, X3
 	VUNPCKLPD    X3, X3, X0
@@ -1942,10 +1973,10 @@ done115:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips106
-	JMP          done105
+	JNE          strips109
+	JMP          done108
 
-narrow108:
+narrow111:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -1955,9 +1986,9 @@ narrow108:
 	ANDQ   $-4, DI
 	MOVQ   $-4, R9
 	TESTQ  DI, DI
-	JEQ    done116
+	JEQ    done119
 
-vectors117:
+vectors120:
 	PREFETCHT0  -4096(BX)(R9*8)
 	VMOVUPD     (BX)(R9*8), Y2
 	PREFETCHT0  -4096(CX)(R9*8)
@@ -1968,12 +1999,12 @@ vectors117:
 	VFMADD231PD Y3, Y2, Y1
 	SUBQ        $0x04, R9
 	CMPQ        R9, DI
-	JGE         vectors117
+	JGE         vectors120
 
-done116:
+done119:
 	MOVQ        DI, R9
 	SUBQ        R8, R9
-	JEQ         done118
+	JEQ         done121
 	LEAQ        window<>+0(SB), R10
 	VMOVUPD     (R10)(R9*8), Y2
 	LEAQ        -4(DI), DI
@@ -1983,7 +2014,7 @@ done116:
 	VMASKMOVPD  (DX)(DI*8), Y2, Y2
 	VFMADD231PD Y2, Y3, Y1
 
-done118:
+done121:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X0, X2, X2
 	VUNPCKLPD    X2, X2, X0
@@ -2008,19 +2039,19 @@ done118:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips106
-	JMP          done105
+	JNE          strips109
+	JMP          done108
 
-narrow107:
+narrow110:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Y0, Y0, Y0
 	LEAQ   3(R8), DX
 	ANDQ   $-4, DX
 	MOVQ   $-4, DI
 	TESTQ  DX, DX
-	JEQ    done119
+	JEQ    done122
 
-vectors120:
+vectors123:
 	PREFETCHT0  -4096(BX)(DI*8)
 	VMOVUPD     (BX)(DI*8), Y1
 	PREFETCHT0  -4096(CX)(DI*8)
@@ -2028,12 +2059,12 @@ vectors120:
 	VFMADD231PD Y2, Y1, Y0
 	SUBQ        $0x04, DI
 	CMPQ        DI, DX
-	JGE         vectors120
+	JGE         vectors123
 
-done119:
+done122:
 	MOVQ        DX, DI
 	SUBQ        R8, DI
-	JEQ         done121
+	JEQ         done124
 	LEAQ        window<>+0(SB), R9
 	VMOVUPD     (R9)(DI*8), Y1
 	LEAQ        -4(DX), DX
@@ -2041,7 +2072,7 @@ done119:
 	VMASKMOVPD  (CX)(DX*8), Y1, Y1
 	VFMADD231PD Y1, Y2, Y0
 
-done121:
+done124:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKLPD    X1, X1, X0
@@ -2055,10 +2086,10 @@ done121:
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips106
+	JNE          strips109
 
-done105:
-	JMP next87
+done108:
+	JMP next90
 
 // func forward2AVX2(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX2, FMA3, MMX+
@@ -2069,7 +2100,7 @@ TEXT ·forward2AVX2(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks124:
+blocks127:
 	MOVQ       (SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 4096(DX)
@@ -2083,7 +2114,7 @@ blocks124:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next122
+	JEQ        next125
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -2093,20 +2124,20 @@ blocks124:
 	ADDQ       DI, R8
 	MOVQ       R8, 16(SP)
 	CMPQ       DX, $0x14
-	JLT        thin125
+	JLT        thin128
 	CMPQ       BX, $0x04
-	JGE        tall123
+	JGE        tall126
 
-thin125:
-strips127:
+thin128:
+strips130:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow128
+	JEQ  narrow131
 	CMPQ DX, $0x02
-	JEQ  narrow129
+	JEQ  narrow132
 	CMPQ DX, $0x03
-	JEQ  narrow130
+	JEQ  narrow133
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -2150,10 +2181,10 @@ strips127:
 	VMOVUPD      X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
 	TESTQ        DI, DI
-	JEQ          done131
+	JEQ          done134
 	MOVQ         DI, BX
 
-rows132:
+rows135:
 	MOVLQSX      (SI)(BX*4), R8
 	ADDQ         R8, R8
 	VMOVUPD      (AX)(R8*8), X4
@@ -2167,15 +2198,15 @@ rows132:
 	VFNMADD231PD X5, X3, X4
 	VMOVUPD      X4, (AX)(R8*8)
 	INCQ         BX
-	JNE          rows132
+	JNE          rows135
 
-done131:
+done134:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips127
-	JMP  done126
+	JNE  strips130
+	JMP  done129
 
-narrow130:
+narrow133:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -2205,10 +2236,10 @@ narrow130:
 	VMOVUPD      X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
 	TESTQ        DI, DI
-	JEQ          done133
+	JEQ          done136
 	MOVQ         DI, BX
 
-rows134:
+rows137:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -2220,13 +2251,13 @@ rows134:
 	VFNMADD231PD X4, X2, X3
 	VMOVUPD      X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows134
+	JNE          rows137
 
-done133:
+done136:
 	MOVQ R9, CX
-	JMP  done126
+	JMP  done129
 
-narrow129:
+narrow132:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -2245,10 +2276,10 @@ narrow129:
 	VMOVUPD      X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
 	TESTQ        DI, DI
-	JEQ          done135
+	JEQ          done138
 	MOVQ         DI, BX
 
-rows136:
+rows139:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -2258,13 +2289,13 @@ rows136:
 	VFNMADD231PD X3, X1, X2
 	VMOVUPD      X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows136
+	JNE          rows139
 
-done135:
+done138:
 	MOVQ DX, CX
-	JMP  done126
+	JMP  done129
 
-narrow128:
+narrow131:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -2274,10 +2305,10 @@ narrow128:
 	VMOVUPD (AX)(DX*8), X0
 	ADDQ    $0x01, DI
 	TESTQ   DI, DI
-	JEQ     done137
+	JEQ     done140
 	MOVQ    DI, DX
 
-rows138:
+rows141:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -2285,18 +2316,18 @@ rows138:
 	VFNMADD231PD X2, X0, X1
 	VMOVUPD      X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows138
+	JNE          rows141
 
-done137:
-done126:
-next122:
+done140:
+done129:
+next125:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks124
+	JNE  blocks127
 	VZEROUPPER
 	RET
 
-tall123:
+tall126:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
@@ -2304,24 +2335,24 @@ tall123:
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather139:
+gather142:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (R8)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather139
+	JNE     gather142
 
-strips141:
+strips144:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow142
+	JEQ  narrow145
 	CMPQ DX, $0x02
-	JEQ  narrow143
+	JEQ  narrow146
 	CMPQ DX, $0x03
-	JEQ  narrow144
+	JEQ  narrow147
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R10
@@ -2379,7 +2410,7 @@ strips141:
 	ANDQ         $-4, R11
 	MOVQ         R11, R12
 	SUBQ         DI, R12
-	JEQ          done146
+	JEQ          done149
 	LEAQ         window<>+0(SB), R13
 	VMOVUPD      (R13)(R12*8), Y8
 	LEAQ         -4(R11), R12
@@ -2400,12 +2431,12 @@ strips141:
 	VMOVUPD      Y9, (R8)(R12*8)
 	VMOVUPD      Y10, (BX)(R12*8)
 
-done146:
+done149:
 	MOVQ  R11, R12
 	TESTQ R11, R11
-	JEQ   done145
+	JEQ   done148
 
-vectors147:
+vectors150:
 	VMOVUPD      (R8)(R12*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
 	PREFETCHT0   4096(CX)(R12*8)
@@ -2427,15 +2458,15 @@ vectors147:
 	VMOVUPD      Y8, (R8)(R12*8)
 	VMOVUPD      Y9, (BX)(R12*8)
 	ADDQ         $0x04, R12
-	JNE          vectors147
+	JNE          vectors150
 
-done145:
+done148:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips141
-	JMP  done140
+	JNE  strips144
+	JMP  done143
 
-narrow144:
+narrow147:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R9
 	NOTQ         R9
@@ -2477,7 +2508,7 @@ narrow144:
 	ANDQ         $-4, R10
 	MOVQ         R10, R11
 	SUBQ         DI, R11
-	JEQ          done149
+	JEQ          done152
 	LEAQ         window<>+0(SB), R12
 	VMOVUPD      (R12)(R11*8), Y6
 	LEAQ         -4(R10), R11
@@ -2495,12 +2526,12 @@ narrow144:
 	VMOVUPD      Y7, (R8)(R11*8)
 	VMOVUPD      Y8, (BX)(R11*8)
 
-done149:
+done152:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done148
+	JEQ   done151
 
-vectors150:
+vectors153:
 	VMOVUPD      (R8)(R11*8), Y6
 	VMOVUPD      (BX)(R11*8), Y7
 	PREFETCHT0   4096(CX)(R11*8)
@@ -2518,13 +2549,13 @@ vectors150:
 	VMOVUPD      Y6, (R8)(R11*8)
 	VMOVUPD      Y7, (BX)(R11*8)
 	ADDQ         $0x04, R11
-	JNE          vectors150
+	JNE          vectors153
 
-done148:
+done151:
 	MOVQ R9, CX
-	JMP  done140
+	JMP  done143
 
-narrow143:
+narrow146:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -2553,7 +2584,7 @@ narrow143:
 	ANDQ         $-4, R9
 	MOVQ         R9, R10
 	SUBQ         DI, R10
-	JEQ          done152
+	JEQ          done155
 	LEAQ         window<>+0(SB), R11
 	VMOVUPD      (R11)(R10*8), Y4
 	LEAQ         -4(R9), R10
@@ -2568,12 +2599,12 @@ narrow143:
 	VMOVUPD      Y5, (R8)(R10*8)
 	VMOVUPD      Y6, (BX)(R10*8)
 
-done152:
+done155:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done151
+	JEQ   done154
 
-vectors153:
+vectors156:
 	VMOVUPD      (R8)(R10*8), Y4
 	VMOVUPD      (BX)(R10*8), Y5
 	PREFETCHT0   4096(CX)(R10*8)
@@ -2587,13 +2618,13 @@ vectors153:
 	VMOVUPD      Y4, (R8)(R10*8)
 	VMOVUPD      Y5, (BX)(R10*8)
 	ADDQ         $0x04, R10
-	JNE          vectors153
+	JNE          vectors156
 
-done151:
+done154:
 	MOVQ DX, CX
-	JMP  done140
+	JMP  done143
 
-narrow142:
+narrow145:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -2611,7 +2642,7 @@ narrow142:
 	ANDQ         $-4, DX
 	MOVQ         DX, R9
 	SUBQ         DI, R9
-	JEQ          done155
+	JEQ          done158
 	LEAQ         window<>+0(SB), R10
 	VMOVUPD      (R10)(R9*8), Y2
 	LEAQ         -4(DX), R9
@@ -2623,12 +2654,12 @@ narrow142:
 	VMOVUPD      Y3, (R8)(R9*8)
 	VMOVUPD      Y4, (BX)(R9*8)
 
-done155:
+done158:
 	MOVQ  DX, R9
 	TESTQ DX, DX
-	JEQ   done154
+	JEQ   done157
 
-vectors156:
+vectors159:
 	VMOVUPD      (R8)(R9*8), Y2
 	VMOVUPD      (BX)(R9*8), Y3
 	PREFETCHT0   4096(CX)(R9*8)
@@ -2638,25 +2669,25 @@ vectors156:
 	VMOVUPD      Y2, (R8)(R9*8)
 	VMOVUPD      Y3, (BX)(R9*8)
 	ADDQ         $0x04, R9
-	JNE          vectors156
+	JNE          vectors159
 
-done154:
-done140:
+done157:
+done143:
 	TESTQ DI, DI
-	JEQ   done157
+	JEQ   done160
 	MOVQ  DI, CX
 
-rows158:
+rows161:
 	VMOVSD  (R8)(CX*8), X0
 	VMOVHPD (BX)(CX*8), X0, X0
 	MOVLQSX (SI)(CX*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows158
+	JNE     rows161
 
-done157:
-	JMP next122
+done160:
+	JMP next125
 
 // func backward2AVX2(blocks []Block, x []float64, work []float64)
 // Requires: AVX, FMA3, MMX+
@@ -2669,7 +2700,7 @@ TEXT ·backward2AVX2(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks161:
+blocks164:
 	MOVQ       (SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 -4096(DX)
@@ -2683,7 +2714,7 @@ blocks161:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next159
+	JEQ        next162
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -2697,22 +2728,22 @@ blocks161:
 	IMULQ      BX, DI
 	LEAQ       (CX)(DI*4), CX
 	CMPQ       DX, $0x14
-	JLT        thin162
+	JLT        thin165
 	CMPQ       BX, $0x04
-	JGE        tall160
+	JGE        tall163
 
-thin162:
-strips164:
+thin165:
+strips167:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow165
+	JEQ  narrow168
 	CMPQ DX, $0x02
-	JEQ  narrow166
+	JEQ  narrow169
 	CMPQ DX, $0x03
-	JEQ  narrow167
+	JEQ  narrow170
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R10
@@ -2732,10 +2763,10 @@ strips164:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X3
 	TESTQ   R8, R8
-	JEQ     done168
+	JEQ     done171
 	MOVQ    $-1, BX
 
-rows169:
+rows172:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X4
@@ -2749,9 +2780,9 @@ rows169:
 	VFNMADD231PD X5, X4, X3
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows169
+	JGE          rows172
 
-done168:
+done171:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -2779,10 +2810,10 @@ done168:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips164
-	JMP          done163
+	JNE          strips167
+	JMP          done166
 
-narrow167:
+narrow170:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
 	LEAQ    (R9)(R8*8), DX
@@ -2797,10 +2828,10 @@ narrow167:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X2
 	TESTQ   R8, R8
-	JEQ     done170
+	JEQ     done173
 	MOVQ    $-1, BX
 
-rows171:
+rows174:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -2812,9 +2843,9 @@ rows171:
 	VFNMADD231PD X4, X3, X2
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows171
+	JGE          rows174
 
-done170:
+done173:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -2833,10 +2864,10 @@ done170:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips164
-	JMP          done163
+	JNE          strips167
+	JMP          done166
 
-narrow166:
+narrow169:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -2847,10 +2878,10 @@ narrow166:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X1
 	TESTQ   R8, R8
-	JEQ     done172
+	JEQ     done175
 	MOVQ    $-1, BX
 
-rows173:
+rows176:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -2860,9 +2891,9 @@ rows173:
 	VFNMADD231PD X3, X2, X1
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows173
+	JGE          rows176
 
-done172:
+done175:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	ADDQ         DX, DX
@@ -2874,19 +2905,19 @@ done172:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips164
-	JMP          done163
+	JNE          strips167
+	JMP          done166
 
-narrow165:
+narrow168:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD (AX)(DX*8), X0
 	TESTQ   R8, R8
-	JEQ     done174
+	JEQ     done177
 	MOVQ    $-1, DX
 
-rows175:
+rows178:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -2894,26 +2925,26 @@ rows175:
 	VFNMADD231PD X2, X1, X0
 	DECQ         DX
 	CMPQ         DX, R8
-	JGE          rows175
+	JGE          rows178
 
-done174:
+done177:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips164
+	JNE     strips167
 
-done163:
-next159:
+done166:
+next162:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks161
+	JNE  blocks164
 	VZEROUPPER
 	RET
 
-tall160:
+tall163:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
@@ -2921,26 +2952,26 @@ tall160:
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather176:
+gather179:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (DI)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather176
+	JNE     gather179
 
-strips178:
+strips181:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow179
+	JEQ  narrow182
 	CMPQ DX, $0x02
-	JEQ  narrow180
+	JEQ  narrow183
 	CMPQ DX, $0x03
-	JEQ  narrow181
+	JEQ  narrow184
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R10
@@ -2959,9 +2990,9 @@ strips178:
 	ANDQ   $-4, R11
 	MOVQ   $-4, R12
 	TESTQ  R11, R11
-	JEQ    done182
+	JEQ    done185
 
-vectors183:
+vectors186:
 	PREFETCHT0  -4096(DI)(R12*8)
 	VMOVUPD     (DI)(R12*8), Y8
 	PREFETCHT0  -4096(BX)(R12*8)
@@ -2984,12 +3015,12 @@ vectors183:
 	VFMADD231PD Y10, Y9, Y7
 	SUBQ        $0x04, R12
 	CMPQ        R12, R11
-	JGE         vectors183
+	JGE         vectors186
 
-done182:
+done185:
 	MOVQ        R11, R12
 	SUBQ        R8, R12
-	JEQ         done184
+	JEQ         done187
 	LEAQ        window<>+0(SB), R13
 	VMOVUPD     (R13)(R12*8), Y8
 	LEAQ        -4(R11), R11
@@ -3008,7 +3039,7 @@ done182:
 	VFMADD231PD Y8, Y9, Y6
 	VFMADD231PD Y8, Y10, Y7
 
-done184:
+done187:
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X0, X8, X8
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3084,10 +3115,10 @@ done184:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips178
-	JMP          done177
+	JNE          strips181
+	JMP          done180
 
-narrow181:
+narrow184:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
 	LEAQ   (R9)(R8*8), DX
@@ -3102,9 +3133,9 @@ narrow181:
 	ANDQ   $-4, R10
 	MOVQ   $-4, R11
 	TESTQ  R10, R10
-	JEQ    done185
+	JEQ    done188
 
-vectors186:
+vectors189:
 	PREFETCHT0  -4096(DI)(R11*8)
 	VMOVUPD     (DI)(R11*8), Y6
 	PREFETCHT0  -4096(BX)(R11*8)
@@ -3123,12 +3154,12 @@ vectors186:
 	VFMADD231PD Y8, Y7, Y5
 	SUBQ        $0x04, R11
 	CMPQ        R11, R10
-	JGE         vectors186
+	JGE         vectors189
 
-done185:
+done188:
 	MOVQ        R10, R11
 	SUBQ        R8, R11
-	JEQ         done187
+	JEQ         done190
 	LEAQ        window<>+0(SB), R12
 	VMOVUPD     (R12)(R11*8), Y6
 	LEAQ        -4(R10), R10
@@ -3144,7 +3175,7 @@ done185:
 	VFMADD231PD Y6, Y7, Y4
 	VFMADD231PD Y6, Y8, Y5
 
-done187:
+done190:
 	VEXTRACTF128 $0x01, Y0, X6
 	VADDPD       X0, X6, X6
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3199,10 +3230,10 @@ done187:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips178
-	JMP          done177
+	JNE          strips181
+	JMP          done180
 
-narrow180:
+narrow183:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -3214,9 +3245,9 @@ narrow180:
 	ANDQ   $-4, R9
 	MOVQ   $-4, R10
 	TESTQ  R9, R9
-	JEQ    done188
+	JEQ    done191
 
-vectors189:
+vectors192:
 	PREFETCHT0  -4096(DI)(R10*8)
 	VMOVUPD     (DI)(R10*8), Y4
 	PREFETCHT0  -4096(BX)(R10*8)
@@ -3231,12 +3262,12 @@ vectors189:
 	VFMADD231PD Y6, Y5, Y3
 	SUBQ        $0x04, R10
 	CMPQ        R10, R9
-	JGE         vectors189
+	JGE         vectors192
 
-done188:
+done191:
 	MOVQ        R9, R10
 	SUBQ        R8, R10
-	JEQ         done190
+	JEQ         done193
 	LEAQ        window<>+0(SB), R11
 	VMOVUPD     (R11)(R10*8), Y4
 	LEAQ        -4(R9), R9
@@ -3249,7 +3280,7 @@ done188:
 	VFMADD231PD Y4, Y5, Y2
 	VFMADD231PD Y4, Y6, Y3
 
-done190:
+done193:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3285,10 +3316,10 @@ done190:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips178
-	JMP          done177
+	JNE          strips181
+	JMP          done180
 
-narrow179:
+narrow182:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -3296,9 +3327,9 @@ narrow179:
 	ANDQ   $-4, DX
 	MOVQ   $-4, R9
 	TESTQ  DX, DX
-	JEQ    done191
+	JEQ    done194
 
-vectors192:
+vectors195:
 	PREFETCHT0  -4096(DI)(R9*8)
 	VMOVUPD     (DI)(R9*8), Y2
 	PREFETCHT0  -4096(BX)(R9*8)
@@ -3309,12 +3340,12 @@ vectors192:
 	VFMADD231PD Y4, Y3, Y1
 	SUBQ        $0x04, R9
 	CMPQ        R9, DX
-	JGE         vectors192
+	JGE         vectors195
 
-done191:
+done194:
 	MOVQ        DX, R9
 	SUBQ        R8, R9
-	JEQ         done193
+	JEQ         done196
 	LEAQ        window<>+0(SB), R10
 	VMOVUPD     (R10)(R9*8), Y2
 	LEAQ        -4(DX), DX
@@ -3324,7 +3355,7 @@ done191:
 	VFMADD231PD Y2, Y3, Y0
 	VFMADD231PD Y2, Y4, Y1
 
-done193:
+done196:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X0, X2, X2
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3343,10 +3374,10 @@ done193:
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips178
+	JNE          strips181
 
-done177:
-	JMP next159
+done180:
+	JMP next162
 
 // func clearColumnsAVX512(a []float64, stride int, size int, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -3360,37 +3391,37 @@ TEXT ·clearColumnsAVX512(SB), $0-56
 	ADDQ   a_base+0(FP), BX
 	VXORPD Z0, Z0, Z0
 	CMPQ   CX, DX
-	JGE    done195
+	JGE    done198
 	CMPQ   AX, $0x00000080
-	JGT    large194
+	JGT    large197
 	IMULQ  AX, DX
 	ADDQ   a_base+0(FP), DX
 
-blocks196:
+blocks199:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x40, BX
 	CMPQ    BX, DX
-	JCS     blocks196
-	JMP     done195
+	JCS     blocks199
+	JMP     done198
 
-large194:
+large197:
 	MOVQ CX, SI
 	ANDQ $-8, SI
 	LEAQ (BX)(SI*8), SI
 	MOVQ size+32(FP), DI
 	LEAQ (BX)(DI*8), DI
 
-blocks197:
+blocks200:
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x40, SI
 	CMPQ    SI, DI
-	JCS     blocks197
+	JCS     blocks200
 	ADDQ    AX, BX
 	INCQ    CX
 	CMPQ    CX, DX
-	JLT     large194
+	JLT     large197
 
-done195:
+done198:
 	VZEROUPPER
 	RET
 
@@ -3416,15 +3447,15 @@ TEXT ·eliminateAVX512(SB), $0-40
 	MOVQ  40(AX), DI
 	LEAQ  -8(DI)(SI*4), SI
 
-next200:
+next203:
 	CMPQ CX, limit+16(FP)
-	JGE  done199
+	JGE  done202
 	MOVQ 64(AX), DI
 	CMPB (DI)(CX*1), $0x00
-	JEQ  single198
+	JEQ  single201
 	LEAQ 1(CX), DI
 	CMPQ DI, limit+16(FP)
-	JGE  single198
+	JGE  single201
 
 	// A 2×2 pivot [a b; b c], with inverse [p q; q s].
 	LEAQ         (BX)(DX*1), DI
@@ -3438,11 +3469,11 @@ next200:
 	VDIVSD       X7, X8, X8
 	VXORPD       X9, X9, X9
 	VUCOMISD     X9, X8
-	JEQ          single198
+	JEQ          single201
 	VMULSD       minDeterminant<>+0(SB), X6, X6
 	VANDPD       X1, X7, X9
 	VUCOMISD     X6, X9
-	JCS          single198
+	JCS          single201
 	VXORPD       X6, X6, X6
 	VSUBSD       X4, X6, X6
 	VMULSD       X5, X8, X4
@@ -3451,13 +3482,13 @@ next200:
 	VMOVSD       144(AX), X8
 	VANDPD       X1, X4, X9
 	VUCOMISD     X9, X8
-	JCS          single198
+	JCS          single201
 	VANDPD       X1, X5, X9
 	VUCOMISD     X9, X8
-	JCS          single198
+	JCS          single201
 	VANDPD       X1, X6, X9
 	VUCOMISD     X9, X8
-	JCS          single198
+	JCS          single201
 	VBROADCASTSD X5, Z8
 	VBROADCASTSD X4, Z9
 	VBROADCASTSD X6, Z10
@@ -3466,12 +3497,12 @@ next200:
 	LEAQ         -16(SI)(R8*8), R8
 	LEAQ         2(CX), R9
 	CMPQ         R9, 32(AX)
-	JGE          stored201
+	JGE          stored204
 	ANDQ         $-8, R9
 	LEAQ         1(CX), R10
 	VPBROADCASTQ R10, Z11
 
-store202:
+store205:
 	VPBROADCASTQ R9, Z12
 	VPADDQ       count<>+0(SB), Z12, Z12
 	VPCMPGTQ     Z11, Z12, K1
@@ -3485,20 +3516,20 @@ store202:
 	VANDPD       Z1, Z14, Z13
 	VCMPPD       $0x16, Z2, Z13, K1, K2
 	KORTESTB     K2, K2
-	JNE          single198
+	JNE          single201
 	PREFETCHT0   2048(SI)(R9*8)
 	VMOVUPD      Z14, K1, (SI)(R9*8)
 	VANDPD       Z1, Z12, Z13
 	VCMPPD       $0x16, Z2, Z13, K1, K2
 	KORTESTB     K2, K2
-	JNE          single198
+	JNE          single201
 	PREFETCHT0   2048(R8)(R9*8)
 	VMOVUPD      Z12, K1, (R8)(R9*8)
 	ADDQ         $0x08, R9
 	CMPQ         R9, 32(AX)
-	JLT          store202
+	JLT          store205
 
-stored201:
+stored204:
 	MOVQ    $0x00000000, 8(SI)(CX*8)
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*4), R8
@@ -3525,10 +3556,10 @@ stored201:
 	ADDQ  R8, 152(AX)
 	LEAQ  2(CX), R8
 	CMPQ  R8, end+24(FP)
-	JGE   updated203
+	JGE   updated206
 	ANDQ  $-8, R8
 
-rows204:
+rows207:
 	VMOVUPD     (BX)(R8*8), Z3
 	VMOVUPD     (DI)(R8*8), Z4
 	VMULPD      Z3, Z9, Z5
@@ -3542,7 +3573,7 @@ rows204:
 	CMPQ        R8, R11
 	CMOVQLT     R8, R11
 
-along205:
+along208:
 	ADDQ              DX, R9
 	VMOVUPD           (R9), Z4
 	VFNMADD231PD.BCST (BX)(R10*8), Z5, Z4
@@ -3550,11 +3581,11 @@ along205:
 	VMOVUPD           Z4, (R9)
 	INCQ              R10
 	CMPQ              R10, R11
-	JLT               along205
+	JLT               along208
 	CMPQ              R8, 32(AX)
-	JLT               rows204
+	JLT               rows207
 
-updated203:
+updated206:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
@@ -3567,29 +3598,29 @@ updated203:
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next200
+	JMP  next203
 
-single198:
+single201:
 	// A 1×1 pivot.
 	VMOVSD       (BX)(CX*8), X3
 	VMOVSD       one<>+0(SB), X4
 	VDIVSD       X3, X4, X4
 	VXORPD       X3, X3, X3
 	VUCOMISD     X3, X4
-	JEQ          done199
+	JEQ          done202
 	VMOVSD       144(AX), X3
 	VANDPD       X1, X4, X5
 	VUCOMISD     X5, X3
-	JCS          done199
+	JCS          done202
 	VBROADCASTSD X4, Z3
 	LEAQ         1(CX), DI
 	CMPQ         DI, 32(AX)
-	JGE          stored206
+	JGE          stored209
 	ANDQ         $-8, DI
 	LEAQ         (CX), R8
 	VPBROADCASTQ R8, Z5
 
-store207:
+store210:
 	VPBROADCASTQ DI, Z6
 	VPADDQ       count<>+0(SB), Z6, Z6
 	VPCMPGTQ     Z5, Z6, K1
@@ -3599,14 +3630,14 @@ store207:
 	VANDPD       Z1, Z6, Z7
 	VCMPPD       $0x16, Z2, Z7, K1, K2
 	KORTESTB     K2, K2
-	JNE          done199
+	JNE          done202
 	PREFETCHT0   2048(SI)(DI*8)
 	VMOVUPD      Z6, K1, (SI)(DI*8)
 	ADDQ         $0x08, DI
 	CMPQ         DI, 32(AX)
-	JLT          store207
+	JLT          store210
 
-stored206:
+stored209:
 	MOVQ    88(AX), DI
 	MOVLQSX (DI)(CX*4), DI
 	VXORPD  X5, X5, X5
@@ -3620,10 +3651,10 @@ stored206:
 	ADDQ    DI, 152(AX)
 	LEAQ    1(CX), DI
 	CMPQ    DI, end+24(FP)
-	JGE     updated208
+	JGE     updated211
 	ANDQ    $-8, DI
 
-rows209:
+rows212:
 	VMOVUPD (BX)(DI*8), Z4
 	VMULPD  Z4, Z3, Z4
 	LEAQ    (BX)(DI*8), R8
@@ -3633,27 +3664,27 @@ rows209:
 	CMPQ    DI, R10
 	CMOVQLT DI, R10
 
-along210:
+along213:
 	ADDQ              DX, R8
 	VMOVUPD           (R8), Z5
 	VFNMADD231PD.BCST (BX)(R9*8), Z4, Z5
 	VMOVUPD           Z5, (R8)
 	INCQ              R9
 	CMPQ              R9, R10
-	JLT               along210
+	JLT               along213
 	CMPQ              DI, 32(AX)
-	JLT               rows209
+	JLT               rows212
 
-updated208:
+updated211:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next200
+	JMP  next203
 
-done199:
+done202:
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -3671,7 +3702,7 @@ TEXT ·extendAddAVX512(SB), $0-32
 	IMULQ BX, DI
 	ADDQ  24(AX), DI
 
-runs211:
+runs214:
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*8), R9
 	MOVL    4(R8)(CX*8), R8
@@ -3687,19 +3718,20 @@ runs211:
 	CMOVQGT to+24(FP), R8
 	MOVQ    from+16(FP), R10
 
-columns212:
+columns215:
 	MOVLQSX     (DX)(R10*4), R12
 	IMULQ       SI, R12
+	VXORPD      Z0, Z0, Z0
 	VEXPANDPD.Z (R11), K1, Z0
 	VADDPD      (R9)(R12*8), Z0, Z0
 	VMOVUPD     Z0, (R9)(R12*8)
 	ADDQ        BX, R11
 	INCQ        R10
 	CMPQ        R10, R8
-	JLT         columns212
+	JLT         columns215
 	INCQ        CX
 	CMPQ        CX, 96(AX)
-	JLT         runs211
+	JLT         runs214
 	VZEROUPPER
 	RET
 
@@ -3715,9 +3747,9 @@ TEXT ·multiplyAVX512(SB), $0-8
 	MOVQ 80(AX), DI
 	SHLQ $0x03, DI
 
-tiles214:
+tiles217:
 	CMPQ       BX, $0x18
-	JLT        lower213
+	JLT        lower216
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -3781,7 +3813,7 @@ tiles214:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth215:
+depth218:
 	VMOVUPD      (R8), Z24
 	VMOVUPD      64(R8), Z25
 	VMOVUPD      128(R8), Z26
@@ -3822,7 +3854,7 @@ depth215:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth215
+	JNE          depth218
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -3834,7 +3866,7 @@ depth215:
 	VSUBPD       Z2, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted216
+	JEQ          subtracted219
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z3, Z0, Z0
@@ -3846,7 +3878,7 @@ depth215:
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted216
+	JEQ          subtracted219
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
@@ -3858,7 +3890,7 @@ depth215:
 	VSUBPD       Z8, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted216
+	JEQ          subtracted219
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z9, Z0, Z0
@@ -3870,7 +3902,7 @@ depth215:
 	VSUBPD       Z11, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted216
+	JEQ          subtracted219
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z12, Z0, Z0
@@ -3882,7 +3914,7 @@ depth215:
 	VSUBPD       Z14, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted216
+	JEQ          subtracted219
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z15, Z0, Z0
@@ -3894,7 +3926,7 @@ depth215:
 	VSUBPD       Z17, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted216
+	JEQ          subtracted219
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z18, Z0, Z0
@@ -3906,7 +3938,7 @@ depth215:
 	VSUBPD       Z20, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted216
+	JEQ          subtracted219
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z21, Z0, Z0
@@ -3918,18 +3950,18 @@ depth215:
 	VSUBPD       Z23, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 
-subtracted216:
+subtracted219:
 	ADDQ $0x000000c0, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x18, BX
-	JMP  tiles214
+	JMP  tiles217
 
-lower213:
-tiles218:
+lower216:
+tiles221:
 	CMPQ       BX, $0x10
-	JLT        lower217
+	JLT        lower220
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -3977,7 +4009,7 @@ tiles218:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth219:
+depth222:
 	VMOVUPD      (R8), Z16
 	VMOVUPD      64(R8), Z17
 	VBROADCASTSD (R9), Z18
@@ -4009,7 +4041,7 @@ depth219:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth219
+	JNE          depth222
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z16
 	VSUBPD       Z0, Z16, Z16
@@ -4018,7 +4050,7 @@ depth219:
 	VSUBPD       Z1, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted220
+	JEQ          subtracted223
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z2, Z0, Z0
@@ -4027,7 +4059,7 @@ depth219:
 	VSUBPD       Z3, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted220
+	JEQ          subtracted223
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z4, Z0, Z0
@@ -4036,7 +4068,7 @@ depth219:
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted220
+	JEQ          subtracted223
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
@@ -4045,7 +4077,7 @@ depth219:
 	VSUBPD       Z7, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted220
+	JEQ          subtracted223
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z8, Z0, Z0
@@ -4054,7 +4086,7 @@ depth219:
 	VSUBPD       Z9, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted220
+	JEQ          subtracted223
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z10, Z0, Z0
@@ -4063,7 +4095,7 @@ depth219:
 	VSUBPD       Z11, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted220
+	JEQ          subtracted223
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z12, Z0, Z0
@@ -4072,7 +4104,7 @@ depth219:
 	VSUBPD       Z13, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted220
+	JEQ          subtracted223
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z14, Z0, Z0
@@ -4081,18 +4113,18 @@ depth219:
 	VSUBPD       Z15, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 
-subtracted220:
+subtracted223:
 	ADDQ $0x00000080, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x10, BX
-	JMP  tiles218
+	JMP  tiles221
 
-lower217:
-tiles222:
+lower220:
+tiles225:
 	CMPQ       BX, $0x08
-	JLT        lower221
+	JLT        lower224
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -4124,7 +4156,7 @@ tiles222:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth223:
+depth226:
 	VMOVUPD      (R8), Z8
 	VBROADCASTSD (R9), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -4147,63 +4179,63 @@ depth223:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth223
+	JNE          depth226
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z8
 	VSUBPD       Z0, Z8, Z8
 	VMOVUPD      Z8, (R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted224
+	JEQ          subtracted227
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted224
+	JEQ          subtracted227
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z2, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted224
+	JEQ          subtracted227
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z3, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted224
+	JEQ          subtracted227
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z4, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted224
+	JEQ          subtracted227
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted224
+	JEQ          subtracted227
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted224
+	JEQ          subtracted227
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z7, Z0, Z0
 	VMOVUPD      Z0, (R8)
 
-subtracted224:
+subtracted227:
 	ADDQ $0x00000040, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x08, BX
-	JMP  tiles222
+	JMP  tiles225
 
-lower221:
+lower224:
 	VZEROUPPER
 	RET
 
@@ -4218,34 +4250,34 @@ TEXT ·packAVX512(SB), $0-72
 	MOVQ   depth+64(FP), SI
 	IMUL3Q $0x000000c0, SI, DI
 
-columns226:
+columns229:
 	MOVQ AX, R8
 	XORQ R9, R9
 
-tiles227:
+tiles230:
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, (R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next225
+	JGE     next228
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, 64(R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next225
+	JGE     next228
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, 128(R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next225
+	JGE     next228
 	ADDQ    DI, R8
-	JMP     tiles227
+	JMP     tiles230
 
-next225:
+next228:
 	ADDQ DX, CX
 	ADDQ $0x000000c0, AX
 	DECQ SI
-	JNE  columns226
+	JNE  columns229
 	VZEROUPPER
 	RET
 
@@ -4258,7 +4290,7 @@ TEXT ·forward1AVX512(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks230:
+blocks233:
 	MOVQ       (SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 4096(DX)
@@ -4272,7 +4304,7 @@ blocks230:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next228
+	JEQ        next231
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -4282,20 +4314,20 @@ blocks230:
 	ADDQ       DI, R8
 	MOVQ       R8, 16(SP)
 	CMPQ       DX, $0x14
-	JLT        thin231
+	JLT        thin234
 	CMPQ       BX, $0x04
-	JGE        tall229
+	JGE        tall232
 
-thin231:
-strips233:
+thin234:
+strips236:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow234
+	JEQ  narrow237
 	CMPQ DX, $0x02
-	JEQ  narrow235
+	JEQ  narrow238
 	CMPQ DX, $0x03
-	JEQ  narrow236
+	JEQ  narrow239
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -4326,10 +4358,10 @@ strips233:
 	VMOVSD       X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
 	TESTQ        DI, DI
-	JEQ          done237
+	JEQ          done240
 	MOVQ         DI, BX
 
-rows238:
+rows241:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X0, X4
@@ -4338,15 +4370,15 @@ rows238:
 	VFNMADD231SD (R9)(BX*8), X3, X4
 	VMOVSD       X4, (AX)(R10*8)
 	INCQ         BX
-	JNE          rows238
+	JNE          rows241
 
-done237:
+done240:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips233
-	JMP  done232
+	JNE  strips236
+	JMP  done235
 
-narrow236:
+narrow239:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -4368,10 +4400,10 @@ narrow236:
 	VMOVSD       X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
 	TESTQ        DI, DI
-	JEQ          done239
+	JEQ          done242
 	MOVQ         DI, BX
 
-rows240:
+rows243:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X3
 	VFNMADD231SD (CX)(BX*8), X0, X3
@@ -4379,13 +4411,13 @@ rows240:
 	VFNMADD231SD (R8)(BX*8), X2, X3
 	VMOVSD       X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows240
+	JNE          rows243
 
-done239:
+done242:
 	MOVQ R8, CX
-	JMP  done232
+	JMP  done235
 
-narrow235:
+narrow238:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -4400,23 +4432,23 @@ narrow235:
 	VMOVSD       X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
 	TESTQ        DI, DI
-	JEQ          done241
+	JEQ          done244
 	MOVQ         DI, BX
 
-rows242:
+rows245:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X0, X2
 	VFNMADD231SD (DX)(BX*8), X1, X2
 	VMOVSD       X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows242
+	JNE          rows245
 
-done241:
+done244:
 	MOVQ DX, CX
-	JMP  done232
+	JMP  done235
 
-narrow234:
+narrow237:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -4425,49 +4457,49 @@ narrow234:
 	VMOVSD  (AX)(DX*8), X0
 	ADDQ    $0x01, DI
 	TESTQ   DI, DI
-	JEQ     done243
+	JEQ     done246
 	MOVQ    DI, DX
 
-rows244:
+rows247:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X0, X1
 	VMOVSD       X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows244
+	JNE          rows247
 
-done243:
-done232:
-next228:
+done246:
+done235:
+next231:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks230
+	JNE  blocks233
 	VZEROUPPER
 	RET
 
-tall229:
+tall232:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather245:
+gather248:
 	MOVLQSX (SI)(DX*4), R8
 	VMOVSD  (AX)(R8*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather245
+	JNE     gather248
 
-strips247:
+strips250:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow248
+	JEQ  narrow251
 	CMPQ DX, $0x02
-	JEQ  narrow249
+	JEQ  narrow252
 	CMPQ DX, $0x03
-	JEQ  narrow250
+	JEQ  narrow253
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R9
@@ -4503,7 +4535,7 @@ strips247:
 	ANDQ          $-8, R10
 	MOVQ          R10, R11
 	SUBQ          DI, R11
-	JEQ           done252
+	JEQ           done255
 	VPBROADCASTQ  R11, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -4519,12 +4551,12 @@ strips247:
 	VFNMADD231PD  Z5, Z3, Z4
 	VMOVUPD       Z4, (BX)(R11*8)
 
-done252:
+done255:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done251
+	JEQ   done254
 
-vectors253:
+vectors256:
 	VMOVUPD      (BX)(R11*8), Z4
 	PREFETCHT0   4096(CX)(R11*8)
 	VMOVUPD      (CX)(R11*8), Z5
@@ -4540,15 +4572,15 @@ vectors253:
 	VFNMADD231PD Z5, Z3, Z4
 	VMOVUPD      Z4, (BX)(R11*8)
 	ADDQ         $0x08, R11
-	JNE          vectors253
+	JNE          vectors256
 
-done251:
+done254:
 	MOVQ R9, CX
 	CMPQ DI, 16(SP)
-	JNE  strips247
-	JMP  done246
+	JNE  strips250
+	JMP  done249
 
-narrow250:
+narrow253:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R8
 	NOTQ          R8
@@ -4575,7 +4607,7 @@ narrow250:
 	ANDQ          $-8, R9
 	MOVQ          R9, R10
 	SUBQ          DI, R10
-	JEQ           done255
+	JEQ           done258
 	VPBROADCASTQ  R10, Z3
 	VPADDQ        count<>+0(SB), Z3, Z3
 	VPCMPGTQ.BCST count<>+56(SB), Z3, K1
@@ -4589,12 +4621,12 @@ narrow250:
 	VFNMADD231PD  Z4, Z2, Z3
 	VMOVUPD       Z3, (BX)(R10*8)
 
-done255:
+done258:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done254
+	JEQ   done257
 
-vectors256:
+vectors259:
 	VMOVUPD      (BX)(R10*8), Z3
 	PREFETCHT0   4096(CX)(R10*8)
 	VMOVUPD      (CX)(R10*8), Z4
@@ -4607,13 +4639,13 @@ vectors256:
 	VFNMADD231PD Z4, Z2, Z3
 	VMOVUPD      Z3, (BX)(R10*8)
 	ADDQ         $0x08, R10
-	JNE          vectors256
+	JNE          vectors259
 
-done254:
+done257:
 	MOVQ R8, CX
-	JMP  done246
+	JMP  done249
 
-narrow249:
+narrow252:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -4633,7 +4665,7 @@ narrow249:
 	ANDQ          $-8, R8
 	MOVQ          R8, R9
 	SUBQ          DI, R9
-	JEQ           done258
+	JEQ           done261
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -4645,12 +4677,12 @@ narrow249:
 	VFNMADD231PD  Z3, Z1, Z2
 	VMOVUPD       Z2, (BX)(R9*8)
 
-done258:
+done261:
 	MOVQ  R8, R9
 	TESTQ R8, R8
-	JEQ   done257
+	JEQ   done260
 
-vectors259:
+vectors262:
 	VMOVUPD      (BX)(R9*8), Z2
 	PREFETCHT0   4096(CX)(R9*8)
 	VMOVUPD      (CX)(R9*8), Z3
@@ -4660,13 +4692,13 @@ vectors259:
 	VFNMADD231PD Z3, Z1, Z2
 	VMOVUPD      Z2, (BX)(R9*8)
 	ADDQ         $0x08, R9
-	JNE          vectors259
+	JNE          vectors262
 
-done257:
+done260:
 	MOVQ DX, CX
-	JMP  done246
+	JMP  done249
 
-narrow248:
+narrow251:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -4680,7 +4712,7 @@ narrow248:
 	ANDQ          $-8, DX
 	MOVQ          DX, R8
 	SUBQ          DI, R8
-	JEQ           done261
+	JEQ           done264
 	VPBROADCASTQ  R8, Z1
 	VPADDQ        count<>+0(SB), Z1, Z1
 	VPCMPGTQ.BCST count<>+56(SB), Z1, K1
@@ -4690,35 +4722,35 @@ narrow248:
 	VFNMADD231PD  Z2, Z0, Z1
 	VMOVUPD       Z1, (BX)(R8*8)
 
-done261:
+done264:
 	MOVQ  DX, R8
 	TESTQ DX, DX
-	JEQ   done260
+	JEQ   done263
 
-vectors262:
+vectors265:
 	VMOVUPD      (BX)(R8*8), Z1
 	PREFETCHT0   4096(CX)(R8*8)
 	VMOVUPD      (CX)(R8*8), Z2
 	VFNMADD231PD Z2, Z0, Z1
 	VMOVUPD      Z1, (BX)(R8*8)
 	ADDQ         $0x08, R8
-	JNE          vectors262
+	JNE          vectors265
 
-done260:
-done246:
+done263:
+done249:
 	TESTQ DI, DI
-	JEQ   done263
+	JEQ   done266
 	MOVQ  DI, CX
 
-rows264:
+rows267:
 	VMOVSD  (BX)(CX*8), X0
 	MOVLQSX (SI)(CX*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows264
+	JNE     rows267
 
-done263:
-	JMP next228
+done266:
+	JMP next231
 
 // func backward1AVX512(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
@@ -4731,7 +4763,7 @@ TEXT ·backward1AVX512(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks267:
+blocks270:
 	MOVQ       (SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 -4096(DX)
@@ -4745,7 +4777,7 @@ blocks267:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next265
+	JEQ        next268
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -4759,22 +4791,22 @@ blocks267:
 	IMULQ      BX, DI
 	LEAQ       (CX)(DI*4), CX
 	CMPQ       DX, $0x14
-	JLT        thin268
+	JLT        thin271
 	CMPQ       BX, $0x04
-	JGE        tall266
+	JGE        tall269
 
-thin268:
-strips270:
+thin271:
+strips273:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow271
+	JEQ  narrow274
 	CMPQ DX, $0x02
-	JEQ  narrow272
+	JEQ  narrow275
 	CMPQ DX, $0x03
-	JEQ  narrow273
+	JEQ  narrow276
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
@@ -4790,10 +4822,10 @@ strips270:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X3
 	TESTQ   R8, R8
-	JEQ     done274
+	JEQ     done277
 	MOVQ    $-1, BX
 
-rows275:
+rows278:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X4, X0
@@ -4802,9 +4834,9 @@ rows275:
 	VFNMADD231SD (R9)(BX*8), X4, X3
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows275
+	JGE          rows278
 
-done274:
+done277:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	VMOVSD       X3, (AX)(BX*8)
@@ -4822,10 +4854,10 @@ done274:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips270
-	JMP          done269
+	JNE          strips273
+	JMP          done272
 
-narrow273:
+narrow276:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DI
 	LEAQ    (DI)(R8*8), DX
@@ -4837,10 +4869,10 @@ narrow273:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X2
 	TESTQ   R8, R8
-	JEQ     done276
+	JEQ     done279
 	MOVQ    $-1, BX
 
-rows277:
+rows280:
 	MOVLQSX      (SI)(BX*4), R9
 	VMOVSD       (AX)(R9*8), X3
 	VFNMADD231SD (CX)(BX*8), X3, X0
@@ -4848,9 +4880,9 @@ rows277:
 	VFNMADD231SD (DI)(BX*8), X3, X2
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows277
+	JGE          rows280
 
-done276:
+done279:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	VMOVSD       X2, (AX)(BX*8)
@@ -4863,10 +4895,10 @@ done276:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips270
-	JMP          done269
+	JNE          strips273
+	JMP          done272
 
-narrow272:
+narrow275:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -4875,19 +4907,19 @@ narrow272:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X1
 	TESTQ   R8, R8
-	JEQ     done278
+	JEQ     done281
 	MOVQ    $-1, BX
 
-rows279:
+rows282:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X2, X0
 	VFNMADD231SD (DX)(BX*8), X2, X1
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows279
+	JGE          rows282
 
-done278:
+done281:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	VMOVSD       X1, (AX)(DX*8)
@@ -4896,66 +4928,66 @@ done278:
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips270
-	JMP          done269
+	JNE          strips273
+	JMP          done272
 
-narrow271:
+narrow274:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	VMOVSD  (AX)(DX*8), X0
 	TESTQ   R8, R8
-	JEQ     done280
+	JEQ     done283
 	MOVQ    $-1, DX
 
-rows281:
+rows284:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X1, X0
 	DECQ         DX
 	CMPQ         DX, R8
-	JGE          rows281
+	JGE          rows284
 
-done280:
+done283:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips270
+	JNE     strips273
 
-done269:
-next265:
+done272:
+next268:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks267
+	JNE  blocks270
 	VZEROUPPER
 	RET
 
-tall266:
+tall269:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather282:
+gather285:
 	MOVLQSX (SI)(DX*4), DI
 	VMOVSD  (AX)(DI*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather282
+	JNE     gather285
 
-strips284:
+strips287:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow285
+	JEQ  narrow288
 	CMPQ DX, $0x02
-	JEQ  narrow286
+	JEQ  narrow289
 	CMPQ DX, $0x03
-	JEQ  narrow287
+	JEQ  narrow290
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
@@ -4970,9 +5002,9 @@ strips284:
 	ANDQ   $-8, R10
 	MOVQ   $-8, R11
 	TESTQ  R10, R10
-	JEQ    done288
+	JEQ    done291
 
-vectors289:
+vectors292:
 	PREFETCHT0  -4096(BX)(R11*8)
 	VMOVUPD     (BX)(R11*8), Z4
 	PREFETCHT0  -4096(CX)(R11*8)
@@ -4989,12 +5021,12 @@ vectors289:
 	VFMADD231PD Z5, Z4, Z3
 	SUBQ        $0x08, R11
 	CMPQ        R11, R10
-	JGE         vectors289
+	JGE         vectors292
 
-done288:
+done291:
 	MOVQ          R10, R11
 	SUBQ          R8, R11
-	JEQ           done290
+	JEQ           done293
 	VPBROADCASTQ  R11, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -5009,7 +5041,7 @@ done288:
 	VMOVUPD.Z     (R9)(R10*8), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 
-done290:
+done293:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X0
@@ -5067,10 +5099,10 @@ done290:
 	VMOVSD        X4, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips284
-	JMP           done283
+	JNE           strips287
+	JMP           done286
 
-narrow287:
+narrow290:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DI
 	LEAQ   (DI)(R8*8), DX
@@ -5082,9 +5114,9 @@ narrow287:
 	ANDQ   $-8, R9
 	MOVQ   $-8, R10
 	TESTQ  R9, R9
-	JEQ    done291
+	JEQ    done294
 
-vectors292:
+vectors295:
 	PREFETCHT0  -4096(BX)(R10*8)
 	VMOVUPD     (BX)(R10*8), Z3
 	PREFETCHT0  -4096(CX)(R10*8)
@@ -5098,12 +5130,12 @@ vectors292:
 	VFMADD231PD Z4, Z3, Z2
 	SUBQ        $0x08, R10
 	CMPQ        R10, R9
-	JGE         vectors292
+	JGE         vectors295
 
-done291:
+done294:
 	MOVQ          R9, R10
 	SUBQ          R8, R10
-	JEQ           done293
+	JEQ           done296
 	VPBROADCASTQ  R10, Z3
 	VPADDQ        count<>+0(SB), Z3, Z3
 	VPCMPGTQ.BCST count<>+56(SB), Z3, K1
@@ -5116,7 +5148,7 @@ done291:
 	VMOVUPD.Z     (DI)(R9*8), K1, Z4
 	VFMADD231PD   Z4, Z3, Z2
 
-done293:
+done296:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X0
@@ -5159,10 +5191,10 @@ done293:
 	VMOVSD        X3, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips284
-	JMP           done283
+	JNE           strips287
+	JMP           done286
 
-narrow286:
+narrow289:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -5172,9 +5204,9 @@ narrow286:
 	ANDQ   $-8, DI
 	MOVQ   $-8, R9
 	TESTQ  DI, DI
-	JEQ    done294
+	JEQ    done297
 
-vectors295:
+vectors298:
 	PREFETCHT0  -4096(BX)(R9*8)
 	VMOVUPD     (BX)(R9*8), Z2
 	PREFETCHT0  -4096(CX)(R9*8)
@@ -5185,12 +5217,12 @@ vectors295:
 	VFMADD231PD Z3, Z2, Z1
 	SUBQ        $0x08, R9
 	CMPQ        R9, DI
-	JGE         vectors295
+	JGE         vectors298
 
-done294:
+done297:
 	MOVQ          DI, R9
 	SUBQ          R8, R9
-	JEQ           done296
+	JEQ           done299
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -5201,7 +5233,7 @@ done294:
 	VMOVUPD.Z     (DX)(DI*8), K1, Z3
 	VFMADD231PD   Z3, Z2, Z1
 
-done296:
+done299:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -5230,19 +5262,19 @@ done296:
 	VMOVSD        X2, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips284
-	JMP           done283
+	JNE           strips287
+	JMP           done286
 
-narrow285:
+narrow288:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Z0, Z0, Z0
 	LEAQ   7(R8), DX
 	ANDQ   $-8, DX
 	MOVQ   $-8, DI
 	TESTQ  DX, DX
-	JEQ    done297
+	JEQ    done300
 
-vectors298:
+vectors301:
 	PREFETCHT0  -4096(BX)(DI*8)
 	VMOVUPD     (BX)(DI*8), Z1
 	PREFETCHT0  -4096(CX)(DI*8)
@@ -5250,12 +5282,12 @@ vectors298:
 	VFMADD231PD Z2, Z1, Z0
 	SUBQ        $0x08, DI
 	CMPQ        DI, DX
-	JGE         vectors298
+	JGE         vectors301
 
-done297:
+done300:
 	MOVQ          DX, DI
 	SUBQ          R8, DI
-	JEQ           done299
+	JEQ           done302
 	VPBROADCASTQ  DI, Z1
 	VPADDQ        count<>+0(SB), Z1, Z1
 	VPCMPGTQ.BCST count<>+56(SB), Z1, K1
@@ -5264,7 +5296,7 @@ done297:
 	VMOVUPD.Z     (CX)(DX*8), K1, Z2
 	VFMADD231PD   Z2, Z1, Z0
 
-done299:
+done302:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -5280,10 +5312,10 @@ done299:
 	VMOVSD        X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips284
+	JNE           strips287
 
-done283:
-	JMP next265
+done286:
+	JMP next268
 
 // func forward2AVX512(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX512F, FMA3, MMX+
@@ -5294,7 +5326,7 @@ TEXT ·forward2AVX512(SB), $24-72
 	MOVQ DX, 8(SP)
 	MOVQ CX, (SP)
 
-blocks302:
+blocks305:
 	MOVQ       (SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 4096(DX)
@@ -5308,7 +5340,7 @@ blocks302:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next300
+	JEQ        next303
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -5318,20 +5350,20 @@ blocks302:
 	ADDQ       DI, R8
 	MOVQ       R8, 16(SP)
 	CMPQ       DX, $0x14
-	JLT        thin303
+	JLT        thin306
 	CMPQ       BX, $0x04
-	JGE        tall301
+	JGE        tall304
 
-thin303:
-strips305:
+thin306:
+strips308:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow306
+	JEQ  narrow309
 	CMPQ DX, $0x02
-	JEQ  narrow307
+	JEQ  narrow310
 	CMPQ DX, $0x03
-	JEQ  narrow308
+	JEQ  narrow311
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -5375,10 +5407,10 @@ strips305:
 	VMOVUPD      X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
 	TESTQ        DI, DI
-	JEQ          done309
+	JEQ          done312
 	MOVQ         DI, BX
 
-rows310:
+rows313:
 	MOVLQSX      (SI)(BX*4), R8
 	ADDQ         R8, R8
 	VMOVUPD      (AX)(R8*8), X4
@@ -5392,15 +5424,15 @@ rows310:
 	VFNMADD231PD X5, X3, X4
 	VMOVUPD      X4, (AX)(R8*8)
 	INCQ         BX
-	JNE          rows310
+	JNE          rows313
 
-done309:
+done312:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips305
-	JMP  done304
+	JNE  strips308
+	JMP  done307
 
-narrow308:
+narrow311:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -5430,10 +5462,10 @@ narrow308:
 	VMOVUPD      X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
 	TESTQ        DI, DI
-	JEQ          done311
+	JEQ          done314
 	MOVQ         DI, BX
 
-rows312:
+rows315:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -5445,13 +5477,13 @@ rows312:
 	VFNMADD231PD X4, X2, X3
 	VMOVUPD      X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows312
+	JNE          rows315
 
-done311:
+done314:
 	MOVQ R9, CX
-	JMP  done304
+	JMP  done307
 
-narrow307:
+narrow310:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -5470,10 +5502,10 @@ narrow307:
 	VMOVUPD      X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
 	TESTQ        DI, DI
-	JEQ          done313
+	JEQ          done316
 	MOVQ         DI, BX
 
-rows314:
+rows317:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -5483,13 +5515,13 @@ rows314:
 	VFNMADD231PD X3, X1, X2
 	VMOVUPD      X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows314
+	JNE          rows317
 
-done313:
+done316:
 	MOVQ DX, CX
-	JMP  done304
+	JMP  done307
 
-narrow306:
+narrow309:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -5499,10 +5531,10 @@ narrow306:
 	VMOVUPD (AX)(DX*8), X0
 	ADDQ    $0x01, DI
 	TESTQ   DI, DI
-	JEQ     done315
+	JEQ     done318
 	MOVQ    DI, DX
 
-rows316:
+rows319:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -5510,18 +5542,18 @@ rows316:
 	VFNMADD231PD X2, X0, X1
 	VMOVUPD      X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows316
+	JNE          rows319
 
-done315:
-done304:
-next300:
+done318:
+done307:
+next303:
 	ADDQ $+56, (SP)
 	DECQ 8(SP)
-	JNE  blocks302
+	JNE  blocks305
 	VZEROUPPER
 	RET
 
-tall301:
+tall304:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
@@ -5529,24 +5561,24 @@ tall301:
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather317:
+gather320:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (R8)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather317
+	JNE     gather320
 
-strips319:
+strips322:
 	MOVQ 16(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow320
+	JEQ  narrow323
 	CMPQ DX, $0x02
-	JEQ  narrow321
+	JEQ  narrow324
 	CMPQ DX, $0x03
-	JEQ  narrow322
+	JEQ  narrow325
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R10
@@ -5604,7 +5636,7 @@ strips319:
 	ANDQ          $-8, R11
 	MOVQ          R11, R12
 	SUBQ          DI, R12
-	JEQ           done324
+	JEQ           done327
 	VPBROADCASTQ  R12, Z8
 	VPADDQ        count<>+0(SB), Z8, Z8
 	VPCMPGTQ.BCST count<>+56(SB), Z8, K1
@@ -5626,12 +5658,12 @@ strips319:
 	VMOVUPD       Z8, (R8)(R12*8)
 	VMOVUPD       Z9, (BX)(R12*8)
 
-done324:
+done327:
 	MOVQ  R11, R12
 	TESTQ R11, R11
-	JEQ   done323
+	JEQ   done326
 
-vectors325:
+vectors328:
 	VMOVUPD      (R8)(R12*8), Z8
 	VMOVUPD      (BX)(R12*8), Z9
 	PREFETCHT0   4096(CX)(R12*8)
@@ -5653,15 +5685,15 @@ vectors325:
 	VMOVUPD      Z8, (R8)(R12*8)
 	VMOVUPD      Z9, (BX)(R12*8)
 	ADDQ         $0x08, R12
-	JNE          vectors325
+	JNE          vectors328
 
-done323:
+done326:
 	MOVQ R10, CX
 	CMPQ DI, 16(SP)
-	JNE  strips319
-	JMP  done318
+	JNE  strips322
+	JMP  done321
 
-narrow322:
+narrow325:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R9
 	NOTQ          R9
@@ -5703,7 +5735,7 @@ narrow322:
 	ANDQ          $-8, R10
 	MOVQ          R10, R11
 	SUBQ          DI, R11
-	JEQ           done327
+	JEQ           done330
 	VPBROADCASTQ  R11, Z6
 	VPADDQ        count<>+0(SB), Z6, Z6
 	VPCMPGTQ.BCST count<>+56(SB), Z6, K1
@@ -5722,12 +5754,12 @@ narrow322:
 	VMOVUPD       Z6, (R8)(R11*8)
 	VMOVUPD       Z7, (BX)(R11*8)
 
-done327:
+done330:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done326
+	JEQ   done329
 
-vectors328:
+vectors331:
 	VMOVUPD      (R8)(R11*8), Z6
 	VMOVUPD      (BX)(R11*8), Z7
 	PREFETCHT0   4096(CX)(R11*8)
@@ -5745,13 +5777,13 @@ vectors328:
 	VMOVUPD      Z6, (R8)(R11*8)
 	VMOVUPD      Z7, (BX)(R11*8)
 	ADDQ         $0x08, R11
-	JNE          vectors328
+	JNE          vectors331
 
-done326:
+done329:
 	MOVQ R9, CX
-	JMP  done318
+	JMP  done321
 
-narrow321:
+narrow324:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -5780,7 +5812,7 @@ narrow321:
 	ANDQ          $-8, R9
 	MOVQ          R9, R10
 	SUBQ          DI, R10
-	JEQ           done330
+	JEQ           done333
 	VPBROADCASTQ  R10, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -5796,12 +5828,12 @@ narrow321:
 	VMOVUPD       Z4, (R8)(R10*8)
 	VMOVUPD       Z5, (BX)(R10*8)
 
-done330:
+done333:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done329
+	JEQ   done332
 
-vectors331:
+vectors334:
 	VMOVUPD      (R8)(R10*8), Z4
 	VMOVUPD      (BX)(R10*8), Z5
 	PREFETCHT0   4096(CX)(R10*8)
@@ -5815,13 +5847,13 @@ vectors331:
 	VMOVUPD      Z4, (R8)(R10*8)
 	VMOVUPD      Z5, (BX)(R10*8)
 	ADDQ         $0x08, R10
-	JNE          vectors331
+	JNE          vectors334
 
-done329:
+done332:
 	MOVQ DX, CX
-	JMP  done318
+	JMP  done321
 
-narrow320:
+narrow323:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -5839,7 +5871,7 @@ narrow320:
 	ANDQ          $-8, DX
 	MOVQ          DX, R9
 	SUBQ          DI, R9
-	JEQ           done333
+	JEQ           done336
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -5852,12 +5884,12 @@ narrow320:
 	VMOVUPD       Z2, (R8)(R9*8)
 	VMOVUPD       Z3, (BX)(R9*8)
 
-done333:
+done336:
 	MOVQ  DX, R9
 	TESTQ DX, DX
-	JEQ   done332
+	JEQ   done335
 
-vectors334:
+vectors337:
 	VMOVUPD      (R8)(R9*8), Z2
 	VMOVUPD      (BX)(R9*8), Z3
 	PREFETCHT0   4096(CX)(R9*8)
@@ -5867,25 +5899,25 @@ vectors334:
 	VMOVUPD      Z2, (R8)(R9*8)
 	VMOVUPD      Z3, (BX)(R9*8)
 	ADDQ         $0x08, R9
-	JNE          vectors334
+	JNE          vectors337
 
-done332:
-done318:
+done335:
+done321:
 	TESTQ DI, DI
-	JEQ   done335
+	JEQ   done338
 	MOVQ  DI, CX
 
-rows336:
+rows339:
 	VMOVSD  (R8)(CX*8), X0
 	VMOVHPD (BX)(CX*8), X0, X0
 	MOVLQSX (SI)(CX*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows336
+	JNE     rows339
 
-done335:
-	JMP next300
+done338:
+	JMP next303
 
 // func backward2AVX512(blocks []Block, x []float64, work []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
@@ -5898,7 +5930,7 @@ TEXT ·backward2AVX512(SB), $24-72
 	LEAQ   -56(CX)(DX*1), CX
 	MOVQ   CX, (SP)
 
-blocks339:
+blocks342:
 	MOVQ       (SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 -4096(DX)
@@ -5912,7 +5944,7 @@ blocks339:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next337
+	JEQ        next340
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -5926,22 +5958,22 @@ blocks339:
 	IMULQ      BX, DI
 	LEAQ       (CX)(DI*4), CX
 	CMPQ       DX, $0x14
-	JLT        thin340
+	JLT        thin343
 	CMPQ       BX, $0x04
-	JGE        tall338
+	JGE        tall341
 
-thin340:
-strips342:
+thin343:
+strips345:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow343
+	JEQ  narrow346
 	CMPQ DX, $0x02
-	JEQ  narrow344
+	JEQ  narrow347
 	CMPQ DX, $0x03
-	JEQ  narrow345
+	JEQ  narrow348
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R10
@@ -5961,10 +5993,10 @@ strips342:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X3
 	TESTQ   R8, R8
-	JEQ     done346
+	JEQ     done349
 	MOVQ    $-1, BX
 
-rows347:
+rows350:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X4
@@ -5978,9 +6010,9 @@ rows347:
 	VFNMADD231PD X5, X4, X3
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows347
+	JGE          rows350
 
-done346:
+done349:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -6008,10 +6040,10 @@ done346:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips342
-	JMP          done341
+	JNE          strips345
+	JMP          done344
 
-narrow345:
+narrow348:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
 	LEAQ    (R9)(R8*8), DX
@@ -6026,10 +6058,10 @@ narrow345:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X2
 	TESTQ   R8, R8
-	JEQ     done348
+	JEQ     done351
 	MOVQ    $-1, BX
 
-rows349:
+rows352:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -6041,9 +6073,9 @@ rows349:
 	VFNMADD231PD X4, X3, X2
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows349
+	JGE          rows352
 
-done348:
+done351:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -6062,10 +6094,10 @@ done348:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips342
-	JMP          done341
+	JNE          strips345
+	JMP          done344
 
-narrow344:
+narrow347:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -6076,10 +6108,10 @@ narrow344:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X1
 	TESTQ   R8, R8
-	JEQ     done350
+	JEQ     done353
 	MOVQ    $-1, BX
 
-rows351:
+rows354:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -6089,9 +6121,9 @@ rows351:
 	VFNMADD231PD X3, X2, X1
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows351
+	JGE          rows354
 
-done350:
+done353:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	ADDQ         DX, DX
@@ -6103,19 +6135,19 @@ done350:
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
 	CMPQ         R8, 16(SP)
-	JNE          strips342
-	JMP          done341
+	JNE          strips345
+	JMP          done344
 
-narrow343:
+narrow346:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD (AX)(DX*8), X0
 	TESTQ   R8, R8
-	JEQ     done352
+	JEQ     done355
 	MOVQ    $-1, DX
 
-rows353:
+rows356:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -6123,26 +6155,26 @@ rows353:
 	VFNMADD231PD X2, X1, X0
 	DECQ         DX
 	CMPQ         DX, R8
-	JGE          rows353
+	JGE          rows356
 
-done352:
+done355:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
 	CMPQ    R8, 16(SP)
-	JNE     strips342
+	JNE     strips345
 
-done341:
-next337:
+done344:
+next340:
 	ADDQ $-56, (SP)
 	DECQ 8(SP)
-	JNE  blocks339
+	JNE  blocks342
 	VZEROUPPER
 	RET
 
-tall338:
+tall341:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
@@ -6150,26 +6182,26 @@ tall338:
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather354:
+gather357:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (DI)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather354
+	JNE     gather357
 
-strips356:
+strips359:
 	MOVQ 16(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow357
+	JEQ  narrow360
 	CMPQ DX, $0x02
-	JEQ  narrow358
+	JEQ  narrow361
 	CMPQ DX, $0x03
-	JEQ  narrow359
+	JEQ  narrow362
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R10
@@ -6188,9 +6220,9 @@ strips356:
 	ANDQ   $-8, R11
 	MOVQ   $-8, R12
 	TESTQ  R11, R11
-	JEQ    done360
+	JEQ    done363
 
-vectors361:
+vectors364:
 	PREFETCHT0  -4096(DI)(R12*8)
 	VMOVUPD     (DI)(R12*8), Z8
 	PREFETCHT0  -4096(BX)(R12*8)
@@ -6213,12 +6245,12 @@ vectors361:
 	VFMADD231PD Z10, Z9, Z7
 	SUBQ        $0x08, R12
 	CMPQ        R12, R11
-	JGE         vectors361
+	JGE         vectors364
 
-done360:
+done363:
 	MOVQ          R11, R12
 	SUBQ          R8, R12
-	JEQ           done362
+	JEQ           done365
 	VPBROADCASTQ  R12, Z8
 	VPADDQ        count<>+0(SB), Z8, Z8
 	VPCMPGTQ.BCST count<>+56(SB), Z8, K1
@@ -6238,7 +6270,7 @@ done360:
 	VFMADD231PD   Z10, Z8, Z6
 	VFMADD231PD   Z10, Z9, Z7
 
-done362:
+done365:
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPD        Y0, Y8, Y8
 	VEXTRACTF64X2 $0x01, Y8, X0
@@ -6330,10 +6362,10 @@ done362:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips356
-	JMP           done355
+	JNE           strips359
+	JMP           done358
 
-narrow359:
+narrow362:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
 	LEAQ   (R9)(R8*8), DX
@@ -6348,9 +6380,9 @@ narrow359:
 	ANDQ   $-8, R10
 	MOVQ   $-8, R11
 	TESTQ  R10, R10
-	JEQ    done363
+	JEQ    done366
 
-vectors364:
+vectors367:
 	PREFETCHT0  -4096(DI)(R11*8)
 	VMOVUPD     (DI)(R11*8), Z6
 	PREFETCHT0  -4096(BX)(R11*8)
@@ -6369,12 +6401,12 @@ vectors364:
 	VFMADD231PD Z8, Z7, Z5
 	SUBQ        $0x08, R11
 	CMPQ        R11, R10
-	JGE         vectors364
+	JGE         vectors367
 
-done363:
+done366:
 	MOVQ          R10, R11
 	SUBQ          R8, R11
-	JEQ           done365
+	JEQ           done368
 	VPBROADCASTQ  R11, Z6
 	VPADDQ        count<>+0(SB), Z6, Z6
 	VPCMPGTQ.BCST count<>+56(SB), Z6, K1
@@ -6391,7 +6423,7 @@ done363:
 	VFMADD231PD   Z8, Z6, Z4
 	VFMADD231PD   Z8, Z7, Z5
 
-done365:
+done368:
 	VEXTRACTF64X4 $0x01, Z0, Y6
 	VADDPD        Y0, Y6, Y6
 	VEXTRACTF64X2 $0x01, Y6, X0
@@ -6458,10 +6490,10 @@ done365:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips356
-	JMP           done355
+	JNE           strips359
+	JMP           done358
 
-narrow358:
+narrow361:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -6473,9 +6505,9 @@ narrow358:
 	ANDQ   $-8, R9
 	MOVQ   $-8, R10
 	TESTQ  R9, R9
-	JEQ    done366
+	JEQ    done369
 
-vectors367:
+vectors370:
 	PREFETCHT0  -4096(DI)(R10*8)
 	VMOVUPD     (DI)(R10*8), Z4
 	PREFETCHT0  -4096(BX)(R10*8)
@@ -6490,12 +6522,12 @@ vectors367:
 	VFMADD231PD Z6, Z5, Z3
 	SUBQ        $0x08, R10
 	CMPQ        R10, R9
-	JGE         vectors367
+	JGE         vectors370
 
-done366:
+done369:
 	MOVQ          R9, R10
 	SUBQ          R8, R10
-	JEQ           done368
+	JEQ           done371
 	VPBROADCASTQ  R10, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -6509,7 +6541,7 @@ done366:
 	VFMADD231PD   Z6, Z4, Z2
 	VFMADD231PD   Z6, Z5, Z3
 
-done368:
+done371:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X0
@@ -6553,10 +6585,10 @@ done368:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips356
-	JMP           done355
+	JNE           strips359
+	JMP           done358
 
-narrow357:
+narrow360:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -6564,9 +6596,9 @@ narrow357:
 	ANDQ   $-8, DX
 	MOVQ   $-8, R9
 	TESTQ  DX, DX
-	JEQ    done369
+	JEQ    done372
 
-vectors370:
+vectors373:
 	PREFETCHT0  -4096(DI)(R9*8)
 	VMOVUPD     (DI)(R9*8), Z2
 	PREFETCHT0  -4096(BX)(R9*8)
@@ -6577,12 +6609,12 @@ vectors370:
 	VFMADD231PD Z4, Z3, Z1
 	SUBQ        $0x08, R9
 	CMPQ        R9, DX
-	JGE         vectors370
+	JGE         vectors373
 
-done369:
+done372:
 	MOVQ          DX, R9
 	SUBQ          R8, R9
-	JEQ           done371
+	JEQ           done374
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -6593,7 +6625,7 @@ done369:
 	VFMADD231PD   Z4, Z2, Z0
 	VFMADD231PD   Z4, Z3, Z1
 
-done371:
+done374:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -6616,7 +6648,7 @@ done371:
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
 	CMPQ          R8, 16(SP)
-	JNE           strips356
+	JNE           strips359
 
-done355:
-	JMP next337
+done358:
+	JMP next340

@@ -64,3 +64,6 @@ func sweepAVX2(s *Sweep, from, to, p int)
 
 //go:noescape
 func weightedSweepAVX2(s *Sweep, from, to, p int)
+
+//go:noescape
+func prefetchTriangle(dst []float64, stride int, rows []int32, from, to int)

@@ -65,7 +65,7 @@ func (u unit) spreader(mask, total gp) func(src gp) []vec {
 		POPCNTQ(mask, count)
 		ADDQ(count, total)
 		return func(src gp) []vec {
-			v := ZMM()
+			v := u.zero() // or else some processors wait for its old value
 			VEXPANDPD_Z(Mem{Base: src}, k, v)
 			return []vec{v}
 		}
@@ -91,4 +91,30 @@ func (u unit) spreader(mask, total gp) func(src gp) []vec {
 		}
 		return halves
 	}
+}
+
+func prefetchTriangle() {
+	Implement("prefetchTriangle")
+	rows, n := load(Param("rows").Base()), load(Param("rows").Len())
+	j := clone(n)
+	done := label("done")
+	columns := here("columns")
+	DECQ(j)
+	JLT(done)
+	column := loadWord(word(rows, j))
+	CMPQ(column, address(Param("to")))
+	JGE(columns)
+	CMPQ(column, address(Param("from")))
+	JLT(done)
+	IMULQ(address(Param("stride")), column)
+	LEAQ(at(load(Param("dst").Base()), column), column)
+	i := clone(j)
+	entries := here("entries")
+	PREFETCHT0(at(column, loadWord(word(rows, i))))
+	INCQ(i)
+	CMPQ(i, n)
+	JLT(entries)
+	JMP(columns)
+	mark(done)
+	RET()
 }

@@ -20,6 +20,7 @@ func main() {
 	sweep("sweepAVX2", false)
 	sweep("weightedSweepAVX2", true)
 	assemble()
+	prefetchTriangle()
 	for _, u := range []unit{{"AVX2", 4, tables}, {"AVX512", 8, tables}} {
 		u.clearColumns()
 		u.eliminate()
