@@ -86,8 +86,7 @@ func (m *convexMethod) centralStart() error {
 	s := m.s
 	it, b, d := s.trial, &s.bounds, s.step
 	vec.Fill(s.kkt.Sigma, 1)
-	clear(s.kkt.Dual)
-	if _, err := s.kkt.FactorShifted(s.watch.ctx, 0, 1e-10); err != nil {
+	if err := s.factorProjection(); err != nil {
 		return err
 	}
 	clear(s.rhs[:s.primal])
@@ -99,20 +98,32 @@ func (m *convexMethod) centralStart() error {
 	vec.AddScaled(it.w, it.w, 1, d.w)
 	b.measureGaps(it)
 
-	vec.Scale(s.rhs[:s.primal], -1, s.grad)
-	clear(s.rhs[s.primal:])
-	if err := s.kkt.Estimate(d.u, s.rhs); err != nil {
+	if err := s.projectGradient(s.grad); err != nil {
 		return err
 	}
 	copy(it.y, d.y)
 	// Now ∇f + Aᵀy ≈ −d.w, which the bounds' multipliers should take up.
-	var gapShift, zShift float64
 	for k, j := range b.index {
 		it.z[k] = -b.sign[k] * d.w[j]
 		if b.drift[k] == 0 {
 			it.z[k] = max(0, it.z[k])
 		}
-		gapShift, zShift = max(gapShift, -1.5*it.gap[k]), max(zShift, -1.5*it.z[k])
+	}
+	b.shiftInside(it, math.Pow(boostFactor, float64(m.boosts)))
+	if err := s.evaluate(it); err != nil {
+		return err
+	}
+	s.mu = it.meanProduct()
+	return s.accept()
+}
+
+// shiftInside adds one amount to every gap and another to every z, which makes
+// them positive and their products alike. boost multiplies both amounts.
+func (b *bounds) shiftInside(it *iterate, boost float64) {
+	const leastShift = 0.1
+	var gapShift, zShift float64
+	for k, gap := range it.gap {
+		gapShift, zShift = max(gapShift, -1.5*gap), max(zShift, -1.5*it.z[k])
 	}
 	var products, gaps, zs float64
 	for k := range b.index {
@@ -124,9 +135,7 @@ func (m *convexMethod) centralStart() error {
 	if products > 0 {
 		gapShift, zShift = gapShift+products/(2*zs), zShift+products/(2*gaps)
 	}
-	gapShift, zShift = max(gapShift, 0.1), max(zShift, 0.1)
-	boost := math.Pow(boostFactor, float64(m.boosts))
-	gapShift, zShift = boost*gapShift, boost*zShift
+	gapShift, zShift = boost*max(gapShift, leastShift), boost*max(zShift, leastShift)
 	for k := range b.index {
 		it.z[k] += zShift
 		if least := min(gapShift, b.width(k)/2); b.drift[k] != 0 {
@@ -135,11 +144,6 @@ func (m *convexMethod) centralStart() error {
 			b.setGap(it, k, least)
 		}
 	}
-	if err := s.evaluate(it); err != nil {
-		return err
-	}
-	s.mu = it.meanProduct()
-	return s.accept()
 }
 
 func (m *convexMethod) step() error {

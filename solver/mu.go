@@ -22,11 +22,9 @@ const (
 	muCeiling  = 10   // times Options.MuInit
 	leastSigma = 1e-3 // times the mean product
 	// Where the Hessian needs a shift the predictor says little, and μ keeps
-	// this share of its last value and of the mean product.
+	// this share of its last value and of the mean product. The barrier terms
+	// together also stay as large as the last fall in the objective.
 	shiftedSigma = 0.5
-	// There the barrier terms together also stay as large as this share of the
-	// last fall in the objective, which keeps the iterates clear of the bounds.
-	fallShare = 1.0
 )
 
 // barrierRule is the state of the barrier parameter.
@@ -47,7 +45,8 @@ type barrierRule struct {
 
 func (m *filterMethod) startBarrier(warm bool) {
 	s := m.s
-	m.barrierRule = barrierRule{adaptive: s.plan.mu == AdaptiveMu && len(s.bounds.index) > 0, placeholders: !warm, lastObjective: s.cur.objective}
+	m.barrierRule = barrierRule{placeholders: !warm, lastObjective: s.cur.objective}
+	m.adaptive = s.plan.mu == AdaptiveMu && len(s.bounds.index) > 0
 	m.free, m.ceiling = m.adaptive, muCeiling*s.options.MuInit
 	if len(s.bounds.index) == 0 {
 		s.mu = s.leastMu()
@@ -108,7 +107,8 @@ func (m *filterMethod) setFreeBarrier(p probe) {
 		mu, m.placeholders = max(mu, s.mu), false
 	}
 	if s.kkt.DeltaW > 0 {
-		mu = max(mu, shiftedSigma*max(p.mean, s.mu), fallShare*(m.lastObjective-s.cur.objective)/float64(len(s.bounds.index)))
+		fall := (m.lastObjective - s.cur.objective) / float64(len(s.bounds.index))
+		mu = max(mu, shiftedSigma*max(p.mean, s.mu), fall)
 	}
 	m.lastObjective = s.cur.objective
 	m.setBarrier(max(s.leastMu(), min(m.ceiling, mu)))

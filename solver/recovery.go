@@ -86,7 +86,8 @@ func (p *progress) resetProgress() {
 }
 
 // stallPatience is how many iterations may pass without halving the error, or
-// a clear gain at a feasible point, while there is another strategy to try.
+// a clear gain at a feasible point. With no other strategy left to try, any
+// change of the objective counts as progress.
 const stallPatience = 200
 
 // polishPatience is how many iterations may pass without bettering an acceptable point.
@@ -101,10 +102,12 @@ func (s *Solver) checkProgress() error {
 	if e := s.meanError(0); e < a.error/2 {
 		a.error, a.improved = e, s.iter
 	}
-	if f := s.cur.objective; s.quality.infeasibility <= 1e-4 && f < a.objective-1e-3*math.Abs(f) {
+	const nearlyFeasible, gain = 1e-4, 1e-3
+	f := s.cur.objective
+	if s.quality.infeasibility <= nearlyFeasible && f < a.objective-gain*math.Abs(f) {
 		a.objective, a.improved = f, s.iter
 	}
-	if f := s.cur.objective; math.Abs(f-a.level) > blur(f) {
+	if math.Abs(f-a.level) > blur(f) {
 		a.level, a.moved = f, s.iter
 	}
 	switch {

@@ -39,7 +39,7 @@ func (m *filterMethod) enterRestoration(reduction float64) {
 	s, it := m.s, m.s.cur
 	m.forbid(origin{theta: s.violation(it), phi: it.phi(s.mu)})
 	size := vec.NormInf(it.h)
-	mu := max(min(s.mu, 1e3*size), size)
+	mu := max(size, min(s.mu, 1e3*size)) // ψ is of the order of size
 	entries := m.restoration.entries + 1
 	m.restoration = restoration{
 		active: true, entries: entries, rho: size / restoredMultiplier, mu: mu, damping: math.Sqrt(mu), outerMu: s.mu,
@@ -71,29 +71,36 @@ func (m *filterMethod) restore() error {
 	if max(-slope, barrier) <= stationaryShare*squares && (r.damping <= leastDamping || s.tiny(s.step)) {
 		return m.leaveStationaryPoint()
 	}
-	alpha, err := m.restorationSearch(slope)
+	share, err := m.restorationSearch(slope)
 	if gaveUp(err) && max(-slope, barrier) <= math.Sqrt(stationaryShare)*squares {
 		return m.leaveStationaryPoint()
 	}
 	if err != nil {
 		return err
 	}
-	if s.record.trials == 1 || -slope <= stationaryShare*squares {
-		r.damping = max(leastDamping, r.damping/10)
-	} else if s.record.trials > 2 {
-		r.damping *= min(100, 0.25/alpha)
-	}
-	// Lower μ once the barrier, and not the distance, is what holds ψ up.
-	settled := -slope <= max(0.1*barrier, r.mu) || -slope <= 1e-3*squares && s.kkt.DeltaW <= r.damping || -slope <= 1e-6*squares
-	if settled && barrier > stationaryShare*squares/10 {
-		r.mu *= 0.1
-	}
+	r.adapt(-slope, squares, barrier, share, s.kkt.DeltaW)
 	if theta := s.violation(s.cur); s.quality.feasible(s.options.Optimal) ||
 		theta <= r.enough && m.filter.allows(theta, s.cur.phi(r.outerMu)) {
 		return m.leaveRestoration()
 	}
 	s.mu = r.mu
 	return nil
+}
+
+// adapt updates the damping and μ after a step that promised the given fall in
+// ψ, whose parts were squares and barrier, and of which share was taken.
+func (r *restoration) adapt(fall, squares, barrier, share, shift float64) {
+	if share == 1 || fall <= stationaryShare*squares {
+		r.damping = max(leastDamping, r.damping/10)
+	} else if share < 0.5 {
+		r.damping *= min(100, 0.25/share)
+	}
+	// μ falls once its subproblem is solved. A small promise shows that, unless
+	// it is a shift of the Hessian that keeps the step short.
+	solved := fall <= max(0.1*barrier, r.mu, 1e-6*squares) || fall <= 1e-3*squares && shift <= r.damping
+	if solved && barrier > stationaryShare*squares/10 {
+		r.mu /= 10
+	}
 }
 
 // restorationDirection leaves the Newton step for ψ in s.step, and returns the
@@ -127,7 +134,8 @@ func (s *Solver) violationSlope(d *direction) float64 {
 	return vec.Dot(change, s.cur.h)
 }
 
-// restorationSearch backtracks along s.step until ψ falls enough.
+// restorationSearch backtracks along s.step until ψ falls enough, and
+// returns the share of the longest step that it took.
 func (m *filterMethod) restorationSearch(slope float64) (float64, error) {
 	const gain = 1e-4
 	s, r, d := m.s, &m.restoration, m.s.step

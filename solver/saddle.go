@@ -27,10 +27,7 @@ func (s *Solver) leaveSaddle(status Status) (escaped bool, err error) {
 		return false, nil
 	}
 	if s.escapes >= escapeLimit || s.iter >= s.options.MaxIterations || anyPoint && !s.options.Recover {
-		if anyPoint {
-			return false, s.warnOfSaddle()
-		}
-		return false, nil
+		return false, s.warnOfSaddle()
 	}
 	saddle := s.cur.f
 	escaped, err = s.followCurvature(1, 0, func(it *iterate) float64 {

@@ -7,12 +7,8 @@ import (
 	"github.com/innerpath/innerpath/internal/vec"
 )
 
-const (
-	// startRepairs is how many points are tried around an undefined start.
-	startRepairs = 24
-	// largestFirstMultiplier is λmax of [WB06] section 3.6.
-	largestFirstMultiplier = 1e3
-)
+// startRepairs is how many points are tried around an undefined start.
+const startRepairs = 24
 
 // begin starts the solve with the method that the options ask for.
 func (s *Solver) begin() error {
@@ -135,41 +131,3 @@ func displace(x []float64, k int) {
 
 // uniform returns a number in [0, 1).
 func uniform(random *rand.PCG) float64 { return float64(random.Uint64()>>11) * 0x1p-53 }
-
-// estimateMultipliers sets y to minimize the gradient of the Lagrangian,
-// [WB06] eq. (36), or to zero if that is larger than limit.
-func (s *Solver) estimateMultipliers(limit float64) error {
-	if s.m == 0 {
-		return nil
-	}
-	if vec.NormInf(s.cur.y) > 0 {
-		clear(s.cur.y)
-		s.measure()
-	}
-	if vec.NormInf(s.stationarity) == 0 {
-		return nil
-	}
-	if err := s.factorProjection(); err != nil {
-		return err
-	}
-	vec.Scale(s.rhs[:s.primal], -1, s.stationarity)
-	clear(s.rhs[s.primal:])
-	if err := s.kkt.Estimate(s.step.u, s.rhs); err != nil {
-		return err
-	}
-	if vec.NormInf(s.step.y) <= limit {
-		copy(s.cur.y, s.step.y)
-		s.measure()
-	}
-	return nil
-}
-
-// factorProjection factors [I Aᵀ; A 0], shifted a little in case A lacks rank.
-func (s *Solver) factorProjection() error {
-	const shift = 1e-10
-	s.clearHessian()
-	vec.Fill(s.kkt.Sigma, 1)
-	clear(s.kkt.Dual)
-	_, err := s.kkt.FactorShifted(s.watch.ctx, 0, shift)
-	return err
-}

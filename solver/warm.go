@@ -50,31 +50,6 @@ func (p *Point) boundMultipliers(sign float64) []float64 {
 	return p.ZUpper
 }
 
-// estimateActiveMultipliers finds y by least squares in which a variable counts
-// for less the nearer it is to a bound, whose multiplier can make up for it.
-func (s *Solver) estimateActiveMultipliers() error {
-	const shift = 1e-10
-	s.clearHessian()
-	vec.Fill(s.kkt.Sigma, 1)
-	clear(s.kkt.Dual)
-	for k, j := range s.bounds.index {
-		s.kkt.Sigma[j] += 1 / s.cur.gap[k]
-	}
-	if _, err := s.kkt.FactorShifted(s.watch.ctx, 0, shift); err != nil {
-		return err
-	}
-	vec.Scale(s.rhs[:s.primal], -1, s.stationarity)
-	clear(s.rhs[s.primal:])
-	if err := s.kkt.Estimate(s.step.u, s.rhs); err != nil {
-		return err
-	}
-	if vec.FirstNotFinite(s.step.y) < 0 {
-		copy(s.cur.y, s.step.y)
-		s.measure()
-	}
-	return nil
-}
-
 // warmMu, times the square of the residual of a warm start, is its first μ.
 const warmMu = 1e-2
 
