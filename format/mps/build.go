@@ -11,8 +11,8 @@ import (
 	"github.com/innerpath/innerpath/sparse"
 )
 
-// model turns the statements of a whole file into a Model.
-func (p *parser) model() (*Model, error) {
+// problem turns the statements of a whole file into a Problem.
+func (p *parser) problem() (*Problem, error) {
 	n := len(p.columns.names)
 	switch {
 	case n == 0:
@@ -20,7 +20,7 @@ func (p *parser) model() (*Model, error) {
 	case p.objectiveName != "" && p.objective < 0:
 		return nil, fmt.Errorf("OBJNAME %s is not an N row", textio.Quote(p.objectiveName))
 	}
-	m := &Model{cost: make([]float64, n)}
+	m := &Problem{cost: make([]float64, n)}
 	s := &m.structure
 	s.Start, s.Maximize, s.VariableNames = make([]float64, n), p.maximize, p.columns.names
 	p.setColumnBounds(m)
@@ -41,7 +41,7 @@ func given(number, fallback float64) float64 {
 	return number
 }
 
-func (p *parser) setColumnBounds(m *Model) {
+func (p *parser) setColumnBounds(m *Problem) {
 	s := &m.structure
 	s.Lower, s.Upper = make([]float64, len(s.Start)), make([]float64, len(s.Start))
 	integers := 0
@@ -66,7 +66,7 @@ func (p *parser) setColumnBounds(m *Model) {
 }
 
 // setRows returns each row's position among the constraints, or -1 for an N row.
-func (p *parser) setRows(m *Model) []int32 {
+func (p *parser) setRows(m *Problem) []int32 {
 	s := &m.structure
 	position := make([]int32, len(p.rows.items))
 	for i, r := range p.rows.items {
@@ -96,7 +96,7 @@ func (r row) bounds() (lower, upper float64) {
 
 const duplicateWarning = "the entry for %s and %s is given twice: of it and any like it, the first is kept"
 
-func (p *parser) setLinear(m *Model, position []int32) error {
+func (p *parser) setLinear(m *Problem, position []int32) error {
 	assembler, err := sparse.NewAssembler(len(position), len(m.cost), p.linear.Pattern)
 	if err != nil {
 		return err
@@ -120,7 +120,7 @@ func (p *parser) setLinear(m *Model, position []int32) error {
 	return nil
 }
 
-func (p *parser) setQuadratic(m *Model, position []int32) {
+func (p *parser) setQuadratic(m *Problem, position []int32) {
 	for _, f := range p.forms {
 		if f.row < 0 {
 			m.objectiveTerms = p.appendProducts(m.objectiveTerms, f, -1)

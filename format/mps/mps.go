@@ -6,7 +6,7 @@
 // QSECTION may also name a row, and adds ½xᵀQx to it; QCMATRIX lists both
 // triangles and adds xᵀQx.
 //
-// Where readers disagree, this one says what it did in [Model.Warnings]: the
+// Where readers disagree, this one says what it did in [Problem.Warnings]: the
 // first of duplicate entries is kept, a negative upper bound without a lower
 // bound makes the lower bound −∞, and an integer column without bounds lies in
 // [0, 1]. Integer columns are relaxed. Semi-continuous columns, special ordered
@@ -24,18 +24,18 @@ import (
 
 // ReadFile reads the model in the named file. An error names the file, the
 // line and the cause.
-func ReadFile(path string) (*Model, error) {
+func ReadFile(path string) (*Problem, error) {
 	return textio.ParseFile(path, parse)
 }
 
 // Read reads a model from all of r. An error names the line and the cause.
-func Read(r io.Reader) (*Model, error) {
+func Read(r io.Reader) (*Problem, error) {
 	return textio.Parse("", r, parse)
 }
 
 // parse reads data in free form, and failing that in fixed form, which only
 // names with spaces call for. Of two errors, the later is in the file's form.
-func parse(data []byte) (*Model, error) {
+func parse(data []byte) (*Problem, error) {
 	free, freeErr := newParser(false).parse(data)
 	if freeErr == nil {
 		return free, nil

@@ -23,7 +23,7 @@ var inf = math.Inf(1)
 // start is a model up to the end of COLUMNS, on lines 1 to 8.
 const start = "NAME t\nROWS\n N cost\n L cap\nCOLUMNS\n x cost 1 cap 2\n y cost 3\n y cap 4\n"
 
-func read(t *testing.T, text string) *Model {
+func read(t *testing.T, text string) *Problem {
 	t.Helper()
 	m, err := Read(strings.NewReader(text))
 	if err != nil {
@@ -33,7 +33,7 @@ func read(t *testing.T, text string) *Model {
 }
 
 // evaluate returns the objective and the rows at x.
-func evaluate(m *Model, x ...float64) []float64 {
+func evaluate(m *Problem, x ...float64) []float64 {
 	values := make([]float64, 1+len(m.structure.RowLower))
 	values[0], _ = m.Objective(x)
 	_ = m.Constraints(x, values[1:])

@@ -13,7 +13,7 @@ import (
 type section func(p *parser, words [][]byte) error
 
 // parse reads data line by line.
-func (p *parser) parse(data []byte) (*Model, error) {
+func (p *parser) parse(data []byte) (*Problem, error) {
 	var words [][]byte
 	for len(data) > 0 {
 		var line []byte
@@ -36,7 +36,7 @@ func (p *parser) parse(data []byte) (*Model, error) {
 	case !p.ended:
 		return nil, textio.Errorf(p.line, "the file ends without ENDATA: it may be cut short")
 	}
-	return p.model()
+	return p.problem()
 }
 
 func (p *parser) dataLine(line []byte, words [][]byte) (err error) {

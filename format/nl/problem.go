@@ -88,9 +88,6 @@ func (p *Problem) suffix(of, name string, size int) []float64 {
 	return nil
 }
 
-// Relaxed returns how many integer variables are treated as continuous.
-func (p *Problem) Relaxed() int { return p.header.integers }
-
 // Warnings lists what the files hold and the Problem leaves out: integrality,
 // further objectives, special ordered sets, and names that do not fit.
 func (p *Problem) Warnings() []string { return slices.Clone(p.warnings) }

@@ -72,7 +72,7 @@ func checkSample(t *testing.T, p *nl.Problem) {
 	s, warm := p.Structure(), p.WarmStart()
 	got := [][]float64{s.Start, s.Lower, s.Upper, s.RowLower, s.RowUpper, s.RowScale, {s.ObjectiveScale}, warm.Lambda, warm.ZLower, warm.ZUpper}
 	want := [][]float64{{0.5, 0.1, 0}, {0, -1, -inf}, {inf, 2, inf}, {-inf, 0.25}, {4, 0.25}, {0, 5}, {0.5}, {0, 0.125}, {2, 0, 0}, {0, 3, 0}}
-	if !reflect.DeepEqual(got, want) || !s.Maximize || p.Relaxed() != 1 || len(p.Warnings()) != 1 {
+	if !reflect.DeepEqual(got, want) || !s.Maximize || len(p.Warnings()) != 1 || !strings.Contains(p.Warnings()[0], "integer") {
 		t.Errorf("got %v, maximize %v, warnings %q", got, s.Maximize, p.Warnings())
 	}
 }

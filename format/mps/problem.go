@@ -2,9 +2,9 @@ package mps
 
 import "github.com/innerpath/innerpath/solver"
 
-// Model is the program in a file, as a [solver.HessianProblem] with the file's
+// Problem is the program in a file, as a [solver.HessianProblem] with the file's
 // names and a start at zero. Any number of solvers may use it at once.
-type Model struct {
+type Problem struct {
 	structure      solver.Structure
 	constant       float64
 	cost           []float64
@@ -14,7 +14,7 @@ type Model struct {
 	warnings       []string
 }
 
-var _ solver.HessianProblem = (*Model)(nil)
+var _ solver.HessianProblem = (*Problem)(nil)
 
 // product is the term coefficient·xᵢ·xⱼ of a row or of the objective.
 type product struct {
@@ -31,14 +31,14 @@ func (t product) curvature() float64 {
 }
 
 // Warnings says where the model may not be what the file's author meant.
-func (m *Model) Warnings() []string { return m.warnings }
+func (m *Problem) Warnings() []string { return m.warnings }
 
 // Structure returns the bounds, names and patterns. A caller may change the
 // bounds and the start between solves.
-func (m *Model) Structure() *solver.Structure { return &m.structure }
+func (m *Problem) Structure() *solver.Structure { return &m.structure }
 
 // Objective returns f(x).
-func (m *Model) Objective(x []float64) (float64, error) {
+func (m *Problem) Objective(x []float64) (float64, error) {
 	f := 0.0
 	for j, c := range m.cost {
 		f += c * x[j]
@@ -50,7 +50,7 @@ func (m *Model) Objective(x []float64) (float64, error) {
 }
 
 // Gradient stores ∇f(x) in grad.
-func (m *Model) Gradient(x, grad []float64) error {
+func (m *Problem) Gradient(x, grad []float64) error {
 	copy(grad, m.cost)
 	for _, t := range m.objectiveTerms {
 		grad[t.i] += t.coefficient * x[t.j]
@@ -60,7 +60,7 @@ func (m *Model) Gradient(x, grad []float64) error {
 }
 
 // Constraints stores the value of each row in c.
-func (m *Model) Constraints(x, c []float64) error {
+func (m *Problem) Constraints(x, c []float64) error {
 	clear(c)
 	rows, cols := m.structure.Jacobian.Row, m.structure.Jacobian.Col
 	for p, a := range m.linear {
@@ -73,7 +73,7 @@ func (m *Model) Constraints(x, c []float64) error {
 }
 
 // Jacobian stores the rows' first derivatives in values.
-func (m *Model) Jacobian(x, values []float64) error {
+func (m *Problem) Jacobian(x, values []float64) error {
 	values = values[copy(values, m.linear):]
 	for k, t := range m.rowTerms {
 		values[2*k], values[2*k+1] = t.coefficient*x[t.j], t.coefficient*x[t.i]
@@ -82,7 +82,7 @@ func (m *Model) Jacobian(x, values []float64) error {
 }
 
 // Hessian stores the Lagrangian's second derivatives in values.
-func (m *Model) Hessian(_ []float64, objWeight float64, lambda, values []float64) error {
+func (m *Problem) Hessian(_ []float64, objWeight float64, lambda, values []float64) error {
 	for k, t := range m.objectiveTerms {
 		values[k] = objWeight * t.curvature()
 	}
