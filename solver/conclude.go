@@ -26,8 +26,6 @@ func (s *Solver) conclude(status Status, err error) (*Result, error) {
 	s.interior = false
 	final := &s.best
 	switch {
-	case status == Optimal || status == Unbounded:
-		s.capture(final)
 	case s.best.rank == unseen:
 		s.captureStart(final)
 	case status == Infeasible:

@@ -43,26 +43,38 @@ func (r *record) took(d *direction, primal, dual, shift float64) {
 	r.norm, r.primal, r.dual, r.shift = vec.NormInf(d.w), primal, dual, shift
 }
 
-// run iterates until there is a status.
+// run solves the problem, and leaves the point to return in s.best or s.conflict.
 func (s *Solver) run() (Status, error) {
 	if s.vars.crossed() >= 0 || s.rows.crossed() >= 0 {
 		return Infeasible, nil
 	}
-	if err := s.begin(); err != nil {
+	status, err := s.iterate(s.begin())
+	if status == Optimal {
+		return s.lookAgain()
+	}
+	return status, err
+}
+
+// iterate goes on from a launch that ended with err, until there is a status.
+func (s *Solver) iterate(err error) (Status, error) {
+	if err != nil {
 		return s.outcome(err)
 	}
 	s.watch.endSetup()
 	for ; ; s.iter++ {
 		s.remember()
+		s.notePassed()
 		if !s.report() {
 			return Stopped, nil
 		}
 		s.record = record{}
 		status, done := s.checkStop()
-		var err error
 		if done {
 			var escaped bool
 			if escaped, err = s.leaveSaddle(status); !escaped && err == nil {
+				if status == Optimal || status == Unbounded {
+					s.capture(&s.best)
+				}
 				return status, nil
 			}
 		} else if err = s.checkProgress(); err == nil {
@@ -98,7 +110,7 @@ func (s *Solver) checkStop() (status Status, done bool) {
 		return Acceptable, true
 	case s.diverged() && q.feasible(o.Acceptable) && s.sense*s.cur.f < s.firstObjective:
 		return Unbounded, true
-	case s.iter >= o.MaxIterations:
+	case s.iter >= s.iterationLimit:
 		return IterationLimit, true
 	}
 	return Failed, false

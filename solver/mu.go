@@ -22,8 +22,8 @@ const (
 	muCeiling  = 10   // times Options.MuInit
 	leastSigma = 1e-3 // times the mean product
 	// Where the Hessian needs a shift the predictor says little, and μ keeps
-	// this share of its last value and of the mean product. The barrier terms
-	// together also stay as large as the last fall in the objective.
+	// this share of its last value and of the mean product. Nor does it fall
+	// while the objective falls by more than the barrier terms together.
 	shiftedSigma = 0.5
 )
 
@@ -108,7 +108,7 @@ func (m *filterMethod) setFreeBarrier(p probe) {
 	}
 	if s.kkt.DeltaW > 0 {
 		fall := (m.lastObjective - s.cur.objective) / float64(len(s.bounds.index))
-		mu = max(mu, shiftedSigma*max(p.mean, s.mu), fall)
+		mu = max(mu, shiftedSigma*max(p.mean, s.mu), min(s.mu, fall))
 	}
 	m.lastObjective = s.cur.objective
 	m.setBarrier(max(s.leastMu(), min(m.ceiling, mu)))

@@ -15,6 +15,7 @@ type strategy struct {
 	scaling      Scaling
 	restoreFirst bool
 	cold         bool // take only x from the given point
+	nearSolution bool // start with a small μ
 }
 
 // fallback is a strategy for when those before it have given up.
@@ -50,11 +51,13 @@ func fallbacks() [fallbackCount]fallback {
 type progress struct {
 	best     snapshot
 	conflict snapshot // the stationary point of the violation with the least of it
+	passed   passedPoint
 
-	plan      strategy
-	attempt   attempt
-	fallbacks int // how many have been tried
-	escapes   int // saddles left
+	plan           strategy
+	attempt        attempt
+	iterationLimit int
+	fallbacks      int // how many have been tried
+	escapes        int // saddles left
 
 	sawFeasible     bool
 	acceptableRun   int
@@ -80,8 +83,8 @@ func (s *Solver) beginAttempt() {
 	s.attempt = attempt{began: s.iter, improved: s.iter, error: math.Inf(1), objective: math.Inf(1)}
 }
 
-func (p *progress) resetProgress() {
-	*p = progress{best: p.best, conflict: p.conflict}
+func (p *progress) resetProgress(iterationLimit int) {
+	*p = progress{best: p.best, conflict: p.conflict, passed: passedPoint{x: p.passed.x[:0]}, iterationLimit: iterationLimit}
 	p.best.rank, p.conflict.rank = unseen, unseen
 }
 

@@ -26,7 +26,7 @@ func (s *Solver) leaveSaddle(status Status) (escaped bool, err error) {
 	if !status.Solved() || !suspect || s.plan.convex || !s.curvature.exact() {
 		return false, nil
 	}
-	if s.escapes >= escapeLimit || s.iter >= s.options.MaxIterations || anyPoint && !s.options.Recover {
+	if s.escapes >= escapeLimit || s.iter >= s.iterationLimit || anyPoint && !s.options.Recover {
 		return false, s.warnOfSaddle()
 	}
 	saddle := s.cur.f

@@ -62,6 +62,7 @@ func (s *Solver) Sensitivity(shift func(h float64)) (Point, error) {
 // solution is what Sensitivity knows about the last solve.
 type solution struct {
 	found    bool // s.cur is one
+	left     bool // s.cur went on from the optimum that was returned
 	factored bool // the KKT system holds its true matrix
 }
 

@@ -116,11 +116,11 @@ func (s *Solver) solve(ctx context.Context, warm *Point) (*Result, error) {
 		return nil, err
 	}
 	s.warm, s.iter, s.record = warm, 0, record{}
-	s.resetProgress()
+	s.resetProgress(s.options.MaxIterations)
 	s.log.begin(s)
 	result, err := s.conclude(s.run())
 	s.warm = nil
-	s.solution.found = result.Status == Optimal || result.Status == Acceptable && s.quality.meets(s.options.Acceptable)
+	s.solution.found = result.Status == Optimal && !s.solution.left || result.Status == Acceptable && s.quality.meets(s.options.Acceptable)
 	s.log.end(s, result)
 	return result, err
 }

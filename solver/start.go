@@ -63,7 +63,9 @@ func (s *Solver) launch(plan strategy, from *Point) error {
 	s.derive(it)
 	clear(it.y)
 	vec.Fill(it.z, s.options.BoundMultiplierInit)
-	s.mu = s.options.MuInit
+	if s.mu = s.options.MuInit; plan.nearSolution {
+		s.mu *= secondMuShare
+	}
 	if warm {
 		if err := s.warmStart(from); err != nil {
 			return err
