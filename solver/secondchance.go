@@ -23,6 +23,10 @@ func (m *filterMethod) secondChance(g goal, from origin, alpha, alphaZ float64) 
 	return m.correct(g, from, alpha)
 }
 
+// leastCorrected is the share of the step length that a correction must keep.
+// A wild one that the bounds cut to nothing would pass any test, and gain nothing.
+const leastCorrected = 0.1
+
 // correct tries second-order corrections, [WB06] steps.
 func (m *filterMethod) correct(g goal, from origin, longest float64) error {
 	s, d := m.s, m.s.spare
@@ -39,6 +43,9 @@ func (m *filterMethod) correct(g goal, from origin, longest float64) error {
 		s.complete(d, g)
 		var alphaZ float64
 		alpha, alphaZ = s.stepLengths(d, m.tau)
+		if alpha < leastCorrected*longest {
+			break
+		}
 		if err := m.try(d, alpha); err != nil {
 			return err
 		}
