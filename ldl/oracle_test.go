@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/innerpath/innerpath/internal/simd"
@@ -189,7 +190,7 @@ func checkSolve(t *testing.T, rng *rand.Rand, f *Factorization, a *sparse.Matrix
 		t.Fatal(err)
 	}
 	a.SymMulVec(ax, x)
-	tolerance *= maxAbs(a.Values)*maxAbs(x) + maxAbs(b)
+	tolerance *= floats.Norm(a.Values, math.Inf(1))*floats.Norm(x, math.Inf(1)) + floats.Norm(b, math.Inf(1))
 	for i := range b {
 		if !(math.Abs(ax[i]-b[i]) <= tolerance) {
 			t.Fatalf("(A·x)[%d] = %g, want %g", i, ax[i], b[i])

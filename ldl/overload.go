@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/internal/vec"
 )
 
 // A front with m rows can offer partners to at most m delayed columns. When many
@@ -54,7 +55,7 @@ func (d *delay) appendGrowths(growths []float64) []float64 {
 	values := d.values
 	for j := range d.count {
 		length := len(d.rows) - j
-		growth := maxAbs(values[1:length]) / math.Abs(values[0])
+		growth := vec.NormInf(values[1:length]) / math.Abs(values[0])
 		if math.IsNaN(growth) {
 			growth = math.Inf(1)
 		}

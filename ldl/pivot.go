@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/internal/vec"
 )
 
 // choice is a pivot that the search found: one column, or two.
@@ -32,7 +33,7 @@ func scan(f *simd.Front, q, from, end, skip int) column {
 			c.largest, c.partner = x, i
 		}
 	}
-	c.largest = max(c.largest, maxAbs(f.A[q*f.Stride+end:q*f.Stride+f.Size]))
+	c.largest = max(c.largest, vec.NormInf(f.A[q*f.Stride+end:q*f.Stride+f.Size]))
 	return c
 }
 

@@ -1,6 +1,10 @@
 package ldl
 
-import "math"
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/internal/vec"
+)
 
 // refinement is the workspace of SolveRefined.
 type refinement struct {
@@ -30,11 +34,11 @@ func (f *Factorization) SolveRefined(x, values []float64) (residual float64, err
 	b, r, trial := f.refine.b.sized(n), f.refine.r.sized(n), f.refine.trial.sized(n)
 	copy(b, x)
 	f.solveOne(x)
-	normA, normB := f.pattern.norm(values, r), maxAbs(b)
+	normA, normB := f.pattern.norm(values, r), vec.NormInf(b)
 	backwardError := func(x []float64) float64 {
 		f.pattern.residual(r, b, values, x)
-		if normR := maxAbs(r); normR != 0 {
-			return normR / (normA*maxAbs(x) + normB)
+		if normR := vec.NormInf(r); normR != 0 {
+			return normR / (normA*vec.NormInf(x) + normB)
 		}
 		return 0
 	}
@@ -80,15 +84,5 @@ func (a *pattern) norm(values, sums []float64) float64 {
 			}
 		}
 	}
-	return maxAbs(sums)
-}
-
-// maxAbs returns ‖x‖∞, or NaN if x holds one. Magnitudes order as their bit
-// patterns do, with NaN above all.
-func maxAbs(x []float64) float64 {
-	var bits uint64
-	for _, v := range x {
-		bits = max(bits, math.Float64bits(v)<<1)
-	}
-	return math.Float64frombits(bits >> 1)
+	return vec.NormInf(sums)
 }

@@ -2,9 +2,9 @@ package ldl
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/internal/vec"
 )
 
 // Solve overwrites x, which holds b, with the solution of A·x = b, in one pass
@@ -42,10 +42,8 @@ func (f *Factorization) checkVector(b []float64) error {
 	if len(b) != f.pattern.n {
 		return fmt.Errorf("ldl: got a vector of length %d for a matrix of order %d", len(b), f.pattern.n)
 	}
-	for i, v := range b {
-		if math.IsNaN(v - v) {
-			return fmt.Errorf("ldl: entry %d of the right-hand side is %v", i, v)
-		}
+	if i := vec.FirstNotFinite(b); i >= 0 {
+		return fmt.Errorf("ldl: entry %d of the right-hand side is %v", i, b[i])
 	}
 	return nil
 }

@@ -63,10 +63,7 @@ func (s *Solver) estimate(d *direction, g goal) error {
 // loadRHS writes the right side with z eliminated, [WB06] eq. (13).
 func (s *Solver) loadRHS(g goal) {
 	rhs, b := s.rhs[:s.primal], &s.bounds
-	vec.Scale(rhs, -1, s.rowForce)
-	if g.objWeight != 0 {
-		vec.AddScaled(rhs, rhs, -g.objWeight, s.grad)
-	}
+	vec.Combine(rhs, -1, s.rowForce, -g.objWeight, s.grad)
 	if g.mu != 0 || g.target != nil {
 		count := len(b.index)
 		sign, drift, inv := b.sign[:count], b.drift[:count], s.gapInv[:count]

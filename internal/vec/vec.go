@@ -5,61 +5,28 @@ package vec
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/innerpath/innerpath/internal/vecmath"
 )
 
-const magnitudeBits = 1<<63 - 1
-
 // NormInf returns the largest magnitude in x, or 0 if it is empty.
-func NormInf(x []float64) float64 {
-	// Magnitudes order like their bit patterns, with NaN above Inf.
-	var a, b uint64
-	for ; len(x) >= 2; x = x[2:] {
-		a = max(a, math.Float64bits(x[0])&magnitudeBits)
-		b = max(b, math.Float64bits(x[1])&magnitudeBits)
-	}
-	if len(x) > 0 {
-		a = max(a, math.Float64bits(x[0])&magnitudeBits)
-	}
-	return math.Float64frombits(max(a, b))
-}
+func NormInf(x []float64) float64 { return vecmath.Best().NormInf(x) }
 
 // Norm1 returns the sum of the magnitudes in x.
-func Norm1(x []float64) float64 {
-	var a, b float64
-	for ; len(x) >= 2; x = x[2:] {
-		a += math.Abs(x[0])
-		b += math.Abs(x[1])
-	}
-	if len(x) > 0 {
-		a += math.Abs(x[0])
-	}
-	return a + b
-}
+func Norm1(x []float64) float64 { return vecmath.Best().Norm1(x) }
 
 // Dot returns xᵀy.
-func Dot(x, y []float64) float64 {
-	var a, b, c, d float64
-	y = y[:len(x)]
-	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
-		a += x[0] * y[0]
-		b += x[1] * y[1]
-		c += x[2] * y[2]
-		d += x[3] * y[3]
-	}
-	for i, v := range x {
-		a += v * y[i]
-	}
-	return (a + b) + (c + d)
+func Dot(x, y []float64) float64 { return vecmath.Best().Dot(x, y) }
+
+// Combine sets dst = alpha·x + beta·y. dst may be x or y.
+func Combine(dst []float64, alpha float64, x []float64, beta float64, y []float64) {
+	vecmath.Best().Combine(dst, alpha, x, beta, y)
 }
 
 // AddScaled sets dst = x + alpha·y. dst may be x or y.
-func AddScaled(dst, x []float64, alpha float64, y []float64) {
-	floats.AddScaledTo(dst, x, alpha, y)
-}
+func AddScaled(dst, x []float64, alpha float64, y []float64) { Combine(dst, 1, x, alpha, y) }
 
 // Scale sets dst = alpha·x. dst may be x.
-func Scale(dst []float64, alpha float64, x []float64) { floats.ScaleTo(dst, alpha, x) }
+func Scale(dst []float64, alpha float64, x []float64) { vecmath.Best().Scale(dst, alpha, x) }
 
 // Fill sets every entry of x to v.
 func Fill(x []float64, v float64) {

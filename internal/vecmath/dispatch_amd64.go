@@ -61,6 +61,39 @@ func (u Unit) sum(lanes *[8]float64, a []float64) int {
 	}
 }
 
+func (u Unit) dot(lanes *[8]float64, a, b []float64) int {
+	switch simd.Level(u) {
+	case simd.AVX512:
+		return dotAVX512(lanes, a, b)
+	case simd.AVX2:
+		return dotAVX2(lanes, a, b)
+	default:
+		return 0
+	}
+}
+
+func (u Unit) norm1(lanes *[8]float64, a []float64) int {
+	switch simd.Level(u) {
+	case simd.AVX512:
+		return norm1AVX512(lanes, a)
+	case simd.AVX2:
+		return norm1AVX2(lanes, a)
+	default:
+		return 0
+	}
+}
+
+func (u Unit) normInf(lanes *[8]float64, a []float64) int {
+	switch simd.Level(u) {
+	case simd.AVX512:
+		return normInfAVX512(lanes, a)
+	case simd.AVX2:
+		return normInfAVX2(lanes, a)
+	default:
+		return 0
+	}
+}
+
 func (u Unit) sqrt(dst, a []float64) int {
 	switch simd.Level(u) {
 	case simd.AVX512:

@@ -133,20 +133,22 @@ done:
 // func sumAVX2(lanes *[8]float64, a []float64) int
 // Requires: AVX
 TEXT ·sumAVX2(SB), NOSPLIT, $0-40
-	MOVQ         a_base+8(FP), CX
-	MOVQ         a_len+16(FP), DX
+	MOVQ         a_len+16(FP), CX
+	MOVQ         a_base+8(FP), DX
 	VBROADCASTSD c0000000000000000<>+0(SB), Y0
 	VBROADCASTSD c0000000000000000<>+0(SB), Y1
 	XORQ         AX, AX
-	SUBQ         $0x08, DX
+	SUBQ         $0x08, CX
 	JL           done
 
 loop:
-	VADDPD (CX)(AX*8), Y0, Y0
-	VADDPD 32(CX)(AX*8), Y1, Y1
-	ADDQ   $0x08, AX
-	CMPQ   AX, DX
-	JLE    loop
+	VMOVUPD (DX)(AX*8), Y2
+	VADDPD  Y2, Y0, Y0
+	VMOVUPD 32(DX)(AX*8), Y2
+	VADDPD  Y2, Y1, Y1
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JLE     loop
 
 done:
 	MOVQ    lanes+0(FP), CX
@@ -158,6 +160,108 @@ done:
 
 DATA c0000000000000000<>+0(SB)/8, $0x0000000000000000
 GLOBL c0000000000000000<>(SB), RODATA|NOPTR, $8
+
+// func dotAVX2(lanes *[8]float64, a []float64, b []float64) int
+// Requires: AVX
+TEXT ·dotAVX2(SB), NOSPLIT, $0-64
+	MOVQ         a_len+16(FP), CX
+	MOVQ         a_base+8(FP), DX
+	MOVQ         b_base+32(FP), BX
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VBROADCASTSD c0000000000000000<>+0(SB), Y1
+	XORQ         AX, AX
+	SUBQ         $0x08, CX
+	JL           done
+
+loop:
+	VMOVUPD (DX)(AX*8), Y2
+	VMOVUPD (BX)(AX*8), Y3
+	VMULPD  Y3, Y2, Y2
+	VADDPD  Y2, Y0, Y0
+	VMOVUPD 32(DX)(AX*8), Y2
+	VMOVUPD 32(BX)(AX*8), Y3
+	VMULPD  Y3, Y2, Y2
+	VADDPD  Y2, Y1, Y1
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JLE     loop
+
+done:
+	MOVQ    lanes+0(FP), CX
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	MOVQ    AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func norm1AVX2(lanes *[8]float64, a []float64) int
+// Requires: AVX
+TEXT ·norm1AVX2(SB), NOSPLIT, $0-40
+	MOVQ         a_len+16(FP), CX
+	MOVQ         a_base+8(FP), DX
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VBROADCASTSD c0000000000000000<>+0(SB), Y1
+	XORQ         AX, AX
+	SUBQ         $0x08, CX
+	JL           done
+
+loop:
+	VMOVUPD      (DX)(AX*8), Y2
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Y3
+	VANDPD       Y3, Y2, Y2
+	VADDPD       Y2, Y0, Y0
+	VMOVUPD      32(DX)(AX*8), Y2
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Y3
+	VANDPD       Y3, Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	ADDQ         $0x08, AX
+	CMPQ         AX, CX
+	JLE          loop
+
+done:
+	MOVQ    lanes+0(FP), CX
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	MOVQ    AX, ret+32(FP)
+	VZEROUPPER
+	RET
+
+DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
+GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $8
+
+// func normInfAVX2(lanes *[8]float64, a []float64) int
+// Requires: AVX, AVX2
+TEXT ·normInfAVX2(SB), NOSPLIT, $0-40
+	MOVQ         a_len+16(FP), CX
+	MOVQ         a_base+8(FP), DX
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VBROADCASTSD c0000000000000000<>+0(SB), Y1
+	XORQ         AX, AX
+	SUBQ         $0x08, CX
+	JL           done
+
+loop:
+	VMOVUPD      (DX)(AX*8), Y2
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Y3
+	VANDPD       Y3, Y2, Y2
+	VPCMPGTQ     Y0, Y2, Y3
+	VBLENDVPD    Y3, Y2, Y0, Y0
+	VMOVUPD      32(DX)(AX*8), Y2
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Y3
+	VANDPD       Y3, Y2, Y2
+	VPCMPGTQ     Y1, Y2, Y3
+	VBLENDVPD    Y3, Y2, Y1, Y1
+	ADDQ         $0x08, AX
+	CMPQ         AX, CX
+	JLE          loop
+
+done:
+	MOVQ    lanes+0(FP), CX
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	MOVQ    AX, ret+32(FP)
+	VZEROUPPER
+	RET
 
 // func expAVX2(dst []float64, a []float64) int
 // Requires: AVX, AVX2, FMA3
@@ -224,9 +328,6 @@ done:
 	MOVQ AX, ret+48(FP)
 	VZEROUPPER
 	RET
-
-DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
-GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $8
 
 DATA c4086200000000000<>+0(SB)/8, $0x4086200000000000
 GLOBL c4086200000000000<>(SB), RODATA|NOPTR, $8
@@ -751,18 +852,98 @@ done:
 // func sumAVX512(lanes *[8]float64, a []float64) int
 // Requires: AVX, AVX512F
 TEXT ·sumAVX512(SB), NOSPLIT, $0-40
-	MOVQ         a_base+8(FP), CX
-	MOVQ         a_len+16(FP), DX
+	MOVQ         a_len+16(FP), CX
+	MOVQ         a_base+8(FP), DX
 	VBROADCASTSD c0000000000000000<>+0(SB), Z0
 	XORQ         AX, AX
-	SUBQ         $0x08, DX
+	SUBQ         $0x08, CX
 	JL           done
 
 loop:
-	VADDPD (CX)(AX*8), Z0, Z0
-	ADDQ   $0x08, AX
-	CMPQ   AX, DX
-	JLE    loop
+	VMOVUPD (DX)(AX*8), Z1
+	VADDPD  Z1, Z0, Z0
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JLE     loop
+
+done:
+	MOVQ    lanes+0(FP), CX
+	VMOVUPD Z0, (CX)
+	MOVQ    AX, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func dotAVX512(lanes *[8]float64, a []float64, b []float64) int
+// Requires: AVX, AVX512F
+TEXT ·dotAVX512(SB), NOSPLIT, $0-64
+	MOVQ         a_len+16(FP), CX
+	MOVQ         a_base+8(FP), DX
+	MOVQ         b_base+32(FP), BX
+	VBROADCASTSD c0000000000000000<>+0(SB), Z0
+	XORQ         AX, AX
+	SUBQ         $0x08, CX
+	JL           done
+
+loop:
+	VMOVUPD (DX)(AX*8), Z1
+	VMOVUPD (BX)(AX*8), Z2
+	VMULPD  Z2, Z1, Z1
+	VADDPD  Z1, Z0, Z0
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JLE     loop
+
+done:
+	MOVQ    lanes+0(FP), CX
+	VMOVUPD Z0, (CX)
+	MOVQ    AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func norm1AVX512(lanes *[8]float64, a []float64) int
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·norm1AVX512(SB), NOSPLIT, $0-40
+	MOVQ         a_len+16(FP), CX
+	MOVQ         a_base+8(FP), DX
+	VBROADCASTSD c0000000000000000<>+0(SB), Z0
+	XORQ         AX, AX
+	SUBQ         $0x08, CX
+	JL           done
+
+loop:
+	VMOVUPD      (DX)(AX*8), Z1
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z2
+	VANDPD       Z2, Z1, Z1
+	VADDPD       Z1, Z0, Z0
+	ADDQ         $0x08, AX
+	CMPQ         AX, CX
+	JLE          loop
+
+done:
+	MOVQ    lanes+0(FP), CX
+	VMOVUPD Z0, (CX)
+	MOVQ    AX, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func normInfAVX512(lanes *[8]float64, a []float64) int
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·normInfAVX512(SB), NOSPLIT, $0-40
+	MOVQ         a_len+16(FP), CX
+	MOVQ         a_base+8(FP), DX
+	VBROADCASTSD c0000000000000000<>+0(SB), Z0
+	XORQ         AX, AX
+	SUBQ         $0x08, CX
+	JL           done
+
+loop:
+	VMOVUPD      (DX)(AX*8), Z1
+	VBROADCASTSD c7fffffffffffffff<>+0(SB), Z2
+	VANDPD       Z2, Z1, Z1
+	VPMAXSQ      Z1, Z0, Z0
+	ADDQ         $0x08, AX
+	CMPQ         AX, CX
+	JLE          loop
 
 done:
 	MOVQ    lanes+0(FP), CX

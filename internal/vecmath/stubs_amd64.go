@@ -23,6 +23,15 @@ func sqrtAVX2(dst []float64, a []float64) int
 func sumAVX2(lanes *[8]float64, a []float64) int
 
 //go:noescape
+func dotAVX2(lanes *[8]float64, a []float64, b []float64) int
+
+//go:noescape
+func norm1AVX2(lanes *[8]float64, a []float64) int
+
+//go:noescape
+func normInfAVX2(lanes *[8]float64, a []float64) int
+
+//go:noescape
 func expAVX2(dst []float64, a []float64) int
 
 //go:noescape
@@ -51,6 +60,15 @@ func sqrtAVX512(dst []float64, a []float64) int
 
 //go:noescape
 func sumAVX512(lanes *[8]float64, a []float64) int
+
+//go:noescape
+func dotAVX512(lanes *[8]float64, a []float64, b []float64) int
+
+//go:noescape
+func norm1AVX512(lanes *[8]float64, a []float64) int
+
+//go:noescape
+func normInfAVX512(lanes *[8]float64, a []float64) int
 
 //go:noescape
 func expAVX512(dst []float64, a []float64) int

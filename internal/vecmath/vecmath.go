@@ -1,4 +1,4 @@
-// Package vecmath applies arithmetic and elementary functions to slices.
+// Package vecmath applies arithmetic, elementary functions and reductions to slices.
 //
 // Each operation fills dst from as many elements of its sources, which must be
 // at least as long. A source may be dst itself, but must not overlap it
@@ -72,19 +72,6 @@ func (u Unit) Div(dst, a, b []float64) {
 	for ; i < len(dst); i++ {
 		dst[i] = a[i] / b[i]
 	}
-}
-
-// Sum returns the sum of a.
-func (u Unit) Sum(a []float64) (sum float64) {
-	if len(a) >= group {
-		var s [group]float64
-		a = a[u.sum(&s, a):]
-		sum = (s[0] + s[1]) + (s[2] + s[3]) + ((s[4] + s[5]) + (s[6] + s[7]))
-	}
-	for _, x := range a {
-		sum += x
-	}
-	return sum
 }
 
 // Sqrt sets dst = √a.

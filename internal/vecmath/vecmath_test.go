@@ -142,14 +142,27 @@ func TestSineNearItsZeros(t *testing.T) {
 	}
 }
 
-func TestSum(t *testing.T) {
+// Whole numbers make every order of summation exact.
+func TestReductions(t *testing.T) {
 	for _, level := range simd.Levels() {
-		var a []float64
+		u, rng := Unit(level), rand.New(rand.NewPCG(4, 4))
+		whole := func(x float64) float64 { return math.Round(1000 * x) }
 		for n := range 40 {
-			if got := Unit(level).Sum(a); got != float64(n*(n+1)/2) {
-				t.Errorf("%v: 1 + … + %d = %v", level, n, got)
+			a, b := random(rng, n+group, whole)[:n], random(rng, n+group, whole)
+			var want [4]float64
+			for i, x := range a {
+				want = [4]float64{want[0] + x, want[1] + x*b[i], want[2] + math.Abs(x), max(want[3], math.Abs(x))}
 			}
-			a = append(a, float64(n+1))
+			if got := [4]float64{u.Sum(a), u.Dot(a, b), u.Norm1(a), u.NormInf(a)}; got != want {
+				t.Errorf("%v, %d elements: sum, dot and norms are %v, want %v", level, n, got, want)
+			}
+			for i := range a {
+				broken := slices.Clone(a)
+				broken[(i+group)%n], broken[i] = math.Inf(-1), math.NaN()
+				if !math.IsNaN(u.NormInf(broken)) || !math.IsNaN(u.Norm1(broken)) {
+					t.Errorf("%v: a norm missed a NaN at %d of %d elements", level, i, n)
+				}
+			}
 		}
 	}
 }

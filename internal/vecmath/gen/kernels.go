@@ -31,32 +31,25 @@ func (u unit) arithmetic() {
 	})
 }
 
-// sum adds the whole groups of eight in a, lane by lane.
-func (u unit) sum() {
+func (u unit) reductions() {
 	u.kernel("sum", "lanes *[8]float64, a []float64")
-	i, a, last := GP64(), Load(Param("a").Base(), GP64()), Load(Param("a").Len(), GP64())
-	var sums []vec
-	for range 8 / u.lanes {
-		sums = append(sums, u.number(0))
-	}
-	XORQ(i, i)
-	SUBQ(U8(8), last)
-	JL(LabelRef("done"))
-	Label("loop")
-	for k, s := range sums {
-		VADDPD(Mem{Base: a, Index: i, Scale: 8, Disp: 8 * u.lanes * k}, s, s)
-	}
-	ADDQ(U8(8), i)
-	CMPQ(i, last)
-	JLE(LabelRef("loop"))
-	Label("done")
-	lanes := Load(Param("lanes"), GP64())
-	for k, s := range sums {
-		VMOVUPD(s, Mem{Base: lanes, Disp: 8 * u.lanes * k})
-	}
-	Store(i, ReturnIndex(0))
-	VZEROUPPER()
-	RET()
+	u.fold(unary, func(acc vec, x []vec) { VADDPD(x[0], acc, acc) })
+
+	u.kernel("dot", "lanes *[8]float64, a, b []float64")
+	u.fold(binary, func(acc vec, x []vec) { VADDPD(u.do(VMULPD, x[0], x[1]), acc, acc) })
+
+	u.kernel("norm1", "lanes *[8]float64, a []float64")
+	u.fold(unary, func(acc vec, x []vec) { VADDPD(u.abs(x[0]), acc, acc) })
+
+	// Magnitudes order like their bit patterns, with NaN above Inf.
+	u.kernel("normInf", "lanes *[8]float64, a []float64")
+	u.fold(unary, func(acc vec, x []vec) {
+		if size := u.abs(x[0]); u.lanes == 8 {
+			VPMAXSQ(size, acc, acc)
+		} else {
+			VBLENDVPD(u.do(VPCMPGTQ, size, acc), size, acc, acc)
+		}
+	})
 }
 
 const (

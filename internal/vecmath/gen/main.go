@@ -18,7 +18,7 @@ func main() {
 	pool := map[uint64]Mem{}
 	for _, u := range []unit{{"AVX2", 4, pool}, {"AVX512", 8, pool}} {
 		u.arithmetic()
-		u.sum()
+		u.reductions()
 		u.exp()
 		u.log()
 		u.sine("sin", 0)
@@ -93,20 +93,12 @@ func (u unit) kernel(name, parameters string) {
 // each sets the whole vectors of dst to body of those of the sources.
 func (u unit) each(sources []string, body func(x []vec) vec) {
 	i, dst, last := GP64(), Load(Param("dst").Base(), GP64()), Load(Param("dst").Len(), GP64())
-	var bases []reg.Register
-	for _, name := range sources {
-		bases = append(bases, Load(Param(name).Base(), GP64()))
-	}
+	bases := basesOf(sources)
 	XORQ(i, i)
 	SUBQ(U8(u.lanes), last)
 	JL(LabelRef("done"))
 	Label("loop")
-	var x []vec
-	for k, base := range bases {
-		x = append(x, u.vector())
-		VMOVUPD(Mem{Base: base, Index: i, Scale: 8}, x[k])
-	}
-	VMOVUPD(body(x), Mem{Base: dst, Index: i, Scale: 8})
+	VMOVUPD(body(u.loadAll(bases, i, 0)), Mem{Base: dst, Index: i, Scale: 8})
 	ADDQ(U8(u.lanes), i)
 	CMPQ(i, last)
 	JLE(LabelRef("loop"))
@@ -114,6 +106,51 @@ func (u unit) each(sources []string, body func(x []vec) vec) {
 	Store(i, ReturnIndex(0))
 	VZEROUPPER()
 	RET()
+}
+
+// fold takes the whole groups of eight in the sources into eight lanes that
+// start at zero, so that both units give the same bits.
+func (u unit) fold(sources []string, step func(acc vec, x []vec)) {
+	i, last, bases := GP64(), Load(Param("a").Len(), GP64()), basesOf(sources)
+	var accs []vec
+	for range 8 / u.lanes {
+		accs = append(accs, u.number(0))
+	}
+	XORQ(i, i)
+	SUBQ(U8(8), last)
+	JL(LabelRef("done"))
+	Label("loop")
+	for k, acc := range accs {
+		step(acc, u.loadAll(bases, i, k))
+	}
+	ADDQ(U8(8), i)
+	CMPQ(i, last)
+	JLE(LabelRef("loop"))
+	Label("done")
+	lanes := Load(Param("lanes"), GP64())
+	for k, acc := range accs {
+		VMOVUPD(acc, Mem{Base: lanes, Disp: 8 * u.lanes * k})
+	}
+	Store(i, ReturnIndex(0))
+	VZEROUPPER()
+	RET()
+}
+
+func basesOf(sources []string) (bases []reg.Register) {
+	for _, name := range sources {
+		bases = append(bases, Load(Param(name).Base(), GP64()))
+	}
+	return bases
+}
+
+// loadAll reads the k-th vector from element i on, of each source.
+func (u unit) loadAll(bases []reg.Register, i reg.Register, k int) (x []vec) {
+	for _, base := range bases {
+		v := u.vector()
+		VMOVUPD(Mem{Base: base, Index: i, Scale: 8, Disp: 8 * u.lanes * k}, v)
+		x = append(x, v)
+	}
+	return x
 }
 
 // require leaves the loop of each unless a ≤ b in all lanes, which NaN is not.
