@@ -113,6 +113,19 @@ func TestMatrixDumpAndProfiles(t *testing.T) {
 	}
 }
 
+// The one row of the model, u + v, has its entries in the last two variables.
+func TestMatrixOrderIsAsStated(t *testing.T) {
+	enter(t, "testdata")
+	innerpath("nearest", "kkt_dump=k", "--report=r.html").expect(t, 0)
+	a, _, err := mtx.ReadFile("k_0001.mtx")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if rows, _ := a.Column(0); !slices.Equal(rows, []int32{0, 3, 4}) || !strings.Contains(load(t, "r.html"), "Rows come first") {
+		t.Errorf("the first column has entries in %v, or the page states another order", rows)
+	}
+}
+
 func TestEveryMethodAndHessian(t *testing.T) {
 	enter(t, "testdata")
 	variant(t, "twin.nl", "o5\no0\nv1\nn2\nn2", "o5\no0\nv1\nn2\nn4") // not quadratic

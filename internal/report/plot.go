@@ -149,6 +149,6 @@ func (h *History) writePattern(w *bufio.Writer) {
 		}
 		w.WriteString(`"/>`)
 	}
-	fmt.Fprintf(w, `</svg><p class="legend">Order %d, with %d entries in the lower triangle. Variables come first, then rows.</p></figure>`+"\n",
+	fmt.Fprintf(w, `</svg><p class="legend">Order %d, with %d entries in the lower triangle. Rows come first, and variables last.</p></figure>`+"\n",
 		h.order, h.entries)
 }
