@@ -45,7 +45,7 @@ func newCommand(p process, args *arguments) (*command, error) {
 		}
 	}
 	for _, setting := range args.settings {
-		if err := c.options.SetList(setting); err != nil {
+		if err := c.options.SetArgument(setting); err != nil {
 			return nil, err
 		}
 	}

@@ -85,4 +85,10 @@ func findForeign(name string) (option, bool) {
 }
 
 // foreign returns an inert option that takes any value.
-func foreign(name, why string) option { return inert(name, path{new(string)}, why) }
+func foreign(name, why string) option {
+	anything := path{new(string)}
+	if name == "hsllib" || name == "pardisolib" {
+		return inert(name, anything, why)
+	}
+	return inert(name, word{anything}, why)
+}

@@ -93,10 +93,27 @@ func TestPaths(t *testing.T) {
 		`output_file=/my dir/a#b.log sb yes`: "/my dir/a#b.log",
 		`output_file=""`:                     "",
 	} {
-		if s := New(); s.SetList(list) != nil || s.OutputFile != want {
+		if s := New(); s.SetArgument(list) != nil || s.OutputFile != want {
 			t.Errorf("%q gives the path %q", list, s.OutputFile)
 		}
 	}
+	if err := New().SetArgument("hsllib=/my dir/libhsl.so"); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestNoValueSwallowsAMisspeltName(t *testing.T) {
+	refused := func(set func(string) error, before string) {
+		t.Helper()
+		if err := set(before + " max_itr 3"); err == nil || !strings.Contains(err.Error(), "nearest is max_iter") {
+			t.Errorf("after %s: %v", before, err)
+		}
+	}
+	for _, before := range []string{"tol=1", "tau_min=0.9", "ma97_order metis", "resto.tol=1", `output_file="a b"`} {
+		refused(New().SetList, before)
+		refused(New().SetArgument, before)
+	}
+	refused(New().SetList, "output_file=a")
 }
 
 func TestOneNoticeForEachInertOption(t *testing.T) {

@@ -15,6 +15,7 @@ import (
 type scanner struct {
 	rest     string
 	comments bool // "#" starts one
+	quoted   bool // whether the last value was
 }
 
 func (sc *scanner) skipSpace() {
@@ -55,7 +56,7 @@ func (sc *scanner) value(name string) (string, error) {
 	if !sc.more() && !equals {
 		return "", fmt.Errorf("option %s has no value: write %s=VALUE", name, name)
 	}
-	if sc.rest == "" || sc.rest[0] != '"' && sc.rest[0] != '\'' {
+	if sc.quoted = sc.rest != "" && (sc.rest[0] == '"' || sc.rest[0] == '\''); !sc.quoted {
 		return sc.take(""), nil
 	}
 	text, rest, closed := strings.Cut(sc.rest[1:], sc.rest[:1])
@@ -75,15 +76,20 @@ func (s *Settings) next(sc *scanner) (o option, text string, err error) {
 	return o, text, err
 }
 
-// SetList applies the settings in one argument or environment variable. As
-// Pyomo does not quote them, a path runs on over spaces until an option's name.
-func (s *Settings) SetList(list string) error {
+// SetList applies the settings in an environment variable.
+func (s *Settings) SetList(list string) error { return s.setList(list, false) }
+
+// SetArgument applies the settings in one argument. As Pyomo does not quote
+// them there, a bare path runs on over spaces until an option's name.
+func (s *Settings) SetArgument(list string) error { return s.setList(list, true) }
+
+func (s *Settings) setList(list string, pathsRunOn bool) error {
 	for sc := (scanner{rest: list}); sc.more(); {
 		o, text, err := s.next(&sc)
 		if err != nil {
 			return err
 		}
-		if _, isPath := o.value.(path); isPath {
+		if _, isPath := o.value.(path); isPath && pathsRunOn && !sc.quoted {
 			text += s.restOfPath(&sc)
 		}
 		if err := s.Set(o.name, text); err != nil {

@@ -149,3 +149,8 @@ func (v path) set(text string) error {
 func (v path) current() string { return cmp.Or(*v.place, "none") }
 
 func (v path) domain() string { return "path" }
+
+// word is any text that, unlike a path, ends at a space unless it is quoted.
+type word struct{ path }
+
+func (v word) domain() string { return "word" }
