@@ -20,12 +20,15 @@ const screenful = 40
 // answer writes every output that was asked for. One that fails stops no other.
 func (c *command) answer(run *report.Run) error {
 	var errs []error
-	save := func(path string, write func(*bufio.Writer) error) {
-		if path != "" && path != stdinPath {
-			errs = append(errs, textio.WriteFile(path, write))
+	save := func(path string, write func(*bufio.Writer) error) (written bool) {
+		if path == "" || path == stdinPath {
+			return false
 		}
+		err := textio.WriteFile(path, write)
+		errs = append(errs, err)
+		return err == nil
 	}
-	save(c.solPath, func(w *bufio.Writer) error { return c.writeSolFile(w, run.Result) })
+	c.solWritten = save(c.solPath, func(w *bufio.Writer) error { return c.writeSolFile(w, run.Result) })
 	save(c.solution, func(w *bufio.Writer) error {
 		fmt.Fprintln(w, textio.Printable(outcome(run.Result, true)))
 		run.WriteVariables(w)

@@ -31,9 +31,10 @@ type command struct {
 	path    string // of the model
 	solPath string // empty if no .sol is wanted
 
-	problem problem
-	history report.History
-	failure error // what ended the solve, if not the solver's own verdict
+	problem    problem
+	history    report.History
+	failure    error // what ended the solve, if not the solver's own verdict
+	solWritten bool
 }
 
 // newCommand gathers the options and finds what can be wrong before any work.

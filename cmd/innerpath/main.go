@@ -70,11 +70,15 @@ func run(p process) (status int) {
 	if err == nil {
 		return status
 	}
-	fmt.Fprintln(p.stderr, "innerpath:", textio.Printable(err.Error()))
+	p.complain(err)
 	if errors.Is(err, driver.ErrHalted) {
 		return exitUnsolved
 	}
 	return exitBadInput
+}
+
+func (p process) complain(err error) {
+	fmt.Fprintln(p.stderr, "innerpath:", textio.Printable(err.Error()))
 }
 
 func execute(p process) (status int, err error) {
@@ -90,7 +94,13 @@ func execute(p process) (status int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	defer func() { err = errors.Join(err, c.console.Close()) }()
+	defer func() {
+		// After any status but 0, a client throws the answer away.
+		if err = errors.Join(err, c.console.Close()); err != nil && c.ampl && c.solWritten {
+			p.complain(err)
+			status, err = exitSolved, nil
+		}
+	}()
 
 	stopProfiles, err := startProfiles(args)
 	defer func() { err = errors.Join(err, stopProfiles()) }()

@@ -4,6 +4,7 @@ package main
 
 import (
 	"bufio"
+	"errors"
 	"io"
 	"os"
 	"os/exec"
@@ -42,6 +43,26 @@ func TestDeeplyNestedSumSolves(t *testing.T) {
 		t.Fatalf("%v: %s", err, output)
 	}
 	near(t, "the objective less its constants", []float64{*invocation{stdout: string(output)}.json(t).Objective - depth}, -7)
+}
+
+func TestSolFileAloneDecidesTheStatusOfAMPL(t *testing.T) {
+	const full = "/dev/full"
+	if _, err := os.Stat(full); err != nil {
+		t.Skip(err)
+	}
+	enter(t, "testdata")
+	for _, output := range []string{"--report", "--solution", "--trace", "output_file"} {
+		innerpath("nearest", "-s", output+"="+full).expect(t, exitBadInput, "no space")
+		if err := os.Remove("nearest.sol"); err != nil {
+			t.Fatal(err)
+		}
+		innerpath("nearest", "-AMPL", output+"="+full).expect(t, 0, "no space")
+		checkNearest(t, "nearest.sol", 1)
+	}
+	if err := errors.Join(os.Remove("nearest.sol"), os.Symlink(full, "nearest.sol")); err != nil {
+		t.Fatal(err)
+	}
+	innerpath("nearest", "-AMPL").expect(t, exitBadInput, "nearest.sol: no space")
 }
 
 // The solve is held up by a matrix that it dumps into a pipe, until the signal
