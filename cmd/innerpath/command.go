@@ -175,6 +175,9 @@ func (c *command) read() (err error) {
 	for _, warning := range c.problem.Warnings() {
 		c.console.Warn(warning)
 	}
+	if c.solPath != "" { // only now, so that a wrong path is blamed on the model
+		return textio.CheckWritable(c.solPath)
+	}
 	return nil
 }
 

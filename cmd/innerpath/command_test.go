@@ -177,6 +177,18 @@ func TestBadInput(t *testing.T) {
 	}
 }
 
+func TestUnwritableOutputsAreRefusedBeforeTheSolve(t *testing.T) {
+	enter(t, "testdata")
+	if err := os.Mkdir("nearest.sol", 0o777); err != nil {
+		t.Fatal(err)
+	}
+	for _, output := range []string{"-AMPL", "-s", "wantsol=1", "--solution=nearest.sol", "--report=nearest.sol", "--trace=nearest.sol"} {
+		if out := innerpath("nearest", output).expect(t, exitBadInput, "nearest.sol: "); strings.Contains(out.stdout, "inf_pr") {
+			t.Errorf("with %s the model was solved first", output)
+		}
+	}
+}
+
 func TestHelp(t *testing.T) {
 	innerpath("--help").expect(t, 0, "--report FILE", "max_iter, maxit")
 	innerpath("-=").expect(t, 0, "broyden_phi", "linear_solver")
