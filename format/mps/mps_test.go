@@ -204,6 +204,8 @@ func TestErrors(t *testing.T) {
 		{start + "BOUNDS\n UP b z 1\n", 10, `column "z"`},
 		{start + "BOUNDS\n XX b x 1\n", 10, "type of bound"},
 		{start + "BOUNDS\n SC b x 1\n", 10, "semi-continuous"},
+		{start + "ENDATA\n" + start + "ENDATA\n", 11, "second model"},
+		{start + "ENDATA\nROWS\n N other\nCOLUMNS\n z other 1\nENDATA\n", 10, "second model"},
 		{start + "SOS\n", 9, "special ordered sets"},
 		{start + "INDICATORS\n", 9, "indicator"},
 		{start + "CSECTION k 0.0 QUAD\n", 9, "cones"},

@@ -92,7 +92,11 @@ func (p *parser) header(line []byte, words [][]byte) (isHeader bool, err error) 
 		return false, nil
 	}
 	// Some writers put the quadratic part behind a first ENDATA.
+	if keyword == "ROWS" && p.everEnded {
+		return true, errors.New("a second model starts behind ENDATA: give each a file of its own")
+	}
 	p.section, p.inPreamble, p.ended, p.set = next, preamble, keyword == "ENDATA", nil
+	p.everEnded = p.everEnded || p.ended
 	return true, err
 }
 

@@ -18,6 +18,7 @@ type parser struct {
 	section    section
 	inPreamble bool   // in a section that describes the whole model
 	ended      bool   // behind ENDATA
+	everEnded  bool   // and perhaps in a further section since
 	set        []byte // the first set name in this section
 	inInteger  bool   // between the markers INTORG and INTEND
 
