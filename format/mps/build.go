@@ -23,6 +23,9 @@ func (p *parser) problem() (*Problem, error) {
 	m := &Problem{cost: make([]float64, n)}
 	s := &m.structure
 	s.Start, s.Maximize, s.VariableNames = make([]float64, n), p.maximize, p.columns.names
+	if p.commentMaximizes && !p.maximize {
+		p.warn("the objective is minimized, since *SENSE:Maximize is only a comment: write OBJSENSE MAX before ROWS to maximize")
+	}
 	p.setColumnBounds(m)
 	position := p.setRows(m)
 	if err := p.setLinear(m, position); err != nil {
@@ -156,6 +159,13 @@ func (p *parser) appendProducts(terms []product, f form, row int32) []product {
 			p.warn(duplicateWarning, textio.Quote(p.columns.names[t.j]), textio.Quote(p.columns.names[t.i]))
 		} else if t.coefficient != 0 {
 			terms = append(terms, t)
+		}
+		if f.triangle || t.coefficient == 0 {
+			continue
+		}
+		if _, mirrored := slices.BinarySearchFunc(listed, product{i: t.j, j: t.i}, order); !mirrored {
+			p.warn("the entry for %s and %s has no mirror image, in a section that lists both triangles: it and any like it count once",
+				textio.Quote(p.columns.names[t.j]), textio.Quote(p.columns.names[t.i]))
 		}
 	}
 	return terms

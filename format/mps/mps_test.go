@@ -148,6 +148,22 @@ func TestObjective(t *testing.T) {
 	}
 }
 
+func TestLikelyMisreadingsAreWarnedOf(t *testing.T) {
+	for text, want := range map[string]string{
+		start + "QMATRIX\n x x 2\n x y 1\n":         "no mirror image",
+		start + "QCMATRIX cap\n y x 1\n":            "no mirror image",
+		start + "QMATRIX\n x x 2\n x y 1\n y x 1\n": "",
+		start + "QUADOBJ\n x y 1\n":                 "",
+		"*SENSE:Maximize\r\n" + start:               "is minimized",
+		"*SENSE:Maximize\nOBJSENSE MAX\n" + start:   "",
+		"*SENSE:Minimize\n" + start:                 "",
+	} {
+		if got := strings.Join(read(t, text+"ENDATA").Warnings(), "\n"); (got == "") != (want == "") || !strings.Contains(got, want) {
+			t.Errorf("%q: the warnings are %q, want %q", text, got, want)
+		}
+	}
+}
+
 func TestFixedFormWithSpacesInNames(t *testing.T) {
 	m, err := ReadFile("testdata/fixed.mps")
 	if err != nil {

@@ -19,7 +19,11 @@ func (p *parser) parse(data []byte) (*Problem, error) {
 		var line []byte
 		line, data, _ = bytes.Cut(data, []byte("\n"))
 		p.line++
-		if words = splitFree(words[:0], line); len(words) == 0 || line[0] == '*' {
+		if words = splitFree(words[:0], line); len(words) == 0 {
+			continue
+		}
+		if line[0] == '*' {
+			p.commentMaximizes = p.commentMaximizes || string(words[0]) == "*SENSE:Maximize"
 			continue
 		}
 		isHeader, err := p.header(line, words)

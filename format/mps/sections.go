@@ -22,6 +22,8 @@ type parser struct {
 	set        []byte // the first set name in this section
 	inInteger  bool   // between the markers INTORG and INTEND
 
+	commentMaximizes bool // as PuLP marks a maximization
+
 	maximize      bool
 	objectiveName string
 	objective     int32 // an index into rows, or -1
