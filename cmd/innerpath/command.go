@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"path/filepath"
@@ -58,11 +59,11 @@ func newCommand(p process, args *arguments) (*command, error) {
 		return nil, err
 	}
 
-	level := c.options.PrintLevel
-	if c.json {
-		level = -1
+	log, level := p.stdout, c.options.PrintLevel
+	if c.json { // only what goes to standard error is left
+		log, level = io.Discard, min(level, int(driver.Outcome))
 	}
-	c.console = driver.NewConsole(p.stdout, p.stderr, level, p.terminal && c.options.PrintLevel > 0)
+	c.console = driver.NewConsole(log, p.stderr, level, p.terminal && c.options.PrintLevel > 0)
 	if o := c.options; o.OutputFile != "" {
 		if err := c.console.OpenFile(o.OutputFile, o.FileLevel, o.AppendOutput); err != nil {
 			return nil, errors.Join(err, c.console.Close())

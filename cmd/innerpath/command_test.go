@@ -91,6 +91,16 @@ func TestPrintLevels(t *testing.T) {
 	}
 }
 
+func TestNoticesFollowThePrintLevel(t *testing.T) {
+	enter(t, "testdata")
+	for _, mode := range []string{"-e", "-AMPL", "--json"} {
+		innerpath("nearest", mode, "linear_solver=ma57").expect(t, 0, "Note: linear_solver")
+		if out := innerpath("nearest", mode, "linear_solver=ma57", "print_level=0").expect(t, 0); out.stderr != "" {
+			t.Errorf("%s with print_level=0 printed %q", mode, out.stderr)
+		}
+	}
+}
+
 func TestIntegersAreRelaxedWithAWarning(t *testing.T) {
 	enter(t, "testdata")
 	variant(t, "integer.nl", " 0 0 0 0 0\n 2 4", " 0 0 0 0 1\n 2 4")

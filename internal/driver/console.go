@@ -53,8 +53,7 @@ type sink struct {
 
 func (s sink) shows(level Level) bool { return s.w != nil && s.level >= level }
 
-// NewConsole returns a console that the caller must close. A level below
-// Always keeps stdout empty.
+// NewConsole returns a console that the caller must close.
 func NewConsole(stdout, stderr io.Writer, level int, terminal bool) *Console {
 	c := &Console{screen: sink{bufio.NewWriterSize(stdout, 8<<10), Level(level)}, stderr: stderr, terminal: terminal}
 	c.mu.Lock()
