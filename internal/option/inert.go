@@ -9,7 +9,7 @@ const (
 	inertTitle = "Accepted, with no effect"
 
 	ownFactor   = "innerpath has its own factorization"
-	exactBounds = "bounds always hold exactly"
+	exactBounds = "the bounds of variables always hold exactly"
 	warmShare   = "a warm start moves by warm_start_bound_push alone"
 )
 

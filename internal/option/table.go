@@ -98,7 +98,7 @@ func (s *Settings) table() []group {
 			define("memory_limit", number{&s.memoryLimit, mebibytes}, "cap in MiB on a factor or a dense Hessian; 0 is 16 GiB for the one and 1 GiB for the other"),
 		}},
 		{"Output", []option{
-			define("print_level", count{&s.PrintLevel, 0, 12}, "0 is silent, 1 gives the outcome, 3 the summary, 5 and above the iteration table").or("outlev"),
+			define("print_level", count{&s.PrintLevel, 0, 12}, "0 leaves only warnings and errors, 1 gives the outcome, 3 the summary, 5 and above the iteration table").or("outlev"),
 			define("print_frequency_iter", count{&o.LogEvery, 1, unlimited}, "print every so many rows of the table"),
 			define("sb", yesNo{&s.HideBanner}, "hide the banner"),
 			define("print_user_options", yesNo{&s.PrintOptions}, "list the options that were set, from all sources"),
