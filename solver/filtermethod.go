@@ -41,7 +41,7 @@ func (m *filterMethod) step() error {
 		return m.restore()
 	}
 	if m.jams() {
-		m.enterRestoration(m.s.options.RestorationReduction)
+		m.enterRestoration(min(jamReduction, m.s.options.RestorationReduction))
 		return m.restore()
 	}
 	for failures := 0; ; failures++ {

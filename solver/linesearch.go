@@ -30,9 +30,11 @@ const (
 	leastStep = 1e-12
 	// tinyLimit steps in a row that change nothing end the method.
 	tinyLimit = 3
-	// jamLimit steps in a row shorter than jamStep call for restoration.
-	jamLimit = 5
-	jamStep  = 0.01
+	// jamLimit steps in a row shorter than jamStep call for restoration, which
+	// must shrink the violation by jamReduction, or they would jam again at once.
+	jamLimit     = 5
+	jamStep      = 0.05
+	jamReduction = 0.5
 	// trustLimit steps in a row may be taken against the filter's verdict.
 	trustLimit = 10
 )
