@@ -111,6 +111,7 @@ func (s *Solver) accumulateRows() {
 // the objective's gradient and its own largest term.
 func (s *Solver) measureStationarity(gradient float64) {
 	q, toUser := &s.quality, 1/s.objScale
+	drift := driftWeight * s.options.MuTarget * s.objScale // what a barrier problem's solution leaves
 	for j, bits := range s.largestForce {
 		scale := toUser
 		if s.scaledVars {
@@ -119,6 +120,7 @@ func (s *Solver) measureStationarity(gradient float64) {
 		r := math.Abs(s.stationarity[j]) * scale
 		size := max(gradient, math.Float64frombits(bits>>1)*scale)
 		raise(&q.Dual, r)
+		r -= drift * scale
 		raise(&q.excess.Dual, r-rounding*size)
 		if !(r <= q.Error*size) {
 			raise(&q.Error, r/size)
@@ -179,6 +181,9 @@ func (s *Solver) measureRows(pairs *pairing) {
 		if lambda < 0 {
 			lambda, distance = -lambda, c-rows.lower[i]
 		}
+		if pairs.target > 0 {
+			lambda, distance = s.centralPair(i, c)
+		}
 		// A multiplier that points at no bound must itself be negligible.
 		relative := math.Inf(1)
 		if distance < math.Inf(1) {
@@ -191,6 +196,24 @@ func (s *Solver) measureRows(pairs *pairing) {
 			raise(&q.Error, relative)
 		}
 	}
+}
+
+// centralPair returns the multiplier of the nearer bound of row i, whose value is
+// c, and the distance to it. At the solution of a barrier problem the farther
+// bound pulls too, and the row's multiplier is only the difference.
+func (s *Solver) centralPair(i int, c float64) (multiplier, distance float64) {
+	multiplier, distance = s.cur.y[i]*s.rowScale[i]/s.objScale, s.rows.upper[i]-c+s.relax
+	far := c - s.rows.lower[i] + s.relax
+	if far < distance {
+		multiplier, distance, far = -multiplier, far, distance
+	}
+	switch {
+	case math.IsInf(distance, 1):
+		return math.Abs(multiplier), distance
+	case math.IsInf(far, 1):
+		return multiplier + s.options.MuTarget*driftWeight*s.rowScale[i], distance
+	}
+	return multiplier + s.options.MuTarget/far, distance
 }
 
 // barrierError returns E_μ of [WB06] eq. (5), for the scaled problem.

@@ -67,15 +67,42 @@ func mustNew(t *testing.T, p solver.Problem, opts solver.Options) *solver.Solver
 	return s
 }
 
-// The barrier problem min x − μ·log x has its minimum at μ.
+// The barrier problem min x − μ·log x has its minimum at μ. With the term
+// −μ·log(1 − x) too, that is the smaller root of x² − (1 + 2μ)·x + μ.
 func TestMuTargetSolvesTheBarrierProblem(t *testing.T) {
-	opts := solver.DefaultOptions()
-	opts.MuTarget = 1e-3
-	r := puzzle{start: []float64{1}, build: func(m *model.Model, x model.Vector) {
-		m.Minimize(x[0].Within(0, math.Inf(1)))
-	}}.solve(t, opts)
-	if r.Status != solver.Optimal || math.Abs(r.X[0]-1e-3) > 1e-7 {
-		t.Errorf("%v at %v", r.Status, r.X)
+	for _, mu := range []float64{1e-6, 1e-3, 0.1} {
+		opts := solver.DefaultOptions()
+		opts.MuTarget = mu
+		r := puzzle{start: make([]float64, 4), build: func(m *model.Model, x model.Vector) {
+			m.Minimize(model.Sum(x...))
+			x[0].Within(0, math.Inf(1))
+			x[1].Within(0, 1)
+			m.Constrain("floor", model.Ge(x[2], 0))
+			m.Constrain("range", model.Between(0, x[3], 1))
+		}}.solve(t, opts)
+		root := 0.5 + mu - math.Hypot(0.5, mu)
+		if r.Status != solver.Optimal {
+			t.Errorf("μ = %g: %v", mu, r.Status)
+		}
+		wantClose(t, "x", r.X, []float64{mu, root, mu, root}, 5e-8+1e-5*mu*mu) // a drift term holds back a variable with one bound
+	}
+}
+
+// Programs that read Ipopt's log know only its letters for kinds of steps.
+func TestLogUsesIpoptsStepLetters(t *testing.T) {
+	letter := regexp.MustCompile(`(?m)e[-+]\d\d([a-zA-Z]) +\d+$`)
+	for _, method := range []solver.Method{solver.Filter, solver.Residual, solver.Shifted, solver.Path, solver.Barrier} {
+		var log strings.Builder
+		opts := solver.DefaultOptions()
+		opts.Method, opts.Log = method, &log
+		for _, p := range append(falseOptima(), falseInfeasibilities()...) {
+			p.solve(t, opts)
+		}
+		rows := letter.FindAllStringSubmatch(log.String(), -1)
+		unknown := slices.IndexFunc(rows, func(row []string) bool { return !strings.Contains("fFhHkKnNRwSstTr", row[1]) })
+		if len(rows) == 0 || unknown >= 0 {
+			t.Errorf("method %v: of %d rows, row %d has an unknown letter", method, len(rows), unknown)
+		}
 	}
 }
 

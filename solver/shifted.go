@@ -110,7 +110,7 @@ func (m *shiftedMethod) unitStep(lastMu float64) (taken bool, err error) {
 		return false, err
 	}
 	if m.from.excess(m.merit(s.cur), 1) <= 0 || m.residual() <= shiftedAccuracy*lastMu {
-		s.record.tag = 'u'
+		s.record.tag = 'k'
 		return true, nil
 	}
 	return false, s.accept() // back to the iterate before
