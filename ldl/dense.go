@@ -6,7 +6,7 @@ import (
 	"github.com/innerpath/innerpath/internal/simd"
 )
 
-var (
+const (
 	thinFront  = 32  // fronts up to this size are updated whole at every pivot
 	panelDepth = 128 // the pivots that a fat front gathers before updating the rest
 	maxStuck   = 16  // the refused columns that a window may carry along

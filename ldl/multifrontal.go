@@ -248,7 +248,7 @@ const uncachedFront = 512
 // prefetch asks for the places, in some columns of its parent, to which a thin
 // front will add. In a large parent each is a cache miss of its own.
 func (w *worker) prefetch(s int32, parent []float64, cols simd.Span) {
-	if fr := &w.plan.fronts[s]; fr.size <= int32(thinFront) {
+	if fr := &w.plan.fronts[s]; fr.size <= thinFront {
 		w.level.Prefetch(parent, int(w.plan.fronts[fr.parent].stride), w.plan.above[fr.rows+fr.pivots:fr.rows+fr.size], cols)
 	}
 }

@@ -10,7 +10,7 @@ type supernode struct {
 // What a front costs over one factorization and a few solves, in nanoseconds.
 // Only the ratios matter: they decide how many zeros are worth storing to make
 // one front of two.
-var (
+const (
 	frontCost = 100.0 // for being there at all
 	entryCost = 6.0   // for each entry of L
 	flopCost  = 0.02  // for each operation
