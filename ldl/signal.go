@@ -15,7 +15,7 @@ type signal struct {
 }
 
 func (s *signal) await(ready func() bool) {
-	const spins = 100000 // about 0.1 ms
+	const spins = 400000 // about 0.4 ms, the time of a large front's panel
 	for range spins {
 		if ready() {
 			return
