@@ -37,6 +37,7 @@ type record struct {
 	trials       int
 	tag          byte // Ipopt's letter for the kind of step, or 0
 	restoring    bool
+	provisional  bool // the method may yet take the step back
 }
 
 func (r *record) took(d *direction, primal, dual, shift float64) {
@@ -67,6 +68,7 @@ func (s *Solver) iterate(err error) (Status, error) {
 		if !s.report() {
 			return Stopped, nil
 		}
+		provisional := s.record.provisional
 		s.record = record{}
 		status, done := s.checkStop()
 		if done {
@@ -77,7 +79,7 @@ func (s *Solver) iterate(err error) (Status, error) {
 				}
 				return status, nil
 			}
-		} else if err = s.checkProgress(); err == nil {
+		} else if err = s.checkProgress(provisional); err == nil {
 			err = s.method.step()
 		}
 		if err != nil && gaveUp(err) {

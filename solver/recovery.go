@@ -96,9 +96,10 @@ const stallPatience = 200
 // polishPatience is how many iterations may pass without bettering an acceptable point.
 const polishPatience = 50
 
-// checkProgress returns an error if the strategy should be given up.
-func (s *Solver) checkProgress() error {
-	if err := s.watch.ctx.Err(); err != nil {
+// checkProgress returns an error if the strategy should be given up. A
+// provisional iterate says nothing about that, however far it strays.
+func (s *Solver) checkProgress(provisional bool) error {
+	if err := s.watch.ctx.Err(); err != nil || provisional {
 		return err
 	}
 	a := &s.attempt

@@ -123,7 +123,7 @@ func (m *filterMethod) watchdogStep(from origin, alpha, alphaZ float64) error {
 	if w.steps++; w.steps > watchdogSteps {
 		return errNoStep
 	}
-	s.record.tag = 'w'
+	s.record.tag, s.record.provisional = 'w', true
 	return m.advance(s.step, alpha, alphaZ)
 }
 
