@@ -72,7 +72,7 @@ func (s *Settings) table() []group {
 			define("max_soc", count{&o.MaxCorrections, 0, unlimited}, "limit on the second-order corrections of one line search"),
 			define("start_with_resto", yesNo{&o.StartWithRestoration}, "look for a feasible point first"),
 			define("required_infeasibility_reduction", number{&o.RestorationReduction, openUnit}, "factor by which restoration must shrink the violation"),
-			define("recover", yesNo{&o.Recover}, "let a method change strategy, or start again, when it stalls"),
+			define("recover", yesNo{&o.Recover}, "let a method change strategy, or start again, when it stalls or has passed a lower point"),
 		}},
 		{"Start", []option{
 			define("bound_push", number{&o.Push.Absolute, positive}, "least distance of the start from a variable's bound, times max(1, size of the bound)"),
