@@ -99,7 +99,7 @@ func TestLogUsesIpoptsStepLetters(t *testing.T) {
 			p.solve(t, opts)
 		}
 		rows := letter.FindAllStringSubmatch(log.String(), -1)
-		unknown := slices.IndexFunc(rows, func(row []string) bool { return !strings.Contains("fFhHkKnNRwSstTr", row[1]) })
+		unknown := slices.IndexFunc(rows, func(row []string) bool { return strings.Trim(row[1], "fFhHkKnNRwSstTr") != "" })
 		if len(rows) == 0 || unknown >= 0 {
 			t.Errorf("method %v: of %d rows, row %d has an unknown letter", method, len(rows), unknown)
 		}
