@@ -51,6 +51,12 @@ func (f *Factorization) checkVector(b []float64) error {
 // solveSpace is the workspace of solves.
 type solveSpace struct{ y, z, block scratch }
 
+// applyPivot returns an entry of D⁻¹y. The conversions keep the compiler from
+// fusing one product in solveOne and the other in solveTwo.
+func applyPivot(p *simd.Pivot, own, mate float64) float64 {
+	return float64(p.Diag*own) + float64(p.Off*mate)
+}
+
 func (f *Factorization) solveOne(x []float64) {
 	n, level, blocks := len(x), f.main.level, f.factors.blocks
 	perm, scale, pivots := f.plan.perm[:n], f.factors.scaling.factor[:n], f.factors.pivots[:n]
@@ -61,7 +67,7 @@ func (f *Factorization) solveOne(x []float64) {
 	level.Forward(blocks, y, work, 1)
 	for i := range pivots {
 		p := &pivots[i]
-		z[i] = p.Diag*y[i] + p.Off*y[p.Mate]
+		z[i] = applyPivot(p, y[i], y[p.Mate])
 	}
 	level.Backward(blocks, z, work, 1)
 	for i, row := range perm {
@@ -82,7 +88,7 @@ func (f *Factorization) solveTwo(x0, x1 []float64) {
 	for i := range pivots {
 		p := &pivots[i]
 		own, mate := &yPairs[i], &yPairs[p.Mate]
-		zPairs[i][0], zPairs[i][1] = p.Diag*own[0]+p.Off*mate[0], p.Diag*own[1]+p.Off*mate[1]
+		zPairs[i][0], zPairs[i][1] = applyPivot(p, own[0], mate[0]), applyPivot(p, own[1], mate[1])
 	}
 	level.Backward(blocks, z, work, 2)
 	for i, row := range perm {
