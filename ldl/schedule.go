@@ -32,7 +32,6 @@ type schedule struct {
 // Times in nanoseconds, as predicted by front.time.
 const (
 	minParallelTime = 2e6   // a factorization that is worth waking a thread for
-	uncachedTime    = 20e6  // one whose data outgrows the caches
 	minSubtreeTime  = 3e3   // a subtree that is worth keeping a block for, under a small parent
 	minTaskTime     = 100e3 // what smaller subtrees are gathered up to
 )
@@ -66,9 +65,7 @@ func newSchedule(p *plan, threads int) *schedule {
 			first[fr.parent] = first[s]
 		}
 	}
-	// Thin fronts that fit in one core's cache lose more by moving to another's
-	// than they gain there.
-	if total < minParallelTime || total < uncachedTime && p.flops < 100*p.fill {
+	if total < minParallelTime {
 		return nil
 	}
 	limit, predicted := bestCut(fronts, time, first, float64(threads))
