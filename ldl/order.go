@@ -169,7 +169,7 @@ func degree(g ordering.Graph, v int32) int32 { return g.Start[v+1] - g.Start[v] 
 // pairUp merges partners into one vertex each. The needy row of a pair goes
 // second, so that two 1×1 pivots can stand in for the pair.
 func pairUp(plain ordering.Graph, partner []int32, needy []bool) *pairedGraph {
-	g := &pairedGraph{Graph: plain.Compress(partner).Graph, plain: plain}
+	g := &pairedGraph{Graph: plain.Compress(partner), plain: plain}
 	g.members = make([][2]int32, 0, g.Len())
 	for i, mate := range partner {
 		switch i := int32(i); {

@@ -110,14 +110,17 @@ func checkCompress(t *testing.T, g Graph, partner []int32) {
 	t.Helper()
 	c := g.Compress(partner)
 	merged := make([]int, g.Len())
-	for k := range c.Len() {
-		members := c.Expand([]int32{int32(k)})
-		if int(c.Weight[k]) != len(members) || len(members) == 2 && partner[members[0]] != members[1] {
-			t.Fatalf("vertex %d has weight %d and members %v", k, c.Weight[k], members)
+	var weights []int32
+	for v, mate := range partner {
+		if mate != none && int(mate) < v {
+			merged[v] = merged[mate]
+			weights[merged[v]]++
+		} else {
+			merged[v], weights = len(weights), append(weights, 1)
 		}
-		for _, v := range members {
-			merged[v] = k
-		}
+	}
+	if !slices.Equal(c.Weight, weights) {
+		t.Fatalf("weights %v, want %v", c.Weight, weights)
 	}
 	var e edges
 	for v := range int32(g.Len()) {
@@ -131,5 +134,5 @@ func checkCompress(t *testing.T, g Graph, partner []int32) {
 			t.Fatalf("vertex %d has neighbours %v, want %v", k, got, want.neighbours(k))
 		}
 	}
-	checkPermutation(t, c.Expand(amd.run(t, c.Graph)), g.Len())
+	checkPermutation(t, amd.run(t, c), c.Len())
 }
