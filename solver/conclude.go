@@ -19,6 +19,9 @@ const (
 	// hugeMultiplier, relative to the objective's gradient, suggests that no
 	// finite multipliers exist.
 	hugeMultiplier = 1e8
+	// hugeGrowth, of x or of the objective since the start, suggests that no
+	// finite optimum exists.
+	hugeGrowth = 1e9
 )
 
 // conclude builds the result of a solve that ended with status and err.
@@ -44,6 +47,9 @@ func (s *Solver) conclude(status Status, err error) (*Result, error) {
 	s.explain(r, err)
 	if status == Optimal && s.multipliersExplode() {
 		r.Warnings = append(r.Warnings, "The multipliers are very large: the active constraints are probably degenerate.")
+	}
+	if status == Failed || status == IterationLimit {
+		s.suspectRunaway(r)
 	}
 	r.Counts, r.Times = s.watch.counts, s.watch.times()
 	return r, err
@@ -72,6 +78,19 @@ func (s *Solver) multipliersExplode() bool {
 	return math.Float64frombits(force>>1) > hugeMultiplier*max(s.objScale, vec.NormInf(s.grad))
 }
 
+// suspectRunaway warns of an unsolved problem that looks unbounded. Rounding often
+// stops the iterates short of the limit at which that would be the verdict.
+func (s *Solver) suspectRunaway(r *Result) {
+	gain := s.firstObjective - s.sense*r.Objective
+	switch {
+	case !r.Feasible || !(gain > 0):
+	case vec.NormInf(r.X) > hugeGrowth*max(1, vec.NormInf(s.startingPoint(s.warm))):
+		r.Warnings = append(r.Warnings, "The problem may be unbounded along "+listItems(farthest(r.X), s.structure.variableName)+".")
+	case gain > hugeGrowth*max(1, math.Abs(s.firstObjective)):
+		r.Warnings = append(r.Warnings, fmt.Sprintf("The problem may be unbounded: the objective has reached %.3g.", r.Objective))
+	}
+}
+
 // explain sets the message of r and its lists of culprits.
 func (s *Solver) explain(r *Result, err error) {
 	st := s.structure
@@ -83,7 +102,7 @@ func (s *Solver) explain(r *Result, err error) {
 	case Infeasible:
 		s.explainInfeasible(r)
 	case Unbounded:
-		r.RunawayVariables = culprits(s.n, func(j int) float64 { return math.Abs(r.X[j]) })
+		r.RunawayVariables = farthest(r.X)
 		r.Message = "The problem appears unbounded: the objective improves without limit along " +
 			listItems(r.RunawayVariables, st.variableName) + "."
 	case IterationLimit:
@@ -118,18 +137,22 @@ func (s *Solver) explainInfeasible(r *Result) {
 
 // culprits returns the items whose size is near the largest, largest first.
 func culprits(count int, size func(int) float64) []int {
-	var largest float64
+	var worst float64
 	for i := range count {
-		largest = max(largest, size(i))
+		worst = max(worst, size(i))
 	}
 	var items []int
 	for i := range count {
-		if size(i) >= culpritShare*largest {
+		if size(i) >= culpritShare*worst {
 			items = append(items, i)
 		}
 	}
 	slices.SortStableFunc(items, func(a, b int) int { return cmp.Compare(size(b), size(a)) })
 	return items
+}
+
+func farthest(x []float64) []int {
+	return culprits(len(x), func(j int) float64 { return math.Abs(x[j]) })
 }
 
 func listItems(items []int, name func(int) string) string {

@@ -12,6 +12,9 @@ const (
 	// productUnit is the size of gradient from which products of multipliers
 	// and distances are judged relatively.
 	productUnit = 100
+	// leverAllowance is how many times the tolerance a variable times its
+	// residual may be, relative to the objective.
+	leverAllowance = 1e4
 )
 
 // quality is how near the iterate is to a solution, in the user's units.
@@ -108,20 +111,26 @@ func (s *Solver) accumulateRows() {
 }
 
 // measureStationarity judges each entry of the Lagrangian's gradient against
-// the objective's gradient and its own largest term.
+// the objective's gradient and its own largest term. Far from the origin a slope
+// that is small beside those can still promise much, as that of log x does. So
+// doubling a variable must also gain little, unless the slope's terms cancel.
 func (s *Solver) measureStationarity(gradient float64) {
 	q, toUser := &s.quality, 1/s.objScale
 	drift := driftWeight * s.options.MuTarget * s.objScale // what a barrier problem's solution leaves
+	little := leverAllowance * max(1, math.Abs(s.cur.f)) * s.objScale
 	for j, bits := range s.largestForce {
-		scale := toUser
+		scale, term := toUser, math.Float64frombits(bits>>1)
 		if s.scaledVars {
 			scale /= s.unit[j]
 		}
 		r := math.Abs(s.stationarity[j]) * scale
-		size := max(gradient, math.Float64frombits(bits>>1)*scale)
+		size := max(gradient, term*scale)
 		raise(&q.Dual, r)
 		r -= drift * scale
 		raise(&q.excess.Dual, r-rounding*size)
+		if lever := math.Abs(s.cur.w[j]); lever*size > little*scale {
+			size = min(size, max(term, math.Abs(s.grad[j]), little/lever)*scale)
+		}
 		if !(r <= q.Error*size) {
 			raise(&q.Error, r/size)
 		}

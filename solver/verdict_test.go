@@ -297,3 +297,34 @@ func TestWarmStartRestsAtAnOptimumAndReleasesABound(t *testing.T) {
 		})
 	}
 }
+
+// The slope of each objective falls below any tolerance, but none has an optimum.
+func TestAFlatteningObjectiveIsNeverSolved(t *testing.T) {
+	for name, build := range map[string]func(m *model.Model, x model.Vector){
+		"logarithm": func(m *model.Model, x model.Vector) { m.Maximize(model.Log(x[0])) },
+		"root":      func(m *model.Model, x model.Vector) { m.Maximize(model.Sqrt(x[0].Within(0, math.Inf(1)))) },
+		"in a row": func(m *model.Model, x model.Vector) {
+			m.Maximize(x[0])
+			m.Constrain("above", model.Ge(x[1], model.Exp(x[0])))
+		},
+	} {
+		r := puzzle{start: []float64{1, 2}, build: build}.solve(t, solver.DefaultOptions())
+		if r.Status.Solved() {
+			t.Errorf("%s: %v at %v", name, r.Status, r.X)
+		}
+	}
+}
+
+func TestARunawayThatFallsShortOfTheLimitGetsAWarning(t *testing.T) {
+	opts := solver.DefaultOptions()
+	opts.MaxIterations = 50
+	for want, objective := range map[string]func(x model.Expr) model.Expr{
+		`unbounded along variable "x[0]"`: model.Log,
+		"unbounded: the objective":        model.Exp,
+	} {
+		r := puzzle{start: []float64{1}, build: func(m *model.Model, x model.Vector) { m.Maximize(objective(x[0])) }}.solve(t, opts)
+		if r.Status.Solved() || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], want) {
+			t.Errorf("%v with warnings %q, want %q", r.Status, r.Warnings, want)
+		}
+	}
+}
