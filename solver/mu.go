@@ -1,6 +1,10 @@
 package solver
 
-import "math"
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/internal/vec"
+)
 
 // The constants of the monotone rule, [WB06] eq. (7).
 const (
@@ -25,16 +29,19 @@ const (
 	// this share of its last value and of the mean product. Nor does it fall
 	// while the objective falls by more than the barrier terms together.
 	shiftedSigma = 0.5
+	// Shifts that stay below idleShift, and below idleShare of a step's curvature,
+	// only pin down directions that change nothing, such as a free phase.
+	idleShift, idleShare = 1e-4, 1e-6
 )
 
 // barrierRule is the state of the barrier parameter.
 type barrierRule struct {
 	adaptive      bool // whether μ may be free
 	placeholders  bool // z is that of a cold start, so a predictor says nothing yet
+	nonconvex     bool // a shift has passed idleShift
 	lastObjective float64
 	free          bool
 	tau           float64
-	ceiling       float64
 	// errors are those of the last iterates of the free mode. A new one must
 	// be below the largest.
 	errors  [progressMemory]float64
@@ -47,7 +54,7 @@ func (m *filterMethod) startBarrier(warm bool) {
 	s := m.s
 	m.barrierRule = barrierRule{placeholders: !warm, lastObjective: s.cur.objective}
 	m.adaptive = s.plan.mu == AdaptiveMu && len(s.bounds.index) > 0
-	m.free, m.ceiling = m.adaptive, muCeiling*s.options.MuInit
+	m.free = m.adaptive
 	if len(s.bounds.index) == 0 {
 		s.mu = s.leastMu()
 	}
@@ -93,11 +100,18 @@ func (m *filterMethod) madeProgress() bool {
 	return progress
 }
 
+// largestMu returns the ceiling on a free μ. It rises with the gradient where that
+// outgrows its scaling, as after a start at the objective's own minimum.
+func (s *Solver) largestMu() float64 {
+	o := &s.options
+	return muCeiling * o.MuInit * max(1, vec.NormInf(s.grad)/o.MaxGradient)
+}
+
 // fixBarrier enters the monotone mode.
 func (m *filterMethod) fixBarrier() {
 	s := m.s
 	m.free, m.solved, m.fixedAt = false, false, s.iter
-	m.setBarrier(max(s.leastMu(), min(m.ceiling, fixedMuShare*s.cur.meanProduct())))
+	m.setBarrier(max(s.leastMu(), min(s.largestMu(), fixedMuShare*s.cur.meanProduct())))
 }
 
 func (m *filterMethod) setFreeBarrier(p probe) {
@@ -106,13 +120,23 @@ func (m *filterMethod) setFreeBarrier(p probe) {
 	if m.placeholders {
 		mu, m.placeholders = max(mu, s.mu), false
 	}
-	if s.kkt.DeltaW > 0 {
+	if m.shiftMatters() {
 		fall := (m.lastObjective - s.cur.objective) / float64(len(s.bounds.index))
 		mu = max(mu, shiftedSigma*max(p.mean, s.mu), min(s.mu, fall))
 	}
 	m.lastObjective = s.cur.objective
-	m.setBarrier(max(s.leastMu(), min(m.ceiling, mu)))
+	m.setBarrier(max(s.leastMu(), min(s.largestMu(), mu)))
 	m.tau = boundaryShare(max(s.mu, s.barrierError(0)))
+}
+
+// shiftMatters reports whether a shift of the Hessian has shaped the predictor.
+func (m *filterMethod) shiftMatters() bool {
+	s, d, shift := m.s, m.s.spare, m.s.kkt.DeltaW
+	if m.nonconvex = m.nonconvex || shift > idleShift; m.nonconvex || shift == 0 {
+		return shift > 0
+	}
+	curvature := vec.Dot(d.w, s.rhs[:s.primal]) - vec.Dot(d.y, s.rhs[s.primal:])
+	return shift*vec.Dot(d.w, d.w) > idleShare*curvature
 }
 
 func (m *filterMethod) setBarrier(mu float64) {

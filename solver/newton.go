@@ -37,6 +37,12 @@ func (s *Solver) loadDiagonal(dual float64) {
 	for _, j := range s.fixed {
 		sigma[j] = 1
 	}
+	// An unused variable would make every matrix singular, and so shift them all.
+	for _, j := range s.loose {
+		if s.grad[j] == 0 {
+			sigma[j] = 1
+		}
+	}
 	vec.Fill(s.kkt.Dual, dual)
 }
 

@@ -24,6 +24,7 @@ type program struct {
 	primal     int // the length of w
 	vars, rows limits
 	fixed      []int32 // the fixed variables
+	loose      []int32 // those with no bound, row or second derivative
 	slackRow   []int32 // the row of each slack
 	bounds     bounds
 
@@ -88,7 +89,24 @@ func (p *program) layOut(hessian sparse.Pattern, rankOne [][]int32) error {
 	if err := p.layOutJacobian(); err != nil {
 		return err
 	}
+	p.findLoose(append([][]int32{p.jacobian.RowIndex, hessian.Row, hessian.Col}, rankOne...))
 	return p.layOutHessian(hessian, rankOne)
+}
+
+// findLoose lists the variables that have no bounds and are in none of the lists.
+func (p *program) findLoose(lists [][]int32) {
+	listed := make([]bool, p.n)
+	for _, list := range lists {
+		for _, j := range list {
+			listed[j] = true
+		}
+	}
+	p.loose = nil
+	for j, k := range p.vars.kind {
+		if !listed[j] && k == 0 {
+			p.loose = append(p.loose, int32(j))
+		}
+	}
 }
 
 func (p *program) layOutJacobian() (err error) {

@@ -117,6 +117,7 @@ func (s *System) Factor(ctx context.Context, mu, floor float64) error {
 // correctInertia raises the shifts from their current values until the inertia
 // is right.
 func (s *System) correctInertia(ctx context.Context) error {
+	again := s.history.shift > 0
 	for {
 		v, err := s.factor(ctx, s.wantNegative())
 		switch {
@@ -130,6 +131,8 @@ func (s *System) correctInertia(ctx context.Context) error {
 		case v == dependent && s.raiseDualShift():
 		case !s.raiseShift():
 			return ErrSingular
+		case v == singular && again:
+			s.history.stayShift = shiftedSpell
 		}
 	}
 }
