@@ -2,6 +2,7 @@ package ldl
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -93,6 +94,9 @@ func (f *Factorization) Factor(ctx context.Context, values []float64) error {
 // has found more than maxNegative negative eigenvalues. With 0 it is a quick
 // test for a positive semidefinite matrix.
 func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxNegative int) error {
+	if f.plan == nil {
+		return errors.New("ldl: the Factorization has no pattern; make it with Analyze")
+	}
 	f.valid = false
 	if err := f.pattern.checkValues(values); err != nil {
 		return err
@@ -184,6 +188,9 @@ func (f *Factorization) Inertia() Inertia {
 // of the matrix.
 func (f *Factorization) Stats() Stats {
 	p := f.plan
+	if p == nil {
+		return Stats{}
+	}
 	if !f.valid {
 		return Stats{OrderingFill: p.orderingFill, Fill: int64(p.fill), Flops: p.flops, Fronts: len(p.fronts) - 1, LargestFront: p.largest}
 	}

@@ -404,3 +404,10 @@ func TestCancellationInsideAFront(t *testing.T) {
 		t.Errorf("cancelled analysis: %v", err)
 	}
 }
+
+func TestAFactorizationNotMadeByAnalyzeIsRefused(t *testing.T) {
+	var f Factorization
+	if f.Factor(t.Context(), nil) == nil || f.Solve(nil) == nil || f.Stats() != (Stats{}) {
+		t.Error("the zero Factorization passes for an analysed one")
+	}
+}

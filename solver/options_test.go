@@ -155,3 +155,10 @@ func TestTheLogHasOneRowForEachIterationThroughRecovery(t *testing.T) {
 		}
 	}
 }
+
+func TestASolverNotMadeByNewIsRefused(t *testing.T) {
+	var s solver.Solver
+	if _, err := s.Solve(t.Context()); err == nil || !strings.Contains(err.Error(), "New") {
+		t.Errorf("got the error %v", err)
+	}
+}

@@ -104,6 +104,9 @@ func (s *Solver) SolveFrom(ctx context.Context, start Point) (*Result, error) {
 }
 
 func (s *Solver) solve(ctx context.Context, warm *Point) (*Result, error) {
+	if s.problem == nil {
+		return nil, errors.New("solver: the Solver has no problem; make it with New")
+	}
 	s.solution = solution{}
 	s.watch.start(ctx)
 	defer s.watch.stop()
