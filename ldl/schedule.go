@@ -42,7 +42,7 @@ const sharedFront = 192
 // time predicts how long a front takes to factor.
 func (fr *front) time() float64 {
 	m, k := int(fr.size), int(fr.pivots)
-	return 100 + 2*frontFill(m, k) + 0.012*frontFlops(m, k) + 0.2*float64(m)*float64(m)
+	return 100 + 2*frontFill(m, k) + flopCost*frontFlops(m, k) + 0.2*float64(m)*float64(m)
 }
 
 // newSchedule returns nil if one thread would do as well as many.

@@ -31,6 +31,7 @@ const (
 	shiftedSigma = 0.5
 	// Shifts that stay below idleShift, and below idleShare of a step's curvature,
 	// only pin down directions that change nothing, such as a free phase.
+	// idleShift is the first shift that package kkt tries.
 	idleShift, idleShare = 1e-4, 1e-6
 )
 

@@ -28,7 +28,8 @@ const (
 	// dependentSpell is for how many matrices δc stays on, unasked, once two
 	// in a row have needed it.
 	dependentSpell = 10
-	// shiftedSpell is for how many matrices δw = 0 is not tried after δw had to grow.
+	// shiftedSpell is for how many matrices δw = 0 is not tried after δw had to
+	// grow, or had again to mend a singular matrix.
 	shiftedSpell = 2
 )
 
@@ -117,7 +118,7 @@ func (s *System) Factor(ctx context.Context, mu, floor float64) error {
 // correctInertia raises the shifts from their current values until the inertia
 // is right.
 func (s *System) correctInertia(ctx context.Context) error {
-	again := s.history.shift > 0
+	shiftedBefore := s.history.shift > 0
 	for {
 		v, err := s.factor(ctx, s.wantNegative())
 		switch {
@@ -131,7 +132,7 @@ func (s *System) correctInertia(ctx context.Context) error {
 		case v == dependent && s.raiseDualShift():
 		case !s.raiseShift():
 			return ErrSingular
-		case v == singular && again:
+		case v == singular && shiftedBefore: // the next matrix will be singular too
 			s.history.stayShift = shiftedSpell
 		}
 	}
