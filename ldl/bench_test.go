@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/simd"
 )
 
 // BenchmarkControl times each phase on the KKT matrices of a tiny problem, a long

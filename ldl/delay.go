@@ -1,6 +1,6 @@
 package ldl
 
-import "github.com/innerpath/innerpath/internal/simd"
+import "github.com/innerpath/innerpath/simd"
 
 // A delayed column leaves its front beside the planned contribution block,
 // which goes to the parent as always. So delays change none of the plan's maps:

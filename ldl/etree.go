@@ -3,7 +3,7 @@ package ldl
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/ordering"
+	"github.com/innerpath/innerpath/ordering"
 )
 
 // none marks a missing index, such as the parent of a root.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"runtime"
 
-	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/simd"
 	"github.com/innerpath/innerpath/sparse"
 )
 

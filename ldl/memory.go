@@ -3,7 +3,7 @@ package ldl
 import (
 	"unsafe"
 
-	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/simd"
 )
 
 // aligned returns n zeros that start on a cache line.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync/atomic"
 
-	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/simd"
 )
 
 // factors holds the numbers of P·S·A·S·Pᵀ = L·D·Lᵀ.

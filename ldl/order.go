@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/innerpath/innerpath/internal/ordering"
+	"github.com/innerpath/innerpath/ordering"
 	"github.com/innerpath/innerpath/sparse"
 )
 

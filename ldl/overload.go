@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/innerpath/innerpath/internal/simd"
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // A front with m rows can offer partners to at most m delayed columns. When many

@@ -3,8 +3,8 @@ package ldl
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/simd"
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // choice is a pivot that the search found: one column, or two.

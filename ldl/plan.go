@@ -3,7 +3,7 @@ package ldl
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/simd"
 )
 
 // plan is the symbolic factorization: all that Factor needs to know for as long

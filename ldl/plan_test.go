@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/innerpath/innerpath/internal/ordering"
+	"github.com/innerpath/innerpath/ordering"
 )
 
 // eliminateGraph returns the column counts of L by playing out the elimination.

@@ -3,7 +3,7 @@ package ldl
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // refinement is the workspace of SolveRefined.

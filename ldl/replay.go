@@ -3,7 +3,7 @@ package ldl
 import (
 	"slices"
 
-	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/simd"
 )
 
 // script holds the pivot sequences that the last successful factorization found

@@ -3,7 +3,7 @@ package ldl
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/simd"
 )
 
 // scaling holds S, a diagonal matrix of powers of two that brings the largest

@@ -3,8 +3,8 @@ package ldl
 import (
 	"fmt"
 
-	"github.com/innerpath/innerpath/internal/simd"
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // Solve overwrites x, which holds b, with the solution of A·x = b, in one pass

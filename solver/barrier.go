@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // The constants of Algorithm NLB in [W01].

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // callbackError is a failure of the user's code, which ends the solve.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // filterMethod is the filter line-search method of [WB06]. Its barrier

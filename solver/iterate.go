@@ -3,7 +3,7 @@ package solver
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // iterate is a primal-dual point of the scaled problem, with its function values.

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/innerpath/innerpath/internal/kkt"
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/ldl"
+	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/sparse"
 )
 

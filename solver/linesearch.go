@@ -3,7 +3,7 @@ package solver
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // The constants of the line search, [WB06] sections 2.3 and 2.4.

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/innerpath/innerpath/internal/kkt"
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // The ways in which a method gives up.

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // startedAt returns a Solver that has started on a small nonconvex problem with

@@ -3,7 +3,7 @@ package solver
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // The constants of the monotone rule, [WB06] eq. (7).

@@ -3,7 +3,7 @@ package solver
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // goal is what a Newton step aims at. The step solves the linearization of

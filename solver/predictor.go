@@ -3,8 +3,8 @@ package solver
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/kkt"
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // probe is what the affine-scaling step, left in s.spare, says about μ.

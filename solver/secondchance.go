@@ -3,7 +3,7 @@ package solver
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // The steps in this file are for when the line search alone would crawl.

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/innerpath/innerpath/internal/differ"
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/differ"
 )
 
 var (

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/innerpath/innerpath/internal/kkt"
+	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/ldl"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/sparse"
 )
 

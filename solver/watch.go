@@ -6,7 +6,7 @@ import (
 	"runtime/trace"
 	"time"
 
-	"github.com/innerpath/innerpath/internal/kkt"
+	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/sparse"
 )
 

@@ -19,9 +19,9 @@ import (
 	"time"
 
 	"github.com/innerpath/innerpath/format/mtx"
-	"github.com/innerpath/innerpath/internal/ordering"
-	"github.com/innerpath/innerpath/internal/simd"
 	"github.com/innerpath/innerpath/ldl"
+	"github.com/innerpath/innerpath/ordering"
+	"github.com/innerpath/innerpath/simd"
 	"github.com/innerpath/innerpath/sparse"
 )
 

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/innerpath/innerpath/cmd/internal/driver"
+	"github.com/innerpath/innerpath/cmd/internal/option"
+	"github.com/innerpath/innerpath/cmd/internal/report"
 	"github.com/innerpath/innerpath/format/nl"
-	"github.com/innerpath/innerpath/internal/driver"
-	"github.com/innerpath/innerpath/internal/option"
-	"github.com/innerpath/innerpath/internal/report"
 	"github.com/innerpath/innerpath/internal/textio"
 	"github.com/innerpath/innerpath/solver"
 )

@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/innerpath/innerpath/internal/driver"
-	"github.com/innerpath/innerpath/internal/option"
+	"github.com/innerpath/innerpath/cmd/internal/driver"
+	"github.com/innerpath/innerpath/cmd/internal/option"
 )
 
 const usage = `Usage: innerpath [flags] MODEL [name=value ...]

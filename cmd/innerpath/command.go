@@ -14,10 +14,10 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/innerpath/innerpath/cmd/internal/driver"
+	"github.com/innerpath/innerpath/cmd/internal/option"
+	"github.com/innerpath/innerpath/cmd/internal/report"
 	"github.com/innerpath/innerpath/format/nl"
-	"github.com/innerpath/innerpath/internal/driver"
-	"github.com/innerpath/innerpath/internal/option"
-	"github.com/innerpath/innerpath/internal/report"
 	"github.com/innerpath/innerpath/internal/textio"
 	"github.com/innerpath/innerpath/solver"
 	"github.com/innerpath/innerpath/sparse"

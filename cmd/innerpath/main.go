@@ -22,7 +22,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/innerpath/innerpath/internal/driver"
+	"github.com/innerpath/innerpath/cmd/internal/driver"
 	"github.com/innerpath/innerpath/internal/textio"
 )
 

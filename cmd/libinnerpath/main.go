@@ -24,7 +24,7 @@ import (
 	"strconv"
 	"unsafe"
 
-	"github.com/innerpath/innerpath/internal/option"
+	"github.com/innerpath/innerpath/cmd/internal/option"
 	"github.com/innerpath/innerpath/internal/textio"
 )
 

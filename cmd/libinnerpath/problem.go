@@ -31,7 +31,7 @@ import (
 	"slices"
 	"unsafe"
 
-	"github.com/innerpath/innerpath/internal/option"
+	"github.com/innerpath/innerpath/cmd/internal/option"
 	"github.com/innerpath/innerpath/solver"
 	"github.com/innerpath/innerpath/sparse"
 )

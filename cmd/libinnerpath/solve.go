@@ -10,8 +10,8 @@ import (
 	"os"
 	"slices"
 
-	"github.com/innerpath/innerpath/internal/driver"
-	"github.com/innerpath/innerpath/internal/option"
+	"github.com/innerpath/innerpath/cmd/internal/driver"
+	"github.com/innerpath/innerpath/cmd/internal/option"
 	"github.com/innerpath/innerpath/solver"
 	"github.com/innerpath/innerpath/sparse"
 )

@@ -2,7 +2,7 @@
 
 package vecmath
 
-import "github.com/innerpath/innerpath/internal/simd"
+import "github.com/innerpath/innerpath/simd"
 
 // Each of these handles a leading part of its slices and returns its length.
 

@@ -12,7 +12,7 @@ package vecmath
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/simd"
 )
 
 //go:generate go run -C gen . -pkg vecmath -out ../kernels_amd64.s -stubs ../stubs_amd64.go

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/simd"
 )
 
 // operation is a method of Unit and the same on one element.

@@ -14,7 +14,7 @@ import (
 )
 
 func main() {
-	Package("github.com/innerpath/innerpath/internal/simd")
+	Package("github.com/innerpath/innerpath/simd")
 	ConstraintExpr("!noasm")
 	tables := newTables()
 	sweep("sweepAVX2", false)

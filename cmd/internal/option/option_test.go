@@ -16,7 +16,7 @@ import (
 var update = flag.Bool("update", false, "rewrite the tables of docs/options.md")
 
 func TestManualIsCurrent(t *testing.T) {
-	const path, marker = "../../docs/options.md", "<!-- The rest is written by: go test ./internal/option -update -->\n"
+	const path, marker = "../../../docs/options.md", "<!-- The rest is written by: go test ./cmd/internal/option -update -->\n"
 	page, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
@@ -30,7 +30,7 @@ func TestManualIsCurrent(t *testing.T) {
 			t.Fatal(err)
 		}
 	} else if !bytes.Equal(page, want.Bytes()) {
-		t.Error("docs/options.md is out of date: run go test ./internal/option -update")
+		t.Error("docs/options.md is out of date: run go test ./cmd/internal/option -update")
 	}
 }
 

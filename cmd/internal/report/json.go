@@ -6,7 +6,7 @@ import (
 	"iter"
 	"math"
 
-	"github.com/innerpath/innerpath/internal/driver"
+	"github.com/innerpath/innerpath/cmd/internal/driver"
 	"github.com/innerpath/innerpath/internal/textio"
 	"github.com/innerpath/innerpath/solver"
 )

@@ -3,7 +3,7 @@ package kkt
 import (
 	"slices"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // LowRank is a part Σ uuᵀ − Σ vvᵀ of W, over a few dense vectors of length n.

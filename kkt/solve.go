@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // Refinement aims at a relative residual of goodResidual, and a result above

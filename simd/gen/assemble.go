@@ -4,7 +4,7 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 
-	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/simd"
 )
 
 // assemble has no use for vectors, so one version serves both units. Its gain is

@@ -8,7 +8,7 @@ import (
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 
-	"github.com/innerpath/innerpath/internal/simd"
+	"github.com/innerpath/innerpath/simd"
 )
 
 // unit is a vector instruction set. Its methods hide the difference that

@@ -3,7 +3,7 @@ package differ
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // Function stores its values at x in dst, with NaN where it is undefined.

@@ -10,7 +10,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/innerpath/innerpath/internal/driver"
+	"github.com/innerpath/innerpath/cmd/internal/driver"
 	"github.com/innerpath/innerpath/internal/textio"
 	"github.com/innerpath/innerpath/solver"
 )

@@ -7,8 +7,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/innerpath/innerpath/cmd/internal/option"
 	"github.com/innerpath/innerpath/format/mtx"
-	"github.com/innerpath/innerpath/internal/option"
 	"github.com/innerpath/innerpath/ldl"
 	"github.com/innerpath/innerpath/solver"
 	"github.com/innerpath/innerpath/sparse"

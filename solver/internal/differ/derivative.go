@@ -9,7 +9,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vec"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // ErrNotSmooth means that no two steps gave about the same derivative.
