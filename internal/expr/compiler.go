@@ -24,9 +24,10 @@ type Compiler struct {
 	degrees                []uint8 // of intermediates, in x
 	interBatches           map[levelShape]*batch
 
-	catalog catalog
-	store   store
-	tokens  int // seen so far
+	functions []*Function
+	catalog   catalog
+	store     store
+	tokens    int // seen so far
 
 	// Workspace for one tape.
 	tape    []Token
@@ -100,6 +101,7 @@ func (c *Compiler) AddLinear(row int, vars []int32, coef []float64) {
 func (c *Compiler) Add(row int, coef float64, tape []Token) {
 	to := c.target(row)
 	c.tokens += len(tape)
+	tape = c.extractCalls(tape)
 	if len(tape) == 1 && tape[0].Op == Const {
 		to.addConstant(to.row, coef*tape[0].Value)
 		return
@@ -117,6 +119,7 @@ func (c *Compiler) Add(row int, coef float64, tape []Token) {
 // if it is small, and otherwise a new intermediate. It may overwrite the tape.
 func (c *Compiler) Define(tape []Token) []Token {
 	c.tokens += len(tape)
+	tape = c.extractCalls(tape)
 	c.measure(tape)
 	if c.spans[0].weight <= inlineWeight {
 		return slices.Clone(tape)
@@ -252,12 +255,16 @@ func (c *Compiler) isolate(p int32, cut bool) {
 			}
 		}
 	}
-	k := int32(len(c.levels))
-	c.levels, c.degrees = append(c.levels, 1), append(c.degrees, 1)
-	c.inter.size++
+	k := c.newIntermediate()
 	c.split(target{&c.inter, k}, piece{at: p, coef: 1}, true)
 	c.tape[p] = Token{Op: Var, Index: c.first + k}
 	c.spans[p].weight, c.spans[p].linear = varWeight, true
+}
+
+func (c *Compiler) newIntermediate() int32 {
+	c.levels, c.degrees = append(c.levels, 1), append(c.degrees, 1)
+	c.inter.size++
+	return int32(len(c.levels) - 1)
 }
 
 // addPiece is addTerm for a piece of the current tape.
@@ -287,13 +294,19 @@ func (c *Compiler) addTerm(to target, tape []Token, coef float64, derive bool) b
 		}
 		s = c.catalog.add(t)
 	}
+	c.place(to, s)
+	return true
+}
+
+// place adds the current term, which has shape s, to a function.
+func (c *Compiler) place(to target, s *shape) {
+	t := &c.term
 	c.batch(to, s).add(to.row, t, &c.store)
 	if !to.listed {
 		for _, operand := range s.gradient {
 			to.linear.add(to.row, t.operands[operand], 0)
 		}
 	}
-	return true
 }
 
 // batch returns the batch for the current term, which has shape s.

@@ -14,6 +14,8 @@
 //   - What is too large to be part of a term, or is shared, becomes an
 //     intermediate: an extra variable with a defining function of its own.
 //     Intermediates are eliminated by the chain rule, in sparse arithmetic.
+//   - A call of a [Function], which the user's code evaluates, is an
+//     intermediate too, and so is each argument that is not a leaf.
 //
 // All operands live in one vector z = (variables, parameters, intermediates).
 // Nothing recurses on the depth of an input, and nothing allocates during an

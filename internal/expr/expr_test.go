@@ -191,7 +191,7 @@ func randomProblem(rng *rand.Rand, n, operators int) *builder {
 	}
 	for range operators {
 		var r Ref
-		switch u, v := pick(), pick(); rng.IntN(9) {
+		switch u, v := pick(), pick(); rng.IntN(10) {
 		case 0:
 			count := 2 + rng.IntN(70)
 			r = b.times(1/float64(count), b.fold(Add, count, func(int) Ref { return b.times(rng.NormFloat64(), pick()) }))
@@ -205,6 +205,8 @@ func randomProblem(rng *rand.Rand, n, operators int) *builder {
 			r = b.do(Neg, b.do(Mul, b.do(Add, u, b.k(rng.Float64())), b.k(0.5)))
 		case 5:
 			r = b.do(If, b.do(Greater, u, b.k(0.1)), b.do(Sqrt, b.do(Sub, u, b.k(0.05))), v)
+		case 7:
+			r = b.Graph.Call(wave, u, []Ref{u, v, b.k(0.3)}[rng.IntN(3)], pick())
 		case 6:
 			r = b.do(Max, u, b.do(Cos, v))
 		default:

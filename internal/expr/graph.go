@@ -35,11 +35,12 @@ func (r Ref) Parameter() (k int, ok bool) { return r.index(), r.kind() == parame
 type Graph struct {
 	nodes     pages[graphNode]
 	constants pages[float64]
+	functions []*Function
 	variables int // how often one is an argument
 }
 
 // graphNode is an operator on earlier expressions. The third argument of an If
-// is the first of the node after it.
+// is the first of the node after it. The second of a Call numbers its function.
 type graphNode struct {
 	args   [2]Ref
 	op     Op
@@ -88,6 +89,36 @@ func (g *Graph) Apply(op Op, args ...Ref) Ref {
 	return r
 }
 
+// Call returns f on one argument or more.
+func (g *Graph) Call(f *Function, args ...Ref) Ref {
+	list := args[len(args)-1]
+	for _, arg := range slices.Backward(args[:len(args)-1]) {
+		list = g.Apply(Pair, arg, list)
+	}
+	k := len(g.functions) - 1
+	for k >= max(0, len(g.functions)-recentFunctions) && g.functions[k] != f {
+		k--
+	}
+	if k < 0 || g.functions[k] != f {
+		k, g.functions = len(g.functions), append(g.functions, f)
+	}
+	return g.Apply(Call, list, Ref(k))
+}
+
+// recentFunctions is how far back Call looks for its function before it lists it again.
+const recentFunctions = 64
+
+// callOf returns the function and the arguments of the Call at node i.
+func (g *Graph) callOf(i int) (f *Function, args []Ref) {
+	n := g.nodes.at(i)
+	list := n.args[0]
+	for list.kind() == nodeRef && g.nodes.at(list.index()).op == Pair {
+		pair := g.nodes.at(list.index()).args
+		args, list = append(args, pair[0]), pair[1]
+	}
+	return g.functions[n.args[1]], append(args, list)
+}
+
 // Varies reports whether r depends on a variable.
 func (g *Graph) Varies(r Ref) bool {
 	return r.kind() == variableRef || r.kind() == nodeRef && g.nodes.at(r.index()).varies
@@ -133,7 +164,18 @@ func (g *Graph) Value(r Ref, variable, parameter func(int) float64) float64 {
 				stack = append(stack, arg)
 			}
 		}
-		if top == len(stack)-1 {
+		switch {
+		case top < len(stack)-1:
+		case op == Pair:
+			known[stack[top]] = 0
+		case op == Call:
+			f, args := g.callOf(stack[top].index())
+			x := make([]float64, len(args))
+			for i, arg := range args {
+				x[i], _ = value(arg)
+			}
+			known[stack[top]], _ = f.Value(x)
+		default:
 			known[stack[top]] = op.Apply(v[0], v[1], v[2])
 		}
 	}
@@ -164,6 +206,7 @@ func (f *Functions) Compile() (*Evaluator, Patterns, error) {
 
 // addTo adds the functions to c.
 func (f *Functions) addTo(c *Compiler) {
+	c.functions = f.Graph.functions
 	f.Tapes(c.Define, func(row int, tape []Token) { c.Add(row, 1, tape) })
 }
 
@@ -186,6 +229,9 @@ func (f *Functions) Tapes(define func([]Token) []Token, add func(row int, tape [
 		op, args := g.operator(i)
 		for _, arg := range args[:op.Arity()] {
 			length += w.lengthOf(arg)
+		}
+		if op == Call {
+			length += repeatLength // so that no call is made twice
 		}
 		if w.length[i] = uint8(min(length, repeatLength+1)); uses > 1 && length > repeatLength {
 			w.defined[i] = define(w.write(nodeRef | Ref(i)))
@@ -281,7 +327,9 @@ func (w *tapeWriter) write(root Ref) []Token {
 			tape = append(tape, w.defined[i]...)
 		default:
 			op, args := w.Graph.operator(i)
-			tape = append(tape, Token{Op: op})
+			if tape = append(tape, Token{Op: op}); op == Call {
+				tape[len(tape)-1].Index = int32(args[1])
+			}
 			for k := op.Arity() - 1; k >= 0; k-- {
 				stack = append(stack, args[k])
 			}

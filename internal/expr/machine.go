@@ -19,6 +19,9 @@ type machine struct {
 	view    [][]float64 // each register's contents, in storage or elsewhere
 	ones    []float64
 	spare   []float64
+
+	callRoom []float64 // the arguments and derivatives of a call
+	failure  CallError // the latest
 }
 
 func newMachine(z []float64, registers, width int) machine {
@@ -37,6 +40,12 @@ func newMachine(z []float64, registers, width int) machine {
 func (m *machine) run(batches []*batch, ph phase, out []float64) {
 	m.out = out
 	for _, b := range batches {
+		if b.call != nil {
+			for i := 0; i < len(b.blocks) && (ph == valuePhase || len(b.gradient) > 0); i++ {
+				m.call(b.shape, ph, &b.blocks[i])
+			}
+			continue
+		}
 		code := b.programs[ph]
 		if len(code) == 0 || out == nil && ph == valuePhase && b.saved == 0 {
 			continue

@@ -32,6 +32,7 @@ type shape struct {
 	hessian  [][2]uint8 // the pairs of variables with a second derivative
 	inner    [][2]uint8 // likewise, of pairs with an intermediate
 
+	call      *call // in place of programs
 	programs  [3][]instruction
 	registers int
 	saved     int // columns that the value program leaves for the others

@@ -5,7 +5,7 @@ import "math"
 // Token is one item of a tape, which lists an expression in prefix order.
 type Token struct {
 	Op    Op
-	Index int32   // of a Var: its position in z
+	Index int32   // of a Var: its position in z; of a Call: its function
 	Value float64 // of a Const
 }
 
@@ -71,6 +71,10 @@ const (
 	If // condition, then, else; the branch not taken may be undefined
 
 	numOps
+
+	// Call applies a Function to an argument or a Pair. Neither reaches a shape.
+	Call = halfPower + 1
+	Pair = halfPower + 2 // an argument, and the next or another Pair
 )
 
 // Arity returns the number of op's operands.
@@ -83,7 +87,7 @@ var arity = func() (n [256]int8) {
 			n[op] = 2
 		}
 	}
-	n[If] = 3
+	n[If], n[Call], n[Pair] = 3, 1, 2
 	return n
 }()
 
