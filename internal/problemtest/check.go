@@ -11,9 +11,15 @@ import (
 	"github.com/innerpath/innerpath/solver"
 )
 
+const longestStep, shortestStep = 2e-4, 1e-8
+
 // Derivatives compares p's gradient, Jacobian and Hessian at x with central
 // differences along a random direction. Each entry of a product must agree,
-// relative to the size of its terms, at one of several step lengths.
+// relative to the size of its terms, at one of a series of step lengths.
+//
+// Richardson extrapolation raises the order of the differences. Where a function
+// cancels, like (a − b)/log(a/b) near a = b, rounding spoils a plain one before
+// the step is short enough for it.
 func Derivatives(p solver.HessianProblem, x []float64, rng *rand.Rand) error {
 	s := p.Structure()
 	d, lambda := make([]float64, len(x)), make([]float64, len(s.RowLower))
@@ -30,16 +36,26 @@ func Derivatives(p solver.HessianProblem, x []float64, rng *rand.Rand) error {
 	}
 
 	miss := slices.Repeat([]float64{math.Inf(1)}, len(exact))
-	for _, h := range []float64{1e-4, 1e-6, 1e-8} {
+	var longer [][2]float64 // the last step's difference and its first extrapolation
+	for h := longestStep; h >= shortestStep && slices.Max(miss) > 1; h /= 2 {
 		ahead, scale, err1 := c.functions(step(x, h, d))
 		behind, _, err2 := c.functions(step(x, -h, d))
 		if err := errors.Join(err1, err2); err != nil {
 			return err
 		}
+		if longer == nil {
+			longer = slices.Repeat([][2]float64{{math.NaN(), math.NaN()}}, len(exact))
+		}
 		for k := range miss {
+			second := (ahead[k] - behind[k]) / (2 * h)
+			fourth := second + (second-longer[k][0])/3
+			sixth := fourth + (fourth-longer[k][1])/15
+			longer[k] = [2]float64{second, fourth}
 			allowed := 1e-5*size[k] + 1e-13*(1+scale[k])/h
-			if ratio := math.Abs((ahead[k]-behind[k])/(2*h)-exact[k]) / allowed; ratio < miss[k] {
-				miss[k] = ratio
+			for _, estimate := range [...]float64{second, fourth, sixth} {
+				if ratio := math.Abs(estimate-exact[k]) / allowed; ratio < miss[k] {
+					miss[k] = ratio
+				}
 			}
 		}
 	}
