@@ -6,7 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/internal/front"
 )
 
 // crew runs a schedule. Its goroutines live for one factorization.
@@ -31,9 +31,9 @@ type crew struct {
 // parts of it. No sum is ever split, so the pieces cannot change a result.
 type loop struct {
 	kind           loopKind
-	front          simd.Front
-	pivots, cols   simd.Span
-	extension      simd.Extension
+	front          front.Front
+	pivots, cols   front.Span
+	extension      front.Extension
 	tasks          []task
 	pieces, height int
 }
@@ -164,7 +164,7 @@ func (c *crew) factorTop() error {
 }
 
 // collect gives a front the results of tasks that follow one another under it.
-func (c *crew) collect(parent *front, tasks []task) {
+func (c *crew) collect(parent *frontPlan, tasks []task) {
 	w := c.main
 	if w.plan.fronts[tasks[0].roots[0]].eldest {
 		w.open(parent)
@@ -174,7 +174,7 @@ func (c *crew) collect(parent *front, tasks []task) {
 		pieces = len(c.helpers) + 1
 	}
 	c.loop.kind, c.loop.tasks, c.loop.pieces = collectLoop, tasks, pieces
-	c.loop.front = simd.Front{A: w.current(parent), Size: int(parent.size)}
+	c.loop.front = front.Front{A: w.current(parent), Size: int(parent.size)}
 	c.start(pieces)
 	c.join()
 	for i := range tasks {
@@ -183,8 +183,8 @@ func (c *crew) collect(parent *front, tasks []task) {
 }
 
 // collectColumns adds what the tasks hold for some columns of their parent.
-func (w *worker) collectColumns(parent []float64, tasks []task, cols simd.Span) {
-	var e simd.Extension
+func (w *worker) collectColumns(parent []float64, tasks []task, cols front.Span) {
+	var e front.Extension
 	for i := range tasks {
 		blocks := tasks[i].blocks
 		for k, s := range tasks[i].roots {
@@ -195,7 +195,7 @@ func (w *worker) collectColumns(parent []float64, tasks []task, cols simd.Span) 
 			w.plan.describe(&e, s, parent, blocks, n)
 			from, _ := slices.BinarySearch(e.Rows, int32(cols.From))
 			to, _ := slices.BinarySearch(e.Rows, int32(cols.To))
-			w.level.ExtendAdd(&e, from, to)
+			w.level.Dense().ExtendAdd(&e, from, to)
 			blocks = blocks[n*n:]
 		}
 	}
@@ -239,31 +239,31 @@ func (w *worker) doPiece(l *loop, piece int) {
 		edge := func(i int) int {
 			return l.front.Size - int(float64(l.front.Size)*math.Sqrt(float64(i)/float64(l.pieces)))
 		}
-		w.collectColumns(l.front.A, l.tasks, simd.Span{From: edge(piece + 1), To: edge(piece)})
+		w.collectColumns(l.front.A, l.tasks, front.Span{From: edge(piece + 1), To: edge(piece)})
 		return
 	}
 	to := l.cols.To - piece*sharedCols
 	from := max(0, to-sharedCols)
 	switch l.kind {
 	case extendLoop:
-		w.level.ExtendAdd(&l.extension, from, to)
+		w.level.Dense().ExtendAdd(&l.extension, from, to)
 	case extendFirstLoop:
 		w.extendFirst(&l.extension, l.front.Size, from, to)
 	default:
-		w.level.Clear(l.front.A, l.front.Stride, l.front.Size, simd.Span{From: from, To: to})
+		w.level.Dense().Clear(l.front.A, l.front.Stride, l.front.Size, front.Span{From: from, To: to})
 	}
 }
 
 // startUpdate begins [worker.update] on all threads.
-func (c *crew) startUpdate(f *simd.Front, pivots, cols simd.Span) {
+func (c *crew) startUpdate(f *front.Front, pivots, cols front.Span) {
 	c.loop.kind, c.loop.front, c.loop.pivots, c.loop.cols = updateLoop, *f, pivots, cols
 	rows := rowsOf(f, cols).Len()
-	tiles := rows / (simd.TileRows * piecesEach * (len(c.helpers) + 1))
-	c.loop.height = min(max(tiles, 3)*simd.TileRows, packedRows)
+	tiles := rows / (front.TileRows * piecesEach * (len(c.helpers) + 1))
+	c.loop.height = min(max(tiles, 3)*front.TileRows, packedRows)
 	c.start((rows + c.loop.height - 1) / c.loop.height)
 }
 
-func (c *crew) extendAdd(e *simd.Extension, size int, first bool) {
+func (c *crew) extendAdd(e *front.Extension, size int, first bool) {
 	c.loop.kind, c.loop.extension, c.loop.front.Size = extendLoop, *e, size
 	if first {
 		c.loop.kind = extendFirstLoop
@@ -272,12 +272,12 @@ func (c *crew) extendAdd(e *simd.Extension, size int, first bool) {
 }
 
 func (c *crew) clear(a []float64, stride, size int) {
-	c.loop.kind, c.loop.front = clearLoop, simd.Front{A: a, Stride: stride, Size: size}
+	c.loop.kind, c.loop.front = clearLoop, front.Front{A: a, Stride: stride, Size: size}
 	c.runColumns(size)
 }
 
 func (c *crew) runColumns(n int) {
-	c.loop.cols = simd.Span{To: n}
+	c.loop.cols = front.Span{To: n}
 	c.start((n + sharedCols - 1) / sharedCols)
 	c.join()
 }

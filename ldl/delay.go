@@ -1,6 +1,8 @@
 package ldl
 
-import "github.com/innerpath/innerpath/simd"
+import (
+	"github.com/innerpath/innerpath/internal/front"
+)
 
 // A delayed column leaves its front beside the planned contribution block,
 // which goes to the parent as always. So delays change none of the plan's maps:
@@ -41,7 +43,7 @@ func (s *delayStack) drop(n int) {
 }
 
 // postpone records columns from to to of front s as delayed.
-func (w *worker) postpone(s int32, f *simd.Front, from, to int) {
+func (w *worker) postpone(s int32, f *front.Front, from, to int) {
 	stack, at := &w.delays, len(w.delays.store)
 	for j := from; j < to; j++ {
 		stack.store = append(stack.store, f.A[j*f.Stride+j:j*f.Stride+f.Size]...)
@@ -62,7 +64,7 @@ func (w *worker) waiting(s int32) []delay {
 
 // widen turns f, the assembled front fr, into one that also holds the delayed
 // columns, after its own pivots. It returns the number of candidates.
-func (w *worker) widen(f *simd.Front, fr *front, delays []delay) (int, error) {
+func (w *worker) widen(f *front.Front, fr *frontPlan, delays []delay) (int, error) {
 	k, extra := int(fr.pivots), columnsIn(delays)
 	size := f.Size + extra
 	stride := strideOf(size)
@@ -70,7 +72,7 @@ func (w *worker) widen(f *simd.Front, fr *front, delays []delay) (int, error) {
 		return 0, err
 	}
 	a := w.wide.sized(stride * size)
-	w.level.Clear(a, stride, size, simd.Span{To: size})
+	w.level.Dense().Clear(a, stride, size, front.Span{To: size})
 	for j := range f.Size {
 		old := f.A[j*f.Stride:][:f.Size]
 		if j < k {
@@ -108,7 +110,7 @@ func (w *worker) widen(f *simd.Front, fr *front, delays []delay) (int, error) {
 	w.delays.drop(len(delays))
 
 	f.A, f.Stride, f.Size, f.Rows, f.Paired = a, stride, size, rows, w.paired
-	f.L = w.lStore.take(simd.Packed(size, k+extra) + simd.Lanes)
+	f.L = w.lStore.take(front.Packed(size, k+extra) + front.Lanes)
 	return k + extra, nil
 }
 

@@ -3,7 +3,7 @@ package ldl
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/internal/front"
 )
 
 const (
@@ -18,7 +18,7 @@ const (
 // they are up to date, and pivots are chosen among them. Those from end on
 // still await the updates of the pivots from pending to done.
 type elimination struct {
-	*simd.Front
+	*front.Front
 	candidates         int // the fully summed columns
 	pending, done, end int
 	ready              int  // columns from here on may be in the hands of other threads
@@ -30,7 +30,7 @@ type elimination struct {
 // eliminate factors as many of the first candidates columns of f as is stable,
 // given that done of them are behind it, and returns how many that is. The rest
 // of f is left as the Schur complement.
-func (w *worker) eliminate(f *simd.Front, done, candidates int, private bool) (int, error) {
+func (w *worker) eliminate(f *front.Front, done, candidates int, private bool) (int, error) {
 	e := elimination{Front: f, candidates: candidates, pending: done, done: done, end: done, ready: f.Size, parked: candidates, private: private}
 	if f.Size <= thinFront {
 		e.end = f.Size
@@ -42,7 +42,7 @@ func (w *worker) eliminate(f *simd.Front, done, candidates int, private bool) (i
 			}
 		}
 		limit := min(e.end, candidates)
-		if e.done = w.level.Eliminate(f, e.done, limit, e.end); e.done == limit {
+		if e.done = w.level.Dense().Eliminate(f, e.done, limit, e.end); e.done == limit {
 			continue
 		}
 		if more, err := w.recover(&e); err != nil {
@@ -62,7 +62,7 @@ func (w *worker) advance(e *elimination) error {
 			return err
 		}
 	}
-	end := simd.Pad(e.end + 2)
+	end := front.Pad(e.end + 2)
 	if end < e.candidates && e.Paired[end-1] {
 		end++
 	}
@@ -70,8 +70,8 @@ func (w *worker) advance(e *elimination) error {
 		w.catchUp(e)
 	}
 	if e.done > e.pending {
-		cols := simd.Span{From: e.end, To: end}
-		w.level.Update(e.Front, simd.Span{From: e.pending, To: e.done}, cols, rowsOf(e.Front, cols), nil)
+		cols := front.Span{From: e.end, To: end}
+		w.level.Dense().Update(e.Front, front.Span{From: e.pending, To: e.done}, cols, rowsOf(e.Front, cols), nil)
 	}
 	e.end = end
 	return nil
@@ -81,17 +81,17 @@ func (w *worker) advance(e *elimination) error {
 // threads may go on with those beyond the next panel while this one factors it.
 func (w *worker) flush(e *elimination, lookAhead bool) error {
 	w.catchUp(e)
-	pivots, cols := simd.Span{From: e.pending, To: e.done}, simd.Span{From: e.end, To: e.Size}
+	pivots, cols := front.Span{From: e.pending, To: e.done}, front.Span{From: e.end, To: e.Size}
 	e.pending = e.done
-	switch next := simd.Pad(e.end + panelDepth + 2); {
+	switch next := front.Pad(e.end + panelDepth + 2); {
 	case pivots.Len() == 0 || cols.Len() == 0:
 		return nil
 	case !w.shares(cols.Len()):
 		return w.update(e.Front, pivots, cols)
 	case lookAhead && next < e.Size:
-		w.crew.startUpdate(e.Front, pivots, simd.Span{From: e.end, To: next})
+		w.crew.startUpdate(e.Front, pivots, front.Span{From: e.end, To: next})
 		w.crew.join()
-		w.crew.startUpdate(e.Front, pivots, simd.Span{From: next, To: e.Size})
+		w.crew.startUpdate(e.Front, pivots, front.Span{From: next, To: e.Size})
 		e.ready = next
 	default:
 		w.crew.startUpdate(e.Front, pivots, cols)
@@ -122,7 +122,7 @@ func (w *worker) recover(e *elimination) (bool, error) {
 	if limit < e.candidates {
 		tries = min(tries, maxStuck)
 	}
-	c, err := search(e.Front, simd.Span{From: e.done, To: limit}, e.resume, tries, w.job.tiny)
+	c, err := search(e.Front, front.Span{From: e.done, To: limit}, e.resume, tries, w.job.tiny)
 	if err != nil {
 		return false, err
 	}
@@ -158,7 +158,7 @@ func (w *worker) take(e *elimination, c choice) error {
 	}
 	maxL, maxInverse := e.MaxL, e.MaxInverse
 	e.MaxL, e.MaxInverse = math.MaxFloat64, math.MaxFloat64
-	reached := w.level.Eliminate(e.Front, j, e.done, e.end)
+	reached := w.level.Dense().Eliminate(e.Front, j, e.done, e.end)
 	e.MaxL, e.MaxInverse = maxL, maxInverse
 	if reached < e.done {
 		return ErrOverflow
@@ -179,7 +179,7 @@ func (w *worker) park(e *elimination) error {
 }
 
 // own replaces the lists in a front by copies that it may permute.
-func (w *worker) own(f *simd.Front, candidates int) {
+func (w *worker) own(f *front.Front, candidates int) {
 	rows := w.rowStore.take(f.Size)
 	copy(rows, f.Rows)
 	w.paired = append(w.paired[:0], f.Paired[:candidates]...)
@@ -188,18 +188,18 @@ func (w *worker) own(f *simd.Front, candidates int) {
 
 // packedRows is the height of the slab of pivot columns that is packed at a
 // time. It stays in the second-level cache while all columns pass by.
-const packedRows = 12 * simd.TileRows
+const packedRows = 12 * front.TileRows
 
 // rowsOf returns the blocks of rows that hold the given columns' lower triangle.
-func rowsOf(f *simd.Front, cols simd.Span) simd.Span {
-	return simd.Span{From: cols.From &^ (simd.Lanes - 1), To: simd.Pad(f.Size)}
+func rowsOf(f *front.Front, cols front.Span) front.Span {
+	return front.Span{From: cols.From &^ (front.Lanes - 1), To: front.Pad(f.Size)}
 }
 
 // update applies the given pivots to the given columns.
-func (w *worker) update(f *simd.Front, pivots, cols simd.Span) error {
+func (w *worker) update(f *front.Front, pivots, cols front.Span) error {
 	rows := rowsOf(f, cols)
 	if cols.Len() < 64 || pivots.Len() < 16 {
-		w.level.Update(f, pivots, cols, rows, nil)
+		w.level.Dense().Update(f, pivots, cols, rows, nil)
 		return nil
 	}
 	for i := rows.From; i < rows.To; i += packedRows {
@@ -212,7 +212,7 @@ func (w *worker) update(f *simd.Front, pivots, cols simd.Span) error {
 }
 
 // updateRows packs up to count rows of the pivot columns, and updates those rows.
-func (w *worker) updateRows(f *simd.Front, pivots, cols simd.Span, from, count int) {
-	rows := simd.Span{From: from, To: min(from+count, simd.Pad(f.Size))}
-	w.level.Update(f, pivots, cols, rows, w.packed.sized((rows.Len()+simd.TileRows)*pivots.Len()))
+func (w *worker) updateRows(f *front.Front, pivots, cols front.Span, from, count int) {
+	rows := front.Span{From: from, To: min(from+count, front.Pad(f.Size))}
+	w.level.Dense().Update(f, pivots, cols, rows, w.packed.sized((rows.Len()+front.TileRows)*pivots.Len()))
 }

@@ -45,12 +45,12 @@ func newTree(g *pairedGraph, perm []int32) *tree {
 
 // parents computes the elimination tree by the path compression of [Liu90].
 // node is the inverse of perm.
-func parents(g ordering.Graph, perm, node, ancestor []int32) []int32 {
+func parents(g *ordering.Graph, perm, node, ancestor []int32) []int32 {
 	parent := make([]int32, len(perm))
 	for i, v := range perm {
 		i := int32(i)
 		parent[i], ancestor[i] = none, none
-		for _, u := range g.Adj[g.Start[v]:g.Start[v+1]] {
+		for _, u := range g.Neighbors(v) {
 			for j := node[u]; j < i; {
 				next := ancestor[j]
 				ancestor[j] = i
@@ -95,7 +95,7 @@ func postorder(parent, size []int32) []int32 {
 // from the nodes of i's earlier neighbours up to its own. Adding 1 at each
 // neighbour, and subtracting it where consecutive paths meet and above i, makes
 // the sum over any node's descendants the number of rows through that node.
-func (t *tree) countColumns(g ordering.Graph, set []int32) {
+func (t *tree) countColumns(g *ordering.Graph, set []int32) {
 	const eliminated = math.MaxInt32
 	count := make([]int32, len(t.parent))
 	last := filled(g.Len(), none) // the node of each row's latest neighbour
@@ -112,7 +112,7 @@ func (t *tree) countColumns(g ordering.Graph, set []int32) {
 			last[i] = eliminated
 		}
 		for _, v := range rows[:weight] {
-			for _, i := range g.Adj[g.Start[v]:g.Start[v+1]] {
+			for _, i := range g.Neighbors(v) {
 				meet := last[i]
 				if meet >= j {
 					continue

@@ -7,6 +7,7 @@ import (
 	"math"
 	"runtime"
 
+	"github.com/innerpath/innerpath/internal/front"
 	"github.com/innerpath/innerpath/simd"
 	"github.com/innerpath/innerpath/sparse"
 )
@@ -151,9 +152,9 @@ func (f *Factorization) allocate() {
 	count := len(p.fronts) - 1
 	f.factors = factors{
 		scaling: newScaling(n),
-		l:       aligned(p.fronts[count].l + simd.Lanes),
-		blocks:  make([]simd.Block, count),
-		pivots:  make([]simd.Pivot, n),
+		l:       aligned(p.fronts[count].l + front.Lanes),
+		blocks:  make([]front.Block, count),
+		pivots:  make([]front.Pivot, n),
 	}
 	f.main.plan = p
 	f.main.stack = [2][]float64{aligned(p.stack[0]), aligned(p.stack[1])}
@@ -196,7 +197,7 @@ func (f *Factorization) Stats() Stats {
 	}
 	s := Stats{OrderingFill: p.orderingFill, Fronts: len(p.fronts) - 1, LargestFront: f.tally.largest, Delayed: f.tally.delayed, Searches: f.tally.searches}
 	for _, b := range f.factors.blocks {
-		s.Fill += int64(simd.Packed(len(b.Rows), b.Pivots) + b.Pivots)
+		s.Fill += int64(front.Packed(len(b.Rows), b.Pivots) + b.Pivots)
 		s.Flops += frontFlops(len(b.Rows), b.Pivots)
 	}
 	if f.tally.zero == 0 {

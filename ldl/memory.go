@@ -3,14 +3,14 @@ package ldl
 import (
 	"unsafe"
 
-	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/internal/front"
 )
 
 // aligned returns n zeros that start on a cache line.
 func aligned(n int) []float64 {
-	s := make([]float64, n+simd.Lanes-1)
+	s := make([]float64, n+front.Lanes-1)
 	adviseHugePages(s)
-	skip := int(-uintptr(unsafe.Pointer(&s[0])) / 8 % simd.Lanes)
+	skip := int(-uintptr(unsafe.Pointer(&s[0])) / 8 % front.Lanes)
 	return s[skip : skip+n]
 }
 

@@ -4,15 +4,16 @@ import (
 	"context"
 	"sync/atomic"
 
+	"github.com/innerpath/innerpath/internal/front"
 	"github.com/innerpath/innerpath/simd"
 )
 
 // factors holds the numbers of P·S·A·S·Pᵀ = L·D·Lᵀ.
 type factors struct {
 	scaling scaling
-	l       []float64    // the columns of the fronts that kept their planned size
-	blocks  []simd.Block // each front's columns of L
-	pivots  []simd.Pivot // D⁻¹
+	l       []float64     // the columns of the fronts that kept their planned size
+	blocks  []front.Block // each front's columns of L
+	pivots  []front.Pivot // D⁻¹
 	script  script
 }
 
@@ -51,7 +52,7 @@ type worker struct {
 	crew  *crew // if not nil, the threads that share large fronts
 	tally
 
-	stack [2][]float64 // the fronts in progress: see front.side
+	stack [2][]float64 // the fronts in progress: see frontPlan.side
 	top   [2]int
 
 	delays   delayStack // not yet taken in by a parent
@@ -79,7 +80,7 @@ func (w *worker) reset() {
 // as soon as it is done, while that is still in cache. Those whose parent is not
 // among them put their blocks in kept instead, unless that is nil.
 func (w *worker) run(from, to int32, kept []float64) error {
-	f := simd.Front{Pivots: w.out.pivots, MaxL: w.job.maxL, MaxInverse: 1 / w.job.tiny}
+	f := front.Front{Pivots: w.out.pivots, MaxL: w.job.maxL, MaxInverse: 1 / w.job.tiny}
 	for s := from; s < to; s++ {
 		fr := &w.plan.fronts[s]
 		if s%256 == 0 || fr.size > 128 {
@@ -114,52 +115,52 @@ func (w *worker) run(from, to int32, kept []float64) error {
 func (w *worker) shares(size int) bool { return w.crew != nil && size >= sharedFront }
 
 // open puts a front of zeros on its stack.
-func (w *worker) open(fr *front) {
+func (w *worker) open(fr *frontPlan) {
 	a, stride, size := w.stack[fr.side][w.top[fr.side]:], int(fr.stride), int(fr.size)
 	if w.shares(size) {
 		w.crew.clear(a, stride, size)
 	} else {
-		w.level.Clear(a, stride, size, simd.Span{To: size})
+		w.level.Dense().Clear(a, stride, size, front.Span{To: size})
 	}
 	w.top[fr.side] += fr.area()
 }
 
 // current returns the values of an open front, which is the top of its stack
 // whenever it is needed.
-func (w *worker) current(fr *front) []float64 {
+func (w *worker) current(fr *frontPlan) []float64 {
 	return w.stack[fr.side][w.top[fr.side]-fr.area() : w.top[fr.side]]
 }
 
 // assemble completes front s with its entries of the scaled matrix, and
 // describes it in f.
-func (w *worker) assemble(f *simd.Front, s int32) {
+func (w *worker) assemble(f *front.Front, s int32) {
 	fr, next := &w.plan.fronts[s], &w.plan.fronts[s+1]
 	f.A, f.Stride, f.Size = w.current(fr), int(fr.stride), int(fr.size)
 	f.L, f.Rows = w.out.l[fr.l:], w.plan.rows[fr.rows:next.rows]
 	f.Paired = w.plan.paired[f.Rows[0]:]
-	w.level.Assemble(f, w.plan.entries[fr.entries:next.entries], w.job.values, w.out.scaling.factor)
+	w.level.Dense().Assemble(f, w.plan.entries[fr.entries:next.entries], w.job.values, w.out.scaling.factor)
 }
 
 // factorFront eliminates what it can of the assembled front s.
-func (w *worker) factorFront(f *simd.Front, s int32) (err error) {
+func (w *worker) factorFront(f *front.Front, s int32) (err error) {
 	done, candidates := 0, int(w.plan.fronts[s].pivots)
 	regular := (len(w.delays.list) == 0 || len(w.waiting(s)) == 0) && !w.out.script.has(s)
 	if regular && f.Size <= thinFront { // nearly always, this one call is all
-		done = w.level.Eliminate(f, 0, candidates, f.Size)
+		done = w.level.Dense().Eliminate(f, 0, candidates, f.Size)
 	}
 	if done < candidates {
 		if done, err = w.factorInGeneral(f, s, done); err != nil {
 			return err
 		}
 	}
-	w.out.blocks[s] = simd.Block{L: f.L, Rows: f.Rows, Pivots: done}
+	w.out.blocks[s] = front.Block{L: f.L, Rows: f.Rows, Pivots: done}
 	w.largest = max(w.largest, f.Size)
 	return nil
 }
 
 // factorInGeneral takes in delayed columns, replays, searches and delays, as the
 // need arises. It returns the number of pivots, of which done are already taken.
-func (w *worker) factorInGeneral(f *simd.Front, s int32, done int) (_ int, err error) {
+func (w *worker) factorInGeneral(f *front.Front, s int32, done int) (_ int, err error) {
 	fr := &w.plan.fronts[s]
 	candidates, delays := int(fr.pivots), w.waiting(s)
 	if overloaded(fr, delays) {
@@ -205,7 +206,7 @@ func (w *worker) contribute(s int32, block []float64, stride int) {
 	if fr.eldest {
 		w.top[parent.side] += parent.area()
 	}
-	var e simd.Extension
+	var e front.Extension
 	w.plan.describe(&e, s, w.current(parent), block, stride)
 	size, n := int(parent.size), len(e.Rows)
 	switch {
@@ -213,12 +214,12 @@ func (w *worker) contribute(s int32, block []float64, stride int) {
 		w.crew.extendAdd(&e, size, fr.eldest)
 	case !fr.eldest:
 		if size >= uncachedFront && w.plan.fronts[s+1].parent == fr.parent {
-			w.prefetch(s+1, e.Dst, simd.Span{To: size})
+			w.prefetch(s+1, e.Dst, front.Span{To: size})
 		}
-		w.level.ExtendAdd(&e, 0, n)
+		w.level.Dense().ExtendAdd(&e, 0, n)
 	case size <= 2*thinFront:
-		w.level.Clear(e.Dst, e.DstStride, size, simd.Span{To: size})
-		w.level.ExtendAdd(&e, 0, n)
+		w.level.Dense().Clear(e.Dst, e.DstStride, size, front.Span{To: size})
+		w.level.Dense().ExtendAdd(&e, 0, n)
 	default:
 		w.extendFirst(&e, size, 0, n)
 	}
@@ -227,18 +228,18 @@ func (w *worker) contribute(s int32, block []float64, stride int) {
 // extendFirst clears a parent of the given size and adds columns from to to of
 // its first child, a few at a time, so that it passes through the cache once.
 // Each column of the child answers for those of the parent up to the next.
-func (w *worker) extendFirst(e *simd.Extension, size, from, to int) {
+func (w *worker) extendFirst(e *front.Extension, size, from, to int) {
 	const width = 16
 	for ; from < to; from += width {
-		end, cols := min(from+width, to), simd.Span{To: size}
+		end, cols := min(from+width, to), front.Span{To: size}
 		if from > 0 {
 			cols.From = int(e.Rows[from])
 		}
 		if end < len(e.Rows) {
 			cols.To = int(e.Rows[end])
 		}
-		w.level.Clear(e.Dst, e.DstStride, size, cols)
-		w.level.ExtendAdd(e, from, end)
+		w.level.Dense().Clear(e.Dst, e.DstStride, size, cols)
+		w.level.Dense().ExtendAdd(e, from, end)
 	}
 }
 
@@ -247,14 +248,14 @@ const uncachedFront = 512
 
 // prefetch asks for the places, in some columns of its parent, to which a thin
 // front will add. In a large parent each is a cache miss of its own.
-func (w *worker) prefetch(s int32, parent []float64, cols simd.Span) {
+func (w *worker) prefetch(s int32, parent []float64, cols front.Span) {
 	if fr := &w.plan.fronts[s]; fr.size <= thinFront {
-		w.level.Prefetch(parent, int(w.plan.fronts[fr.parent].stride), w.plan.above[fr.rows+fr.pivots:fr.rows+fr.size], cols)
+		w.level.Dense().Prefetch(parent, int(w.plan.fronts[fr.parent].stride), w.plan.above[fr.rows+fr.pivots:fr.rows+fr.size], cols)
 	}
 }
 
 // describe sets e to add a contribution block of front s to its parent's values.
-func (p *plan) describe(e *simd.Extension, s int32, parent, block []float64, stride int) {
+func (p *plan) describe(e *front.Extension, s int32, parent, block []float64, stride int) {
 	fr, next := &p.fronts[s], &p.fronts[s+1]
 	e.Dst, e.DstStride = parent, int(p.fronts[fr.parent].stride)
 	e.Src, e.SrcStride = block, stride

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/innerpath/innerpath/internal/front"
 	"github.com/innerpath/innerpath/simd"
 	"github.com/innerpath/innerpath/sparse"
 )
@@ -150,7 +151,7 @@ func checkProduct(t *testing.T, f *Factorization, a *sparse.Matrix) {
 		for j, col := range b.Rows[:b.Pivots] {
 			l.Set(int(col), int(col), 1)
 			for p, row := range b.Rows[j+1:] {
-				v := b.L[simd.Packed(len(b.Rows), j)+p]
+				v := b.L[front.Packed(len(b.Rows), j)+p]
 				if math.Abs(v) > 1.001/f.opts.PivotThreshold {
 					t.Fatalf("L holds %g with threshold %g", v, f.opts.PivotThreshold)
 				}

@@ -13,9 +13,9 @@ import (
 // pairedGraph is a graph whose vertices are rows of the matrix, or pairs of rows
 // that are to form a 2×2 pivot.
 type pairedGraph struct {
-	ordering.Graph
-	plain   ordering.Graph // the graph of single rows
-	members [][2]int32     // nil if there are no pairs
+	*ordering.Graph
+	plain   *ordering.Graph // the graph of single rows
+	members [][2]int32      // nil if there are no pairs
 }
 
 // rows returns the rows of vertex v. The second is none if there is only one.
@@ -46,8 +46,10 @@ func chooseOrder(ctx context.Context, a *sparse.Matrix, opts *Options) (*tree, e
 	var partner []int32
 	needy := needyRows(a, plain)
 	if slices.Contains(needy, true) {
-		partner = ordering.MatchPairs(a, needy)
-		g = pairUp(plain, partner, needy)
+		partner = matchPairs(a, needy)
+		if g, err = pairUp(plain, partner, needy); err != nil {
+			return nil, err
+		}
 	}
 	switch opts.Ordering {
 	case MinimumDegree:
@@ -60,9 +62,12 @@ func chooseOrder(ctx context.Context, a *sparse.Matrix, opts *Options) (*tree, e
 	if err != nil {
 		return nil, err
 	}
-	edges := float64(len(g.Adj))
+	edges := float64(2 * g.Edges())
 	if partner != nil && best.flops > flopsToUnpair*edges && releaseSafePairs(a, plain, partner, needy) {
-		loose := pairUp(plain, partner, needy)
+		loose, err := pairUp(plain, partner, needy)
+		if err != nil {
+			return nil, err
+		}
 		t, err := loose.order(ctx, ordering.AMF)
 		if err != nil {
 			return nil, err
@@ -85,7 +90,7 @@ func chooseOrder(ctx context.Context, a *sparse.Matrix, opts *Options) (*tree, e
 	return best, nil
 }
 
-func (g *pairedGraph) order(ctx context.Context, method func(context.Context, ordering.Graph) ([]int32, error)) (*tree, error) {
+func (g *pairedGraph) order(ctx context.Context, method func(context.Context, *ordering.Graph) ([]int32, error)) (*tree, error) {
 	perm, err := method(ctx, g.Graph)
 	if err != nil {
 		return nil, err
@@ -115,7 +120,7 @@ func (t *tree) denseTailFlops() float64 {
 // releaseSafePairs dissolves the pairs whose second row can do without one,
 // because the first is a good pivot alone and, having far fewer neighbours, is likely
 // to go before it anyway. It reports whether there were enough to matter.
-func releaseSafePairs(a *sparse.Matrix, g ordering.Graph, partner []int32, needy []bool) bool {
+func releaseSafePairs(a *sparse.Matrix, g *ordering.Graph, partner []int32, needy []bool) bool {
 	const safeGrowth = 100
 	released := 0
 	for v, mate := range partner {
@@ -137,7 +142,7 @@ func releaseSafePairs(a *sparse.Matrix, g ordering.Graph, partner []int32, needy
 // needyRows flags the rows that need a partner: those with a zero diagonal,
 // except hubs. A hub is eliminated long after its neighbours have given it a
 // diagonal, and would only drag its partner through all the fronts on the way.
-func needyRows(a *sparse.Matrix, g ordering.Graph) []bool {
+func needyRows(a *sparse.Matrix, g *ordering.Graph) []bool {
 	needy := make([]bool, a.Cols)
 	for j := range needy {
 		rows, values := a.Column(j)
@@ -149,14 +154,14 @@ func needyRows(a *sparse.Matrix, g ordering.Graph) []bool {
 }
 
 // isHub reports whether v has many neighbours, most of which have far fewer.
-func isHub(g ordering.Graph, v int32) bool {
+func isHub(g *ordering.Graph, v int32) bool {
 	const many, fewer = 16, 3
 	d := degree(g, v)
 	if d <= many {
 		return false
 	}
 	var small int32
-	for _, u := range g.Adj[g.Start[v]:g.Start[v+1]] {
+	for _, u := range g.Neighbors(v) {
 		if degree(g, u) <= d/fewer {
 			small++
 		}
@@ -164,20 +169,23 @@ func isHub(g ordering.Graph, v int32) bool {
 	return small > d/2
 }
 
-func degree(g ordering.Graph, v int32) int32 { return g.Start[v+1] - g.Start[v] }
+func degree(g *ordering.Graph, v int32) int32 { return int32(len(g.Neighbors(v))) }
 
 // pairUp merges partners into one vertex each. The needy row of a pair goes
 // second, so that two 1×1 pivots can stand in for the pair.
-func pairUp(plain ordering.Graph, partner []int32, needy []bool) *pairedGraph {
-	g := &pairedGraph{Graph: plain.Compress(partner), plain: plain}
-	g.members = make([][2]int32, 0, g.Len())
+func pairUp(plain *ordering.Graph, partner []int32, needy []bool) (*pairedGraph, error) {
+	group, members := make([]int32, len(partner)), make([][2]int32, 0, len(partner))
 	for i, mate := range partner {
+		group[i] = int32(len(members))
 		switch i := int32(i); {
 		case mate == none || mate > i && !needy[i]:
-			g.members = append(g.members, [2]int32{i, mate})
+			members = append(members, [2]int32{i, mate})
 		case mate > i:
-			g.members = append(g.members, [2]int32{mate, i})
+			members = append(members, [2]int32{mate, i})
+		default:
+			group[i] = group[mate]
 		}
 	}
-	return g
+	g, err := plain.Contract(group)
+	return &pairedGraph{g, plain, members}, err
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/internal/front"
 	"github.com/innerpath/innerpath/simd/vec"
 )
 
@@ -15,7 +15,7 @@ import (
 // eliminated where they came from, whatever they put into L.
 
 // overloaded reports whether front fr has too many delayed columns to take in.
-func overloaded(fr *front, delays []delay) bool {
+func overloaded(fr *frontPlan, delays []delay) bool {
 	return columnsIn(delays) > 48+2*int(fr.size)
 }
 
@@ -70,12 +70,12 @@ func (w *worker) reopen(d delay, maxL float64) error {
 	b, child := &w.out.blocks[d.front], &w.plan.fronts[d.front]
 	size, done := len(b.Rows), b.Pivots
 	candidates := done + d.count
-	f := simd.Front{
+	f := front.Front{
 		Stride: strideOf(size), Size: size, L: b.L, Rows: b.Rows, Pivots: w.out.pivots,
 		MaxL: maxL, MaxInverse: 1 / w.job.tiny,
 	}
 	f.A = w.wide.sized(f.Stride * size)
-	w.level.Clear(f.A, f.Stride, size, simd.Span{From: done, To: size})
+	w.level.Dense().Clear(f.A, f.Stride, size, front.Span{From: done, To: size})
 	for j := done; j < candidates; j++ {
 		d.values = d.values[copy(f.A[j*f.Stride+j:j*f.Stride+size], d.values):]
 	}
@@ -94,8 +94,8 @@ func (w *worker) reopen(d delay, maxL float64) error {
 	if done < candidates {
 		w.postpone(d.front, &f, done, candidates)
 	}
-	var e simd.Extension
+	var e front.Extension
 	w.plan.describe(&e, d.front, w.current(&w.plan.fronts[child.parent]), f.A[candidates*(f.Stride+1):], f.Stride)
-	w.level.ExtendAdd(&e, 0, len(e.Rows))
+	w.level.Dense().ExtendAdd(&e, 0, len(e.Rows))
 	return nil
 }

@@ -3,7 +3,7 @@ package ldl
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/internal/front"
 	"github.com/innerpath/innerpath/simd/vec"
 )
 
@@ -23,7 +23,7 @@ type column struct {
 
 // scan examines column q in rows from on, leaving out row skip. The candidates
 // are the rows before end.
-func scan(f *simd.Front, q, from, end, skip int) column {
+func scan(f *front.Front, q, from, end, skip int) column {
 	c := column{diag: f.A[q*f.Stride+q], partner: none}
 	for i := from; i < end; i++ {
 		if i == q || i == skip {
@@ -42,7 +42,7 @@ const goodGrowth = 10
 
 // evaluate returns the better of column q alone and column q with its partner,
 // by the threshold tests of [DR83].
-func evaluate(f *simd.Front, q, from, end int, tiny float64) (choice, error) {
+func evaluate(f *front.Front, q, from, end int, tiny float64) (choice, error) {
 	c := scan(f, q, from, end, none)
 	a := math.Abs(c.diag)
 	if !(a+c.largest <= math.MaxFloat64) {
@@ -65,7 +65,7 @@ func evaluate(f *simd.Front, q, from, end int, tiny float64) (choice, error) {
 	// The margins make sure that the kernel, rounding otherwise, agrees. A pair
 	// whose smaller eigenvalue is negligible waits to be found as a zero column.
 	d := math.Abs(mate.diag)
-	if det < 2*simd.MinDeterminant*b*b || det <= tiny*max(a, b, d)/2 {
+	if det < 2*front.MinDeterminant*b*b || det <= tiny*max(a, b, d)/2 {
 		return best, nil
 	}
 	own := c.largest
@@ -84,7 +84,7 @@ func evaluate(f *simd.Front, q, from, end int, tiny float64) (choice, error) {
 // that is no more than a relative change in the pivot itself. So the inertia is
 // safe. A solve loses digits as with any large multiplier, hence the limit,
 // which lets nothing through at thresholds from 1e-4 up.
-func isPendant(f *simd.Front, q, from int, growth float64) bool {
+func isPendant(f *front.Front, q, from int, growth float64) bool {
 	if growth > 1e-4*f.MaxL*f.MaxL {
 		return false
 	}
@@ -99,7 +99,7 @@ func isPendant(f *simd.Front, q, from int, growth float64) bool {
 
 // search tries so many columns of the window, going round from column q, for a
 // pivot whose growth is within f.MaxL. Failing that it returns the least bad.
-func search(f *simd.Front, window simd.Span, q, tries int, tiny float64) (best choice, err error) {
+func search(f *front.Front, window front.Span, q, tries int, tiny float64) (best choice, err error) {
 	from, end := window.From, window.To
 	for tried := range tries {
 		if q < from || q >= end {
@@ -120,7 +120,7 @@ func search(f *simd.Front, window simd.Span, q, tries int, tiny float64) (best c
 // exchange swaps rows and columns i and j of the reduced matrix, which starts
 // at column done, and rows i and j of L. Eliminated columns from pending on
 // still have updates to give, so their rows are swapped too.
-func exchange(f *simd.Front, pending, done, i, j int) {
+func exchange(f *front.Front, pending, done, i, j int) {
 	if i == j {
 		return
 	}
@@ -147,8 +147,8 @@ func exchange(f *simd.Front, pending, done, i, j int) {
 
 // dropColumn eliminates column j as a zero pivot: it updates nothing, and that
 // component of a solution is zero.
-func dropColumn(f *simd.Front, j int) {
+func dropColumn(f *front.Front, j int) {
 	clear(f.A[j*f.Stride+j : j*f.Stride+f.Size])
-	clear(f.L[simd.Packed(f.Size, j):simd.Packed(f.Size, j+1)])
-	f.Pivots[f.Rows[j]] = simd.Pivot{Mate: f.Rows[j]}
+	clear(f.L[front.Packed(f.Size, j):front.Packed(f.Size, j+1)])
+	f.Pivots[f.Rows[j]] = front.Pivot{Mate: f.Rows[j]}
 }

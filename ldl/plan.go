@@ -3,7 +3,7 @@ package ldl
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/internal/front"
 )
 
 // plan is the symbolic factorization: all that Factor needs to know for as long
@@ -13,12 +13,12 @@ type plan struct {
 	paired []bool  // whether to try rows i and i+1 as a 2×2 pivot
 
 	// fronts is in postorder. One more entry at the end closes the last ranges.
-	fronts []front
-	rows   []int32    // each front's rows in increasing order, so pivots first
-	above  []int32    // beside rows: the place in the parent of those that are not pivots
-	runs   []simd.Run // of those places
+	fronts []frontPlan
+	rows   []int32     // each front's rows in increasing order, so pivots first
+	above  []int32     // beside rows: the place in the parent of those that are not pivots
+	runs   []front.Run // of those places
 
-	entries []simd.Entry // the matrix, grouped by the front that assembles it
+	entries []front.Entry // the matrix, grouped by the front that assembles it
 
 	stack        [2]int // the values that each stack of fronts must hold
 	largest      int    // the size of the largest front
@@ -26,8 +26,8 @@ type plan struct {
 	orderingFill int64 // the fill before amalgamation
 }
 
-// front is a supernode with its ranges in the plan's arrays.
-type front struct {
+// frontPlan is a supernode with its ranges in the plan's arrays.
+type frontPlan struct {
 	supernode
 	stride              int32
 	rows, runs, entries int32
@@ -40,9 +40,9 @@ type front struct {
 }
 
 // rest returns the order of the contribution block.
-func (fr *front) rest() int { return int(fr.size - fr.pivots) }
+func (fr *frontPlan) rest() int { return int(fr.size - fr.pivots) }
 
-func (fr *front) area() int { return int(fr.stride) * int(fr.size) }
+func (fr *frontPlan) area() int { return int(fr.stride) * int(fr.size) }
 
 // maxFront is the largest front whose rows an Entry can number.
 const maxFront = math.MaxUint16
@@ -50,9 +50,9 @@ const maxFront = math.MaxUint16
 // strideOf returns the stride for a front, avoiding those that map successive
 // columns to the same few cache sets.
 func strideOf(size int) int {
-	stride := simd.Pad(size)
+	stride := front.Pad(size)
 	if stride%64 == 0 && stride > 64 {
-		stride += simd.Lanes
+		stride += front.Lanes
 	}
 	return stride
 }
@@ -60,7 +60,7 @@ func strideOf(size int) int {
 // newPlan lays out the factorization of a in the order of t.
 func newPlan(a *pattern, t *tree, limit int64) (*plan, error) {
 	supernodes, home := t.amalgamate()
-	p := &plan{fronts: make([]front, len(supernodes)+1), orderingFill: int64(t.fill)}
+	p := &plan{fronts: make([]frontPlan, len(supernodes)+1), orderingFill: int64(t.fill)}
 	if err := p.measure(supernodes, limit); err != nil {
 		return nil, err
 	}
@@ -73,7 +73,7 @@ func newPlan(a *pattern, t *tree, limit int64) (*plan, error) {
 func (p *plan) measure(supernodes []supernode, limit int64) error {
 	for s := len(supernodes) - 1; s >= 0; s-- {
 		fr := &p.fronts[s]
-		*fr = front{supernode: supernodes[s], stride: int32(strideOf(int(supernodes[s].size))), leaf: true}
+		*fr = frontPlan{supernode: supernodes[s], stride: int32(strideOf(int(supernodes[s].size))), leaf: true}
 		if fr.parent != none {
 			fr.side = 1 - p.fronts[fr.parent].side
 		}
@@ -97,7 +97,7 @@ func (p *plan) measure(supernodes []supernode, limit int64) error {
 	if bytes > float64(limit) || bytes > math.MaxInt || rows > math.MaxInt32 || p.largest > maxFront {
 		return &SizeError{Fill: int64(p.fill), Bytes: int64(min(bytes, 1<<62)), Limit: limit}
 	}
-	p.fronts[len(supernodes)] = front{rows: int32(rows), l: int(l)}
+	p.fronts[len(supernodes)] = frontPlan{rows: int32(rows), l: int(l)}
 	p.stack = [2]int{int(peak[0]), int(peak[1])}
 	return nil
 }
@@ -106,7 +106,7 @@ func (p *plan) measure(supernodes []supernode, limit int64) error {
 // the fronts from to to, are factored.
 func (p *plan) stackNeed(from, to int32) (peak [2]float64) {
 	var top [2]float64
-	push := func(fr *front, sign float64) {
+	push := func(fr *frontPlan, sign float64) {
 		top[fr.side] += sign * float64(fr.stride) * float64(fr.size)
 		peak[fr.side] = max(peak[fr.side], top[fr.side])
 	}
@@ -164,7 +164,7 @@ func (p *plan) link(a *pattern, frontOf []int32) {
 	start, byRow := p.entriesByRow(a, frontOf)
 	last := len(p.fronts) - 1
 	p.rows, p.above = make([]int32, p.fronts[last].rows), make([]int32, p.fronts[last].rows)
-	p.entries = make([]simd.Entry, len(byRow), len(byRow)+simd.Lookahead)
+	p.entries = make([]front.Entry, len(byRow), len(byRow)+front.Lookahead)
 
 	type cursor struct{ row, place, entry, first int32 } // the latest row and its place
 	cursors := make([]cursor, last)
@@ -195,15 +195,15 @@ func (p *plan) link(a *pattern, frontOf []int32) {
 					t = up
 				}
 			}
-			p.entries[c.entry] = simd.Entry{Source: e.source, Row: uint16(c.place), Col: uint16(e.col - c.first)}
+			p.entries[c.entry] = front.Entry{Source: e.source, Row: uint16(c.place), Col: uint16(e.col - c.first)}
 			c.entry++
 		}
 	}
 
-	p.runs = make([]simd.Run, 0, 2*last+len(p.rows)/simd.Lanes)
+	p.runs = make([]front.Run, 0, 2*last+len(p.rows)/front.Lanes)
 	for s := range last {
 		fr := &p.fronts[s]
-		p.runs = simd.AppendRuns(p.runs, p.above[fr.rows+fr.pivots:fr.rows+fr.size])
+		p.runs = front.AppendRuns(p.runs, p.above[fr.rows+fr.pivots:fr.rows+fr.size])
 		p.fronts[s+1].runs = int32(len(p.runs))
 	}
 }

@@ -9,12 +9,12 @@ import (
 )
 
 // eliminateGraph returns the column counts of L by playing out the elimination.
-func eliminateGraph(g ordering.Graph, nodes [][2]int32) (counts []int32) {
+func eliminateGraph(g *ordering.Graph, nodes [][2]int32) (counts []int32) {
 	n := g.Len()
 	adjacent := make([][]bool, n)
 	for v := range adjacent {
 		adjacent[v] = make([]bool, n)
-		for _, u := range g.Adj[g.Start[v]:g.Start[v+1]] {
+		for _, u := range g.Neighbors(int32(v)) {
 			adjacent[v][u] = true
 		}
 	}

@@ -3,7 +3,7 @@ package ldl
 import (
 	"slices"
 
-	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/internal/front"
 )
 
 // script holds the pivot sequences that the last successful factorization found
@@ -67,7 +67,7 @@ func (sc *script) has(s int32) bool { return len(sc.fronts) > 0 && sc.scenes[s].
 
 // replay puts the candidates of the assembled front s in their recorded order.
 // Any that are new come last.
-func (sc *script) replay(s int32, f *simd.Front, candidates int) {
+func (sc *script) replay(s int32, f *front.Front, candidates int) {
 	j, pairing := 0, false
 	for _, st := range sc.steps[sc.scenes[s].from:sc.scenes[s].to] {
 		distance := slices.Index(f.Rows[j:candidates], st.row)

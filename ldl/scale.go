@@ -3,6 +3,7 @@ package ldl
 import (
 	"math"
 
+	"github.com/innerpath/innerpath/internal/front"
 	"github.com/innerpath/innerpath/simd"
 )
 
@@ -31,10 +32,10 @@ func (s *scaling) compute(level simd.Level, a *pattern, values []float64, perm [
 	const bias, notFinite = 1023, 2047 // exponents of 1, and of NaN and Inf
 	clear(s.first)
 	clear(s.second)
-	sweep := simd.Sweep{Ends: a.colStart[1:], Index: a.rowIndex, Values: values, Out: s.first}
-	level.Sweep(&sweep)
+	sweep := front.Sweep{Ends: a.colStart[1:], Index: a.rowIndex, Values: values, Out: s.first}
+	level.Dense().Sweep(&sweep)
 	sweep.In, sweep.Out = s.first, s.second
-	level.Sweep(&sweep)
+	level.Dense().Sweep(&sweep)
 
 	var largest int32
 	factor, first, second := s.factor[:len(perm)], s.first[:len(perm)], s.second

@@ -29,7 +29,7 @@ type schedule struct {
 	bytes  int64   // of their blocks
 }
 
-// Times in nanoseconds, as predicted by front.time.
+// Times in nanoseconds, as predicted by frontPlan.time.
 const (
 	minParallelTime = 2e6   // a factorization that is worth waking a thread for
 	minSubtreeTime  = 3e3   // a subtree that is worth keeping a block for, under a small parent
@@ -40,7 +40,7 @@ const (
 const sharedFront = 192
 
 // time predicts how long a front takes to factor.
-func (fr *front) time() float64 {
+func (fr *frontPlan) time() float64 {
 	m, k := int(fr.size), int(fr.pivots)
 	return 100 + 2*frontFill(m, k) + flopCost*frontFlops(m, k) + 0.2*float64(m)*float64(m)
 }
@@ -87,13 +87,13 @@ func newSchedule(p *plan, threads int) *schedule {
 }
 
 // isWorthATask reports whether the subtree under s should leave the serial part.
-func isWorthATask(fronts []front, s int32, time float64) bool {
+func isWorthATask(fronts []frontPlan, s int32, time float64) bool {
 	parent := fronts[s].parent
 	return time >= minSubtreeTime || parent == none || fronts[parent].size >= sharedFront
 }
 
 // add puts the subtree of fronts first to root into the last task, or a new one.
-func (sc *schedule) add(fronts []front, first, root int32, time float64) {
+func (sc *schedule) add(fronts []frontPlan, first, root int32, time float64) {
 	last := len(sc.tasks) - 1
 	if last < 0 || sc.tasks[last].to != first || fronts[first-1].parent != fronts[root].parent || sc.tasks[last].time+time > minTaskTime {
 		sc.tasks = append(sc.tasks, task{from: first})
@@ -126,7 +126,7 @@ func (t *task) area(p *plan) (area int) {
 // bestCut splits the longest subtree into its children again and again, after
 // [GN89], and returns the longest subtree's time at the stage for which the
 // predicted total is least, and that total.
-func bestCut(fronts []front, time []float64, first []int32, threads float64) (limit, best float64) {
+func bestCut(fronts []frontPlan, time []float64, first []int32, threads float64) (limit, best float64) {
 	layer := &longestFirst{time: time}
 	var below, above float64
 	// offer considers the subtrees that fill the range of fronts from to to.

@@ -3,7 +3,7 @@ package ldl
 import (
 	"fmt"
 
-	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/internal/front"
 	"github.com/innerpath/innerpath/simd/vec"
 )
 
@@ -53,23 +53,23 @@ type solveSpace struct{ y, z, block scratch }
 
 // applyPivot returns an entry of D⁻¹y. The conversions keep the compiler from
 // fusing one product in solveOne and the other in solveTwo.
-func applyPivot(p *simd.Pivot, own, mate float64) float64 {
+func applyPivot(p *front.Pivot, own, mate float64) float64 {
 	return float64(p.Diag*own) + float64(p.Off*mate)
 }
 
 func (f *Factorization) solveOne(x []float64) {
 	n, level, blocks := len(x), f.main.level, f.factors.blocks
 	perm, scale, pivots := f.plan.perm[:n], f.factors.scaling.factor[:n], f.factors.pivots[:n]
-	y, z, work := f.space.y.sized(n), f.space.z.sized(n), f.space.block.sized(simd.SolveWork(f.tally.largest))
+	y, z, work := f.space.y.sized(n), f.space.z.sized(n), f.space.block.sized(front.SolveWork(f.tally.largest))
 	for i, row := range perm {
 		y[i] = x[row] * scale[i]
 	}
-	level.Forward(blocks, y, work, 1)
+	level.Dense().Forward(blocks, y, work, 1)
 	for i := range pivots {
 		p := &pivots[i]
 		z[i] = applyPivot(p, y[i], y[p.Mate])
 	}
-	level.Backward(blocks, z, work, 1)
+	level.Dense().Backward(blocks, z, work, 1)
 	for i, row := range perm {
 		x[row] = z[i] * scale[i]
 	}
@@ -78,19 +78,19 @@ func (f *Factorization) solveOne(x []float64) {
 func (f *Factorization) solveTwo(x0, x1 []float64) {
 	n, level, blocks := len(x0), f.main.level, f.factors.blocks
 	perm, scale, pivots := f.plan.perm[:n], f.factors.scaling.factor[:n], f.factors.pivots[:n]
-	y, z, work := f.space.y.sized(2*n), f.space.z.sized(2*n), f.space.block.sized(simd.SolveWork(f.tally.largest))
+	y, z, work := f.space.y.sized(2*n), f.space.z.sized(2*n), f.space.block.sized(front.SolveWork(f.tally.largest))
 	x1 = x1[:n]
 	yPairs, zPairs := pairs(y)[:n], pairs(z)[:n]
 	for i, row := range perm {
 		yPairs[i][0], yPairs[i][1] = x0[row]*scale[i], x1[row]*scale[i]
 	}
-	level.Forward(blocks, y, work, 2)
+	level.Dense().Forward(blocks, y, work, 2)
 	for i := range pivots {
 		p := &pivots[i]
 		own, mate := &yPairs[i], &yPairs[p.Mate]
 		zPairs[i][0], zPairs[i][1] = applyPivot(p, own[0], mate[0]), applyPivot(p, own[1], mate[1])
 	}
-	level.Backward(blocks, z, work, 2)
+	level.Dense().Backward(blocks, z, work, 2)
 	for i, row := range perm {
 		x0[row], x1[row] = zPairs[i][0]*scale[i], zPairs[i][1]*scale[i]
 	}

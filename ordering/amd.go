@@ -8,11 +8,11 @@ import (
 
 // AMD returns an approximate minimum degree ordering of g [ADD96]. It fails
 // only with ctx's error.
-func AMD(ctx context.Context, g Graph) ([]int32, error) { return greedy(ctx, &g, minDegree) }
+func AMD(ctx context.Context, g *Graph) ([]int32, error) { return greedy(ctx, g, minDegree) }
 
 // AMF is [AMD] with pivots chosen by approximate mean fill [RE98] instead of
 // degree. On meshes it takes up to twice as long and saves a quarter of the flops.
-func AMF(ctx context.Context, g Graph) ([]int32, error) { return greedy(ctx, &g, minMeanFill) }
+func AMF(ctx context.Context, g *Graph) ([]int32, error) { return greedy(ctx, g, minMeanFill) }
 
 func greedy(ctx context.Context, g *Graph, rule scoreRule) ([]int32, error) {
 	dense := denseVertices(g)

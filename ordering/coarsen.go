@@ -3,7 +3,7 @@ package ordering
 // A level is a graph made by contracting clusters of a finer one.
 type level struct {
 	Graph
-	edgeWeight []int32 // parallel to Adj: how many original edges each stands for
+	edgeWeight []int32 // parallel to adj: how many original edges each stands for
 	parent     []int32 // for each vertex of the finer graph, its cluster
 }
 
@@ -13,7 +13,7 @@ type coarsener struct {
 	ones     []int32 // the finest graph's edge weights
 	first    []int32 // of each cluster's vertices
 	sibling  []int32 // next vertex in the same cluster
-	position []int32 // where in Adj each cluster was last listed
+	position []int32 // where in adj each cluster was last listed
 }
 
 // coarsestSize is the number of vertices at which coarsening stops.
@@ -22,12 +22,12 @@ const coarsestSize = 60
 // coarsen returns the levels below g, finest first, valid until the next call.
 func (c *coarsener) coarsen(g *Graph) []level {
 	total := 0
-	for _, w := range g.Weight {
+	for _, w := range g.weights {
 		total += int(w)
 	}
 	maxWeight := int32(total/coarsestSize*2 + 1)
-	if len(c.ones) < len(g.Adj) {
-		c.ones = fill(make([]int32, len(g.Adj)), 1)
+	if len(c.ones) < len(g.adj) {
+		c.ones = fill(make([]int32, len(g.adj)), 1)
 	}
 	edgeWeight, depth := c.ones, 0
 	for ; g.Len() > coarsestSize; depth++ {
@@ -36,7 +36,7 @@ func (c *coarsener) coarsen(g *Graph) []level {
 		}
 		next := &c.levels[depth]
 		c.cluster(g, edgeWeight, maxWeight, next)
-		if len(next.Weight) > g.Len()-g.Len()/8 {
+		if len(next.weights) > g.Len()-g.Len()/8 {
 			break
 		}
 		c.contract(g, edgeWeight, next)
@@ -47,27 +47,27 @@ func (c *coarsener) coarsen(g *Graph) []level {
 
 // cluster pairs each vertex with the single neighbour to which it is most
 // strongly tied for that neighbour's weight. A vertex with none joins a
-// neighbouring cluster, so that stars shrink too. It sets next's parent and Weight.
+// neighbouring cluster, so that stars shrink too. It sets next's parent and weights.
 func (c *coarsener) cluster(g *Graph, edgeWeight []int32, maxWeight int32, next *level) {
 	n := g.Len()
 	parent, sibling := fill(resize(next.parent, n), none), resize(c.sibling, n)
-	first, weight := resize(c.first, n)[:0], resize(next.Weight, n)[:0]
+	first, weight := resize(c.first, n)[:0], resize(next.weights, n)[:0]
 	for v := range int32(n) {
 		if parent[v] != none {
 			continue
 		}
-		adj, ties := g.neighbours(v), edgeWeight[g.Start[v]:g.Start[v+1]]
-		room := maxWeight - g.Weight[v]
+		adj, ties := g.Neighbors(v), edgeWeight[g.start[v]:g.start[v+1]]
+		room := maxWeight - g.weights[v]
 		best, bestTie, bestWeight := int32(none), int64(0), int64(1)
 		for k, u := range adj {
-			if w := g.Weight[u]; parent[u] == none && w <= room && int64(ties[k])*bestWeight > bestTie*int64(w) {
+			if w := g.weights[u]; parent[u] == none && w <= room && int64(ties[k])*bestWeight > bestTie*int64(w) {
 				best, bestTie, bestWeight = u, int64(ties[k]), int64(w)
 			}
 		}
 		if best != none {
 			parent[v], parent[best] = int32(len(first)), int32(len(first))
 			sibling[v], sibling[best] = best, none
-			first, weight = append(first, v), append(weight, g.Weight[v]+g.Weight[best])
+			first, weight = append(first, v), append(weight, g.weights[v]+g.weights[best])
 			continue
 		}
 		for k, u := range adj {
@@ -80,25 +80,25 @@ func (c *coarsener) cluster(g *Graph, edgeWeight []int32, maxWeight int32, next 
 			first, weight = append(first, none), append(weight, 0)
 		}
 		parent[v], sibling[v], first[best] = best, first[best], v
-		weight[best] += g.Weight[v]
+		weight[best] += g.weights[v]
 	}
-	next.parent, next.Weight, c.first, c.sibling = parent, weight, first, sibling
+	next.parent, next.weights, c.first, c.sibling = parent, weight, first, sibling
 }
 
 // contract sets next's edges from the clusters of g.
 func (c *coarsener) contract(g *Graph, edgeWeight []int32, next *level) {
 	n := len(c.first)
-	start, parent := resize(next.Start, n+1), next.parent
-	adj, ties := resize(next.Adj, len(g.Adj)+1), resize(next.edgeWeight, len(g.Adj)+1)
+	start, parent := resize(next.start, n+1), next.parent
+	adj, ties := resize(next.adj, len(g.adj)+1), resize(next.edgeWeight, len(g.adj)+1)
 	position := fill(resize(c.position, n), none)
-	loops := int32(len(g.Adj)) // a spare slot, where the edges inside a cluster go
+	loops := int32(len(g.adj)) // a spare slot, where the edges inside a cluster go
 	end := int32(0)
 	for p, v := range c.first {
 		begin := end
 		start[p], position[p] = begin, loops
 		for ; v != none; v = c.sibling[v] {
-			fineTies := edgeWeight[g.Start[v]:g.Start[v+1]]
-			for k, u := range g.neighbours(v) {
+			fineTies := edgeWeight[g.start[v]:g.start[v+1]]
+			for k, u := range g.Neighbors(v) {
 				q := parent[u]
 				if at := position[q]; at >= begin {
 					ties[at] += fineTies[k]
@@ -111,5 +111,5 @@ func (c *coarsener) contract(g *Graph, edgeWeight []int32, next *level) {
 		position[p] = none
 	}
 	start[n] = end
-	next.Start, next.Adj, next.edgeWeight, c.position = start, adj[:end], ties[:end], position
+	next.start, next.adj, next.edgeWeight, c.position = start, adj[:end], ties[:end], position
 }

@@ -18,7 +18,7 @@ func denseVertices(g *Graph) []int32 {
 	if n == 0 {
 		return nil
 	}
-	size := int64(n + len(g.Adj))
+	size := int64(n + len(g.adj))
 	always := int32(max(16, 10*math.Sqrt(float64(n))))
 	outlier := int32(min(int64(always), 20*size/int64(n)))
 	var dense []int32

@@ -8,14 +8,14 @@ const leafSize = 400
 // Dissect returns a nested dissection ordering of g: a small separator goes
 // last, after the two parts it leaves, each ordered in the same way. Small parts
 // are ordered by minimum fill. It fails only with ctx's error.
-func Dissect(ctx context.Context, g Graph) ([]int32, error) {
+func Dissect(ctx context.Context, g *Graph) ([]int32, error) {
 	n := g.Len()
-	d := dissector{whole: &g, local: fill(make([]int32, n), none), perm: make([]int32, 0, n)}
+	d := dissector{whole: g, local: fill(make([]int32, n), none), perm: make([]int32, 0, n)}
 	d.quotient.rule = minMeanFill
 
 	// Dense vertices go last. Pendant ones go first, as they cause no fill.
-	dense := denseVertices(&g)
-	top := part{Graph: g, label: make([]int32, n), cut: cut{side: make([]uint8, n)}}
+	dense := denseVertices(g)
+	top := part{Graph: *g, label: make([]int32, n), cut: cut{side: make([]uint8, n)}}
 	for _, v := range dense {
 		top.cut.side[v], d.local[v] = separator, ignored
 	}
@@ -121,10 +121,10 @@ func (d *dissector) extractVertices(p, parent *part, side uint8) {
 			size++
 		}
 	}
-	p.label, p.Weight = resize(p.label, size), resize(p.Weight, size)
+	p.label, p.weights = resize(p.label, size), resize(p.weights, size)
 	for v, k := range d.index {
 		if k != none {
-			p.label[k], p.Weight[k] = parent.label[v], parent.weight(int32(v))
+			p.label[k], p.weights[k] = parent.label[v], parent.weight(int32(v))
 		}
 	}
 }
@@ -137,14 +137,14 @@ func (d *dissector) extractEdges(p, parent *part) {
 			room += int(parent.degree(int32(v)))
 		}
 	}
-	start, adj := resize(p.Start, len(p.label)+1), resize(p.Adj, room)
+	start, adj := resize(p.start, len(p.label)+1), resize(p.adj, room)
 	end := int32(0)
 	for v, k := range index {
 		if k == none {
 			continue
 		}
 		start[k] = end
-		for _, u := range parent.neighbours(int32(v)) {
+		for _, u := range parent.Neighbors(int32(v)) {
 			if index[u] != none {
 				adj[end] = index[u]
 				end++
@@ -152,7 +152,7 @@ func (d *dissector) extractEdges(p, parent *part) {
 		}
 	}
 	start[len(p.label)] = end
-	p.Start, p.Adj = start, adj[:end]
+	p.start, p.adj = start, adj[:end]
 }
 
 // orderLeaf appends the given vertices to d.perm by minimum fill. Their
@@ -180,10 +180,10 @@ func (d *dissector) buildHaloGraph(leaf []int32) {
 		vertices[k], local[v] = v, int32(k)
 	}
 	// For a halo vertex h, start[h+1] is first its degree, then its fill cursor.
-	start, adj := resize(d.leaf.Start, len(leaf)+1), d.leaf.Adj[:0]
+	start, adj := resize(d.leaf.start, len(leaf)+1), d.leaf.adj[:0]
 	start[0] = 0
 	for k, v := range leaf {
-		for _, u := range d.whole.neighbours(v) {
+		for _, u := range d.whole.Neighbors(v) {
 			switch local[u] {
 			case ignored:
 				continue
@@ -211,7 +211,7 @@ func (d *dissector) buildHaloGraph(leaf []int32) {
 			}
 		}
 	}
-	weight := resize(d.leaf.Weight, len(vertices))
+	weight := resize(d.leaf.weights, len(vertices))
 	for k, v := range vertices {
 		weight[k], local[v] = d.whole.weight(v), none
 	}

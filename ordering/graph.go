@@ -1,6 +1,9 @@
 // Package ordering finds elimination orders that keep the factor of a sparse
 // symmetric matrix sparse. Every result is a function of its input alone.
 //
+// [NewGraph] takes the pattern of a matrix. [AMD] and [AMF] are quick, and suit
+// most matrices; [Dissect] takes longer, and repays that on large meshes.
+//
 // A permutation lists vertices in order of elimination: perm[k] goes k-th.
 //
 // References:
@@ -34,21 +37,35 @@ import (
 // none stands for "no vertex" in links and maps.
 const none = -1
 
-// Graph is an undirected graph with no loops or repeated edges. The neighbours
-// of v are Adj[Start[v]:Start[v+1]], in any order; each edge is listed at both ends.
+// Graph is the pattern of a symmetric matrix: a vertex for each row, and an edge
+// for each entry off the diagonal. It never changes once it is made, so several
+// goroutines may order it at once. The zero value has no vertices.
 type Graph struct {
-	Start, Adj []int32
-	Weight     []int32 // how many matrix rows each vertex stands for, at least 1; nil means all 1
+	// The neighbours of v are adj[start[v]:start[v+1]], in any order, without
+	// loops or repeats. Each edge is listed at both ends.
+	start, adj []int32
+	weights    []int32 // how many matrix rows each vertex stands for; nil means all 1
 }
 
-// NewGraph returns the graph of the symmetric matrix of which the valid square
-// matrix a holds one triangle. It fails only if the graph overflows 32-bit indices.
-func NewGraph(a *sparse.Matrix) (Graph, error) {
+// NewGraph returns the graph of A + Aᵀ, so a may hold either triangle of a
+// symmetric matrix, or both. Only its pattern counts: a stored zero is an edge.
+func NewGraph(a *sparse.Matrix) (*Graph, error) {
+	if err := a.Validate(); err != nil {
+		return nil, fmt.Errorf("ordering: %w", err)
+	}
+	if a.Rows != a.Cols {
+		return nil, fmt.Errorf("ordering: the matrix is %d×%d, not square", a.Rows, a.Cols)
+	}
 	n := int32(a.Cols)
 	start := make([]int32, n+1)
 	next := start[1:]
+	var lower, upper bool
 	for j := range n {
-		for _, i := range a.RowIndex[a.ColStart[j]:a.ColStart[j+1]] {
+		rows := a.RowIndex[a.ColStart[j]:a.ColStart[j+1]]
+		if len(rows) > 0 {
+			lower, upper = lower || rows[len(rows)-1] > j, upper || rows[0] < j
+		}
+		for _, i := range rows {
 			if i != j {
 				next[i]++
 				next[j]++
@@ -61,7 +78,7 @@ func NewGraph(a *sparse.Matrix) (Graph, error) {
 		total += int64(degree)
 	}
 	if total > maxAdjacency {
-		return Graph{}, fmt.Errorf("ordering: %d entries off the diagonal exceed the limit of %d", total/2, maxAdjacency/2)
+		return nil, fmt.Errorf("ordering: %d entries off the diagonal exceed the limit of %d", total/2, maxAdjacency/2)
 	}
 	adj := make([]int32, total)
 	for j := range n {
@@ -73,24 +90,46 @@ func NewGraph(a *sparse.Matrix) (Graph, error) {
 			}
 		}
 	}
-	return Graph{Start: start, Adj: adj}, nil
+	g := &Graph{start: start, adj: adj}
+	if lower && upper {
+		g.dropRepeats()
+	}
+	return g, nil
+}
+
+// dropRepeats lists each neighbour once.
+func (g *Graph) dropRepeats() {
+	listedBy, adj, from := fill(make([]int32, g.Len()), none), g.adj[:0], int32(0)
+	for v := range int32(g.Len()) {
+		for _, u := range g.adj[from:g.start[v+1]] {
+			if listedBy[u] != v {
+				listedBy[u], adj = v, append(adj, u)
+			}
+		}
+		from, g.start[v+1] = g.start[v+1], int32(len(adj))
+	}
+	g.adj = adj
 }
 
 // maxAdjacency leaves the quotient graph room for its elements within 32-bit offsets.
 const maxAdjacency = sparse.MaxSize / 3
 
 // Len returns the number of vertices.
-func (g *Graph) Len() int { return max(len(g.Start)-1, 0) }
+func (g *Graph) Len() int { return max(len(g.start)-1, 0) }
 
-func (g *Graph) neighbours(v int32) []int32 { return g.Adj[g.Start[v]:g.Start[v+1]] }
+// Edges returns the number of edges.
+func (g *Graph) Edges() int { return len(g.adj) / 2 }
 
-func (g *Graph) degree(v int32) int32 { return g.Start[v+1] - g.Start[v] }
+// Neighbors returns the vertices adjacent to v. The caller must not change them.
+func (g *Graph) Neighbors(v int32) []int32 { return g.adj[g.start[v]:g.start[v+1]] }
+
+func (g *Graph) degree(v int32) int32 { return g.start[v+1] - g.start[v] }
 
 func (g *Graph) weight(v int32) int32 {
-	if g.Weight == nil {
+	if g.weights == nil {
 		return 1
 	}
-	return g.Weight[v]
+	return g.weights[v]
 }
 
 // resize returns a slice of length n with unspecified contents, in s's storage if it fits.

@@ -9,7 +9,7 @@ import (
 
 // factorCost returns the entries of the Cholesky factor, diagonal included, and
 // the sum of its squared column counts, by walking each row's subtree.
-func factorCost(g Graph, perm []int32) (entries int, flops float64) {
+func factorCost(g *Graph, perm []int32) (entries int, flops float64) {
 	n := g.Len()
 	position, visited, count := make([]int32, n), make([]int32, n), fill(make([]int, n), 1)
 	parent := fill(make([]int32, n), none)
@@ -18,7 +18,7 @@ func factorCost(g Graph, perm []int32) (entries int, flops float64) {
 	}
 	for k := range int32(n) {
 		visited[k] = k
-		for _, u := range g.neighbours(perm[k]) {
+		for _, u := range g.Neighbors(perm[k]) {
 			for j := position[u]; j < k && visited[j] != k; j = parent[j] {
 				visited[j] = k
 				count[j]++
@@ -54,7 +54,7 @@ type edges struct{ sparse.Pattern }
 
 func (e *edges) join(u, v int) { e.Add(max(u, v), min(u, v)) }
 
-func (e *edges) graph(n int) Graph {
+func (e *edges) graph(n int) *Graph {
 	a, err := sparse.NewAssembler(n, n, e.Pattern)
 	if err != nil {
 		panic(err)
@@ -82,10 +82,10 @@ func gridEdges(nx, ny, nz int) *edges {
 	return &e
 }
 
-func grid(nx, ny, nz int) Graph { return gridEdges(nx, ny, nz).graph(nx * ny * nz) }
+func grid(nx, ny, nz int) *Graph { return gridEdges(nx, ny, nz).graph(nx * ny * nz) }
 
 // randomGraph mixes scattered edges, cliques and hubs, and sometimes has weights.
-func randomGraph(rng *rand.Rand, n int) Graph {
+func randomGraph(rng *rand.Rand, n int) *Graph {
 	var e edges
 	for range rng.IntN(3*n + 1) {
 		e.join(rng.IntN(n), rng.IntN(n))
@@ -107,7 +107,7 @@ func randomGraph(rng *rand.Rand, n int) Graph {
 	g := e.graph(n)
 	if rng.IntN(2) == 0 {
 		for range n {
-			g.Weight = append(g.Weight, 1+rng.Int32N(4))
+			g.weights = append(g.weights, 1+rng.Int32N(4))
 		}
 	}
 	return g

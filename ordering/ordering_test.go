@@ -11,7 +11,7 @@ import (
 
 type method struct {
 	name  string
-	order func(context.Context, Graph) ([]int32, error)
+	order func(context.Context, *Graph) ([]int32, error)
 }
 
 var (
@@ -20,7 +20,7 @@ var (
 	methods = []method{amd, amf, dissection}
 )
 
-func (m method) run(t testing.TB, g Graph) []int32 {
+func (m method) run(t testing.TB, g *Graph) []int32 {
 	t.Helper()
 	perm, err := m.order(t.Context(), g)
 	if err != nil {
@@ -34,12 +34,12 @@ func TestRandomGraphsGiveRepeatablePermutations(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for trial := range 300 {
 		g := randomGraph(rng, 1+rng.IntN([]int{5, 60, 2500}[trial%3]))
-		adj := slices.Clone(g.Adj)
+		adj := slices.Clone(g.adj)
 		for _, m := range methods {
 			if !slices.Equal(m.run(t, g), m.run(t, g)) {
 				t.Fatalf("trial %d: two runs of %s differ", trial, m.name)
 			}
-			if !slices.Equal(adj, g.Adj) {
+			if !slices.Equal(adj, g.adj) {
 				t.Fatalf("trial %d: %s changed the graph", trial, m.name)
 			}
 		}
@@ -60,25 +60,25 @@ func TestGraphsWithPerfectOrdersGetNoFill(t *testing.T) {
 			}
 		}
 	}
-	cases := map[string]Graph{
+	cases := map[string]*Graph{
 		"empty": {}, "diagonal": new(edges).graph(n), "path": grid(300, 1, 1),
 		"tree": tree.graph(n), "arrow": arrow.graph(n), "clique": clique.graph(n), "blocks": blocks.graph(n),
 	}
 	for name, g := range cases {
 		for _, m := range methods {
-			if got, _ := factorCost(g, m.run(t, g)); got != g.Len()+len(g.Adj)/2 {
-				t.Errorf("%s by %s: %d entries, want %d", name, m.name, got, g.Len()+len(g.Adj)/2)
+			if got, _ := factorCost(g, m.run(t, g)); got != g.Len()+len(g.adj)/2 {
+				t.Errorf("%s by %s: %d entries, want %d", name, m.name, got, g.Len()+len(g.adj)/2)
 			}
 		}
 	}
 }
 
 // exactMinimumDegree returns the factor's entries under minimum degree on an explicit graph.
-func exactMinimumDegree(g Graph) (entries int) {
+func exactMinimumDegree(g *Graph) (entries int) {
 	adj := make([]map[int32]bool, g.Len())
 	for v := range adj {
 		adj[v] = map[int32]bool{}
-		for _, u := range g.neighbours(int32(v)) {
+		for _, u := range g.Neighbors(int32(v)) {
 			adj[v][u] = true
 		}
 	}
@@ -107,7 +107,7 @@ func TestAMDIsCloseToExactMinimumDegree(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
 	for trial := range 30 {
 		g := randomGraph(rng, 100+rng.IntN(150))
-		g.Weight = nil
+		g.weights = nil
 		got, _ := factorCost(g, amd.run(t, g))
 		if exact := exactMinimumDegree(g); got > exact*107/100 {
 			t.Errorf("trial %d: %d entries, against %d by exact degrees", trial, got, exact)
@@ -122,9 +122,9 @@ func TestWeightsCountInDegrees(t *testing.T) {
 		e.join(v, (v+1)%4)
 	}
 	g := e.graph(4)
-	g.Weight = []int32{9, 1, 9, 1}
+	g.weights = []int32{9, 1, 9, 1}
 	for _, m := range methods {
-		if first := m.run(t, g)[0]; g.Weight[first] != 9 {
+		if first := m.run(t, g)[0]; g.weights[first] != 9 {
 			t.Errorf("%s begins with vertex %d", m.name, first)
 		}
 	}
@@ -133,7 +133,7 @@ func TestWeightsCountInDegrees(t *testing.T) {
 func TestMarksSurviveClockOverflow(t *testing.T) {
 	g := grid(20, 20, 3)
 	var q quotient
-	q.load(&g, g.Len(), nil)
+	q.load(g, g.Len(), nil)
 	q.clock = math.MaxInt32 - 3000
 	if err := q.eliminateAll(t.Context()); err != nil {
 		t.Fatal(err)
@@ -145,7 +145,7 @@ func TestMarksSurviveClockOverflow(t *testing.T) {
 
 func TestDenseVertices(t *testing.T) {
 	// hubs returns a path of n vertices in which the first k also reach d others each.
-	hubs := func(n, k, d int) Graph {
+	hubs := func(n, k, d int) *Graph {
 		e := gridEdges(n, 1, 1)
 		for v := range k * d {
 			e.join(v/d, k+v%(n-k))
@@ -162,7 +162,7 @@ func TestDenseVertices(t *testing.T) {
 		{"too many to put in one block", 400000, 3000, 400, 0},
 	} {
 		g := hubs(c.n, c.k, c.d)
-		if got := len(denseVertices(&g)); got != c.want {
+		if got := len(denseVertices(g)); got != c.want {
 			t.Errorf("%s: %d dense vertices, want %d", c.name, got, c.want)
 		}
 	}
@@ -177,7 +177,7 @@ func TestMeshesNeedFewerFlopsThanByAMD(t *testing.T) {
 	}
 	for _, c := range []struct {
 		name  string
-		g     Graph
+		g     *Graph
 		m     method
 		ratio float64
 	}{
@@ -199,11 +199,11 @@ func checkCut(t *testing.T, g *Graph, c *cut) {
 	var weight balance
 	var members []int32
 	for v := range int32(g.Len()) {
-		weight[c.side[v]] += g.Weight[v]
+		weight[c.side[v]] += g.weights[v]
 		if c.side[v] == separator {
 			members = append(members, v)
 		}
-		for _, u := range g.neighbours(v) {
+		for _, u := range g.Neighbors(v) {
 			if c.side[v] == left && c.side[u] == right {
 				t.Fatalf("edge %d-%d crosses the cut", v, u)
 			}
@@ -227,17 +227,17 @@ func TestCutsSeparate(t *testing.T) {
 		}
 		g := e.graph(n)
 		for range n {
-			g.Weight = append(g.Weight, 1+rng.Int32N(3))
+			g.weights = append(g.weights, 1+rng.Int32N(3))
 		}
-		b.sweep(&g, rng.Int32N(int32(n)), &c)
-		checkCut(t, &g, &c)
+		b.sweep(g, rng.Int32N(int32(n)), &c)
+		checkCut(t, g, &c)
 		before := c.weight.cost()
-		b.refine(&g, &c)
-		checkCut(t, &g, &c)
+		b.refine(g, &c)
+		checkCut(t, g, &c)
 		if after := c.weight.cost(); after > before {
 			t.Fatalf("refinement raised the cost from %g to %g", before, after)
 		}
-		checkCut(t, &g, b.multilevel(&g))
+		checkCut(t, g, b.multilevel(g))
 	}
 }
 
@@ -255,8 +255,8 @@ func TestMultilevelFindsAPlantedSeparator(t *testing.T) {
 		e.join(2*half+k/10, 2*rng.IntN(half)+k%2)
 	}
 	g := e.graph(2*half + bridges)
-	g.Weight = fill(make([]int32, g.Len()), 1)
-	if c := new(bisector).multilevel(&g); c.weight != (balance{half, half, bridges}) {
+	g.weights = fill(make([]int32, g.Len()), 1)
+	if c := new(bisector).multilevel(g); c.weight != (balance{half, half, bridges}) {
 		t.Errorf("the cut has weights %v", c.weight)
 	}
 }

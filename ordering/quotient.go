@@ -54,22 +54,22 @@ func (q *quotient) load(g *Graph, free int, dense []int32) {
 	n := g.Len()
 	q.free, q.clock, q.minScore, q.remaining = int32(free), 1, 0, 0
 	q.nodes, q.ring = resize(q.nodes, n), resize(q.ring, n)
-	q.lists = resize(q.lists, len(g.Adj)+len(g.Adj)/8+n)[:len(g.Adj)]
-	copy(q.lists, g.Adj)
-	q.elementBase, q.stored = int32(len(g.Adj)), resize(q.stored, n/2)[:0]
+	q.lists = resize(q.lists, len(g.adj)+len(g.adj)/8+n)[:len(g.adj)]
+	copy(q.lists, g.adj)
+	q.elementBase, q.stored = int32(len(g.adj)), resize(q.stored, n/2)[:0]
 	nodes := q.nodes
 	for v := range int32(n) {
 		w, d := g.weight(v), g.degree(v)
-		nodes[v] = node{start: g.Start[v], length: d, weight: w, degree: d}
+		nodes[v] = node{start: g.start[v], length: d, weight: w, degree: d}
 		q.ring[v] = v
 		q.remaining += w
 	}
 	// First degrees count the dense neighbours, which breaks ties toward less fill.
-	if g.Weight != nil {
+	if g.weights != nil {
 		for v := range q.free {
 			nodes[v].degree = 0
-			for _, u := range g.neighbours(v) {
-				nodes[v].degree += g.Weight[u]
+			for _, u := range g.Neighbors(v) {
+				nodes[v].degree += g.weights[u]
 			}
 		}
 	}

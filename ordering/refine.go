@@ -38,10 +38,10 @@ func (r *refiner) pass(g *Graph, c *cut, to uint8) bool {
 	r.queue.reset()
 	r.pulled, r.moved = r.pulled[:0], r.moved[:0]
 	for _, v := range c.members {
-		gain := g.Weight[v]
-		for _, u := range g.neighbours(v) {
+		gain := g.weights[v]
+		for _, u := range g.Neighbors(v) {
 			if side[u] == from {
-				gain -= g.Weight[u]
+				gain -= g.weights[u]
 			}
 		}
 		r.gain[v] = gain
@@ -59,14 +59,14 @@ func (r *refiner) pass(g *Graph, c *cut, to uint8) bool {
 			continue // an entry from before its gain rose
 		}
 		side[v] = to
-		now[separator] -= g.Weight[v]
-		now[to] += g.Weight[v]
+		now[separator] -= g.weights[v]
+		now[to] += g.weights[v]
 		r.moved = append(r.moved, v)
-		for _, u := range g.neighbours(v) {
+		for _, u := range g.Neighbors(v) {
 			if side[u] == from {
 				r.pull(g, side, u)
-				now[separator] += g.Weight[u]
-				now[from] -= g.Weight[u]
+				now[separator] += g.weights[u]
+				now[from] -= g.weights[u]
 			}
 		}
 		if cost := now.cost(); cost < bestCost {
@@ -95,14 +95,14 @@ func (r *refiner) pass(g *Graph, c *cut, to uint8) bool {
 // pull brings u into the separator. Its neighbours there no longer have to
 // pull it, so within a pass gains only rise.
 func (r *refiner) pull(g *Graph, side []uint8, u int32) {
-	from, weight := side[u], g.Weight[u]
+	from, weight := side[u], g.weights[u]
 	side[u] = separator
 	r.pulled = append(r.pulled, u)
 	gain := weight
-	for _, x := range g.neighbours(u) {
+	for _, x := range g.Neighbors(u) {
 		switch side[x] {
 		case from:
-			gain -= g.Weight[x]
+			gain -= g.weights[x]
 		case separator:
 			r.gain[x] += weight
 			r.queue.push(x, r.gain[x])

@@ -64,7 +64,7 @@ type bisector struct {
 func (b *bisector) sweep(g *Graph, seed int32, c *cut) (last int32, connected bool) {
 	n := g.Len()
 	b.order, c.side = resize(b.order, n+1), fill(resize(c.side, n), right)
-	order, side, weight := b.order, c.side, g.Weight
+	order, side, weight := b.order, c.side, g.weights
 	var now balance
 	for _, w := range weight {
 		now[right] += w
@@ -93,7 +93,7 @@ func (b *bisector) sweep(g *Graph, seed int32, c *cut) (last int32, connected bo
 		v := order[head]
 		head++
 		reached := int32(0)
-		for _, u := range g.neighbours(v) {
+		for _, u := range g.Neighbors(v) {
 			fresh := side[u] // 1 if right, 0 if left: this loop has no branch to mispredict
 			side[u], order[tail] = left, u
 			tail += int(fresh)

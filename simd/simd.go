@@ -1,13 +1,13 @@
-// Package simd holds the dense kernels of the sparse factorization. Each has a
-// portable version in Go, which is also its specification, and most have
-// versions in assembly.
+// Package simd chooses the vector instructions that innerpath runs on. All of the
+// module's assembly lies under it: the kernels of the sparse factorization, and
+// those of package [github.com/innerpath/innerpath/simd/vec], which offers
+// arithmetic, norms and elementary functions on slices.
 //
-// The kernels are methods of a [Level]. [Best] is the widest level that the
-// processor supports, unless the environment variable INNERPATH_SIMD names a
-// narrower one (portable, avx2, avx512 or neon). The build tag noasm leaves the
-// assembly out.
-//
-// The amd64 assembly is generated: run "go generate" after changing gen/.
+// The choice is made once, when the program starts. [Best] is the widest level
+// that the processor supports, unless the environment variable INNERPATH_SIMD
+// names a narrower one (portable, avx2, avx512 or neon). The build tag noasm
+// leaves the assembly out. One level always gives the same bits; two levels may
+// differ by rounding.
 package simd
 
 import (
@@ -15,34 +15,39 @@ import (
 	"os"
 	"slices"
 	"strings"
-)
 
-//go:generate go run -C gen -tags noasm . -out ../kernels_amd64.s
+	"github.com/innerpath/innerpath/simd/internal/dense"
+)
 
 // Level names an instruction set.
 type Level uint8
 
 // The instruction sets that have kernels.
 const (
-	Portable Level = iota // Go alone
-	AVX2                  // amd64 with AVX2 and FMA
-	AVX512                // amd64 with AVX-512 F, DQ, BW and VL; implies AVX2
-	NEON                  // arm64
+	Portable = Level(dense.Portable) // Go alone
+	AVX2     = Level(dense.AVX2)     // amd64 with AVX2 and FMA
+	AVX512   = Level(dense.AVX512)   // amd64 with AVX-512 F, DQ, BW and VL; implies AVX2
+	NEON     = Level(dense.NEON)     // arm64
 )
 
 // String returns the level's name, as INNERPATH_SIMD spells it.
-func (l Level) String() string {
-	return [...]string{"portable", "avx2", "avx512", "neon"}[l]
-}
+func (l Level) String() string { return l.Dense().String() }
+
+// Dense hands the level's factorization kernels to package ldl. Their types are
+// internal, so they are of no use to other programs, and no part of the API.
+func (l Level) Dense() dense.Level { return dense.Level(l) }
 
 // Levels returns the levels that can run here, from Portable to the widest.
-func Levels() []Level {
-	return append([]Level{Portable}, supported()...)
+func Levels() (levels []Level) {
+	for _, l := range dense.Levels() {
+		levels = append(levels, Level(l))
+	}
+	return levels
 }
 
 var best, errForced = choose(os.Getenv("INNERPATH_SIMD"), Levels())
 
-// Best returns the level to use.
+// Best returns the level in use.
 func Best() Level { return best }
 
 // Err reports an INNERPATH_SIMD that names no level able to run here. Best is

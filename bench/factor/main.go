@@ -141,9 +141,6 @@ func setOnes(x []float64) {
 
 // plainFill returns the entries of L under minimum degree on the pattern alone.
 func plainFill(ctx context.Context, a *sparse.Matrix) (int64, error) {
-	if !a.IsLower() && !a.Transpose().IsLower() {
-		a = a.Lower()
-	}
 	g, err := ordering.NewGraph(a)
 	if err != nil {
 		return 0, err

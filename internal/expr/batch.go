@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/innerpath/innerpath/internal/vecmath"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // blockSize is the number of terms that an instruction handles at a time: enough
@@ -82,10 +82,10 @@ func (c *column) scatter(dst []float64, k float64, v []float64) {
 			dst[j] += k * v[i]
 		}
 	case c.step == 0:
-		dst[c.first] += k * vecmath.Best().Sum(v)
+		dst[c.first] += k * vec.Sum(v)
 	case c.step == 1:
 		part := dst[c.first:][:len(v)]
-		vecmath.Best().Combine(part, 1, part, k, v)
+		vec.Combine(part, 1, part, k, v)
 	default:
 		j := c.first
 		for _, x := range v {

@@ -3,7 +3,7 @@ package expr
 import (
 	"slices"
 
-	"github.com/innerpath/innerpath/internal/vecmath"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // combiner holds sparse vectors over the variables, each a linear combination
@@ -112,7 +112,7 @@ func (c *combiner) accumulate(k float64, v, last int32) {
 	finite := k-k == 0
 	if first, end := col[0], col[len(col)-1]+1; finite && end-first == to-from && last-first >= 16 {
 		dense := sum[first:min(end, last+1)]
-		vecmath.Best().Combine(dense, 1, dense, k, val)
+		vec.Combine(dense, 1, dense, k, val)
 		return
 	}
 	for q, j := range col {

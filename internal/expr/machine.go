@@ -3,12 +3,11 @@ package expr
 import (
 	"slices"
 
-	"github.com/innerpath/innerpath/internal/vecmath"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // machine runs programs on blocks.
 type machine struct {
-	unit    vecmath.Unit
 	z       []float64
 	weights []float64 // by row, for Hessian programs
 	out     []float64
@@ -26,7 +25,7 @@ type machine struct {
 
 func newMachine(z []float64, registers, width int) machine {
 	width = (width + 7) &^ 7 // registers start on cache lines
-	m := machine{unit: vecmath.Best(), z: z, width: width, storage: make([]float64, (registers+2)*width), view: make([][]float64, registers)}
+	m := machine{z: z, width: width, storage: make([]float64, (registers+2)*width), view: make([][]float64, registers)}
 	m.ones, m.spare = m.storage[registers*width:][:width], m.storage[(registers+1)*width:]
 	for i := range m.ones {
 		m.ones[i] = 1
@@ -81,25 +80,25 @@ func (m *machine) execute(code []instruction, b *block) {
 		case opRestore:
 			dst = b.saved[int(in.a)*n:][:n]
 		case opCombine:
-			m.unit.Combine(dst, in.p, view[in.a], in.q, view[in.b])
+			vec.Combine(dst, in.p, view[in.a], in.q, view[in.b])
 		case opScale:
-			m.unit.Scale(dst, in.p, view[in.a])
+			vec.Scale(dst, in.p, view[in.a])
 		case Mul:
-			m.unit.Mul(dst, view[in.a], view[in.b])
+			vec.Mul(dst, view[in.a], view[in.b])
 		case Div:
-			m.unit.Div(dst, view[in.a], view[in.b])
+			vec.Div(dst, view[in.a], view[in.b])
 		case Sqrt:
-			m.unit.Sqrt(dst, view[in.a])
+			vec.Sqrt(dst, view[in.a])
 		case Exp:
-			m.unit.Exp(dst, view[in.a])
+			vec.Exp(dst, view[in.a])
 		case Log:
-			m.unit.Log(dst, view[in.a])
+			vec.Log(dst, view[in.a])
 		case Sin:
-			m.unit.Sin(dst, view[in.a])
+			vec.Sin(dst, view[in.a])
 		case Cos:
-			m.unit.Cos(dst, view[in.a])
+			vec.Cos(dst, view[in.a])
 		case Pow:
-			m.unit.Pow(dst, view[in.a], view[in.b], m.spare)
+			vec.Pow(dst, view[in.a], view[in.b], m.spare)
 		default:
 			m.elementwise(in, dst)
 		}
@@ -133,9 +132,9 @@ func (m *machine) output(in *instruction, b *block) {
 	case opGradient:
 		b.slots[in.dst].scatter(m.out, in.p, v)
 	case opHessian:
-		m.unit.Scale(m.out[b.hessian+at:][:b.n], in.p, v)
+		vec.Scale(m.out[b.hessian+at:][:b.n], in.p, v)
 	default:
-		m.unit.Scale(m.inner[b.inner+at:][:b.n], in.p, v)
+		vec.Scale(m.inner[b.inner+at:][:b.n], in.p, v)
 	}
 }
 

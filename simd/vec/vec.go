@@ -1,11 +1,15 @@
-// Package vec holds the dense vector operations of the solver. Norms return NaN
-// if any entry is NaN, so that a broken value can never pass for a small one.
+// Package vec operates on slices of float64, with the vector instructions that
+// package simd has chosen. Nothing here allocates.
+//
+// The first slice sets the length: the others must be at least as long. A source
+// may be dst itself, but must not overlap it otherwise. Norms return NaN if any
+// entry is NaN, so that a broken value can never pass for a small one.
 package vec
 
 import (
 	"math"
 
-	"github.com/innerpath/innerpath/internal/vecmath"
+	"github.com/innerpath/innerpath/simd/internal/vecmath"
 )
 
 // NormInf returns the largest magnitude in x, or 0 if it is empty.
@@ -13,6 +17,9 @@ func NormInf(x []float64) float64 { return vecmath.Best().NormInf(x) }
 
 // Norm1 returns the sum of the magnitudes in x.
 func Norm1(x []float64) float64 { return vecmath.Best().Norm1(x) }
+
+// Sum returns the sum of x.
+func Sum(x []float64) float64 { return vecmath.Best().Sum(x) }
 
 // Dot returns xᵀy.
 func Dot(x, y []float64) float64 { return vecmath.Best().Dot(x, y) }

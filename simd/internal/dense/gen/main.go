@@ -1,4 +1,4 @@
-// Command gen writes the assembly of package simd. Each kernel is described
+// Command gen writes the assembly of package dense. Each kernel is described
 // once, in terms of a vector unit, and generated for AVX2 and for AVX-512.
 //
 // It is a module of its own to keep avo out of the users' dependencies.
@@ -14,7 +14,7 @@ import (
 )
 
 func main() {
-	Package("github.com/innerpath/innerpath/simd")
+	Package("github.com/innerpath/innerpath/simd/internal/dense")
 	ConstraintExpr("!noasm")
 	tables := newTables()
 	sweep("sweepAVX2", false)

@@ -1,4 +1,4 @@
-module github.com/innerpath/innerpath/internal/simd/gen
+module github.com/innerpath/innerpath/simd/internal/dense/gen
 
 go 1.25.0
 
@@ -14,4 +14,4 @@ require (
 	github.com/innerpath/innerpath v0.0.0
 )
 
-replace github.com/innerpath/innerpath => ../../..
+replace github.com/innerpath/innerpath => ../../../..

@@ -7,7 +7,7 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 
-	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/internal/front"
 )
 
 const (
@@ -37,7 +37,7 @@ type solver struct {
 func (s solver) generate() {
 	direction := map[bool]string{true: "forward", false: "backward"}[s.forward]
 	Implement(fmt.Sprint(direction, s.sides, s.name))
-	var b simd.Block
+	var b front.Block
 	const blockSize = int(unsafe.Sizeof(b))
 	locals := AllocLocal(24)
 	cursor, left, stop := locals, locals.Offset(8), locals.Offset(16)

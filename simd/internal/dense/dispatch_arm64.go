@@ -1,6 +1,6 @@
 //go:build !noasm
 
-package simd
+package dense
 
 // Every arm64 processor has NEON. The portable code already compiles to fused
 // multiply-adds there, so only the loops over long columns are in assembly.

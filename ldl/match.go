@@ -1,4 +1,4 @@
-package ordering
+package ldl
 
 import (
 	"math"
@@ -6,7 +6,7 @@ import (
 	"github.com/innerpath/innerpath/sparse"
 )
 
-// MatchPairs pairs rows of the symmetric matrix with lower triangle a, so that
+// matchPairs pairs rows of the symmetric matrix with lower triangle a, so that
 // each row flagged in needsPartner, typically for its zero diagonal, can form a
 // 2×2 pivot. partner[i] is the mate of i, or -1. The two rows of a pair share a
 // stored entry, and at least one of them is flagged.
@@ -14,7 +14,7 @@ import (
 // The matching prefers entries that are large for their row, and takes a stored
 // zero only when nothing else is left. It runs in linear time, so it is nearly,
 // not always, maximum.
-func MatchPairs(a *sparse.Matrix, needsPartner []bool) (partner []int32) {
+func matchPairs(a *sparse.Matrix, needsPartner []bool) (partner []int32) {
 	m := newMatcher(a, needsPartner)
 	// Rows with a dominant entry choose before those that would settle for it.
 	m.takeFree(0.9)
@@ -50,7 +50,7 @@ type matcher struct {
 
 func newMatcher(a *sparse.Matrix, needy []bool) *matcher {
 	n := int32(a.Cols)
-	m := &matcher{needy: needy, start: make([]int32, n+1), degree: make([]int32, n), partner: fill(make([]int32, n), none)}
+	m := &matcher{needy: needy, start: make([]int32, n+1), degree: make([]int32, n), partner: filled(int(n), none)}
 	scale := make([]float64, n) // 1/√(largest entry off the diagonal), one step of equilibration
 	for j := range n {
 		rows, values := a.Column(int(j))

@@ -103,7 +103,7 @@ DATA spread<>+496(SB)/8, $0x0000000500000004
 DATA spread<>+504(SB)/8, $0x0000000700000006
 GLOBL spread<>(SB), RODATA|NOPTR, $512
 
-// func sweepAVX2(s *Sweep, from int, to int, p int)
+// func sweepAVX2(s *front.Sweep, from int, to int, p int)
 // Requires: AVX, AVX2, CMOV
 TEXT ·sweepAVX2(SB), $0-32
 	MOVQ s+0(FP), AX
@@ -184,7 +184,7 @@ vectors6:
 	CMOVLLT      R10, AX
 	JMP          rest2
 
-// func weightedSweepAVX2(s *Sweep, from int, to int, p int)
+// func weightedSweepAVX2(s *front.Sweep, from int, to int, p int)
 // Requires: AVX, AVX2, CMOV
 TEXT ·weightedSweepAVX2(SB), $0-32
 	MOVQ s+0(FP), AX
@@ -289,7 +289,7 @@ vectors13:
 	CMOVLLT      R11, AX
 	JMP          rest8
 
-// func assembleAVX(f *Front, entries []Entry, values []float64, scale []float64)
+// func assembleAVX(f *front.Front, entries []front.Entry, values []float64, scale []float64)
 // Requires: AVX, MMX+
 TEXT ·assembleAVX(SB), $0-80
 	MOVQ f+0(FP), AX
@@ -405,7 +405,7 @@ done20:
 	VZEROUPPER
 	RET
 
-// func eliminateAVX2(f *Front, j int, limit int, end int) int
+// func eliminateAVX2(f *front.Front, j int, limit int, end int) int
 // Requires: AVX, AVX2, CMOV, FMA3, MMX+
 TEXT ·eliminateAVX2(SB), $0-40
 	MOVQ         f+0(FP), AX
@@ -679,7 +679,7 @@ done24:
 	VZEROUPPER
 	RET
 
-// func extendAddAVX2(e *Extension, first int, from int, to int)
+// func extendAddAVX2(e *front.Extension, first int, from int, to int)
 // Requires: AVX, AVX2, CMOV, POPCNT
 TEXT ·extendAddAVX2(SB), $0-32
 	MOVQ  e+0(FP), AX
@@ -1083,7 +1083,7 @@ next50:
 	VZEROUPPER
 	RET
 
-// func forward1AVX2(blocks []Block, x []float64, work []float64)
+// func forward1AVX2(blocks []front.Block, x []float64, work []float64)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·forward1AVX2(SB), $24-72
 	MOVQ x_base+24(FP), AX
@@ -1550,7 +1550,7 @@ rows89:
 done88:
 	JMP next53
 
-// func backward1AVX2(blocks []Block, x []float64, work []float64)
+// func backward1AVX2(blocks []front.Block, x []float64, work []float64)
 // Requires: AVX, FMA3, MMX+
 TEXT ·backward1AVX2(SB), $24-72
 	MOVQ   x_base+24(FP), AX
@@ -2091,7 +2091,7 @@ done124:
 done108:
 	JMP next90
 
-// func forward2AVX2(blocks []Block, x []float64, work []float64)
+// func forward2AVX2(blocks []front.Block, x []float64, work []float64)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·forward2AVX2(SB), $24-72
 	MOVQ x_base+24(FP), AX
@@ -2689,7 +2689,7 @@ rows161:
 done160:
 	JMP next125
 
-// func backward2AVX2(blocks []Block, x []float64, work []float64)
+// func backward2AVX2(blocks []front.Block, x []float64, work []float64)
 // Requires: AVX, FMA3, MMX+
 TEXT ·backward2AVX2(SB), $24-72
 	MOVQ   x_base+24(FP), AX
@@ -3425,7 +3425,7 @@ done198:
 	VZEROUPPER
 	RET
 
-// func eliminateAVX512(f *Front, j int, limit int, end int) int
+// func eliminateAVX512(f *front.Front, j int, limit int, end int) int
 // Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+
 TEXT ·eliminateAVX512(SB), $0-40
 	MOVQ         f+0(FP), AX
@@ -3689,7 +3689,7 @@ done202:
 	VZEROUPPER
 	RET
 
-// func extendAddAVX512(e *Extension, first int, from int, to int)
+// func extendAddAVX512(e *front.Extension, first int, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
 TEXT ·extendAddAVX512(SB), $0-32
 	MOVQ  e+0(FP), AX
@@ -4281,7 +4281,7 @@ next228:
 	VZEROUPPER
 	RET
 
-// func forward1AVX512(blocks []Block, x []float64, work []float64)
+// func forward1AVX512(blocks []front.Block, x []float64, work []float64)
 // Requires: AVX, AVX512F, FMA3, MMX+
 TEXT ·forward1AVX512(SB), $24-72
 	MOVQ x_base+24(FP), AX
@@ -4752,7 +4752,7 @@ rows267:
 done266:
 	JMP next231
 
-// func backward1AVX512(blocks []Block, x []float64, work []float64)
+// func backward1AVX512(blocks []front.Block, x []float64, work []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
 TEXT ·backward1AVX512(SB), $24-72
 	MOVQ   x_base+24(FP), AX
@@ -5317,7 +5317,7 @@ done302:
 done286:
 	JMP next268
 
-// func forward2AVX512(blocks []Block, x []float64, work []float64)
+// func forward2AVX512(blocks []front.Block, x []float64, work []float64)
 // Requires: AVX, AVX512F, FMA3, MMX+
 TEXT ·forward2AVX512(SB), $24-72
 	MOVQ x_base+24(FP), AX
@@ -5919,7 +5919,7 @@ rows339:
 done338:
 	JMP next303
 
-// func backward2AVX512(blocks []Block, x []float64, work []float64)
+// func backward2AVX512(blocks []front.Block, x []float64, work []float64)
 // Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
 TEXT ·backward2AVX512(SB), $24-72
 	MOVQ   x_base+24(FP), AX

@@ -1,29 +1,20 @@
-package simd
+package dense
 
-// Block is the part of L that one front produced.
-type Block struct {
-	L      []float64 // as Front.L
-	Rows   []int32   // as Front.Rows
-	Pivots int       // the number of columns
-}
-
-// SolveWork returns the length of the workspace for blocks of up to the given
-// number of rows. It is fastest if it starts on a cache line.
-func SolveWork(rows int) int { return 2 * Pad(rows) }
+import "github.com/innerpath/innerpath/internal/front"
 
 // chunk is the number of blocks in one call of a kernel, which the scheduler
 // cannot interrupt.
 const chunk = 256
 
 // Forward overwrites x with L⁻¹x. x interleaves one or two right-hand sides.
-func (l Level) Forward(blocks []Block, x, work []float64, sides int) {
+func (l Level) Forward(blocks []front.Block, x, work []float64, sides int) {
 	for s := 0; s < len(blocks); s += chunk {
 		l.forward(blocks[s:min(s+chunk, len(blocks))], x, work, sides)
 	}
 }
 
 // Backward overwrites x with L⁻ᵀx. x interleaves one or two right-hand sides.
-func (l Level) Backward(blocks []Block, x, work []float64, sides int) {
+func (l Level) Backward(blocks []front.Block, x, work []float64, sides int) {
 	for s := len(blocks); s > 0; s -= chunk {
 		l.backward(blocks[max(s-chunk, 0):s], x, work, sides)
 	}
@@ -31,7 +22,7 @@ func (l Level) Backward(blocks []Block, x, work []float64, sides int) {
 
 // The portable solves gather a block's rows, and take two columns at a time.
 
-func forward(level Level, blocks []Block, x, work []float64, sides int) {
+func forward(level Level, blocks []front.Block, x, work []float64, sides int) {
 	for s := range blocks {
 		b := &blocks[s]
 		for side := range sides {
@@ -51,19 +42,19 @@ func forward(level Level, blocks []Block, x, work []float64, sides int) {
 	}
 }
 
-func backward(level Level, blocks []Block, x, work []float64, sides int) {
+func backward(level Level, blocks []front.Block, x, work []float64, sides int) {
 	for s := len(blocks) - 1; s >= 0; s-- {
 		b := &blocks[s]
 		for side := range sides {
 			w := gather(work, x[side:], b.Rows, sides)
 			j := b.Pivots &^ 1
 			if j < b.Pivots {
-				l := b.L[Packed(len(w), j):]
+				l := b.L[front.Packed(len(w), j):]
 				sum, _ := level.dotTwo(w[j+1:], l, l)
 				w[j] -= sum
 			}
 			for j -= 2; j >= 0; j -= 2 {
-				l, rest := b.L[Packed(len(w), j):], w[j+2:]
+				l, rest := b.L[front.Packed(len(w), j):], w[j+2:]
 				s0, s1 := level.dotTwo(rest, l[1:], l[1+len(rest):])
 				w[j+1] -= s1
 				w[j] -= s0 + l[0]*w[j+1]

@@ -1,4 +1,4 @@
-package ordering
+package ldl
 
 import (
 	"math"
@@ -16,20 +16,20 @@ type entry struct {
 
 func lowerTriangle(t *testing.T, n int, entries []entry) *sparse.Matrix {
 	t.Helper()
-	var e edges
+	var pattern sparse.Pattern
 	var values []float64
 	for _, x := range entries {
-		e.join(x.i, x.j)
+		pattern.Add(max(x.i, x.j), min(x.i, x.j))
 		values = append(values, x.value)
 	}
-	a, err := sparse.New(n, n, e.Pattern, values)
+	a, err := sparse.New(n, n, pattern, values)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return a
 }
 
-func TestMatchPairsChoices(t *testing.T) {
+func TestMatchingChoices(t *testing.T) {
 	for _, c := range []struct {
 		name    string
 		entries []entry
@@ -48,13 +48,13 @@ func TestMatchPairsChoices(t *testing.T) {
 		for _, i := range c.needy {
 			needy[i] = true
 		}
-		if got := MatchPairs(lowerTriangle(t, len(needy), c.entries), needy); !slices.Equal(got, c.want) {
+		if got := matchPairs(lowerTriangle(t, len(needy), c.entries), needy); !slices.Equal(got, c.want) {
 			t.Errorf("%s: partners %v, want %v", c.name, got, c.want)
 		}
 	}
 }
 
-func TestMatchPairsAvoidsHubs(t *testing.T) {
+func TestMatchingAvoidsHubs(t *testing.T) {
 	const n = 200
 	entries := []entry{{2, 0, 1}, {2, 1, 0.1}}
 	for v := 3; v < n; v++ {
@@ -62,13 +62,13 @@ func TestMatchPairsAvoidsHubs(t *testing.T) {
 	}
 	needy := make([]bool, n)
 	needy[2] = true
-	if got := MatchPairs(lowerTriangle(t, n, entries), needy)[2]; got != 1 {
+	if got := matchPairs(lowerTriangle(t, n, entries), needy)[2]; got != 1 {
 		t.Errorf("row 2 is paired with %d, want 1", got)
 	}
 }
 
 // Each random KKT pattern hides a matching of all its constraints.
-func TestMatchAndCompress(t *testing.T) {
+func TestMatchingIsNearlyMaximum(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 7))
 	for trial := range 100 {
 		m := 1 + rng.IntN(500)
@@ -84,7 +84,7 @@ func TestMatchAndCompress(t *testing.T) {
 			entries = append(entries, entry{rng.IntN(n), rng.IntN(n), 1})
 		}
 		a := lowerTriangle(t, n+m, entries)
-		partner, single := MatchPairs(a, needy), 0
+		partner, single := matchPairs(a, needy), 0
 		for i, p := range partner {
 			j := int(p)
 			switch {
@@ -98,41 +98,5 @@ func TestMatchAndCompress(t *testing.T) {
 		if single > m/50 {
 			t.Errorf("trial %d: %d rows are left single, for %d constraints", trial, single, m)
 		}
-		g, err := NewGraph(a)
-		if err != nil {
-			t.Fatal(err)
-		}
-		checkCompress(t, g, partner)
 	}
-}
-
-func checkCompress(t *testing.T, g Graph, partner []int32) {
-	t.Helper()
-	c := g.Compress(partner)
-	merged := make([]int, g.Len())
-	var weights []int32
-	for v, mate := range partner {
-		if mate != none && int(mate) < v {
-			merged[v] = merged[mate]
-			weights[merged[v]]++
-		} else {
-			merged[v], weights = len(weights), append(weights, 1)
-		}
-	}
-	if !slices.Equal(c.Weight, weights) {
-		t.Fatalf("weights %v, want %v", c.Weight, weights)
-	}
-	var e edges
-	for v := range int32(g.Len()) {
-		for _, u := range g.neighbours(v) {
-			e.join(merged[u], merged[v])
-		}
-	}
-	want := e.graph(c.Len())
-	for k := range int32(c.Len()) {
-		if got := slices.Sorted(slices.Values(c.neighbours(k))); !slices.Equal(got, want.neighbours(k)) {
-			t.Fatalf("vertex %d has neighbours %v, want %v", k, got, want.neighbours(k))
-		}
-	}
-	checkPermutation(t, amd.run(t, c), c.Len())
 }

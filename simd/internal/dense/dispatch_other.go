@@ -1,6 +1,6 @@
 //go:build noasm || !(amd64 || arm64)
 
-package simd
+package dense
 
 func supported() []Level { return nil }
 

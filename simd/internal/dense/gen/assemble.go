@@ -4,7 +4,7 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 
-	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/internal/front"
 )
 
 // assemble has no use for vectors, so one version serves both units. Its gain is
@@ -22,7 +22,7 @@ func assemble() {
 	JEQ(done)
 	loop := here("entries")
 	source, row, col := GP64(), GP64(), GP64()
-	MOVLQSX(Mem{Base: entry, Disp: 8 * (simd.Lookahead - 1)}, source)
+	MOVLQSX(Mem{Base: entry, Disp: 8 * (front.Lookahead - 1)}, source)
 	PREFETCHT0(at(values, source))
 	MOVLQSX(Mem{Base: entry}, source)
 	MOVWQZX(Mem{Base: entry, Disp: 4}, row)
@@ -54,10 +54,10 @@ func (u unit) clearColumns() {
 	zero := u.zero()
 	fill := func(p, end gp) {
 		loop := here("blocks")
-		for offset := 0; offset < 8*simd.Lanes; offset += u.size() {
+		for offset := 0; offset < 8*front.Lanes; offset += u.size() {
 			VMOVUPD(zero, Mem{Base: p, Disp: offset})
 		}
-		ADDQ(U8(8*simd.Lanes), p)
+		ADDQ(U8(8*front.Lanes), p)
 		CMPQ(p, end)
 		JCS(loop)
 	}
@@ -65,7 +65,7 @@ func (u unit) clearColumns() {
 	large, done := label("large"), label("done")
 	CMPQ(j, to)
 	JGE(done)
-	CMPQ(stride, U32(8*2*simd.Lanes))
+	CMPQ(stride, U32(8*2*front.Lanes))
 	JGT(large)
 	IMULQ(stride, to)
 	ADDQ(address(Param("a").Base()), to)
@@ -74,7 +74,7 @@ func (u unit) clearColumns() {
 
 	mark(large)
 	first := clone(j)
-	ANDQ(I8(-simd.Lanes), first)
+	ANDQ(I8(-front.Lanes), first)
 	fill(lea(at(column, first)), lea(at(column, load(Param("size")))))
 	ADDQ(stride, column)
 	INCQ(j)

@@ -1,4 +1,4 @@
-module github.com/innerpath/innerpath/internal/vecmath/gen
+module github.com/innerpath/innerpath/simd/internal/vecmath/gen
 
 go 1.25.0
 

@@ -8,7 +8,7 @@ import (
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 
-	"github.com/innerpath/innerpath/simd"
+	"github.com/innerpath/innerpath/internal/front"
 )
 
 // unit is a vector instruction set. Its methods hide the difference that
@@ -53,7 +53,7 @@ func newTables() *tables {
 		count:          table("count", 0, 1, 2, 3, 4, 5, 6, 7),
 		magnitude:      table("magnitude", math.MaxInt64),
 		one:            table("one", math.Float64bits(1)),
-		minDeterminant: table("minDeterminant", math.Float64bits(simd.MinDeterminant)),
+		minDeterminant: table("minDeterminant", math.Float64bits(front.MinDeterminant)),
 		window:         table("window", 0, 0, 0, 0, full, full, full, full, 0, 0, 0, 0),
 		spread:         table("spread", spread...),
 	}

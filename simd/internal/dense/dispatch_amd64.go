@@ -1,8 +1,11 @@
 //go:build !noasm
 
-package simd
+package dense
 
-import "golang.org/x/sys/cpu"
+import (
+	"github.com/innerpath/innerpath/internal/front"
+	"golang.org/x/sys/cpu"
+)
 
 func supported() []Level {
 	x := &cpu.X86
@@ -16,7 +19,7 @@ func supported() []Level {
 	}
 }
 
-func (l Level) sweep(s *Sweep, from, to, p int) {
+func (l Level) sweep(s *front.Sweep, from, to, p int) {
 	switch {
 	case l == Portable:
 		sweep(s, from, to, p)
@@ -38,7 +41,7 @@ func (l Level) clearColumns(a []float64, stride, size, from, to int) {
 	}
 }
 
-func (l Level) assemble(f *Front, entries []Entry, values, scale []float64) {
+func (l Level) assemble(f *front.Front, entries []front.Entry, values, scale []float64) {
 	if l == Portable {
 		assemble(f, entries, values, scale)
 	} else {
@@ -46,7 +49,7 @@ func (l Level) assemble(f *Front, entries []Entry, values, scale []float64) {
 	}
 }
 
-func (l Level) eliminate(f *Front, j, limit, end int) int {
+func (l Level) eliminate(f *front.Front, j, limit, end int) int {
 	switch l {
 	case AVX512:
 		return eliminateAVX512(f, j, limit, end)
@@ -57,7 +60,7 @@ func (l Level) eliminate(f *Front, j, limit, end int) int {
 	}
 }
 
-func (l Level) extendAdd(e *Extension, first, from, to int) {
+func (l Level) extendAdd(e *front.Extension, first, from, to int) {
 	switch l {
 	case AVX512:
 		extendAddAVX512(e, first, from, to)
@@ -90,7 +93,7 @@ func (l Level) pack(dst, src []float64, stride, rows, depth int) {
 	}
 }
 
-func (l Level) forward(blocks []Block, x, work []float64, sides int) {
+func (l Level) forward(blocks []front.Block, x, work []float64, sides int) {
 	switch {
 	case l == AVX512 && sides == 1:
 		forward1AVX512(blocks, x, work)
@@ -105,7 +108,7 @@ func (l Level) forward(blocks []Block, x, work []float64, sides int) {
 	}
 }
 
-func (l Level) backward(blocks []Block, x, work []float64, sides int) {
+func (l Level) backward(blocks []front.Block, x, work []float64, sides int) {
 	switch {
 	case l == AVX512 && sides == 1:
 		backward1AVX512(blocks, x, work)

@@ -1,14 +1,6 @@
-package simd
+package dense
 
-// Span is the half-open range of indices From ≤ i < To.
-type Span struct{ From, To int }
-
-// Len returns the number of indices.
-func (s Span) Len() int { return s.To - s.From }
-
-// TileRows is a multiple of the height of every level's register tile. Row
-// spans of such a length waste nothing.
-const TileRows = 24
+import "github.com/innerpath/innerpath/internal/front"
 
 // product is the argument of the kernels that compute C −= W·Bᵀ, for a C of
 // few columns and a whole number of blocks of rows. Distances count elements.
@@ -50,7 +42,7 @@ func (l Level) tile() (height, width int) {
 // If buffer is not nil, the rows of the pivot columns are first packed into it,
 // which pays when there are many columns. It must hold that many values with
 // the rows rounded up to TileRows.
-func (l Level) Update(f *Front, pivots, cols, rows Span, buffer []float64) {
+func (l Level) Update(f *front.Front, pivots, cols, rows front.Span, buffer []float64) {
 	if pivots.Len() <= 0 || rows.Len() <= 0 {
 		return
 	}
@@ -64,9 +56,9 @@ func (l Level) Update(f *Front, pivots, cols, rows Span, buffer []float64) {
 		l.pack(buffer, f.A[pivots.From*f.Stride+rows.From:], f.Stride, rows.Len(), p.depth)
 		p.wStride, p.wTile = height, height*p.depth
 	}
-	multipliers := Packed(f.Size, pivots.From) - pivots.From - 1
+	multipliers := front.Packed(f.Size, pivots.From) - pivots.From - 1
 	for j := cols.From; j < min(cols.To, rows.To); j += width {
-		i := max(rows.From, j&^(Lanes-1))
+		i := max(rows.From, j&^(front.Lanes-1))
 		p.cols = min(width, cols.To-j)
 		p.b = f.L[multipliers+j:]
 		if buffer == nil {
@@ -91,7 +83,7 @@ func (l Level) Update(f *Front, pivots, cols, rows Span, buffer []float64) {
 
 // pack copies a rows×depth matrix into tiles, each stored column after column.
 func pack(dst, src []float64, stride, rows, depth int) {
-	const height = Lanes
+	const height = front.Lanes
 	for p := range depth {
 		column := src[p*stride:][:rows]
 		for i := 0; i < rows; i += height {
@@ -106,7 +98,7 @@ func multiply(p *product) {
 	for i := 0; i < p.rows; i += 4 {
 		for j := 0; j < p.cols; j += 2 {
 			var s00, s10, s20, s30, s01, s11, s21, s31 float64
-			at, bt, gap := i/Lanes*p.wTile+i%Lanes, j, p.bStride
+			at, bt, gap := i/front.Lanes*p.wTile+i%front.Lanes, j, p.bStride
 			second := min(1, p.cols-j-1) // a missing column repeats the first
 			for range p.depth {
 				w, b0, b1 := p.w[at:at+4:at+4], p.b[bt], p.b[bt+second]

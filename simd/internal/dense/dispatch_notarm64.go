@@ -1,6 +1,6 @@
 //go:build noasm || !arm64
 
-package simd
+package dense
 
 func (Level) subtractTwo(x, l0, l1 []float64, a0, a1 float64) { subtractTwo(x, l0, l1, a0, a1) }
 

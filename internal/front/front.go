@@ -1,4 +1,7 @@
-package simd
+// Package front declares how the multifrontal factorization lays out its data.
+// It is the contract between package ldl, which fills these structures, and the
+// kernels under package simd, which work on them.
+package front
 
 // Lanes is the number of rows in a block. Kernels work on whole blocks, so a
 // column is padded with zeros to a multiple of Lanes rows.
@@ -41,13 +44,39 @@ type Pivot struct {
 // entries in the first j columns.
 func Packed(size, j int) int { return j * (2*size - j - 1) >> 1 }
 
-// column returns rows i to Size of column j.
-func (f *Front) column(i, j int) []float64 {
+// Column returns rows i to Size of column j.
+func (f *Front) Column(i, j int) []float64 {
 	return f.A[j*f.Stride+i : j*f.Stride+f.Size]
 }
 
-// multipliers returns rows i to Size of column j of L, for i > j.
-func (f *Front) multipliers(i, j int) []float64 {
+// Multipliers returns rows i to Size of column j of L, for i > j.
+func (f *Front) Multipliers(i, j int) []float64 {
 	start := Packed(f.Size, j) - j - 1
 	return f.L[start+i : start+f.Size]
 }
+
+// MinDeterminant is the least |ac − b²|/b² at which [a b; b c] serves as a 2×2
+// pivot. With more cancellation than that, applying its inverse is unstable,
+// and two 1×1 pivots do better.
+const MinDeterminant = 1.0 / 16
+
+// Span is the half-open range of indices From ≤ i < To.
+type Span struct{ From, To int }
+
+// Len returns the number of indices.
+func (s Span) Len() int { return s.To - s.From }
+
+// TileRows is a multiple of the height of every level's register tile. Row
+// spans of such a length waste nothing.
+const TileRows = 24
+
+// Block is the part of L that one front produced.
+type Block struct {
+	L      []float64 // as Front.L
+	Rows   []int32   // as Front.Rows
+	Pivots int       // the number of columns
+}
+
+// SolveWork returns the length of the workspace for blocks of up to the given
+// number of rows. It is fastest if it starts on a cache line.
+func SolveWork(rows int) int { return 2 * Pad(rows) }
