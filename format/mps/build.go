@@ -97,8 +97,6 @@ func (r row) bounds() (lower, upper float64) {
 	return rhs, rhs
 }
 
-const duplicateWarning = "the entry for %s and %s is given twice: of it and any like it, the first is kept"
-
 func (p *parser) setLinear(m *Problem, position []int32) error {
 	assembler, err := sparse.NewAssembler(len(position), len(m.cost), p.linear.Pattern)
 	if err != nil {
@@ -111,7 +109,8 @@ func (p *parser) setLinear(m *Problem, position []int32) error {
 		i, j, value := p.linear.Row[k], p.linear.Col[k], p.linear.values[k]
 		switch {
 		case seen[slot]:
-			p.warn(duplicateWarning, textio.Quote(p.columns.names[j]), textio.Quote(p.rows.names[i]))
+			p.warn("the entry for %s and %s is given twice: of it and any like it, the first is kept",
+				textio.Quote(p.columns.names[j]), textio.Quote(p.rows.names[i]))
 		case i == p.objective:
 			m.cost[j] = value
 		case position[i] >= 0 && value != 0:
@@ -156,8 +155,10 @@ func (p *parser) appendProducts(terms []product, f form, row int32) []product {
 	slices.SortStableFunc(listed, order)
 	for k, t := range listed {
 		if k > 0 && order(t, listed[k-1]) == 0 {
-			p.warn(duplicateWarning, textio.Quote(p.columns.names[t.j]), textio.Quote(p.columns.names[t.i]))
-		} else if t.coefficient != 0 {
+			p.warn("the quadratic entry for %s and %s is given twice: it and any like it are summed",
+				textio.Quote(p.columns.names[t.j]), textio.Quote(p.columns.names[t.i]))
+		}
+		if t.coefficient != 0 {
 			terms = append(terms, t)
 		}
 		if f.triangle || t.coefficient == 0 {

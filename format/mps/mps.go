@@ -6,11 +6,11 @@
 // QSECTION may also name a row, and adds ½xᵀQx to it; QCMATRIX lists both
 // triangles and adds xᵀQx.
 //
-// Where readers disagree, this one says what it did in [Problem.Warnings]: the
-// first of duplicate entries is kept, a negative upper bound without a lower
-// bound makes the lower bound −∞, and an integer column without bounds lies in
-// [0, 1]. Integer columns are relaxed. Semi-continuous columns, special ordered
-// sets, cones and indicators are refused.
+// Where readers disagree, this one says what it did in [Problem.Warnings]: of
+// repeated linear entries the first is kept, repeated quadratic ones are summed,
+// a negative upper bound without a lower bound makes the lower bound −∞, and an
+// integer column without bounds lies in [0, 1]. Integer columns are relaxed.
+// Semi-continuous columns, special ordered sets, cones and indicators are refused.
 //
 // Input may be gzipped, and in UTF-8, UTF-16 or any code page that extends ASCII.
 package mps

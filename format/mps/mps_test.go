@@ -56,7 +56,9 @@ func TestValues(t *testing.T) {
 		{"duplicate entry", " x cap 100\n", 17, 24, `"x" and "cap" is given twice`},
 		{"comments", "* note\n\nRHS\n b cost 7 $ note\n", 10, 24, ""},
 		{"one triangle", "QUADOBJ\n x x 2\n x y 3\n", 17 + 4 + 30, 24, ""},
-		{"one triangle, twice", "QUADOBJ\n x y 3\n y x 3\n", 17 + 30, 24, "given twice"},
+		{"one triangle, twice", "QUADOBJ\n x y 3\n y x 3\n", 17 + 60, 24, "are summed"},
+		{"repeated square", "QUADOBJ\n x x 1\n x x 3\n", 17 + 8, 24, "are summed"},
+		{"repeated in a row", "QCMATRIX cap\n x x 1\n x x 3\n", 17, 24 + 16, "are summed"},
 		{"both triangles", "qmatrix\n x x 2 y 3\n y x 3\n", 17 + 4 + 30, 24, ""},
 		{"section of the objective", "QSECTION cost\n y x 3\n", 17 + 30, 24, ""},
 		{"section of a row", "QSECTION cap\n x x 2\n y x 3\n", 17, 24 + 4 + 30, ""},
@@ -189,6 +191,28 @@ func TestSpellingsGiveTheSameModel(t *testing.T) {
 		if text := r.Replace(clean); !reflect.DeepEqual(read(t, text), read(t, clean)) {
 			t.Errorf("another model from %q", text)
 		}
+	}
+}
+
+func TestDollarBeginsACommentOnAnyLine(t *testing.T) {
+	fixed, err := os.ReadFile("testdata/fixed.mps")
+	if err != nil {
+		t.Fatal(err)
+	}
+	free := "OBJSENSE\n MAX\n" + start + "RHS\n cap 1\nRANGES\n r cap 2\nBOUNDS\n UP b x 4\n FR y\nQSECTION cap\n x y 1\nENDATA\n"
+	for _, clean := range []string{free, strings.ReplaceAll(string(fixed), "\r", "")} {
+		for _, comment := range []string{" $ cap 3\n", "   $ a long remark that runs over several of the fields\n", "\n$ y cap 3\n", "\n    $remark\n"} {
+			if text := strings.ReplaceAll(clean, "\n", comment); !reflect.DeepEqual(read(t, text), read(t, clean)) {
+				t.Errorf("another model from %q", text)
+			}
+		}
+	}
+}
+
+func TestNamesMayStartWithADollar(t *testing.T) {
+	m := read(t, "ROWS\n N $cost $note\n L $cap\nCOLUMNS\n $x $cost 1 $cap 2 $note\nRHS\n $b $cap 5\nBOUNDS\n UP $b $x 4 $note\nENDATA")
+	if s := m.Structure(); !slices.Equal(evaluate(m, 3), []float64{3, 6}) || s.RowUpper[0] != 5 || s.Upper[0] != 4 {
+		t.Errorf("read as %+v", m)
 	}
 }
 

@@ -26,7 +26,16 @@ func (p *parser) parse(data []byte) (*Problem, error) {
 			p.commentMaximizes = p.commentMaximizes || string(words[0]) == "*SENSE:Maximize"
 			continue
 		}
-		isHeader, err := p.header(line, words)
+		text := line
+		if bytes.IndexByte(line, '$') >= 0 {
+			k := p.commentStart(words)
+			if k == 0 && !p.fixed {
+				continue
+			} else if 0 < k && k < len(words) {
+				text, words = line[:cap(line)-cap(words[k])], words[:k]
+			}
+		}
+		isHeader, err := p.header(text, words)
 		if !isHeader && !p.ended {
 			err = p.dataLine(line, words)
 		}
@@ -44,6 +53,9 @@ func (p *parser) parse(data []byte) (*Problem, error) {
 }
 
 func (p *parser) dataLine(line []byte, words [][]byte) (err error) {
+	if p.fixed && words[0][0] == '$' && (line[0] == '$' || p.section == nil || p.inPreamble) {
+		return nil
+	}
 	if p.section == nil {
 		return fmt.Errorf("an MPS file starts with NAME or ROWS, not %s", textio.Quote(words[0]))
 	}
@@ -51,11 +63,40 @@ func (p *parser) dataLine(line []byte, words [][]byte) (err error) {
 		return fmt.Errorf("%s is not a section, and too short for an entry", textio.Quote(words[0]))
 	}
 	if p.fixed && !p.inPreamble && markerOf(words) == "" {
-		if words, err = splitFixed(words[:0], line); err != nil || len(words) == 0 {
+		words, err = splitFixed(words[:0], line)
+		if k := p.commentStart(words); k < len(words) {
+			words, err = words[:k], nil // a comment keeps to no columns
+		}
+		if err != nil || len(words) == 0 {
 			return err
 		}
 	}
 	return p.section(p, words)
+}
+
+// commentStart returns the position of the word that begins a comment, or
+// len(words). That is the first that starts with a dollar sign and is no name.
+func (p *parser) commentStart(words [][]byte) int {
+	declared := func(k int) bool {
+		if k >= len(words) {
+			return false
+		}
+		_, isRow := p.rows.index[string(words[k])]
+		_, isColumn := p.columns.index[string(words[k])]
+		return isRow || isColumn
+	}
+	for k, word := range words {
+		if word[0] != '$' || declared(k) {
+			continue
+		}
+		// A name is new in ROWS and the preamble, and as the column or set
+		// that stands before a known one.
+		isNew := k == 1 && len(p.columns.names) == 0 || k <= 1 && (declared(k+1) || markerOf(words) != "")
+		if len(word) == 1 || !isNew {
+			return k
+		}
+	}
+	return len(words)
 }
 
 // header starts a new section if the line names one. A section's name can also
@@ -155,15 +196,18 @@ func splitFree(words [][]byte, line []byte) [][]byte {
 }
 
 // splitFixed appends those of the six fields of line that are not blank. The
-// columns between them must be blank, up to the card number in column 73.
+// columns between them must be blank, up to a comment or the card number in
+// column 73. With an error come the fields before it.
 func splitFixed(words [][]byte, line []byte) ([][]byte, error) {
 	cut := func(from, to int) []byte {
 		return bytes.TrimSpace(line[min(from, len(line)):min(to, len(line))])
 	}
 	end := 0
 	for _, field := range [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}, {72, 72}} {
-		if stray := cut(end, field[0]); len(stray) > 0 {
-			return nil, fmt.Errorf("%s lies outside the fields of a fixed-form line", textio.Quote(stray))
+		if stray := cut(end, field[0]); len(stray) > 0 && stray[0] == '$' {
+			break
+		} else if len(stray) > 0 {
+			return words, fmt.Errorf("%s lies outside the fields of a fixed-form line", textio.Quote(stray))
 		}
 		if word := cut(field[0], field[1]); len(word) > 0 {
 			words = append(words, word)

@@ -189,9 +189,7 @@ func eachPair[T any](words [][]byte, t *table[T], visit func(k int32, value floa
 	}
 	for ; len(words) > 0; words = words[2:] {
 		k, err := t.find(words[0])
-		if err != nil && words[0][0] == '$' {
-			return nil // the rest is a comment
-		} else if err != nil {
+		if err != nil {
 			return err
 		}
 		if len(words) == 1 {
