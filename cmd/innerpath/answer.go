@@ -122,9 +122,9 @@ func solveCode(status solver.Status, cpuTime bool) (int, string) {
 }
 
 // inFileSense converts multipliers between the sense that was solved and the
-// file's, which a negative obj_scaling_factor makes opposite.
+// file's, which a negative scale of the objective makes opposite.
 func (c *command) inFileSense(p solver.Point) solver.Point {
-	if c.options.Solver().ObjectiveScale > 0 {
+	if c.options.SolverFor(c.problem.Structure()).ObjectiveScale > 0 {
 		return p
 	}
 	return driver.Reversed(p)

@@ -32,7 +32,8 @@ Flags:
   -s                   write STUB.sol, without the exit status of -AMPL
   -e                   do not echo options
   -v, --version        print the version
-  -=, --print-options  list the options
+  -=                   list the names of all options, one a line
+  --print-options      describe the options
   -?, -h, --help       print this
 
 Exit status: 0 solved, 1 not solved, 2 bad input or usage. With -AMPL, 0
@@ -95,7 +96,7 @@ func parseArguments(words []string) (*arguments, error) {
 // flag takes one flag, and its value from the rest if need be.
 func (a *arguments) flag(word string, rest []string) ([]string, error) {
 	queries := map[string]func(io.Writer, string){"v": printVersion, "version": printVersion,
-		"=": printOptions, "print-options": printOptions, "?": printHelp, "h": printHelp, "help": printHelp}
+		"=": printNames, "print-options": printOptions, "?": printHelp, "h": printHelp, "help": printHelp}
 	switches := map[string]*bool{"ampl": &a.ampl, "s": &a.writeSol, "e": &a.noEcho, "json": &a.json}
 	files := map[string]*string{"solution": &a.solution, "report": &a.report,
 		"cpuprofile": &a.cpuProfile, "memprofile": &a.memProfile, "trace": &a.trace}
@@ -133,9 +134,13 @@ func printVersion(w io.Writer, command string) {
 	fmt.Fprintf(w, "innerpath %s (%s/%s)\n", driver.Version, runtime.GOOS, runtime.GOARCH)
 }
 
-func printOptions(w io.Writer, _ string) {
+func printNames(w io.Writer, _ string) { printBuffered(w, option.WriteNames) }
+
+func printOptions(w io.Writer, _ string) { printBuffered(w, option.WriteList) }
+
+func printBuffered(w io.Writer, write func(io.Writer)) {
 	buffered := bufio.NewWriter(w)
-	option.WriteList(buffered)
+	write(buffered)
 	_ = buffered.Flush() // a reader may stop early
 }
 

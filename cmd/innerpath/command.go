@@ -55,6 +55,9 @@ func newCommand(p process, args *arguments) (*command, error) {
 	if err := c.options.ReadFile(); err != nil {
 		return nil, err
 	}
+	if c.options.Silent {
+		c.options.PrintLevel, c.options.OutputFile, p.stderr = 0, "", io.Discard
+	}
 	if err := c.checkOutputs(); err != nil {
 		return nil, err
 	}
@@ -124,7 +127,8 @@ func (c *command) solve() (int, error) {
 	if err := c.read(); err != nil {
 		return 0, err
 	}
-	run := &report.Run{Model: filepath.Base(c.modelName()), Problem: c.problem, Options: c.options.Solver(), ReadTime: time.Since(started)}
+	run := &report.Run{Model: filepath.Base(c.modelName()), Problem: c.problem, ReadTime: time.Since(started)}
+	run.Options = c.options.SolverFor(c.problem.Structure())
 
 	ctx, release := interruptible()
 	defer release()

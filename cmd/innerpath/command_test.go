@@ -201,7 +201,7 @@ func TestUnwritableOutputsAreRefusedBeforeTheSolve(t *testing.T) {
 
 func TestHelp(t *testing.T) {
 	innerpath("--help").expect(t, 0, "--report FILE", "max_iter, maxit")
-	innerpath("-=").expect(t, 0, "broyden_phi", "linear_solver")
+	innerpath("--print-options").expect(t, 0, "broyden_phi", "linear_solver")
 }
 
 func TestPanicBecomesAMessage(t *testing.T) {

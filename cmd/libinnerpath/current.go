@@ -4,31 +4,54 @@ package main
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/innerpath/innerpath/solver"
 )
 
+// violations are the caller's memory. Those that are NULL are nil.
+type violations struct {
+	lowerProducts, upperProducts, gradient, rows, rowProducts []float64
+}
+
 // currentPoint returns the iterate that the intermediate callback is looking at.
-func (p *problem) currentPoint(scaled bool, n, m int) (at solver.Point, err error) {
+func (p *problem) currentPoint(scaled bool) (at solver.Point, err error) {
 	switch {
 	case p.current == nil:
 		return at, errors.New("there is an iterate only within the intermediate callback")
 	case scaled:
 		return at, errors.New("the iterate is available only unscaled")
-	case n != p.n || m != p.m:
-		return at, fmt.Errorf("n and m are %d and %d, not %d and %d", p.n, p.m, n, m)
 	}
 	p.current.Point(&at)
 	return p.inCallerSense(at), nil
 }
 
+func (p *problem) storeIterate(dst arrays, scaled bool) error {
+	at, err := p.currentPoint(scaled)
+	if err != nil {
+		return err
+	}
+	dst.store(at)
+	if dst.g == nil {
+		return nil
+	}
+	return p.Constraints(at.X, dst.g)
+}
+
+func (p *problem) storeViolations(dst violations, scaled bool) error {
+	at, err := p.currentPoint(scaled)
+	if err != nil {
+		return err
+	}
+	p.boundProducts(at, dst.lowerProducts, dst.upperProducts)
+	return errors.Join(p.lagrangianGradient(at, dst.gradient), p.rowResiduals(at, dst.rows, dst.rowProducts))
+}
+
 // gaps returns the distances of a value from its bounds, with 0 for an absent one.
 func (p *problem) gaps(value, lower, upper float64) (below, above float64) {
-	if lower > p.solved.LowerInfinity {
+	if lower > p.options.LowerInfinity {
 		below = value - lower
 	}
-	if upper < p.solved.UpperInfinity {
+	if upper < p.options.UpperInfinity {
 		above = upper - value
 	}
 	return below, above
@@ -53,8 +76,8 @@ func (p *problem) lagrangianGradient(at solver.Point, grad []float64) error {
 	if grad == nil {
 		return nil
 	}
-	pattern, values := p.structure.Jacobian, make([]float64, p.jacobianEntries)
-	if err := errors.Join(p.Gradient(at.X, grad), p.Jacobian(at.X, values)); err != nil {
+	pattern, values := p.structure.Jacobian, make([]float64, p.structure.Jacobian.Len())
+	if err := errors.Join(p.derivatives.Gradient(at.X, grad), p.derivatives.Jacobian(at.X, values)); err != nil {
 		return err
 	}
 	for k, v := range values {

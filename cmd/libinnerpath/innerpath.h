@@ -8,7 +8,8 @@
  *
  * Different problems may be solved on different threads at once. Callbacks run
  * on the thread that called IpoptSolve; they must return, and neither throw nor
- * longjmp.
+ * longjmp. On Linux the child of a fork may go on using the library and its
+ * problems; elsewhere its calls fail, and IpoptSolve with Unrecoverable_Exception.
  */
 #ifndef INNERPATH_H
 #define INNERPATH_H
@@ -82,6 +83,9 @@ typedef bool (*Eval_H_CB)(ipindex n, ipnumber *x, bool new_x, ipnumber obj_facto
 typedef bool (*Intermediate_CB)(ipindex mode, ipindex iteration, ipnumber objective, ipnumber inf_pr,
                                 ipnumber inf_du, ipnumber mu, ipnumber step_norm, ipnumber shift,
                                 ipnumber alpha_du, ipnumber alpha_pr, ipindex trials, UserDataPtr data);
+
+/* Stores the release of Ipopt whose interface this is. Any pointer may be NULL. */
+void GetIpoptVersion(int *major, int *minor, int *release);
 
 /* Copies the bounds. index_style is the first index in patterns, 0 or 1. With
  * eval_h NULL, second derivatives are approximated. Returns NULL, and says why

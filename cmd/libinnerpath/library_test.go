@@ -26,7 +26,7 @@ func TestCProgram(t *testing.T) {
 		return string(output)
 	}
 	library, program := filepath.Join(dir, "libinnerpath.so"), filepath.Join(dir, "client")
-	run(exec.Command("go", "build", "-buildmode=c-shared", "-o", library, "."))
+	run(exec.Command("go", "build", "-pgo=off", "-buildmode=c-shared", "-o", library, "."))
 	run(exec.Command(compiler, "-std=c11", "-Wall", "-Werror", "-I.", "-o", program, "testdata/client.c", library, "-lm", "-pthread", "-Wl,-rpath,"+dir))
 
 	client := exec.Command(program)

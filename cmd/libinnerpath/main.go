@@ -2,25 +2,19 @@
 // which innerpath.h declares and documents:
 //
 //	go build -buildmode=c-shared -o libinnerpath.so ./cmd/libinnerpath
+//
+// The functions of that header are in entry.c. This is the engine behind them,
+// which engine.h describes.
 package main
 
-/*
-#include <stdint.h>
-#include <stdlib.h>
-#include "innerpath.h"
-
-struct IpoptProblemInfo { uintptr_t handle; };
-typedef const char const_char;
-typedef const ipnumber const_number;
-*/
+// #cgo linux LDFLAGS: -ldl
+// #include "engine.h"
 import "C"
 
 import (
-	"errors"
 	"fmt"
 	"os"
 	"runtime/cgo"
-	"slices"
 	"strconv"
 	"unsafe"
 
@@ -45,16 +39,6 @@ func guard(function string, body func() error) (ok C.bool) {
 	return err == nil
 }
 
-// with is guard for a function that takes a problem.
-func with(function string, handle C.IpoptProblem, body func(*problem) error) C.bool {
-	return guard(function, func() error {
-		if handle == nil {
-			return errors.New("the problem is NULL")
-		}
-		return body(cgo.Handle(handle.handle).Value().(*problem))
-	})
-}
-
 // view returns a C array as a slice, which is nil for NULL.
 func view(array *C.ipnumber, length int) []float64 {
 	if array == nil {
@@ -63,146 +47,55 @@ func view(array *C.ipnumber, length int) []float64 {
 	return unsafe.Slice((*float64)(unsafe.Pointer(array)), length)
 }
 
-//export CreateIpoptProblem
-func CreateIpoptProblem(n C.ipindex, xL, xU *C.const_number, m C.ipindex, gL, gU *C.const_number,
-	jacobianEntries, hessianEntries, indexStyle C.ipindex,
-	f C.Eval_F_CB, g C.Eval_G_CB, grad C.Eval_Grad_F_CB, jac C.Eval_Jac_G_CB, hess C.Eval_H_CB) (handle C.IpoptProblem) {
-	guard("CreateIpoptProblem", func() error {
-		switch {
-		case n < 1 || m < 0 || jacobianEntries < 0 || hessianEntries < 0:
-			return errors.New("n must be positive, and no other size negative")
-		case (m == 0) != (jacobianEntries == 0):
-			return errors.New("there must be rows if and only if the Jacobian has entries")
-		case indexStyle != 0 && indexStyle != 1:
-			return errors.New("index_style must be 0 or 1")
-		case xL == nil || xU == nil || f == nil || grad == nil:
-			return errors.New("x_L, x_U, eval_f and eval_grad_f must not be NULL")
-		case m > 0 && (gL == nil || gU == nil || g == nil || jac == nil):
-			return errors.New("with rows, g_L, g_U, eval_g and eval_jac_g must not be NULL")
-		}
-		p := &problem{n: int(n), m: int(m), jacobianEntries: int(jacobianEntries), hessianEntries: int(hessianEntries),
-			firstIndex: int32(indexStyle), f: f, g: g, grad: grad, jac: jac, hess: hess}
-		s := &p.structure
-		s.Lower, s.Upper = slices.Clone(view(xL, p.n)), slices.Clone(view(xU, p.n))
-		s.RowLower, s.RowUpper = slices.Clone(view(gL, p.m)), slices.Clone(view(gU, p.m))
-		handle = (C.IpoptProblem)(C.malloc(C.sizeof_struct_IpoptProblemInfo))
-		handle.handle = C.uintptr_t(cgo.NewHandle(p))
-		return nil
-	})
-	return handle
+//export innerpathFormat
+func innerpathFormat(value C.ipnumber, text *C.char) {
+	copy(unsafe.Slice((*byte)(unsafe.Pointer(text)), C.number_size), strconv.FormatFloat(float64(value), 'g', -1, 64)+"\x00")
 }
 
-//export FreeIpoptProblem
-func FreeIpoptProblem(handle C.IpoptProblem) {
-	if handle == nil {
-		return
-	}
-	with("FreeIpoptProblem", handle, func(*problem) error {
-		cgo.Handle(handle.handle).Delete()
-		C.free(unsafe.Pointer(handle))
-		return nil
-	})
+//export innerpathCheckOption
+func innerpathCheckOption(function, name, value *C.char) C.bool {
+	return guard(C.GoString(function), func() error { return option.New().Set(C.GoString(name), C.GoString(value)) })
 }
 
-// setOption checks a setting and keeps it for every later solve.
-func (p *problem) setOption(name, value string) error {
-	if err := option.New().Set(name, value); err != nil {
-		return err
-	}
-	p.options = slices.DeleteFunc(p.options, func(o option.Setting) bool { return o.Name == name })
-	p.options = append(p.options, option.Setting{Name: name, Value: value})
-	return nil
+//export innerpathCheckWritable
+func innerpathCheckWritable(function, path *C.char) C.bool {
+	return guard(C.GoString(function), func() error { return textio.CheckWritable(C.GoString(path)) })
 }
 
-//export AddIpoptStrOption
-func AddIpoptStrOption(handle C.IpoptProblem, name, value *C.const_char) C.bool {
-	return with("AddIpoptStrOption", handle, func(p *problem) error { return p.setOption(C.GoString(name), C.GoString(value)) })
-}
-
-//export AddIpoptNumOption
-func AddIpoptNumOption(handle C.IpoptProblem, name *C.const_char, value C.ipnumber) C.bool {
-	return with("AddIpoptNumOption", handle, func(p *problem) error {
-		return p.setOption(C.GoString(name), strconv.FormatFloat(float64(value), 'g', -1, 64))
-	})
-}
-
-//export AddIpoptIntOption
-func AddIpoptIntOption(handle C.IpoptProblem, name *C.const_char, value C.ipindex) C.bool {
-	return with("AddIpoptIntOption", handle, func(p *problem) error { return p.setOption(C.GoString(name), strconv.Itoa(int(value))) })
-}
-
-//export OpenIpoptOutputFile
-func OpenIpoptOutputFile(handle C.IpoptProblem, path *C.const_char, level C.int) C.bool {
-	return with("OpenIpoptOutputFile", handle, func(p *problem) error {
-		if err := textio.CheckWritable(C.GoString(path)); err != nil {
-			return err
-		}
-		if err := p.setOption("file_print_level", strconv.Itoa(int(level))); err != nil {
-			return err
-		}
-		return p.setOption("output_file", C.GoString(path))
-	})
-}
-
-//export SetIpoptProblemScaling
-func SetIpoptProblemScaling(handle C.IpoptProblem, objScale C.ipnumber, xScale, gScale *C.const_number) C.bool {
-	return with("SetIpoptProblemScaling", handle, func(p *problem) error {
-		p.objectiveScale = float64(objScale)
-		p.structure.VariableScale, p.structure.RowScale = slices.Clone(view(xScale, p.n)), slices.Clone(view(gScale, p.m))
-		return nil
-	})
-}
-
-//export SetIntermediateCallback
-func SetIntermediateCallback(handle C.IpoptProblem, callback C.Intermediate_CB) C.bool {
-	return with("SetIntermediateCallback", handle, func(p *problem) error {
-		p.intermediate = callback
-		return nil
-	})
-}
-
-// innerpathSolve is the body of IpoptSolve, in entry.c.
-//
 //export innerpathSolve
-func innerpathSolve(handle C.IpoptProblem, x, g, objective, multG, multXL, multXU *C.ipnumber, data C.uintptr_t) C.int {
-	code := status(C.Invalid_Problem_Definition)
-	with("IpoptSolve", handle, func(p *problem) (err error) {
-		code = C.Internal_Error // stays after a panic
-		out := arrays{x: view(x, p.n), g: view(g, p.m), objective: view(objective, 1),
-			lambda: view(multG, p.m), zLower: view(multXL, p.n), zUpper: view(multXU, p.n)}
-		code, err = p.solve(out, uintptr(data))
+func innerpathSolve(info C.IpoptProblem, at *C.struct_point, data C.uintptr_t) C.int {
+	code := status(C.Internal_Error) // stays after a panic
+	guard("IpoptSolve", func() (err error) {
+		p := newProblem(info, data)
+		handle := cgo.NewHandle(p)
+		defer handle.Delete()
+		info.solve = C.uintptr_t(handle)
+		defer func() { info.solve = 0 }()
+		code, err = p.solve(p.arrays(at))
 		return err
 	})
 	return code
 }
 
-//export GetIpoptCurrentIterate
-func GetIpoptCurrentIterate(handle C.IpoptProblem, scaled C.bool, n C.ipindex, x, zL, zU *C.ipnumber,
-	m C.ipindex, g, lambda *C.ipnumber) C.bool {
-	return with("GetIpoptCurrentIterate", handle, func(p *problem) error {
-		at, err := p.currentPoint(bool(scaled), int(n), int(m))
-		if err != nil {
-			return err
-		}
-		arrays{x: view(x, p.n), lambda: view(lambda, p.m), zLower: view(zL, p.n), zUpper: view(zU, p.n)}.store(at)
-		if g == nil {
-			return nil
-		}
-		return p.Constraints(at.X, view(g, p.m))
+func underWay(info C.IpoptProblem) *problem { return cgo.Handle(info.solve).Value().(*problem) }
+
+//export innerpathIterate
+func innerpathIterate(info C.IpoptProblem, scaled C.bool, at *C.struct_point) C.bool {
+	return guard("GetIpoptCurrentIterate", func() error {
+		p := underWay(info)
+		return p.storeIterate(p.arrays(at), bool(scaled))
 	})
 }
 
-//export GetIpoptCurrentViolations
-func GetIpoptCurrentViolations(handle C.IpoptProblem, scaled C.bool, n C.ipindex, xL, xU, complL, complU, gradLag *C.ipnumber,
-	m C.ipindex, gViolation, complG *C.ipnumber) C.bool {
-	return with("GetIpoptCurrentViolations", handle, func(p *problem) error {
-		at, err := p.currentPoint(bool(scaled), int(n), int(m))
-		if err != nil {
-			return err
-		}
-		clear(view(xL, p.n)) // bounds hold at every iterate
-		clear(view(xU, p.n))
-		p.boundProducts(at, view(complL, p.n), view(complU, p.n))
-		return errors.Join(p.lagrangianGradient(at, view(gradLag, p.n)), p.rowResiduals(at, view(gViolation, p.m), view(complG, p.m)))
+//export innerpathViolations
+func innerpathViolations(info C.IpoptProblem, scaled C.bool, at *C.struct_violations) C.bool {
+	return guard("GetIpoptCurrentViolations", func() error {
+		p := underWay(info)
+		clear(view(at.x_L, p.n)) // bounds hold at every iterate
+		clear(view(at.x_U, p.n))
+		return p.storeViolations(violations{
+			lowerProducts: view(at.compl_x_L, p.n), upperProducts: view(at.compl_x_U, p.n), gradient: view(at.grad_lag_x, p.n),
+			rows: view(at.g, p.m), rowProducts: view(at.compl_g, p.m),
+		}, bool(scaled))
 	})
 }

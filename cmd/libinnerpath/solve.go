@@ -1,19 +1,18 @@
 package main
 
-// #include "innerpath.h"
+// #include "engine.h"
 import "C"
 
 import (
 	"context"
 	"errors"
-	"math"
+	"io"
 	"os"
 	"slices"
 
 	"github.com/innerpath/innerpath/cmd/internal/driver"
 	"github.com/innerpath/innerpath/cmd/internal/option"
 	"github.com/innerpath/innerpath/solver"
-	"github.com/innerpath/innerpath/sparse"
 )
 
 // status is an ApplicationReturnStatus.
@@ -24,6 +23,11 @@ type arrays struct {
 	x, g, objective, lambda, zLower, zUpper []float64
 }
 
+func (p *problem) arrays(at *C.struct_point) arrays {
+	return arrays{x: view(at.x, p.n), g: view(at.g, p.m), objective: view(at.objective, 1),
+		lambda: view(at.lambda, p.m), zLower: view(at.z_L, p.n), zUpper: view(at.z_U, p.n)}
+}
+
 func (a arrays) store(p solver.Point) {
 	copy(a.x, p.X)
 	copy(a.lambda, p.Lambda)
@@ -31,21 +35,16 @@ func (a arrays) store(p solver.Point) {
 	copy(a.zUpper, p.ZUpper)
 }
 
-func (p *problem) solve(a arrays, data uintptr) (code status, err error) {
-	switch {
-	case a.x == nil:
-		return C.Invalid_Problem_Definition, errors.New("x is NULL")
-	case p.solving:
-		return C.Invalid_Problem_Definition, errors.New("this problem is being solved already")
-	}
-	p.solving, p.data, p.lastX, p.lastLambda = true, data, nil, nil
-	defer func() { p.solving = false }()
-
+func (p *problem) solve(a arrays) (code status, err error) {
 	settings, err := p.settings()
 	if err != nil {
 		return C.Invalid_Option, err
 	}
-	console := driver.NewConsole(os.Stdout, os.Stderr, settings.PrintLevel, false)
+	var stderr io.Writer = os.Stderr
+	if settings.Silent {
+		settings.PrintLevel, settings.OutputFile, stderr = 0, "", io.Discard
+	}
+	console := driver.NewConsole(os.Stdout, stderr, settings.PrintLevel, false)
 	defer func() { err = errors.Join(err, console.Close()) }()
 	if settings.OutputFile != "" {
 		if err := console.OpenFile(settings.OutputFile, settings.FileLevel, settings.AppendOutput); err != nil {
@@ -53,12 +52,16 @@ func (p *problem) solve(a arrays, data uintptr) (code status, err error) {
 		}
 	}
 
-	p.solved = settings.Solver()
+	p.options = settings.SolverFor(&p.structure)
+	p.takePromises(settings.Constant)
 	job := &driver.Job{Settings: settings, Console: console, OnIteration: p.report}
 	job.WarmStart = func() solver.Point {
 		return p.inCallerSense(solver.Point{X: a.x, Lambda: a.lambda, ZLower: a.zLower, ZUpper: a.zUpper})
 	}
 	if job.Problem, err = p.prepare(a.x, console); err != nil {
+		return C.Invalid_Problem_Definition, err
+	}
+	if p.derivatives, err = driver.Differenced(job.Problem, settings); err != nil {
 		return C.Invalid_Problem_Definition, err
 	}
 	result, err := job.Run(context.Background())
@@ -76,8 +79,8 @@ func (p *problem) solve(a arrays, data uintptr) (code status, err error) {
 // settings returns the options as they are now, since the file may have changed.
 func (p *problem) settings() (*option.Settings, error) {
 	s := option.New()
-	for _, o := range p.options {
-		if err := s.Set(o.Name, o.Value); err != nil {
+	for o := p.info.settings; o != nil; o = o.next {
+		if err := s.Set(C.GoString(o.name), C.GoString(o.value)); err != nil {
 			return nil, err
 		}
 	}
@@ -87,13 +90,12 @@ func (p *problem) settings() (*option.Settings, error) {
 // prepare completes the structure for one solve.
 func (p *problem) prepare(start []float64, console *driver.Console) (solver.Problem, error) {
 	s := &p.structure
-	s.Start, s.Hessian = slices.Clone(start), sparse.Pattern{}
-	s.ObjectiveScale, s.Maximize = math.Abs(p.objectiveScale), p.objectiveScale < 0 && p.solved.Scaling == solver.UserScaling
+	s.Start = slices.Clone(start)
 	var ok bool
 	if s.Jacobian, ok = p.jacobianPattern(); !ok {
 		return nil, errors.New("eval_jac_g returned false when asked for the pattern")
 	}
-	if source := p.solved.Hessian; p.hess == nil || source != solver.ExactHessian && source != solver.FiniteDifference {
+	if source := p.options.Hessian; p.info.hess == nil || source != solver.ExactHessian && source != solver.FiniteDifference {
 		return p, nil
 	}
 	if s.Hessian, ok = p.hessianPattern(); !ok {
@@ -106,7 +108,7 @@ func (p *problem) prepare(start []float64, console *driver.Console) (solver.Prob
 // inCallerSense converts multipliers between the sense that is solved and the
 // interface's, in which ∇f always has a plus sign.
 func (p *problem) inCallerSense(at solver.Point) solver.Point {
-	if p.structure.Maximize != (p.solved.ObjectiveScale < 0) {
+	if p.options.ObjectiveScale < 0 {
 		return driver.Reversed(at)
 	}
 	return at

@@ -177,15 +177,24 @@ func (c *Console) flush() error {
 }
 
 // solverLog sorts the lines of the solver's log into table and summary.
-type solverLog struct{ console *Console }
+type solverLog struct {
+	console *Console
+	period  time.Duration // the least between two rows of the table
+	lastRow time.Time
+}
 
-func (l solverLog) Write(text []byte) (int, error) {
+func (l *solverLog) Write(text []byte) (int, error) {
 	for line := range bytes.Lines(text) {
-		level := Summary
-		if start := bytes.TrimLeft(line, " "); bytes.HasPrefix(start, []byte("iter ")) || len(start) > 0 && start[0]-'0' < 10 {
-			level = Table
+		start := bytes.TrimLeft(line, " ")
+		switch isRow := len(start) > 0 && start[0]-'0' < 10; {
+		case !isRow && !bytes.HasPrefix(start, []byte("iter ")):
+			l.console.print(Summary, string(line))
+		case l.period == 0 || l.lastRow.IsZero() || isRow && time.Since(l.lastRow) >= l.period:
+			l.console.print(Table, string(line))
+			if isRow {
+				l.lastRow = time.Now()
+			}
 		}
-		l.console.print(level, string(line))
 	}
 	return len(text), nil
 }

@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/innerpath/innerpath/cmd/internal/option"
 	"github.com/innerpath/innerpath/format/mtx"
@@ -33,18 +35,20 @@ type Job struct {
 // Run solves the problem. As in package solver, a failure during the solve
 // gives both a result and an error.
 func (j *Job) Run(ctx context.Context) (*solver.Result, error) {
-	s, problem := j.Settings, j.Problem
+	s := j.Settings
 	j.introduce()
-	if s.HaltOnError {
-		problem = halting(problem)
+	problem, err := Differenced(watched(j.Problem, s), s)
+	if err != nil {
+		return nil, err
 	}
-	opts := s.Solver()
-	opts.OnIteration, opts.OnMatrix = j.OnIteration, j.OnMatrix
+	opts := s.SolverFor(problem.Structure())
+	limit := restorationLimit{most: s.MaxRestorations, then: j.OnIteration}
+	opts.OnIteration, opts.OnMatrix = limit.check, j.OnMatrix
 	if s.MatrixPrefix != "" {
 		opts.OnMatrix = dumpMatrices(s.MatrixPrefix, j.OnMatrix)
 	}
 	if j.Console.shows(Summary) {
-		opts.Log = solverLog{j.Console}
+		opts.Log = &solverLog{console: j.Console, period: s.RowPeriod()}
 	}
 
 	sv, err := solver.New(problem, opts)
@@ -60,10 +64,37 @@ func (j *Job) Run(ctx context.Context) (*solver.Result, error) {
 	} else {
 		result, err = sv.Solve(ctx)
 	}
-	if result != nil && s.PrintTimes {
+	switch {
+	case result == nil:
+		return nil, err
+	case errors.Is(err, errNotFinite):
+		result.Status, err = solver.EvaluationError, nil
+	case limit.exceeded():
+		result.Status, result.Message = solver.IterationLimit, "Restoration took more iterations than max_resto_iter allows."
+		j.Console.Printf(Summary, "%s\n", result.Message)
+	}
+	if s.PrintTimes {
 		j.printTimes(result)
 	}
 	return result, err
+}
+
+// restorationLimit stops a solve that stays in restoration for too long.
+type restorationLimit struct {
+	count, most int
+	then        func(*solver.Iteration) bool // may be nil
+}
+
+func (l *restorationLimit) exceeded() bool { return l.count > l.most }
+
+func (l *restorationLimit) check(it *solver.Iteration) bool {
+	if l.then != nil && !l.then(it) {
+		return false
+	}
+	if l.count++; !it.Restoration {
+		l.count = 0
+	}
+	return !l.exceeded()
 }
 
 // OutOfMemory reports whether err is the refusal of a factor that is too large.
@@ -77,6 +108,11 @@ func (j *Job) introduce() {
 	c := j.Console
 	for _, text := range j.Settings.Notices() {
 		c.Notice(text)
+	}
+	if j.Settings.PrintManual {
+		var manual strings.Builder
+		j.Settings.WriteManual(&manual)
+		c.Printf(Outcome, "%s\n", &manual)
 	}
 	if j.Settings.PrintOptions {
 		c.Printf(Outcome, "\nList of user-set options:\n")
@@ -93,11 +129,14 @@ func (j *Job) introduce() {
 // checkDerivatives logs the derivatives that disagree with finite differences.
 // The solve goes on whatever it finds.
 func (j *Job) checkDerivatives(ctx context.Context) {
-	test, problem := j.Settings.DerivativeTest, j.Problem
-	if test&option.SecondOrder == 0 {
-		problem = struct{ solver.Problem }{problem}
+	problem, err := Differenced(j.Problem, j.Settings)
+	var mismatches []solver.Mismatch
+	if err == nil {
+		if j.Settings.DerivativeTest&option.SecondOrder == 0 {
+			problem = struct{ solver.Problem }{problem}
+		}
+		mismatches, err = solver.CheckDerivatives(ctx, problem, nil)
 	}
-	mismatches, err := solver.CheckDerivatives(ctx, problem, nil)
 	if err != nil {
 		j.Console.Warn("the derivative test did not finish: " + err.Error())
 		return
@@ -127,7 +166,7 @@ func dumpMatrices(prefix string, then func(*sparse.Matrix) error) func(*sparse.M
 	return func(lower *sparse.Matrix) error {
 		count++
 		// The solver deals with a matrix that has overflowed, and the format cannot.
-		if firstUndefined(lower.Values) >= 0 {
+		if slices.ContainsFunc(lower.Values, isUndefined) {
 			return nil
 		}
 		if err := mtx.WriteFile(MatrixPath(prefix, count), lower, mtx.Symmetric); err != nil || then == nil {

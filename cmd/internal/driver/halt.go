@@ -4,72 +4,113 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/innerpath/innerpath/cmd/internal/option"
 	"github.com/innerpath/innerpath/solver"
 )
 
 // ErrHalted is the error of a solve that halt_on_ampl_error has ended.
 var ErrHalted = errors.New("halt_on_ampl_error")
 
-// halting returns a problem that fails where p is undefined.
-func halting(p solver.Problem) solver.Problem {
-	if second, ok := p.(solver.HessianProblem); ok {
-		return haltingHessian{haltingProblem{p}, second}
+var errNotFinite = errors.New("check_derivatives_for_naninf")
+
+// watched returns a problem that fails where p is undefined, as far as the
+// settings ask for that.
+func watched(p solver.Problem, s *option.Settings) solver.Problem {
+	h := haltingProblem{p, errNotFinite}
+	if s.HaltOnError {
+		h.reason = ErrHalted
+	} else if !s.CheckFinite {
+		return p
 	}
-	return haltingProblem{p}
+	if second, ok := p.(solver.HessianProblem); ok {
+		return haltingHessian{h, second}
+	}
+	return h
 }
 
-type haltingProblem struct{ solver.Problem }
+// haltingProblem watches derivatives, and for ErrHalted the functions too.
+type haltingProblem struct {
+	solver.Problem
+	reason error
+}
 
-// check turns an undefined value into an error that describes its position k,
-// or -1 if that is unknown.
-func check(err error, values []float64, describe func(k int) string) error {
+// check turns an undefined value into an error. describe names position k, which
+// is -1 if unknown, or returns "" for a value that does not matter.
+func (p haltingProblem) check(err error, values []float64, describe func(k int) string) error {
 	if err != nil && !errors.Is(err, solver.ErrUndefined) {
 		return err
 	}
-	k := firstUndefined(values)
-	if k < 0 && err == nil {
-		return nil
+	what := ""
+	for k := 0; k < len(values) && what == ""; k++ {
+		if isUndefined(values[k]) {
+			what = describe(k)
+		}
 	}
-	return fmt.Errorf("%w: %s is undefined at a point that the solver tried", ErrHalted, describe(k))
+	if what == "" && err != nil {
+		what = describe(-1)
+	}
+	if what == "" {
+		return err
+	}
+	return fmt.Errorf("%w: %s is undefined at a point that the solver tried", p.reason, what)
 }
 
-func firstUndefined(values []float64) int {
-	return slices.IndexFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+// ofFunction describes the value of a function, which only ErrHalted minds.
+func (p haltingProblem) ofFunction(what string) string {
+	if !errors.Is(p.reason, ErrHalted) {
+		return ""
+	}
+	return what
 }
+
+// by describes a derivative. None is needed by a fixed variable.
+func (p haltingProblem) by(what string, variables ...int32) string {
+	s := p.Structure()
+	var names []string
+	for _, j := range variables {
+		if len(s.Lower) > 0 && len(s.Upper) > 0 && s.Lower[j] == s.Upper[j] {
+			return ""
+		}
+		names = append(names, VariableName(s, int(j)))
+	}
+	return what + " by " + strings.Join(names, " and ")
+}
+
+func isUndefined(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
 
 func (p haltingProblem) Objective(x []float64) (float64, error) {
 	f, err := p.Problem.Objective(x)
-	return f, check(err, []float64{f}, func(int) string { return "the objective" })
+	return f, p.check(err, []float64{f}, func(int) string { return p.ofFunction("the objective") })
 }
 
 func (p haltingProblem) Gradient(x, grad []float64) error {
-	return check(p.Problem.Gradient(x, grad), grad, func(j int) string {
+	return p.check(p.Problem.Gradient(x, grad), grad, func(j int) string {
 		if j < 0 {
 			return "the objective's gradient"
 		}
-		return "the objective's derivative by " + VariableName(p.Structure(), j)
+		return p.by("the objective's derivative", int32(j))
 	})
 }
 
 func (p haltingProblem) Constraints(x, c []float64) error {
-	return check(p.Problem.Constraints(x, c), c, func(i int) string {
+	return p.check(p.Problem.Constraints(x, c), c, func(i int) string {
 		if i < 0 {
-			return "a row"
+			return p.ofFunction("a row")
 		}
-		return "row " + RowName(p.Structure(), i)
+		return p.ofFunction("row " + RowName(p.Structure(), i))
 	})
 }
 
 func (p haltingProblem) Jacobian(x, values []float64) error {
-	return check(p.Problem.Jacobian(x, values), values, func(k int) string {
+	return p.check(p.Problem.Jacobian(x, values), values, func(k int) string {
 		if k < 0 {
 			return "the Jacobian"
 		}
 		s := p.Structure()
-		return "the derivative of row " + RowName(s, int(s.Jacobian.Row[k])) + " by " + VariableName(s, int(s.Jacobian.Col[k]))
+		return p.by("the derivative of row "+RowName(s, int(s.Jacobian.Row[k])), s.Jacobian.Col[k])
 	})
 }
 
@@ -79,12 +120,12 @@ type haltingHessian struct {
 }
 
 func (p haltingHessian) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
-	return check(p.second.Hessian(x, objWeight, lambda, values), values, func(k int) string {
+	return p.check(p.second.Hessian(x, objWeight, lambda, values), values, func(k int) string {
 		s := p.Structure()
 		if k < 0 || k >= s.Hessian.Len() {
 			return "the Hessian"
 		}
-		return "the second derivative by " + VariableName(s, int(s.Hessian.Row[k])) + " and " + VariableName(s, int(s.Hessian.Col[k]))
+		return p.by("the second derivative", s.Hessian.Row[k], s.Hessian.Col[k])
 	})
 }
 

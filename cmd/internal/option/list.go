@@ -3,8 +3,38 @@ package option
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 )
+
+// WriteNames lists every name that is an option, in order and one a line, with
+// its meaning. Clients take the first word of each line.
+func WriteNames(w io.Writer) {
+	var all []option
+	for _, g := range New().groups {
+		for _, o := range g.options {
+			if all = append(all, o); o.alias != "" {
+				all = append(all, option{name: o.alias, help: "the same as " + o.name})
+			}
+		}
+	}
+	for name := range strings.FieldsSeq(foreignNames) {
+		o, _ := findForeign(name)
+		all = append(all, o)
+	}
+	slices.SortFunc(all, func(a, b option) int { return strings.Compare(a.name, b.name) })
+	for _, o := range all {
+		if o.inert {
+			o.help = "no effect: " + o.help
+		}
+		fmt.Fprintf(w, "%-39s %s\n", o.name, o.help)
+	}
+}
+
+// WriteManual describes every option, in the form that print_options_mode asks for.
+func (s *Settings) WriteManual(w io.Writer) {
+	[...]func(io.Writer){WriteList, WriteMarkdown}[s.manualForm](w)
+}
 
 // WriteList describes every option for a terminal.
 func WriteList(w io.Writer) {

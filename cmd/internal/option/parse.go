@@ -77,11 +77,11 @@ func (s *Settings) next(sc *scanner) (o option, text string, err error) {
 }
 
 // SetList applies the settings in an environment variable.
-func (s *Settings) SetList(list string) error { return s.setList(list, false) }
+func (s *Settings) SetList(list string) error { return invalid(s.setList(list, false)) }
 
 // SetArgument applies the settings in one argument. As Pyomo does not quote
 // them there, a bare path runs on over spaces until an option's name.
-func (s *Settings) SetArgument(list string) error { return s.setList(list, true) }
+func (s *Settings) SetArgument(list string) error { return invalid(s.setList(list, true)) }
 
 func (s *Settings) setList(list string, pathsRunOn bool) error {
 	for sc := (scanner{rest: list}); sc.more(); {
@@ -92,7 +92,7 @@ func (s *Settings) setList(list string, pathsRunOn bool) error {
 		if _, isPath := o.value.(path); isPath && pathsRunOn && !sc.quoted {
 			text += s.restOfPath(&sc)
 		}
-		if err := s.Set(o.name, text); err != nil {
+		if err := s.set(o.name, text); err != nil {
 			return err
 		}
 	}
@@ -138,10 +138,10 @@ func (s *Settings) setFromFile(file string) error {
 			s.notice("the option file sets %s twice; the first value counts.", o.name)
 		} else if err == nil {
 			seen[o.name] = true
-			err = s.Set(o.name, text)
+			err = s.set(o.name, text)
 		}
 		if err != nil {
-			return &textio.Error{Line: textio.LineAt([]byte(file), offset), Err: err}
+			return &textio.Error{Line: textio.LineAt([]byte(file), offset), Err: invalid(err)}
 		}
 	}
 	return nil

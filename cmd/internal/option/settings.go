@@ -20,19 +20,27 @@ type Settings struct {
 	solver solver.Options
 
 	WarmStart             bool
+	MaxRestorations       int
+	Gradient, Jacobian    DerivativeSource
+	Constant              Constant
 	HaltOnError           bool
+	CheckFinite           bool
 	DerivativeTest        DerivativeTest
 	MatrixPrefix          string
 	OptionFile            string
 	OutputFile            string
 	AppendOutput          bool
 	PrintLevel, FileLevel int
+	Silent                bool
+	PrintManual           bool
 	HideBanner            bool
 	PrintOptions          bool
 	PrintTimes            bool
 	WantSol               int
 
 	cpuTime, wallTime float64 // seconds
+	rowPeriod         float64 // seconds
+	manualForm        int     // 0 for text and 1 for Markdown
 	memoryLimit       float64 // MiB
 	warmPush          [3]float64
 	scaling           int // an index into scalingWords
@@ -40,6 +48,20 @@ type Settings struct {
 	groups  []group
 	given   []Setting
 	notices []string
+}
+
+// DerivativeSource says where first derivatives come from.
+type DerivativeSource int
+
+// The sources.
+const (
+	Exact DerivativeSource = iota
+	Differences
+)
+
+// Constant says which derivatives the user has promised to be the same everywhere.
+type Constant struct {
+	Gradient, Equations, Inequalities, Hessian bool
 }
 
 // DerivativeTest says which derivatives are checked before a solve.
@@ -72,12 +94,13 @@ const (
 // New returns the defaults.
 func New() *Settings {
 	s := &Settings{
-		solver:     solver.DefaultOptions(),
-		OptionFile: defaultOptionFile,
-		PrintLevel: 5,
-		FileLevel:  5,
-		cpuTime:    noTimeLimit,
-		wallTime:   noTimeLimit,
+		solver:          solver.DefaultOptions(),
+		OptionFile:      defaultOptionFile,
+		MaxRestorations: 3000000,
+		PrintLevel:      5,
+		FileLevel:       5,
+		cpuTime:         noTimeLimit,
+		wallTime:        noTimeLimit,
 	}
 	s.warmPush = [3]float64{s.solver.WarmPush, s.solver.WarmPush, s.solver.WarmPush}
 	s.groups = s.table()
@@ -102,6 +125,21 @@ func (s *Settings) Solver() solver.Options {
 	return o
 }
 
+// SolverFor is Solver for one problem. As in Ipopt, a negative factor of the
+// user's on the objective reverses its sense.
+func (s *Settings) SolverFor(st *solver.Structure) solver.Options {
+	o := s.Solver()
+	if o.Scaling == solver.UserScaling && st.ObjectiveScale < 0 {
+		o.ObjectiveScale *= st.ObjectiveScale // which the solver reads as 1
+	}
+	return o
+}
+
+// RowPeriod returns the least time between two rows of the iteration table.
+func (s *Settings) RowPeriod() time.Duration {
+	return time.Duration(min(s.rowPeriod, 1e9) * float64(time.Second))
+}
+
 // LimitIsCPUTime reports whether the time limit comes from max_cpu_time.
 func (s *Settings) LimitIsCPUTime() bool { return s.cpuTime < s.wallTime }
 
@@ -122,7 +160,17 @@ func (s *Settings) notice(format string, args ...any) {
 }
 
 // Set gives one option a value. Names and keywords ignore case.
-func (s *Settings) Set(name, text string) error {
+func (s *Settings) Set(name, text string) error { return invalid(s.set(name, text)) }
+
+// invalid marks an error with the word that Ipopt's clients look for.
+func invalid(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w (OPTION_INVALID)", err)
+}
+
+func (s *Settings) set(name, text string) error {
 	o, err := s.find(name)
 	if err != nil {
 		return err

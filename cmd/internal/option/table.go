@@ -27,7 +27,10 @@ func (o option) or(alias string) option {
 	return o
 }
 
-const scalingWords = "gradient-based none user-scaling equilibration-based"
+const (
+	scalingWords = "gradient-based none user-scaling equilibration-based"
+	sourceWords  = "exact finite-difference-values"
+)
 
 var warmPushNames = [...]string{"warm_start_bound_push", "warm_start_slack_bound_push", "warm_start_mult_bound_push"}
 
@@ -50,6 +53,7 @@ func (s *Settings) table() []group {
 			define("max_iter", count{&o.MaxIterations, 0, unlimited}, "limit on the iterations of all phases").or("maxit"),
 			define("max_wall_time", number{&s.wallTime, positive}, "limit on the solve's seconds"),
 			define("max_cpu_time", number{&s.cpuTime, positive}, "a second limit on the solve's seconds, measured as wall time too"),
+			define("max_resto_iter", count{&s.MaxRestorations, 0, unlimited}, "limit on the iterations of restoration in a row"),
 			define("diverging_iterates_tol", number{&o.DivergenceLimit, positive}, "size of x that is taken as unbounded"),
 		}},
 		{"Method", []option{
@@ -74,6 +78,14 @@ func (s *Settings) table() []group {
 			define("required_infeasibility_reduction", number{&o.RestorationReduction, openUnit}, "factor by which restoration must shrink the violation"),
 			define("recover", yesNo{&o.Recover}, "let a method change strategy, or start again, when it stalls or has passed a lower point"),
 		}},
+		{"First derivatives and constant ones", []option{
+			define("gradient_approximation", oneOf(&s.Gradient, sourceWords), "source of the objective's gradient; differences stay inside the bounds"),
+			define("jacobian_approximation", oneOf(&s.Jacobian, sourceWords), "source of the Jacobian's values; differences use its pattern"),
+			define("grad_f_constant", yesNo{&s.Constant.Gradient}, "promise that the objective is linear, so that the C library asks for its gradient once; a file says so itself"),
+			define("jac_c_constant", yesNo{&s.Constant.Equations}, "the same promise for the equations"),
+			define("jac_d_constant", yesNo{&s.Constant.Inequalities}, "the same for the other rows; the Jacobian is asked for once if all rows are linear"),
+			define("hessian_constant", yesNo{&s.Constant.Hessian}, "the same for the Hessian, of a quadratic objective with linear rows"),
+		}},
 		{"Start", []option{
 			define("bound_push", number{&o.Push.Absolute, positive}, "least distance of the start from a variable's bound, times max(1, size of the bound)"),
 			define("bound_frac", number{&o.Push.Fraction, upToHalf}, "cap on that distance, as a share of the gap between two bounds"),
@@ -86,7 +98,7 @@ func (s *Settings) table() []group {
 			define(warmPushNames[2], number{&s.warmPush[2], positive}, "the same distance; the smallest that is set counts"),
 		}},
 		{"Scaling and bounds", []option{
-			define("nlp_scaling_method", oneOf(&s.scaling, scalingWords), "user-scaling takes the scaling_factor suffix; equilibration-based is taken as gradient-based"),
+			define("nlp_scaling_method", oneOf(&s.scaling, scalingWords), "user-scaling takes the scaling_factor suffix, and reverses an objective whose factor is negative; equilibration-based is taken as gradient-based"),
 			define("nlp_scaling_max_gradient", number{&o.MaxGradient, positive}, "functions that are steeper than this at the start are shrunk"),
 			define("obj_scaling_factor", number{&o.ObjectiveScale, nonzero}, "further factor on the objective; a negative one reverses its sense"),
 			define("nlp_lower_bound_inf", number{&o.LowerInfinity, negative}, "a lower bound at or below this is absent"),
@@ -100,18 +112,27 @@ func (s *Settings) table() []group {
 		{"Output", []option{
 			define("print_level", count{&s.PrintLevel, 0, 12}, "0 leaves only warnings and errors, 1 gives the outcome, 3 the summary, 5 and above the iteration table").or("outlev"),
 			define("print_frequency_iter", count{&o.LogEvery, 1, unlimited}, "print every so many rows of the table"),
+			define("print_frequency_time", number{&s.rowPeriod, nonnegative}, "least seconds between two rows of the table"),
+			define("inf_pr_output", partial{oneOf(new(int), "original internal"), "internal", "the violation is always given in the model's units"},
+				"what the column inf_pr shows; internal is refused"),
+			define("suppress_all_output", yesNo{&s.Silent}, "print and log nothing but errors, whatever the other options say"),
 			define("sb", yesNo{&s.HideBanner}, "hide the banner"),
 			define("print_user_options", yesNo{&s.PrintOptions}, "list the options that were set, from all sources"),
+			define("print_options_documentation", yesNo{&s.PrintManual}, "describe every option before the solve"),
+			define("print_options_mode", partial{oneOf(&s.manualForm, "text doxygen latex"), "latex", "choose text, or doxygen for Markdown"},
+				"form of that description; doxygen is Markdown, and latex is refused"),
 			define("print_timing_statistics", yesNo{&s.PrintTimes}, "print the time by phase"),
 			define("output_file", path{&s.OutputFile}, "write the log to this file too"),
 			define("file_print_level", count{&s.FileLevel, 0, 12}, "print_level of that file"),
 			define("file_append", yesNo{&s.AppendOutput}, "add to that file, rather than replace it"),
 			define("option_file_name", path{&s.OptionFile}, "file of further options; empty for none"),
+			define("skip_finalize_solution_call", partial{yesNo{new(bool)}, "yes", "the solution is always handed back"}, "yes is refused"),
 			define("wantsol", count{&s.WantSol, 0, 15}, "without -AMPL, the sum of 1 write STUB.sol, 2 print variables, 4 print rows, 8 hide the outcome"),
 		}},
 		{"Diagnosis", []option{
 			define("derivative_test", oneOf(&s.DerivativeTest, "none first-order only-second-order second-order"), "compare derivatives with finite differences near the start; second ones are checked once the first are right"),
 			define("halt_on_ampl_error", yesNo{&s.HaltOnError}, "end at the first undefined value and name it, rather than shorten the step"),
+			define("check_derivatives_for_naninf", yesNo{&s.CheckFinite}, "end with an evaluation error at the first derivative that is NaN or infinite, rather than do without it"),
 			define("kkt_dump", path{&s.MatrixPrefix}, "write each KKT matrix, in Matrix Market form, to PATH_0001.mtx and so on"),
 		}},
 		{inertTitle, inertOptions()},

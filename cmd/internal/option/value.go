@@ -2,6 +2,7 @@ package option
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -114,6 +115,27 @@ func (v keyword[T]) set(text string) error {
 func (v keyword[T]) current() string { return strings.Fields(v.words)[*v.place] }
 
 func (v keyword[T]) domain() string { return strings.ReplaceAll(v.words, " ", ", ") }
+
+// partial is an option of Ipopt's of whose values some are refused, because
+// ignoring them would change what the user gets.
+type partial struct {
+	value
+	refused string // the words, which the value itself accepts
+	why     string
+}
+
+func (v partial) set(text string) error {
+	before := v.current()
+	if err := v.value.set(text); err != nil || !slices.Contains(strings.Fields(v.refused), v.current()) {
+		return err
+	}
+	return errors.Join(fmt.Errorf("%s is not supported: %s", text, v.why), v.value.set(before))
+}
+
+func (v partial) domain() string {
+	words := strings.Split(v.value.domain(), ", ")
+	return strings.Join(slices.DeleteFunc(words, func(w string) bool { return slices.Contains(strings.Fields(v.refused), w) }), ", ")
+}
 
 type yesNo struct{ place *bool }
 

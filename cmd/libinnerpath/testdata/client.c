@@ -1,11 +1,14 @@
 /* Solves Hock-Schittkowski problem 71 through the C interface in many ways.
  * Prints each check that fails, and exits with their number. */
+#define _POSIX_C_SOURCE 200809L
 #include <math.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
-#include "innerpath.h"
+#include "IpStdCInterface.h"
 
 static _Atomic int failures;
 #define CHECK(fact) ((fact) ? (void)0 : (void)(printf("FAIL line %d: %s\n", __LINE__, #fact), failures++))
@@ -17,6 +20,7 @@ typedef struct {
   double sign;   /* of the objective */
   int undefined; /* whether the objective always is */
   double flaw;   /* added to the last entry of the Hessian */
+  int withheld;  /* whether first derivatives are all NaN */
   int stop_at, iterations;
   double last_x[4], x[4], g[2], f, lambda[2], z_L[4], z_U[4];
 } Run;
@@ -39,7 +43,7 @@ static bool eval_grad(ipindex n, ipnumber *x, bool new_x, ipnumber *grad, UserDa
   visit(run, x, new_x);
   double sum = x[0] + x[1] + x[2];
   double plain[] = {x[3] * (x[0] + sum), x[0] * x[3], x[0] * x[3] + 1, x[0] * sum};
-  for (int j = 0; j < 4; j++) grad[j] = run->sign * plain[j];
+  for (int j = 0; j < 4; j++) grad[j] = run->withheld ? NAN : run->sign * plain[j];
   return true;
 }
 
@@ -57,7 +61,7 @@ static bool eval_jac(ipindex n, ipnumber *x, bool new_x, ipindex m, ipindex entr
   Run *run = data;
   if (values) visit(run, x, new_x);
   for (int k = 0; k < 8; k++) {
-    if (values) values[k] = k < 4 ? product(x) / x[k] : 2 * x[k - 4];
+    if (values) values[k] = run->withheld ? NAN : k < 4 ? product(x) / x[k] : 2 * x[k - 4];
     else rows[k] = k / 4 + run->base, cols[k] = k % 4 + run->base;
   }
   return true;
@@ -150,6 +154,12 @@ static void variations(void) {
   check_optimum(&run);
 
   run = create(0, eval_h);
+  run.withheld = 1;
+  CHECK(AddIpoptStrOption(run.problem, "gradient_approximation", "finite-difference-values"));
+  CHECK(AddIpoptStrOption(run.problem, "jacobian_approximation", "finite-difference-values"));
+  check_optimum(&run);
+
+  run = create(0, eval_h);
   run.sign = -1;
   CHECK(AddIpoptNumOption(run.problem, "obj_scaling_factor", -1));
   check_optimum(&run);
@@ -208,7 +218,75 @@ static void misuse(void) {
   CHECK(solve(&run) == Invalid_Problem_Definition);
 }
 
+/* The nearest point to (3, 3) with x + y <= 2, counting the calls for values. */
+static int jacobians, hessians;
+
+static bool qp_f(ipindex n, ipnumber *x, bool new_x, ipnumber *f, UserDataPtr data) {
+  return *f = (x[0] - 3) * (x[0] - 3) + (x[1] - 3) * (x[1] - 3), true;
+}
+
+static bool qp_grad(ipindex n, ipnumber *x, bool new_x, ipnumber *grad, UserDataPtr data) {
+  return grad[0] = 2 * (x[0] - 3), grad[1] = 2 * (x[1] - 3), true;
+}
+
+static bool qp_g(ipindex n, ipnumber *x, bool new_x, ipindex m, ipnumber *g, UserDataPtr data) {
+  return *g = x[0] + x[1], true;
+}
+
+static bool qp_jac(ipindex n, ipnumber *x, bool new_x, ipindex m, ipindex entries, ipindex *rows, ipindex *cols,
+                   ipnumber *values, UserDataPtr data) {
+  if (values) return jacobians++, values[0] = values[1] = 1, true;
+  return rows[0] = rows[1] = cols[0] = 0, cols[1] = 1, true;
+}
+
+static bool qp_h(ipindex n, ipnumber *x, bool new_x, ipnumber weight, ipindex m, ipnumber *lambda, bool new_lambda,
+                 ipindex entries, ipindex *rows, ipindex *cols, ipnumber *values, UserDataPtr data) {
+  if (values) return hessians++, values[0] = values[1] = 2 * weight, true;
+  return rows[0] = cols[0] = 0, rows[1] = cols[1] = 1, true;
+}
+
+static void constant_derivatives(const char *rows_option, bool once) {
+  double x[] = {0, 0};
+  IpoptProblem p = CreateIpoptProblem(2, (double[]){-9, -9}, (double[]){9, 9}, 1, (double[]){-2e19}, (double[]){2}, 2, 2, 0,
+                                      qp_f, qp_g, qp_grad, qp_jac, qp_h);
+  CHECK(AddIpoptStrOption(p, "suppress_all_output", "yes"));
+  CHECK(AddIpoptStrOption(p, "hessian_constant", "yes"));
+  CHECK(AddIpoptStrOption(p, rows_option, "yes"));
+  jacobians = hessians = 0;
+  CHECK(IpoptSolve(p, x, NULL, NULL, NULL, NULL, NULL, NULL) == Solve_Succeeded);
+  NEAR(x[0], 1);
+  CHECK(hessians == 1 && (jacobians == 1) == once);
+  FreeIpoptProblem(p);
+}
+
+/* Each child solves a problem of its parent's, then allocates enough for many
+ * collections of garbage, and then forks in turn. */
+static void forked(int generations) {
+  Run inherited = create(0, eval_h);
+  CHECK(AddIpoptIntOption(inherited.problem, "max_iter", 0));
+  fflush(stdout);
+  if (fork() == 0) {
+    alarm(120);
+#ifdef __GLIBC__
+    CHECK(solve(&inherited) == Maximum_Iterations_Exceeded);
+    for (int k = 0; k < 150; k++) cold_then_warm(NULL);
+    if (generations > 1) forked(generations - 1);
+#else
+    CHECK(solve(&inherited) == Unrecoverable_Exception);
+#endif
+    fflush(stdout);
+    _exit(failures > 0);
+  }
+  int status;
+  CHECK(wait(&status) > 0 && status == 0);
+  cold_then_warm(NULL);
+}
+
 int main(void) {
+  int major, minor;
+  GetIpoptVersion(&major, &minor, NULL);
+  CHECK(major == IPOPT_VERSION_MAJOR && minor == 14);
+
   pthread_t threads[4];
   for (int k = 0; k < 4; k++) pthread_create(&threads[k], NULL, cold_then_warm, NULL);
   for (int k = 0; k < 4; k++) pthread_join(threads[k], NULL);
@@ -217,5 +295,8 @@ int main(void) {
   derivative_test("second-order", "second.log");
   endings();
   misuse();
+  constant_derivatives("jac_d_constant", true);
+  constant_derivatives("jac_c_constant", false);
+  forked(2);
   return failures > 255 ? 255 : failures;
 }
