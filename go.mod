@@ -4,6 +4,7 @@ go 1.25.0
 
 require (
 	github.com/agext/levenshtein v1.2.3
+	github.com/ebitengine/purego v0.10.1
 	github.com/james-bowman/sparse v0.0.0-20210729090128-1e6c7dd483e9
 	golang.org/x/sys v0.43.0
 	golang.org/x/term v0.41.0

@@ -40,7 +40,8 @@ Exit status: 0 solved, 1 not solved, 2 bad input or usage. With -AMPL, 0
 whenever STUB.sol was written.
 
 Options come from $ipopt_options, $innerpath_options, the arguments and the file
-ipopt.opt; the later of these wins. Defaults stand in brackets.
+ipopt.opt; the later of these wins. Imported functions come from the shared
+libraries in $AMPLFUNC, one a line. Defaults stand in brackets.
 `
 
 // arguments are the command line, sorted but not yet interpreted.
@@ -129,7 +130,7 @@ func (a *arguments) flag(word string, rest []string) ([]string, error) {
 // interface demands: that name, and the release whose protocol this is.
 func printVersion(w io.Writer, command string) {
 	if name := strings.TrimSuffix(strings.ToLower(filepath.Base(command)), ".exe"); name == "ipopt" {
-		fmt.Fprint(w, "Ipopt 3.14.15 protocol; this is ")
+		fmt.Fprint(w, "Ipopt "+driver.IpoptVersion+" protocol; this is ")
 	}
 	fmt.Fprintf(w, "innerpath %s (%s/%s)\n", driver.Version, runtime.GOOS, runtime.GOARCH)
 }

@@ -14,6 +14,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/innerpath/innerpath/cmd/innerpath/internal/amplfunc"
 	"github.com/innerpath/innerpath/cmd/internal/driver"
 	"github.com/innerpath/innerpath/cmd/internal/option"
 	"github.com/innerpath/innerpath/cmd/internal/report"
@@ -32,6 +33,7 @@ type command struct {
 	path    string // of the model
 	solPath string // empty if no .sol is wanted
 
+	libraries  *amplfunc.Libraries
 	problem    problem
 	history    report.History
 	failure    error // what ended the solve, if not the solver's own verdict
@@ -124,6 +126,8 @@ func sameFile(a, b string) bool {
 // solve reads, solves and answers, and returns the exit status.
 func (c *command) solve() (int, error) {
 	started := time.Now()
+	c.libraries = amplfunc.Named(c.getenv("AMPLFUNC"))
+	defer c.libraries.Close()
 	if err := c.read(); err != nil {
 		return 0, err
 	}
@@ -135,8 +139,15 @@ func (c *command) solve() (int, error) {
 	c.console.Busy("analysing the model")
 	result, err := c.job().Run(ctx)
 	c.console.Busy("")
+	var imported error
+	if p, ok := c.problem.(*nl.Problem); ok && result != nil && !result.Status.Solved() {
+		imported = p.ImportError()
+	}
 	if result == nil || errors.Is(err, driver.ErrHalted) {
-		return 0, textio.InFile(c.modelName(), err)
+		return 0, textio.InFile(c.modelName(), errors.Join(err, imported))
+	}
+	if imported != nil {
+		result.Warnings = append(result.Warnings, "The last error of an imported function was "+imported.Error())
 	}
 	if err != nil {
 		c.console.Warn(err.Error())
@@ -169,7 +180,7 @@ func (c *command) read() (err error) {
 	c.console.Busy("reading the model")
 	pprof.Do(context.Background(), pprof.Labels("phase", "read"), func(ctx context.Context) {
 		defer trace.StartRegion(ctx, "read").End()
-		c.problem, err = readModel(c.path, c.stdin)
+		c.problem, err = readModel(c.path, c.stdin, nl.Reader{Import: c.libraries.Import})
 	})
 	if err != nil {
 		return err

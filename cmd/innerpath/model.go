@@ -70,25 +70,26 @@ func textSize(path string) int64 {
 }
 
 // readModel reads a file in the format that its name gives, or else its content.
-func readModel(path string, stdin io.Reader) (problem, error) {
+func readModel(path string, stdin io.Reader, reader nl.Reader) (problem, error) {
+	byContent := func(data []byte) (problem, error) { return readByContent(data, reader) }
 	switch _, extension := cutExtension(path); {
 	case path == stdinPath:
-		return textio.Parse(stdinName, stdin, readByContent)
+		return textio.Parse(stdinName, stdin, byContent)
 	case extension == "":
-		return textio.ParseFile(path, readByContent)
+		return textio.ParseFile(path, byContent)
 	case extension == ".nl":
-		return nl.ReadFile(path)
+		return reader.ReadFile(path)
 	}
 	return mps.ReadFile(path)
 }
 
 // readByContent knows an .nl file by its first letter and the digit after it.
-func readByContent(data []byte) (problem, error) {
+func readByContent(data []byte, reader nl.Reader) (problem, error) {
 	switch start := bytes.TrimSpace(data); {
 	case len(start) == 0:
 		return nil, errors.New("the input is empty")
 	case len(start) > 1 && strings.IndexByte("gbzhGBZH", start[0]) >= 0 && strings.IndexByte("0123456789 \t\r\n", start[1]) >= 0:
-		return nl.Read(bytes.NewReader(data))
+		return reader.Read(bytes.NewReader(data))
 	case bytes.HasPrefix(start, []byte("%%")):
 		return nil, errors.New("this is a matrix, not a model in an .nl, MPS or QPS file")
 	}

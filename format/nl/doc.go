@@ -8,12 +8,13 @@
 // file, the line (or byte) and the cause.
 //
 // Integer variables are relaxed, and of several objectives the first is used;
-// [Problem.Warnings] says so. Imported functions, logical constraints,
-// complementarity rows, strings, numberof and alldiff are refused by name.
+// [Problem.Warnings] says so. Imported functions need a [Reader]. Logical
+// constraints, complementarity rows, numberof and alldiff are refused by name.
 //
 // # Limits
 //
 // Each count in the header may be up to 2²⁸, one expression may have 2²⁷ tokens,
-// and the Hessian 2²⁷ entries. Nesting has no limit of its own. A count that the
-// file is too short to honour is refused before anything is allocated for it.
+// a call 127 numbers, and the Hessian 2²⁷ entries. Nesting has no limit of its
+// own. A count that the file is too short to honour is refused before anything
+// is allocated for it.
 package nl

@@ -61,13 +61,19 @@ func (r *reader) openSum(count int) bool {
 	return true
 }
 
+// opening is an operator that is completed once its operands have been read.
+type opening struct {
+	need int       // the operands needed when it began
+	call *openCall // nil for x²
+}
+
 // expression sets r.tape to tape followed by one expression.
 func (r *reader) expression(tape []expr.Token) {
-	r.tape, r.squares = tape, r.squares[:0]
+	r.tape, r.open = tape, r.open[:0]
 	// need counts the operands still to come.
 	for need := 1; need > 0 && r.err == nil; {
 		switch {
-		case len(r.squares) > 0:
+		case len(r.open) > 0:
 		case r.order == nil:
 			need = r.plainTokens(need)
 		case r.usualBinary:
@@ -80,8 +86,13 @@ func (r *reader) expression(tape []expr.Token) {
 			r.tape = slices.Grow(r.tape, len(r.tape)+64)
 		}
 		need = r.token(need)
-		for last := len(r.squares) - 1; last >= 0 && r.squares[last] > need; last-- {
-			r.tape, r.squares = append(r.tape, constant(2)), r.squares[:last]
+		for last := len(r.open) - 1; last >= 0 && r.open[last].need > need; last-- {
+			if call := r.open[last].call; call != nil {
+				r.endCall(call)
+			} else {
+				r.tape = append(r.tape, constant(2))
+			}
+			r.open = r.open[:last]
 		}
 		if len(r.tape) > maxTokens {
 			r.fail("an expression is longer than the limit of %d tokens", maxTokens)
@@ -93,15 +104,19 @@ func constant(v float64) expr.Token { return expr.Token{Op: expr.Const, Value: v
 
 // token reads one token and returns how many operands are then needed.
 func (r *reader) token(need int) int {
-	switch c := r.letter(); c {
+	c := r.letter()
+	if len(r.open) > 0 && r.beginArgument(c, need) {
+		return need - 1
+	}
+	switch c {
 	case 'o':
 		return r.operator(need)
 	case 'v':
 		r.reference(r.index("variable", r.variables+r.defined))
 	case 'f':
-		r.fail("imported functions are not supported")
+		return r.beginCall(need)
 	case 'h':
-		r.fail("strings are not supported")
+		r.fail("strings are not supported, except as arguments of imported functions")
 	default:
 		r.tape = append(r.tape, constant(r.number(c)))
 	}
@@ -152,7 +167,7 @@ func (r *reader) operator(need int) int {
 	case listOperator(code) != expr.Const:
 		need = r.list(listOperator(code), need)
 	case code == codeSquare:
-		r.tape, r.squares = append(r.tape, expr.Token{Op: expr.Pow}), append(r.squares, need)
+		r.tape, r.open = append(r.tape, expr.Token{Op: expr.Pow}), append(r.open, opening{need: need})
 	case code == codePiecewise:
 		r.piecewise()
 		need--

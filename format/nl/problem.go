@@ -28,8 +28,21 @@ var _ solver.HessianProblem = (*Problem)(nil)
 
 // ReadFile reads the .nl file at path. It takes the names of variables and rows
 // from the .col and .row files beside it, if there are any.
-func ReadFile(path string) (*Problem, error) {
-	p, err := textio.ParseFile(path, parse)
+func ReadFile(path string) (*Problem, error) { return Reader{}.ReadFile(path) }
+
+// Read reads an .nl file from r.
+func Read(r io.Reader) (*Problem, error) { return Reader{}.Read(r) }
+
+// Reader reads files that call imported functions.
+type Reader struct {
+	// Import returns the code of the named function. It is asked once for each
+	// list of arguments that the file gives the function.
+	Import func(name string, arguments []Argument) (Function, error)
+}
+
+// ReadFile is like the function [ReadFile].
+func (rd Reader) ReadFile(path string) (*Problem, error) {
+	p, err := textio.ParseFile(path, rd.parse)
 	if err != nil {
 		return nil, err
 	}
@@ -37,9 +50,9 @@ func ReadFile(path string) (*Problem, error) {
 	return p, nil
 }
 
-// Read reads an .nl file from r.
-func Read(r io.Reader) (*Problem, error) {
-	p, err := textio.Parse("", r, parse)
+// Read is like the function [Read].
+func (rd Reader) Read(r io.Reader) (*Problem, error) {
+	p, err := textio.Parse("", r, rd.parse)
 	if err != nil {
 		return nil, err
 	}

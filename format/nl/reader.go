@@ -21,9 +21,13 @@ type reader struct {
 	jacobianSeen             int
 	gradientSeen             int
 
+	importer func(string, []Argument) (Function, error)
+	imported map[int64]string      // the names of functions, by number
+	bound    map[string]expr.Token // each function, by its name and arguments
+
 	definitions [][]expr.Token // what stands for each defined variable
 	tape        []expr.Token
-	squares     []int // for each open x², the operands needed when it began
+	open        []opening
 	addends     []addends
 	factor      float64 // of the addend on the tape
 	vars        []int32
@@ -38,8 +42,8 @@ const (
 	linearPart
 )
 
-func parse(data []byte) (*Problem, error) {
-	r := &reader{scanner: scanner{data: data}}
+func (rd Reader) parse(data []byte) (*Problem, error) {
+	r := &reader{scanner: scanner{data: data}, importer: rd.Import, imported: map[int64]string{}, bound: map[string]expr.Token{}}
 	if r.header = r.readHeader(); r.err != nil {
 		return nil, r.err
 	}
@@ -92,10 +96,7 @@ func (r *reader) segment() {
 	case 'S':
 		r.suffix()
 	case 'F':
-		for range 3 {
-			r.integer("field of an F segment")
-		}
-		r.fail("the imported function %s is not supported: its code is in a shared library", textio.Quote(r.name()))
+		r.declaration()
 	case 'L':
 		r.fail("logical constraints are not supported")
 	default:

@@ -16,8 +16,12 @@ import (
 	"github.com/innerpath/innerpath/sparse"
 )
 
-// Version is the release of innerpath.
-const Version = "0.1.0"
+// Version is the release of innerpath, and IpoptVersion that of Ipopt whose
+// protocol and C interface it has.
+const (
+	Version      = "0.1.0"
+	IpoptVersion = "3.14.15"
+)
 
 // Job is one solve.
 type Job struct {
