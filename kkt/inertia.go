@@ -1,8 +1,10 @@
 package kkt
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/innerpath/innerpath/ldl"
@@ -10,6 +12,47 @@ import (
 
 // ErrSingular means that no shift gave a usable factorization.
 var ErrSingular = errors.New("the KKT matrix is singular under every shift")
+
+// Shifts are what is added to the diagonal to correct the inertia.
+type Shifts struct {
+	Primal float64 // δw
+	Dual   float64 // δc
+}
+
+// Shifts returns those of the current factorization.
+func (s *System) Shifts() Shifts { return s.shifts }
+
+// Correction says how [System.Factor] looks for shifts. The zero value suits a
+// sequence of matrices from a nonconvex problem.
+type Correction struct {
+	Rule Rule
+	// MinPrimal, at least 0, is the least δw.
+	MinPrimal float64
+	// FirstDual, at least 0, is the first δc to try when the rows are dependent.
+	// 0 means 1e-8, or 1e-14 under Convex.
+	FirstDual float64
+}
+
+// Rule is a way to look for shifts.
+type Rule int
+
+// The rules. Each but AnyInertia seeks the inertia that makes dx a descent
+// direction: a negative eigenvalue for each row, and positive ones otherwise.
+const (
+	// Adaptive follows Algorithm IC of [WB06], but reads from the inertia which
+	// shift is missing, and skips the unshifted attempt while recent matrices show
+	// it to be futile.
+	Adaptive Rule = iota
+	// Tight disregards earlier matrices: δw is the first of MinPrimal,
+	// 8·MinPrimal, 64·MinPrimal, … that serves.
+	Tight
+	// Convex is for a positive semidefinite W, when only rounding or a lack of
+	// rank can spoil the inertia. Both call for the least shifts that show above
+	// the rounding, and for stricter pivoting.
+	Convex
+	// AnyInertia is Adaptive, but shifts a matrix only if it is singular.
+	AnyInertia
+)
 
 // The constants of Algorithm IC in [WB06].
 const (
@@ -19,7 +62,7 @@ const (
 	shiftDecay   = 1.0 / 3 // κw⁻
 	shiftGrowth  = 8       // κw⁺
 	firstGrowth  = 100     // κ̄w⁺
-	dualShift    = 1e-8    // δ̄c, which is multiplied by μ^¼
+	dualShift    = 1e-8    // δ̄c
 )
 
 const (
@@ -49,14 +92,14 @@ type history struct {
 	stayShift  int     // matrices that still get δw unasked
 	neededDual bool    // the last matrix needed δc
 	stayDual   int     // matrices that still get δc unasked
-	dualShift  float64 // the δc for the current μ
+	dualShift  float64 // the first δc to try
 }
 
 // judge compares the inertia with (n, m, 0), allowing for the borders.
 func (s *System) judge(inertia ldl.Inertia) verdict {
 	want := s.wantNegative()
 	switch {
-	case s.AnyInertia && inertia.Zero == 0:
+	case s.anyInertia && inertia.Zero == 0:
 		return correct
 	case inertia.Negative > want:
 		return indefinite
@@ -70,7 +113,7 @@ func (s *System) judge(inertia ldl.Inertia) verdict {
 
 func (s *System) wantNegative() int {
 	want := s.m
-	for _, w := range s.Weights {
+	for _, w := range s.blocks.Weights {
 		if w >= 0 {
 			want++
 		}
@@ -79,39 +122,51 @@ func (s *System) wantNegative() int {
 }
 
 // FactorShifted factors the blocks with the given shifts, and reports whether
-// the inertia is (n, m, 0).
-func (s *System) FactorShifted(ctx context.Context, deltaW, deltaC float64) (bool, error) {
-	s.DeltaW, s.DeltaC = deltaW, deltaC
+// the inertia is that which [Adaptive] seeks.
+func (s *System) FactorShifted(ctx context.Context, shifts Shifts) (bool, error) {
+	s.shifts, s.anyInertia = shifts, false
 	s.loadBlocks()
-	v, err := s.factor(ctx, s.reduced.Cols)
+	v, err := s.factor(ctx, math.MaxInt32)
 	return v == correct, err
 }
 
-// Factor factors the blocks with small shifts that give the inertia (n, m, 0),
-// δw being at least floor. It follows Algorithm IC of [WB06], but reads from
-// the inertia which shift is missing, and skips the unshifted attempt while
-// recent matrices show it to be futile.
-func (s *System) Factor(ctx context.Context, mu, floor float64) error {
-	h := &s.history
-	h.dualShift = dualShift * math.Sqrt(math.Sqrt(mu))
-	s.DeltaW, s.DeltaC = floor, 0
+// Factor factors the blocks with small shifts that correct the inertia. It
+// returns [ErrSingular] if none do, as when a value is not finite.
+func (s *System) Factor(ctx context.Context, c Correction) error {
+	if c.Rule < Adaptive || c.Rule > AnyInertia || !(c.MinPrimal >= 0) || !(c.FirstDual >= 0) {
+		return fmt.Errorf("kkt: the Correction %+v needs a known Rule, and shifts of at least 0", c)
+	}
+	s.anyInertia = c.Rule == AnyInertia
+	s.loadBlocks()
+	switch c.Rule {
+	case Tight:
+		return s.factorTightly(ctx, c)
+	case Convex:
+		return s.factorConvex(ctx, c)
+	}
+	return s.factorAdaptively(ctx, c)
+}
+
+func (s *System) factorAdaptively(ctx context.Context, c Correction) error {
+	h, floor := &s.history, c.MinPrimal
+	h.dualShift = cmp.Or(c.FirstDual, dualShift)
+	s.shifts.Primal, s.shifts.Dual = floor, 0
 	if h.stayShift > 0 {
 		h.stayShift--
-		s.DeltaW = max(floor, leastShift, shiftDecay*h.shift)
+		s.shifts.Primal = max(floor, leastShift, shiftDecay*h.shift)
 	}
 	if h.stayDual > 0 {
 		h.stayDual--
-		s.DeltaC = h.dualShift
+		s.shifts.Dual = h.dualShift
 	}
-	s.loadBlocks()
-	unasked := s.DeltaC > 0
+	unasked := s.shifts.Dual > 0
 	if err := s.correctInertia(ctx); err != nil {
 		return err
 	}
-	if !unasked && s.DeltaC > 0 && h.neededDual {
+	if !unasked && s.shifts.Dual > 0 && h.neededDual {
 		h.stayDual = dependentSpell
 	}
-	h.neededDual = s.DeltaC > 0
+	h.neededDual = s.shifts.Dual > 0
 	return nil
 }
 
@@ -125,8 +180,8 @@ func (s *System) correctInertia(ctx context.Context) error {
 		case err != nil:
 			return err
 		case v == correct:
-			if s.DeltaW > 0 {
-				s.history.shift = s.DeltaW
+			if s.shifts.Primal > 0 {
+				s.history.shift = s.shifts.Primal
 			}
 			return nil
 		case v == dependent && s.raiseDualShift():
@@ -139,46 +194,42 @@ func (s *System) correctInertia(ctx context.Context) error {
 }
 
 func (s *System) raiseDualShift() bool {
-	if s.DeltaC >= largestDualShift {
+	if s.shifts.Dual >= largestDualShift {
 		return false
 	}
-	s.DeltaC = max(s.history.dualShift, firstGrowth*s.DeltaC, leastShift)
+	s.shifts.Dual = max(s.history.dualShift, firstGrowth*s.shifts.Dual, leastShift)
 	return true
 }
 
 func (s *System) raiseShift() bool {
 	h := &s.history
 	switch {
-	case s.DeltaW == 0 && h.shift == 0:
-		s.DeltaW = firstShift
-	case s.DeltaW == 0:
-		s.DeltaW = max(leastShift, shiftDecay*h.shift)
-	case h.shift == 0 || s.DeltaW > 1e5*h.shift:
-		s.DeltaW *= firstGrowth
+	case s.shifts.Primal == 0 && h.shift == 0:
+		s.shifts.Primal = firstShift
+	case s.shifts.Primal == 0:
+		s.shifts.Primal = max(leastShift, shiftDecay*h.shift)
+	case h.shift == 0 || s.shifts.Primal > 1e5*h.shift:
+		s.shifts.Primal *= firstGrowth
 	default:
-		s.DeltaW *= shiftGrowth
+		s.shifts.Primal *= shiftGrowth
 		h.stayShift = shiftedSpell
 	}
-	return s.DeltaW <= largestShift
+	return s.shifts.Primal <= largestShift
 }
 
-// FactorTightly is Factor without regard to earlier matrices: δw is the first of
-// floor, 8·floor, 64·floor, … that gives the right inertia.
-func (s *System) FactorTightly(ctx context.Context, mu, floor float64) error {
-	s.history = history{}
-	s.history.dualShift = dualShift * math.Sqrt(math.Sqrt(mu))
-	s.DeltaW, s.DeltaC = floor, 0
-	s.loadBlocks()
+func (s *System) factorTightly(ctx context.Context, c Correction) error {
+	s.history = history{dualShift: cmp.Or(c.FirstDual, dualShift)}
+	s.shifts = Shifts{Primal: c.MinPrimal}
 	for {
 		v, err := s.factor(ctx, s.wantNegative())
 		switch {
 		case err != nil || v == correct:
 			return err
 		case v == dependent && s.raiseDualShift():
-		case s.DeltaW > largestShift:
+		case s.shifts.Primal > largestShift:
 			return ErrSingular
 		default:
-			s.DeltaW *= shiftGrowth
+			s.shifts.Primal = max(leastShift, shiftGrowth*s.shifts.Primal)
 		}
 	}
 }
@@ -191,31 +242,27 @@ const (
 	convexThreshold = 1e-4
 )
 
-// FactorConvex is Factor for a positive semidefinite W, when only rounding or
-// a lack of rank can spoil the inertia. Both call for the least shifts that
-// show above the rounding, and for stricter pivoting.
-func (s *System) FactorConvex(ctx context.Context) error {
-	s.DeltaW, s.history.dualShift = s.DeltaW/shiftGrowth, convexShift
-	if s.DeltaC > convexShift {
-		s.DeltaC = max(convexShift, s.DeltaC/10)
+func (s *System) factorConvex(ctx context.Context, c Correction) error {
+	s.shifts.Primal, s.history.dualShift = max(c.MinPrimal, s.shifts.Primal/shiftGrowth), cmp.Or(c.FirstDual, convexShift)
+	if s.shifts.Dual > convexShift {
+		s.shifts.Dual = max(convexShift, s.shifts.Dual/10)
 	}
-	s.loadBlocks()
 	for {
 		v, err := s.factor(ctx, s.wantNegative())
 		switch {
 		case err != nil || v == correct:
 			return err
-		case v == dependent && s.DeltaC == 0 && s.raiseDualShift():
+		case v == dependent && s.shifts.Dual == 0 && s.raiseDualShift():
 		case s.threshold < convexThreshold:
 			if err := s.setThreshold(min(largestThreshold, 100*s.threshold)); err != nil {
 				return err
 			}
 		case v == dependent && s.raiseDualShift():
-		case s.DeltaW > largestShift:
+		case s.shifts.Primal > largestShift:
 			return ErrSingular
 		default:
-			s.DeltaW = max(convexShift, firstGrowth*s.DeltaW)
-			s.DeltaC = max(s.DeltaC, convexShift)
+			s.shifts.Primal = max(convexShift, firstGrowth*s.shifts.Primal)
+			s.shifts.Dual = max(s.shifts.Dual, convexShift)
 		}
 	}
 }

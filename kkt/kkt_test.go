@@ -3,6 +3,7 @@ package kkt
 import (
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -38,15 +39,16 @@ func randomSparse(t *testing.T, random *rand.Rand, rows, cols int, keep func(i, 
 }
 
 // randomSystem has an indefinite W, two rank-one terms and a slack on every third row.
+// With an odd seed, some diagonal entries of W are not stored.
 func randomSystem(t *testing.T, seed uint64, n, m int) (*System, *counter) {
 	t.Helper()
 	random := rand.New(rand.NewPCG(seed, 7))
 	b := Blocks{
-		Hessian:  randomSparse(t, random, n, n, func(i, j int) bool { return i == j || i > j && random.IntN(5) == 0 }),
-		Jacobian: randomSparse(t, random, n, m, func(i, j int) bool { return i == j || random.IntN(5) == 0 }),
-		RankOne:  randomSparse(t, random, n, 2, func(int, int) bool { return true }),
-		Weights:  []float64{0.7, -0.2},
-		Dual:     make([]float64, m),
+		Hessian:   randomSparse(t, random, n, n, func(i, j int) bool { return i == j && (seed%2 == 0 || j%3 > 0) || i > j && random.IntN(5) == 0 }),
+		JacobianT: randomSparse(t, random, n, m, func(i, j int) bool { return i == j || random.IntN(5) == 0 }),
+		RankOne:   randomSparse(t, random, n, 2, func(int, int) bool { return true }),
+		Weights:   []float64{0.7, -0.2},
+		Dual:      make([]float64, m),
 	}
 	for i := 2; i < m; i += 3 {
 		b.SlackRow = append(b.SlackRow, int32(i))
@@ -55,7 +57,7 @@ func randomSystem(t *testing.T, seed uint64, n, m int) (*System, *counter) {
 		b.Sigma = append(b.Sigma, math.Exp(2*random.NormFloat64()))
 	}
 	var work counter
-	s, err := New(b, ldl.DefaultOptions(), &work)
+	s, err := New(b, Options{LDL: ldl.DefaultOptions(), Monitor: &work})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -64,31 +66,31 @@ func randomSystem(t *testing.T, seed uint64, n, m int) (*System, *counter) {
 
 // dense returns the unreduced matrix of the package comment.
 func dense(s *System, deltaW, deltaC float64) *mat.SymDense {
-	k, primal := mat.NewSymDense(s.Size(), nil), len(s.Sigma)
+	k, primal := mat.NewSymDense(s.Size(), nil), len(s.blocks.Sigma)
 	add := func(i, j int, v float64) { k.SetSym(i, j, k.At(i, j)+v) }
-	s.Hessian.DoNonZero(add)
-	s.Jacobian.DoNonZero(func(j, i int, v float64) { add(primal+i, j, v) })
-	for c, w := range s.Weights {
+	s.blocks.Hessian.DoNonZero(add)
+	s.blocks.JacobianT.DoNonZero(func(j, i int, v float64) { add(primal+i, j, v) })
+	for c, w := range s.blocks.Weights {
 		for i := range s.n {
 			for j := range i + 1 {
-				add(i, j, w*s.RankOne.At(i, c)*s.RankOne.At(j, c))
+				add(i, j, w*s.blocks.RankOne.At(i, c)*s.blocks.RankOne.At(j, c))
 			}
 		}
 	}
-	for a, u := range s.LowRank.Vectors {
+	for a, u := range s.blocks.LowRank.Vectors {
 		for i := range s.n {
 			for j := range i + 1 {
-				add(i, j, s.LowRank.sign(a)*u[i]*u[j])
+				add(i, j, s.blocks.LowRank.sign(a)*u[i]*u[j])
 			}
 		}
 	}
-	for j, sigma := range s.Sigma {
+	for j, sigma := range s.blocks.Sigma {
 		add(j, j, sigma+deltaW)
 	}
-	for q, i := range s.SlackRow {
+	for q, i := range s.blocks.SlackRow {
 		add(s.n+q, primal+int(i), -1)
 	}
-	for i, d := range s.Dual {
+	for i, d := range s.blocks.Dual {
 		add(primal+i, primal+i, -d-deltaC)
 	}
 	return k
@@ -115,11 +117,11 @@ func checkSolve(t *testing.T, s *System) {
 	for i := range s.Size() {
 		want.SetVec(i, math.Sin(float64(i+1)))
 	}
-	rhs.MulVec(dense(s, s.DeltaW, s.DeltaC), want)
-	if _, err := s.Solve(t.Context(), u.RawVector().Data, rhs.RawVector().Data); err != nil {
+	rhs.MulVec(dense(s, s.shifts.Primal, s.shifts.Dual), want)
+	if err := s.Solve(t.Context(), u.RawVector().Data, rhs.RawVector().Data); err != nil {
 		t.Fatal(err)
 	}
-	want.MulVec(dense(s, s.DeltaW, s.DeltaC), u)
+	want.MulVec(dense(s, s.shifts.Primal, s.shifts.Dual), u)
 	if !mat.EqualApprox(want, rhs, 1e-8) {
 		t.Errorf("K·u differs from the right side")
 	}
@@ -133,17 +135,17 @@ func TestShiftsGiveTheWantedInertiaAndSolvesMatchTheUnreducedSystem(t *testing.T
 		s, work := randomSystem(t, seed, n, m)
 		needed := negativeEigenvalues(t, dense(s, 0, 0)) != m
 		for round := range 3 {
-			if err := s.Factor(t.Context(), 0.1, 0); err != nil {
+			if err := s.Factor(t.Context(), Correction{}); err != nil {
 				t.Fatal(err)
 			}
-			if round == 0 && needed != (s.DeltaW > 0) {
-				t.Errorf("seed %d: δw = %g, but a shift is needed: %v", seed, s.DeltaW, needed)
+			if round == 0 && needed != (s.shifts.Primal > 0) {
+				t.Errorf("seed %d: δw = %g, but a shift is needed: %v", seed, s.shifts.Primal, needed)
 			}
-			if got := negativeEigenvalues(t, dense(s, s.DeltaW, s.DeltaC)); got != m {
+			if got := negativeEigenvalues(t, dense(s, s.shifts.Primal, s.shifts.Dual)); got != m {
 				t.Errorf("seed %d: %d negative eigenvalues, want %d", seed, got, m)
 			}
 			checkSolve(t, s)
-			s.Weights[0] = -s.Weights[0]
+			s.blocks.Weights[0] = -s.blocks.Weights[0]
 		}
 		if needed {
 			shifted++
@@ -159,12 +161,12 @@ func TestShiftsGiveTheWantedInertiaAndSolvesMatchTheUnreducedSystem(t *testing.T
 
 func TestAZeroRowGetsTheDualShift(t *testing.T) {
 	s, _ := randomSystem(t, 3, 9, 4)
-	_, row := s.Jacobian.Column(0)
+	_, row := s.blocks.JacobianT.Column(0)
 	clear(row)
-	if err := s.Factor(t.Context(), 0.1, 0); err != nil {
+	if err := s.Factor(t.Context(), Correction{}); err != nil {
 		t.Fatal(err)
 	}
-	if s.DeltaC == 0 {
+	if s.shifts.Dual == 0 {
 		t.Error("δc = 0 for a Jacobian without full rank")
 	}
 	checkSolve(t, s)
@@ -173,10 +175,10 @@ func TestAZeroRowGetsTheDualShift(t *testing.T) {
 func TestCurvatureIsTheQuadraticForm(t *testing.T) {
 	s, _ := randomSystem(t, 5, 12, 7)
 	u := mat.NewVecDense(s.Size(), nil)
-	for j := range s.Sigma {
+	for j := range s.blocks.Sigma {
 		u.SetVec(j, math.Cos(float64(j)))
 	}
-	got, want := s.Curvature(u.RawVector().Data[:len(s.Sigma)]), mat.Inner(u, dense(s, 0, 0), u)
+	got, want := s.Curvature(u.RawVector().Data[:len(s.blocks.Sigma)]), mat.Inner(u, dense(s, 0, 0), u)
 	if math.Abs(got-want) > 1e-12*math.Abs(want) {
 		t.Errorf("curvature %v, want %v", got, want)
 	}
@@ -198,22 +200,51 @@ func TestALargeHessianIsNotMistakenForASingularOne(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	none := &sparse.Matrix{Rows: n, ColStart: []int32{0}}
-	b := Blocks{Hessian: w, RankOne: none, Jacobian: none, Sigma: make([]float64, n)}
+	b := Blocks{Hessian: w, Sigma: make([]float64, n)}
 	u, rhs := make([]float64, n), make([]float64, n)
 	for j := range n {
 		b.Sigma[j], rhs[j] = 1, 1+math.Sin(float64(j))
 	}
-	options := ldl.DefaultOptions()
-	options.ZeroTolerance = 1e-18
-	s, err := New(b, options, new(counter))
+	s, err := New(b, DefaultOptions())
 	if err == nil {
-		err = s.Factor(t.Context(), 0.1, 0)
+		err = s.Factor(t.Context(), Correction{})
 	}
 	if err == nil {
-		_, err = s.Solve(t.Context(), u, rhs)
+		err = s.Solve(t.Context(), u, rhs)
 	}
-	if err != nil || s.DeltaW != 0 || math.Abs(u[0]-1) > 0.1 {
-		t.Errorf("δw = %g, u[0] = %g, error %v; want no shift and the mean of the right side", s.DeltaW, u[0], err)
+	if err != nil || s.shifts.Primal != 0 || math.Abs(u[0]-1) > 0.1 {
+		t.Errorf("δw = %g, u[0] = %g, error %v; want no shift and the mean of the right side", s.shifts.Primal, u[0], err)
+	}
+}
+
+func TestBadInputIsNamed(t *testing.T) {
+	matrix := func(rows, cols int, keep func(i, j int) bool) *sparse.Matrix {
+		return randomSparse(t, rand.New(rand.NewPCG(1, 2)), rows, cols, keep)
+	}
+	all := func(int, int) bool { return true }
+	w, jacobian := matrix(3, 3, func(i, j int) bool { return i == j }), matrix(3, 2, all)
+	for want, b := range map[string]Blocks{
+		"Hessian is nil":  {},
+		"lower triangle":  {Hessian: matrix(3, 3, all)},
+		"JacobianT has 2": {Hessian: w, JacobianT: matrix(2, 3, all)},
+		"SlackRow[1]":     {Hessian: w, JacobianT: jacobian, SlackRow: []int32{1, 1}},
+		"Sigma has 3":     {Hessian: w, JacobianT: jacobian, SlackRow: []int32{1}, Sigma: make([]float64, 3)},
+		"Vectors[0]":      {Hessian: w, LowRank: &LowRank{Vectors: [][]float64{{1}}}},
+		"want 5":          {Hessian: w, JacobianT: jacobian},
+	} {
+		s, err := New(b, DefaultOptions())
+		if err == nil {
+			err = s.Factor(t.Context(), Correction{})
+		}
+		if err == nil {
+			err = s.Solve(t.Context(), make([]float64, 3), make([]float64, 3))
+		}
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+	var unmade System
+	if unmade.Factor(t.Context(), Correction{}) == nil || unmade.Solve(t.Context(), nil, nil) == nil {
+		t.Error("a System that New did not make was not refused")
 	}
 }

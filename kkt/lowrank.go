@@ -1,6 +1,7 @@
 package kkt
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/innerpath/innerpath/simd/vec"
@@ -11,11 +12,24 @@ import (
 type LowRank struct {
 	// Vectors lists those that are added, then those that are subtracted.
 	Vectors [][]float64
-	Added   int
+	// Added is how many are added.
+	Added int
 }
 
 // Clear leaves no vectors.
 func (l *LowRank) Clear() { l.Vectors, l.Added = l.Vectors[:0], 0 }
+
+func (l *LowRank) validate(n int) error {
+	if l.Added < 0 || l.Added > len(l.Vectors) {
+		return fmt.Errorf("kkt: LowRank.Added is %d, with %d vectors", l.Added, len(l.Vectors))
+	}
+	for a, u := range l.Vectors {
+		if len(u) != n {
+			return fmt.Errorf("kkt: LowRank.Vectors[%d] has %d entries, want %d", a, len(u), n)
+		}
+	}
+	return nil
+}
 
 func (l *LowRank) sign(a int) float64 {
 	if a < l.Added {
@@ -46,7 +60,7 @@ type woodbury struct {
 
 // factorLowRank follows a factorization of K that has the right inertia.
 func (s *System) factorLowRank() verdict {
-	w, u, first := &s.woodbury, s.LowRank.Vectors, s.m+s.k
+	w, u, first := &s.woodbury, s.blocks.LowRank.Vectors, s.m+s.k
 	rank := len(u)
 	if rank == 0 {
 		return correct
@@ -74,12 +88,12 @@ func (s *System) factorLowRank() verdict {
 				row[b] -= vec.Dot(row[:b], w.factors[b*rank:])
 			}
 		}
-		pivot := row[a] + s.LowRank.sign(a)
+		pivot := row[a] + s.blocks.LowRank.sign(a)
 		for b, v := range row[:a] {
 			row[b] = v / w.factors[b*rank+b]
 			pivot -= v * row[b]
 		}
-		if row[a] = pivot; !(pivot*s.LowRank.sign(a) > 0) {
+		if row[a] = pivot; !(pivot*s.blocks.LowRank.sign(a) > 0) {
 			return indefinite
 		}
 	}
@@ -88,12 +102,12 @@ func (s *System) factorLowRank() verdict {
 
 // correctLowRank turns a solution r for K into one for K + U·S·Uᵀ.
 func (s *System) correctLowRank(r []float64) {
-	w, rank := &s.woodbury, len(s.LowRank.Vectors)
+	w, rank := &s.woodbury, len(s.blocks.LowRank.Vectors)
 	if rank == 0 {
 		return
 	}
 	t := w.weights[:rank]
-	for a, u := range s.LowRank.Vectors {
+	for a, u := range s.blocks.LowRank.Vectors {
 		t[a] = vec.Dot(u, r[s.m+s.k:]) - vec.Dot(t[:a], w.factors[a*rank:])
 	}
 	for a := rank - 1; a >= 0; a-- {

@@ -11,28 +11,28 @@ func TestLowRankTermsEnterTheInertiaAndTheSolves(t *testing.T) {
 		n := 3 + int(seed%13)
 		m := int(seed) % n
 		s, _ := randomSystem(t, seed, n, m)
-		for j := range s.Sigma {
-			s.Sigma[j] += 20 // so that only the subtracted terms call for a shift
+		for j := range s.blocks.Sigma {
+			s.blocks.Sigma[j] += 20 // so that only the subtracted terms call for a shift
 		}
 		random := rand.New(rand.NewPCG(seed, 9))
 		for _, rank := range []int{2, 5, 0, 1} {
-			s.LowRank.Clear()
+			s.blocks.LowRank.Clear()
 			for range rank {
 				u := make([]float64, n)
 				for j := range u {
 					u[j] = 2 * random.NormFloat64()
 				}
-				s.LowRank.Vectors = append(s.LowRank.Vectors, u)
+				s.blocks.LowRank.Vectors = append(s.blocks.LowRank.Vectors, u)
 			}
-			s.LowRank.Added = rank / 2
-			right, err := s.FactorShifted(t.Context(), 0, 0)
+			s.blocks.LowRank.Added = rank / 2
+			right, err := s.FactorShifted(t.Context(), Shifts{})
 			if want := negativeEigenvalues(t, dense(s, 0, 0)) == m; err != nil || right != want {
 				t.Fatalf("seed %d, rank %d: the inertia is right: %v, want %v (%v)", seed, rank, right, want, err)
 			}
 			if !right {
 				raised++
 			}
-			if err := s.Factor(t.Context(), 0.1, 0); err != nil {
+			if err := s.Factor(t.Context(), Correction{}); err != nil {
 				t.Fatal(err)
 			}
 			checkSolve(t, s)

@@ -2,6 +2,8 @@ package kkt
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
 
 	"github.com/innerpath/innerpath/simd/vec"
@@ -24,24 +26,38 @@ type Change int
 
 // The changes, from the least.
 const (
-	Unchanged  Change = iota
-	Refined           // the solution was corrected
-	Refactored        // so were the factors: earlier solutions are out of date
+	Unchanged  Change = iota // it was accurate
+	Refined                  // the solution was corrected
+	Refactored               // so were the factors: earlier solutions are out of date
 )
 
-// Solve stores in u the polished solution for rhs, and reports whether that
-// took a new factorization.
-func (s *System) Solve(ctx context.Context, u, rhs []float64) (refactored bool, err error) {
-	if err := s.Estimate(u, rhs); err != nil {
-		return false, err
+// Solve stores in u the solution for rhs, refined to a relative residual of
+// about 1e-9. It is Estimate followed by Polish. u and rhs must not overlap.
+func (s *System) Solve(ctx context.Context, u, rhs []float64) error {
+	err := s.Estimate(u, rhs)
+	if err == nil {
+		_, err = s.Polish(ctx, u, rhs)
 	}
-	change, err := s.Polish(ctx, u, rhs)
-	return change == Refactored, err
+	return err
+}
+
+// checkSolve refuses a solve without factors, or with vectors of the wrong length.
+func (s *System) checkSolve(u, rhs []float64) error {
+	if s.factors == nil {
+		return errors.New("kkt: the system has not been factored")
+	}
+	if len(u) != s.Size() || len(rhs) != s.Size() {
+		return fmt.Errorf("kkt: the solution has %d entries and the right side %d, want %d", len(u), len(rhs), s.Size())
+	}
+	return nil
 }
 
 // Polish refines u, an estimate for rhs. When refinement fails it factors again,
 // with a stricter pivot threshold or else larger shifts.
 func (s *System) Polish(ctx context.Context, u, rhs []float64) (Change, error) {
+	if err := s.checkSolve(u, rhs); err != nil {
+		return Unchanged, err
+	}
 	residual, change, err := s.improve(u, rhs)
 	for remedies := 0; err == nil && residual > fairResidual; remedies++ {
 		switch {
@@ -51,7 +67,7 @@ func (s *System) Polish(ctx context.Context, u, rhs []float64) (Change, error) {
 			return change, nil
 		case remedies >= maxRemedies:
 			return change, ErrSingular
-		case s.DeltaC == 0 && s.m > 0:
+		case s.shifts.Dual == 0 && s.m > 0:
 			s.raiseDualShift()
 			s.history.stayDual = dependentSpell
 		case !s.raiseShift():
@@ -98,7 +114,7 @@ func (s *System) improve(u, rhs []float64) (ratio float64, change Change, err er
 	}
 	// A large W leaves a residual that no solution can get below.
 	if ratio > fairResidual && ratio < math.Inf(1) {
-		floor := roundingShare * vec.NormInf(s.Hessian.Values) * vec.NormInf(u[:s.n])
+		floor := roundingShare * vec.NormInf(s.blocks.Hessian.Values) * vec.NormInf(u[:s.n])
 		ratio = max(0, ratio-floor/residualScale(u, rhsNorm))
 	}
 	return ratio, change, nil
@@ -128,21 +144,24 @@ func (s *System) residualRatio(u, rhs []float64, rhsNorm float64) float64 {
 
 // Estimate stores in u the solution for rhs from one pass over the factors.
 func (s *System) Estimate(u, rhs []float64) error {
+	if err := s.checkSolve(u, rhs); err != nil {
+		return err
+	}
 	s.monitor.Begin(Substitution)
 	defer s.monitor.End()
-	primal := len(s.Sigma)
+	primal := len(s.blocks.Sigma)
 	r, slackRHS := s.reducedRHS, rhs[s.n:primal]
 	copy(r, rhs[primal:])
 	clear(r[s.m : s.m+s.k])
 	copy(r[s.m+s.k:], rhs[:s.n])
-	for q, i := range s.SlackRow {
+	for q, i := range s.blocks.SlackRow {
 		r[i] += s.slackInv[q] * slackRHS[q]
 	}
 	if s.factors.Solve(r) != nil {
 		return ErrSingular // r is not finite, or the last factorization broke down
 	}
 	s.correctLowRank(r)
-	for q, i := range s.SlackRow {
+	for q, i := range s.blocks.SlackRow {
 		u[s.n+q] = s.slackInv[q] * (slackRHS[q] + r[i])
 	}
 	copy(u, r[s.m+s.k:])
@@ -152,13 +171,13 @@ func (s *System) Estimate(u, rhs []float64) error {
 
 // multiply sets dst = K·u for the unreduced, shifted matrix.
 func (s *System) multiply(dst, u []float64) {
-	primal := len(s.Sigma)
-	s.multiplyPrimal(dst[:primal], u[:primal], s.DeltaW)
+	primal := len(s.blocks.Sigma)
+	s.multiplyPrimal(dst[:primal], u[:primal], s.shifts.Primal)
 	y, rows := u[primal:], dst[primal:]
-	index, values, p := s.Jacobian.RowIndex, s.Jacobian.Values, 0
-	for i, end := range s.Jacobian.ColStart[1:] {
+	index, values, p := s.blocks.JacobianT.RowIndex, s.blocks.JacobianT.Values, 0
+	for i, end := range s.blocks.JacobianT.ColStart[1:] {
 		yi := y[i]
-		sum := -(s.Dual[i] + s.DeltaC) * yi
+		sum := -(s.blocks.Dual[i] + s.shifts.Dual) * yi
 		for ; p < int(end); p++ {
 			j, v := index[p], values[p]
 			sum += v * u[j]
@@ -166,7 +185,7 @@ func (s *System) multiply(dst, u []float64) {
 		}
 		rows[i] = sum
 	}
-	for q, i := range s.SlackRow {
+	for q, i := range s.blocks.SlackRow {
 		dst[s.n+q] -= y[i]
 		rows[i] -= u[s.n+q]
 	}
@@ -174,14 +193,14 @@ func (s *System) multiply(dst, u []float64) {
 
 // multiplyPrimal sets dst = (W + Σ + shift)·w for w = (x, s).
 func (s *System) multiplyPrimal(dst, w []float64, shift float64) {
-	s.Hessian.SymMulVec(dst[:s.n], w[:s.n])
-	s.LowRank.MulVecAdd(dst[:s.n], w[:s.n])
+	s.blocks.Hessian.SymMulVec(dst[:s.n], w[:s.n])
+	s.blocks.LowRank.MulVecAdd(dst[:s.n], w[:s.n])
 	clear(dst[s.n:])
-	for j, sigma := range s.Sigma {
+	for j, sigma := range s.blocks.Sigma {
 		dst[j] += (sigma + shift) * w[j]
 	}
-	for j, weight := range s.Weights {
-		rows, a := s.RankOne.Column(j)
+	for j, weight := range s.blocks.Weights {
+		rows, a := s.blocks.RankOne.Column(j)
 		var dot float64
 		for p, i := range rows {
 			dot += a[p] * w[i]
@@ -192,8 +211,11 @@ func (s *System) multiplyPrimal(dst, w []float64, shift float64) {
 	}
 }
 
-// Curvature returns wᵀ(W + Σ)w for w = (x, s).
+// Curvature returns wᵀ(W + Σ)w for w = (x, s), or NaN if w has another length.
 func (s *System) Curvature(w []float64) float64 {
+	if len(w) == 0 || len(w) != len(s.blocks.Sigma) {
+		return math.NaN()
+	}
 	product := s.residual[:len(w)]
 	s.multiplyPrimal(product, w, 0)
 	return vec.Dot(product, w)

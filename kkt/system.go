@@ -1,80 +1,26 @@
-// Package kkt solves the Newton systems of an interior-point method,
-//
-//	⎡ W + Σx + δw     0       Jᵀ     ⎤ ⎡dx⎤   ⎡rx⎤
-//	⎢     0       Σs + δw    −Eᵀ     ⎥ ⎢ds⎥ = ⎢rs⎥
-//	⎣     J          −E    −(D + δc) ⎦ ⎣dy⎦   ⎣ry⎦ ,
-//
-// where E has a one in the row of each slack, Σ and D are diagonal and not
-// negative, and the shifts δw and δc correct the inertia. Vectors are laid out
-// as (x, s, y).
-//
-// The slacks are eliminated before factoring, and each term w·aaᵀ of W borders
-// the matrix instead of filling it. The pattern is analysed once. Iterative
-// refinement works on the system above, so it also repairs the rounding of the
-// elimination.
-//
-// [WB06] A. Wächter and L. T. Biegler, "On the implementation of an
-// interior-point filter line-search algorithm for large-scale nonlinear
-// programming", Mathematical Programming 106(1), 2006, 25-57.
 package kkt
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/innerpath/innerpath/ldl"
 	"github.com/innerpath/innerpath/sparse"
 )
 
-// Blocks are the parts of the matrix. Their owner changes the values in place
-// between factorizations, and never the patterns.
-type Blocks struct {
-	Hessian  *sparse.Matrix // lower triangle of the sparse part of W, every diagonal entry stored
-	RankOne  *sparse.Matrix // n×k; W has a term Weights[j]·aaᵀ for each column a
-	Weights  []float64
-	LowRank  *LowRank       // a dense part of W; nil for none
-	Jacobian *sparse.Matrix // Jᵀ: column i is the gradient of row i
-	SlackRow []int32        // the row of each slack
-	Sigma    []float64      // Σx, then Σs
-	Dual     []float64      // D
-}
-
-// Monitor observes the work of a System.
-type Monitor interface {
-	// Begin and End bracket a piece of work. They do not nest.
-	Begin(Work)
-	End()
-	// Matrix is shown each matrix before it is factored.
-	Matrix(*sparse.Matrix) error
-}
-
-// Work is a kind of linear algebra.
-type Work int
-
-// The kinds of work.
-const (
-	Analysis Work = iota
-	Factorization
-	Substitution
-)
-
-// System is a Newton system with its factorization.
+// System is a Newton system with its factorization. Make it with [New]. It is
+// not safe for concurrent use.
 type System struct {
-	Blocks
-	// DeltaW and DeltaC are the shifts in the current factorization.
-	DeltaW, DeltaC float64
-	// AnyInertia makes Factor and Solve shift a matrix only if it is singular.
-	AnyInertia bool
+	blocks     Blocks
+	shifts     Shifts
+	anyInertia bool // the matrix is shifted only if it is singular
 
 	n, m, k int // variables, rows, rank-one terms
 	options ldl.Options
 	monitor Monitor
 
-	// reduced is the lower triangle of the factored matrix, in the order rows,
-	// rank-one terms, variables. In that order each block is a run of columns.
-	reduced   *sparse.Matrix
+	reduced   *sparse.Matrix // see Blocks.reducedPattern
 	factors   *ldl.Factorization
 	cost      float64
 	threshold float64
@@ -88,39 +34,25 @@ type System struct {
 // leastSlackCurvature keeps Σs + δw invertible for a slack without bounds.
 const leastSlackCurvature = 1e-30
 
-// New lays out the system. The first factorization analyses it.
-func New(b Blocks, options ldl.Options, monitor Monitor) (*System, error) {
-	n, m, k := b.Hessian.Cols, b.Jacobian.Cols, b.RankOne.Cols
-	entries := int64(m+k) + int64(b.Jacobian.NNZ()) + int64(b.RankOne.NNZ()) + int64(b.Hessian.NNZ())
-	if entries > sparse.MaxSize {
-		return nil, fmt.Errorf("the KKT matrix has %d entries, more than the limit of %d", entries, sparse.MaxSize)
+// New checks the blocks and lays out their system. The first factorization
+// analyses it.
+func New(b Blocks, options Options) (*System, error) {
+	if err := b.complete(); err != nil {
+		return nil, err
 	}
-	if b.LowRank == nil {
-		b.LowRank = new(LowRank)
+	reduced, err := b.reducedPattern()
+	if err != nil {
+		return nil, err
 	}
-	order, size := m+k+n, n+len(b.SlackRow)+m
-	a := &sparse.Matrix{
-		Rows: order, Cols: order,
-		ColStart: make([]int32, 1, order+1),
-		RowIndex: make([]int32, 0, entries),
-		Values:   make([]float64, entries),
+	if options.Monitor == nil {
+		options.Monitor = unobserved{}
 	}
-	for _, block := range []*sparse.Matrix{b.Jacobian, b.RankOne, b.Hessian} {
-		for j := range block.Cols {
-			if block != b.Hessian {
-				a.RowIndex = append(a.RowIndex, int32(len(a.ColStart)-1))
-			}
-			for _, i := range block.RowIndex[block.ColStart[j]:block.ColStart[j+1]] {
-				a.RowIndex = append(a.RowIndex, i+int32(m+k))
-			}
-			a.ColStart = append(a.ColStart, int32(len(a.RowIndex)))
-		}
-	}
+	size := len(b.Sigma) + len(b.Dual)
 	return &System{
-		Blocks: b, n: n, m: m, k: k, options: options, monitor: monitor,
-		reduced: a, threshold: options.PivotThreshold,
+		blocks: b, n: b.Hessian.Cols, m: b.JacobianT.Cols, k: b.RankOne.Cols,
+		options: options.LDL, monitor: options.Monitor, reduced: reduced, threshold: options.LDL.PivotThreshold,
 		slackInv:   make([]float64, len(b.SlackRow)),
-		reducedRHS: make([]float64, order),
+		reducedRHS: make([]float64, reduced.Cols),
 		residual:   make([]float64, size),
 		correction: make([]float64, size),
 	}, nil
@@ -135,10 +67,10 @@ func (s *System) Reset() error {
 	return s.setThreshold(s.options.PivotThreshold)
 }
 
-// ForgetShifts is for when the next matrix has little to do with the last.
+// ForgetShifts is the part of Reset that is due when the next matrix has little to do with the last.
 func (s *System) ForgetShifts() {
 	s.history = history{}
-	s.DeltaW, s.DeltaC = 0, 0
+	s.shifts = Shifts{}
 }
 
 func (s *System) setThreshold(u float64) error {
@@ -149,62 +81,84 @@ func (s *System) setThreshold(u float64) error {
 	return s.factors.SetPivotThreshold(u)
 }
 
-// FactorCost returns the arithmetic of a factorization in units of that of a solve.
+// FactorCost returns the arithmetic of a factorization in units of that of a
+// solve, or 0 before the first.
 func (s *System) FactorCost() float64 {
 	return s.cost
 }
 
 // loadBlocks copies what does not depend on the shifts.
 func (s *System) loadBlocks() {
+	if s.reduced == nil {
+		return // factor refuses
+	}
 	values, start := s.reduced.Values, s.reduced.ColStart
-	jac, p := s.Jacobian.Values, 0
-	for i, end := range s.Jacobian.ColStart[1:] {
+	jac, p := s.blocks.JacobianT.Values, 0
+	for i, end := range s.blocks.JacobianT.ColStart[1:] {
 		for ; p < int(end); p++ {
 			values[p+i+1] = jac[p]
 		}
 	}
 	// Eliminating the pivot −sign(w) beside √|w|·a adds w·aaᵀ to W.
-	for j, w := range s.Weights {
+	for j, w := range s.blocks.Weights {
 		column := values[start[s.m+j]:start[s.m+j+1]]
 		column[0] = -1
 		if w < 0 {
 			column[0] = 1
 		}
-		_, a := s.RankOne.Column(j)
+		_, a := s.blocks.RankOne.Column(j)
 		root := math.Sqrt(math.Abs(w))
 		for p, v := range a {
 			column[p+1] = root * v
 		}
 	}
-	copy(values[start[s.m+s.k]:], s.Hessian.Values)
+	hess, columns := s.blocks.Hessian, start[s.m+s.k:]
+	if len(values)-int(columns[0]) == hess.NNZ() { // every diagonal entry is stored
+		copy(values[columns[0]:], hess.Values)
+		return
+	}
+	for j := range s.n {
+		_, column := hess.Column(j)
+		copy(values[int(columns[j+1])-len(column):], column)
+	}
 }
 
 // loadDiagonal writes the diagonal for the current shifts.
 func (s *System) loadDiagonal() {
 	values, start := s.reduced.Values, s.reduced.ColStart
-	for i, d := range s.Dual {
-		values[start[i]] = -(d + s.DeltaC)
+	for i, d := range s.blocks.Dual {
+		values[start[i]] = -(d + s.shifts.Dual)
 	}
-	for q, i := range s.SlackRow {
-		inv := 1 / (s.Sigma[s.n+q] + s.DeltaW + leastSlackCurvature)
+	for q, i := range s.blocks.SlackRow {
+		inv := 1 / (s.blocks.Sigma[s.n+q] + s.shifts.Primal + leastSlackCurvature)
 		s.slackInv[q] = inv
 		values[start[i]] -= inv
 	}
-	hess, diagonal := s.Hessian.Values, s.Hessian.ColStart
-	for j, p := range start[s.m+s.k : s.m+s.k+s.n] {
-		values[p] = hess[diagonal[j]] + s.Sigma[j] + s.DeltaW
+	hess, columns := s.blocks.Hessian, start[s.m+s.k:]
+	for j, sigma := range s.blocks.Sigma[:s.n] {
+		var w float64
+		if p := hess.ColStart[j]; hess.ColStart[j+1]-p == columns[j+1]-columns[j] {
+			w = hess.Values[p]
+		}
+		values[columns[j]] = w + sigma + s.shifts.Primal
 	}
 }
 
 // factor factors the loaded blocks with the current shifts. With more than
 // maxNegative negative eigenvalues it stops early and leaves no factors.
 func (s *System) factor(ctx context.Context, maxNegative int) (verdict, error) {
+	if s.reduced == nil {
+		return singular, errors.New("kkt: the System has no matrix; make it with New")
+	}
+	if err := s.blocks.LowRank.validate(s.n); err != nil {
+		return singular, err
+	}
 	if s.factors == nil {
 		if err := s.analyze(ctx); err != nil {
 			return singular, translate(err)
 		}
 	}
-	if s.AnyInertia {
+	if s.anyInertia {
 		maxNegative = s.reduced.Cols
 	}
 	s.loadDiagonal()
@@ -245,7 +199,7 @@ func (s *System) analyze(ctx context.Context) error {
 	for _, p := range start[:s.m] {
 		values[p] = 0
 	}
-	for _, i := range s.SlackRow {
+	for _, i := range s.blocks.SlackRow {
 		values[start[i]] = -1
 	}
 	factors, err := ldl.Analyze(ctx, s.reduced, s.options)

@@ -2,15 +2,10 @@ package solver
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"math"
-	"math/rand/v2"
-	"slices"
 
-	"github.com/innerpath/innerpath/simd/vec"
-	"github.com/innerpath/innerpath/solver/internal/differ"
-	"github.com/innerpath/innerpath/sparse"
+	"github.com/innerpath/innerpath/solver/internal/check"
+	"github.com/innerpath/innerpath/solver/internal/meter"
 )
 
 // Mismatch is a derivative that disagrees with finite differences.
@@ -35,14 +30,6 @@ func (m Mismatch) String() string {
 	return fmt.Sprintf("%s is %.6g, but differences give %.6g", m.name, m.Given, m.Estimated)
 }
 
-const (
-	maxMismatches = 100
-	// A derivative passes if it is off by at most the share checkTolerance of
-	// itself, or checkFloor of the size of its function's terms.
-	checkTolerance = 1e-5
-	checkFloor     = 1e-9
-)
-
 // CheckDerivatives compares every derivative of p at x, in its pattern or not,
 // with finite differences, and returns the first 100 that disagree. A nil x
 // means a fixed point near the start, since round numbers hide mistakes.
@@ -52,306 +39,17 @@ const (
 // evaluates p a few times for each variable, inside the bounds, so give it a
 // small instance of a large model.
 func CheckDerivatives(ctx context.Context, p Problem, x []float64) ([]Mismatch, error) {
-	c, err := newChecker(p)
+	var m meter.Meter
+	_, model, err := newModel(p, &m)
 	if err != nil {
 		return nil, err
 	}
-	c.watch.start(ctx)
-	defer c.watch.stop()
-	if err := c.choosePoint(x); err != nil {
-		return nil, err
+	m.Start(ctx, 0)
+	defer m.Stop()
+	found, err := check.Derivatives(model, x)
+	var mismatches []Mismatch
+	for _, f := range found {
+		mismatches = append(mismatches, Mismatch{f.Row, f.Variables, f.Given, f.Estimated, f.Missing, f.Name})
 	}
-	if err := c.checkFirst(); err != nil || len(c.found) > 0 {
-		return c.found, err
-	}
-	if p, ok := p.(HessianProblem); ok {
-		err = c.checkSecond(p, -1, 0, c.free)
-		if err == nil {
-			err = c.checkSecond(p, 0, c.m, c.free)
-		}
-	}
-	return c.found, err
-}
-
-// checker uses of its program only the calls to the user's functions.
-type checker struct {
-	program
-	box   differ.Box
-	free  []int32 // the variables that are not fixed
-	found []Mismatch
-}
-
-func newChecker(p Problem) (*checker, error) {
-	if p == nil {
-		return nil, errors.New("solver: the problem is nil")
-	}
-	st := p.Structure()
-	if err := st.validateValues(); err != nil {
-		return nil, err
-	}
-	if err := st.validatePatterns(); err != nil {
-		return nil, err
-	}
-	c := &checker{program: program{problem: p, structure: st, watch: new(watch)}, box: st.box()}
-	if p, ok := p.(watchable); ok {
-		c.problem = p.watched(c.watch)
-	}
-	c.n, c.m = st.size()
-	for j := range c.n {
-		lower, upper := c.box.Limits(j)
-		if lower > upper {
-			return nil, fmt.Errorf("solver: %s has the lower bound %g and the upper bound %g", st.variableName(j), lower, upper)
-		}
-		if lower < upper {
-			c.free = append(c.free, int32(j))
-		}
-	}
-	return c, nil
-}
-
-// choosePoint sets c.x to a point at which the functions are defined.
-func (c *checker) choosePoint(x []float64) error {
-	if err := (&Point{X: x}).validate(c.n, c.m); err != nil {
-		return err
-	}
-	for j, v := range x {
-		if lower, upper := c.box.Limits(j); v < lower || v > upper {
-			return fmt.Errorf("solver: %s is %g, outside its bounds", c.structure.variableName(j), v)
-		}
-	}
-	values := make([]float64, 1+c.m)
-	for _, reach := range [...]float64{0.1, 1e-4, 0} {
-		if c.x = slices.Clone(x); len(x) == 0 {
-			c.x = c.nearStart(reach)
-		}
-		if err := c.functions(c.x, values); err != nil || vec.FirstNotFinite(values) < 0 {
-			return err
-		}
-	}
-	return fmt.Errorf("solver: %s is undefined at the point of the check", c.functionName(vec.FirstNotFinite(values)-1))
-}
-
-// nearStart returns the start, with each variable moved toward its farther bound.
-func (c *checker) nearStart(reach float64) []float64 {
-	var random rand.PCG
-	random.Seed(3, 4)
-	x := slices.Clone(c.structure.Start)
-	for j, v := range x {
-		lower, upper := c.box.Limits(j)
-		v = max(lower, min(upper, v))
-		move := reach * (1 + uniform(&random)) / 2 * min(max(1, math.Abs(v)), upper-lower)
-		if x[j] = v + move; upper-v < v-lower {
-			x[j] = v - move
-		}
-	}
-	return x
-}
-
-func (c *checker) functionName(row int) string {
-	if row < 0 {
-		return "the objective"
-	}
-	return c.structure.rowName(row)
-}
-
-// functions stores f(x), then c(x), in dst.
-func (c *checker) functions(x, dst []float64) error {
-	counts := &c.watch.counts
-	err := undefinedAsNaN(dst[:1], c.call("the objective", &counts.Objective, func() (err error) {
-		dst[0], err = c.problem.Objective(x)
-		return err
-	}))
-	if err != nil || c.m == 0 {
-		return err
-	}
-	return undefinedAsNaN(dst[1:], c.call("the constraint function", &counts.Constraints, func() error { return c.problem.Constraints(x, dst[1:]) }))
-}
-
-// fullColumn is every column of a dense matrix, one at a time.
-type fullColumn struct {
-	rows   []int32
-	values []float64
-}
-
-func (f *fullColumn) Column(int) ([]int32, []float64) { return f.rows, f.values }
-
-// disagreement is an entry of a matrix that differs from its estimate.
-type disagreement struct {
-	i, j             int
-	given, estimated float64
-	missing          bool
-}
-
-// compare returns the entries, in the given columns, in which the Jacobian of f
-// is not the sum of given and the rank-one terms with the given weights.
-func (c *checker) compare(f differ.Function, given *sparse.Matrix, weights []float64, columns []int32) (wrong []disagreement, err error) {
-	m := given.Rows
-	differencer := differ.NewDifferencer(c.n, m)
-	if err := differencer.Start(f, c.box, c.x); err != nil {
-		return nil, err
-	}
-	size := make([]float64, m)
-	given.DoNonZero(func(i, j int, v float64) {
-		if vec.Finite(v) {
-			size[i] += math.Abs(v * c.x[j])
-		}
-	})
-	estimate := &fullColumn{firstIndices(m), make([]float64, m)}
-	values, listed, doubts := make([]float64, m), make([]bool, m), make([]int32, m)
-	for k := 0; k < len(columns) && len(wrong) < 2*maxMismatches; k++ {
-		j := int(columns[k])
-		c.expand(values, listed, given, weights, j)
-		// A long step can miss a ripple, so a short one must confirm each doubt.
-		doubts = append(doubts[:0], estimate.rows...)
-		for _, reach := range [...]float64{1, 0x1p-9} {
-			differencer.Reach = reach
-			if err := differencer.Estimate(estimate, columns[k:k+1]); err != nil {
-				return nil, err
-			}
-			doubts = slices.DeleteFunc(doubts, func(i int32) bool {
-				want := estimate.values[i]
-				allowed := checkTolerance*math.Abs(want) + differencer.Uncertainty[i] + checkFloor*size[i]/max(1, math.Abs(c.x[j]))
-				return !vec.Finite(want) || math.Abs(values[i]-want) <= allowed
-			})
-			if len(doubts) == 0 {
-				break
-			}
-		}
-		for _, i := range doubts {
-			wrong = append(wrong, disagreement{int(i), j, values[i], estimate.values[i], !listed[i]})
-		}
-	}
-	return wrong, nil
-}
-
-// expand stores column j of a, plus that of the rank-one terms, and marks its pattern.
-func (c *checker) expand(values []float64, listed []bool, a *sparse.Matrix, weights []float64, j int) {
-	clear(values)
-	clear(listed)
-	add := func(a *sparse.Matrix, column int, factor float64) {
-		rows, entries := a.Column(column)
-		for p, i := range rows {
-			values[i], listed[i] = values[i]+factor*entries[p], true
-		}
-	}
-	add(a, j, 1)
-	for t, weight := range weights {
-		if entry := c.rankOne.At(j, t); entry != 0 {
-			add(c.rankOne, t, weight*entry)
-		}
-	}
-}
-
-// record notes a wrong derivative of a row, or of the objective for -1.
-func (c *checker) record(d disagreement, row int, variables ...int) {
-	if len(c.found) == maxMismatches {
-		return
-	}
-	name := "derivative of " + c.functionName(row) + " with respect to " + c.structure.variableName(variables[0])
-	if len(variables) == 2 {
-		name = "second " + name + " and " + c.structure.variableName(variables[1])
-	}
-	c.found = append(c.found, Mismatch{row, variables, d.given, d.estimated, d.missing, "the " + name})
-}
-
-// checkFirst checks the gradient stacked on the Jacobian.
-func (c *checker) checkFirst() error {
-	jacobian := c.structure.Jacobian
-	values := make([]float64, c.n+jacobian.Len())
-	err := c.lagrangianGradient(values[:c.n], values[c.n:], c.x, 1, make([]float64, c.m))
-	if isUndefined(err) {
-		return fmt.Errorf("solver: %s is undefined at the point of the check", c.fault.function)
-	}
-	if err != nil {
-		return err
-	}
-	stacked := sparse.Pattern{Row: make([]int32, c.n), Col: firstIndices(c.n)}
-	for p, i := range jacobian.Row {
-		stacked.Add(int(i)+1, int(jacobian.Col[p]))
-	}
-	given, err := sparse.New(1+c.m, c.n, stacked, values)
-	if err != nil {
-		return err
-	}
-	wrong, err := c.compare(c.functions, given, nil, c.free)
-	for _, d := range wrong {
-		c.record(d, d.i-1, d.j)
-	}
-	return err
-}
-
-// checkSecond checks the given columns of the Hessians of the functions
-// first ≤ i < end, where -1 is the objective. It checks a weighted sum of them,
-// and halves the range as long as that is wrong.
-func (c *checker) checkSecond(p HessianProblem, first, end int, columns []int32) error {
-	if first == end || len(columns) == 0 || len(c.found) == maxMismatches {
-		return nil
-	}
-	// The weights are not 1, so that one that was forgotten shows.
-	weights := make([]float64, 1+c.m)
-	var random rand.PCG
-	random.Seed(5, 6)
-	for i := first; i < end; i++ {
-		weights[1+i] = 1.25 + uniform(&random)
-	}
-	wrong, err := c.compareHessian(p, weights[0], weights[1:], columns)
-	if err != nil {
-		return err
-	}
-	var suspects []int32
-	for _, d := range wrong {
-		if _, free := slices.BinarySearch(c.free, int32(d.i)); d.i < d.j || !free {
-			continue // its mirror image says the same, or cannot be checked
-		}
-		suspects = append(suspects, int32(d.j))
-		if end-first == 1 {
-			d.given, d.estimated = d.given/weights[end], d.estimated/weights[end]
-			c.record(d, first, d.i, d.j)
-		}
-	}
-	if end-first == 1 {
-		return nil
-	}
-	suspects, middle := slices.Compact(suspects), (first+end)/2
-	if err := c.checkSecond(p, first, middle, suspects); err != nil {
-		return err
-	}
-	return c.checkSecond(p, middle, end, suspects)
-}
-
-func (c *checker) compareHessian(p HessianProblem, objWeight float64, lambda []float64, columns []int32) ([]disagreement, error) {
-	st := c.structure
-	entries := st.Hessian.Len()
-	values := make([]float64, entries+int(rankOneSize(st.RankOne)))
-	weights := values[entries:][:len(st.RankOne)]
-	c.rankOne = newRankOne(st.RankOne, c.n)
-	c.rankOne.Values = values[entries+len(weights):]
-	err := c.call("the Hessian", &c.watch.counts.Hessian, func() error { return p.Hessian(c.x, objWeight, lambda, values) })
-	if err := undefinedAsNaN(values, err); err != nil {
-		return nil, err
-	}
-	var both sparse.Pattern
-	var mirrored []float64
-	for q, v := range values[:entries] {
-		i, j := int(st.Hessian.Row[q]), int(st.Hessian.Col[q])
-		both.Add(i, j)
-		if mirrored = append(mirrored, v); i != j {
-			both.Add(j, i)
-			mirrored = append(mirrored, v)
-		}
-	}
-	given, err := sparse.New(c.n, c.n, both, mirrored)
-	if err != nil {
-		return nil, err
-	}
-	jacobian := make([]float64, st.Jacobian.Len())
-	return c.compare(func(x, dst []float64) error {
-		err := undefinedAsNaN(dst, c.lagrangianGradient(dst, jacobian, x, objWeight, lambda))
-		for j := range dst { // f need not be differentiable along a fixed variable
-			if lower, upper := c.box.Limits(j); lower == upper {
-				dst[j] = 0
-			}
-		}
-		return err
-	}, given, weights, columns)
+	return mismatches, err
 }

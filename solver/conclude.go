@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/num"
+	"github.com/innerpath/innerpath/solver/internal/verdict"
 )
 
 const (
@@ -25,114 +27,110 @@ const (
 )
 
 // conclude builds the result of a solve that ended with status and err.
-func (s *Solver) conclude(status Status, err error) (*Result, error) {
-	s.interior = false
-	final := &s.best
+func (r *run) conclude(status Status, err error) (*Result, error) {
+	r.p.Interior = false
+	final := &r.best.snapshot
 	switch {
-	case s.best.rank == unseen:
-		s.captureStart(final)
+	case r.best.rank == unseen:
+		r.captureStart(final)
 	case status == Infeasible:
-		final = &s.conflict
+		final = r.best.conflict
 	}
-	r := &Result{
-		Status: status, Objective: final.objective, Rows: slices.Clone(final.rows),
-		Point: Point{
-			X: slices.Clone(final.X), Lambda: slices.Clone(final.Lambda),
-			ZLower: slices.Clone(final.ZLower), ZUpper: slices.Clone(final.ZUpper),
-		},
-		Residuals:  final.quality.Residuals,
-		Feasible:   status.Solved() || final.quality.feasible(s.options.Optimal),
-		Iterations: s.iter, Warnings: s.warnings,
+	res := &Result{
+		Status: status, Objective: final.objective, Rows: final.rows, Point: Point(final.Point),
+		Residuals:  Residuals(final.quality.Residuals),
+		Feasible:   status.Solved() || final.feasible,
+		Iterations: r.iter, Warnings: r.warnings,
 	}
-	s.explain(r, err)
-	if status == Optimal && s.multipliersExplode() {
-		r.Warnings = append(r.Warnings, "The multipliers are very large: the active constraints are probably degenerate.")
+	r.explain(res, err)
+	if status == Optimal && r.multipliersExplode() {
+		res.Warnings = append(res.Warnings, "The multipliers are very large: the active constraints are probably degenerate.")
 	}
 	if status == Failed || status == IterationLimit {
-		s.suspectRunaway(r)
+		r.suspectRunaway(res)
 	}
-	r.Counts, r.Times = s.watch.counts, s.watch.times()
-	return r, err
+	res.Counts, res.Times = Counts(r.p.Model.Meter.Counts), Times(r.p.Model.Meter.Times())
+	return res, err
 }
 
 // captureStart describes a start that could not be evaluated.
-func (s *Solver) captureStart(dst *snapshot) {
+func (r *run) captureStart(dst *snapshot) {
 	nan := math.NaN()
-	dst.X, dst.rows = resize(dst.X, s.n), resize(dst.rows, s.m)
-	for j, x := range s.startingPoint(s.warm) {
-		if dst.X[j] = s.vars.clamp(j, x); !vec.Finite(dst.X[j]) {
+	dst.X, dst.rows = num.Resize(dst.X, r.p.N), num.Resize(dst.rows, r.p.M)
+	for j, x := range r.startingPoint(r.warm) {
+		if dst.X[j] = r.p.Vars.Clamp(j, x); !vec.Finite(dst.X[j]) {
 			dst.X[j] = x
 		}
 	}
-	dst.Lambda, dst.ZLower, dst.ZUpper = make([]float64, s.m), make([]float64, s.n), make([]float64, s.n)
+	dst.Lambda, dst.ZLower, dst.ZUpper = make([]float64, r.p.M), make([]float64, r.p.N), make([]float64, r.p.N)
 	vec.Fill(dst.rows, nan)
 	dst.objective = nan
-	dst.quality = quality{Residuals: Residuals{nan, nan, nan, nan}, infeasibility: nan}
+	dst.quality = verdict.Quality{Residuals: verdict.Residuals{Violation: nan, Dual: nan, Complementarity: nan, Error: nan}}
 }
 
-func (s *Solver) multipliersExplode() bool {
-	var force uint64
-	for _, bits := range s.largestForce {
-		force = max(force, bits)
+func (r *run) multipliersExplode() bool {
+	var force float64
+	for j := range r.p.N {
+		force = max(force, r.at.Lagrangian.LargestForce(j))
 	}
-	return math.Float64frombits(force>>1) > hugeMultiplier*max(s.objScale, vec.NormInf(s.grad))
+	return force > hugeMultiplier*max(r.p.ObjScale, vec.NormInf(r.p.Grad))
 }
 
 // suspectRunaway warns of an unsolved problem that looks unbounded. Rounding often
 // stops the iterates short of the limit at which that would be the verdict.
-func (s *Solver) suspectRunaway(r *Result) {
-	gain := s.firstObjective - s.sense*r.Objective
+func (r *run) suspectRunaway(res *Result) {
+	gain := r.stop.firstObjective - r.p.Sense*res.Objective
 	switch {
-	case !r.Feasible || !(gain > 0):
-	case vec.NormInf(r.X) > hugeGrowth*max(1, vec.NormInf(s.startingPoint(s.warm))):
-		r.Warnings = append(r.Warnings, "The problem may be unbounded along "+listItems(farthest(r.X), s.structure.variableName)+".")
-	case gain > hugeGrowth*max(1, math.Abs(s.firstObjective)):
-		r.Warnings = append(r.Warnings, fmt.Sprintf("The problem may be unbounded: the objective has reached %.3g.", r.Objective))
+	case !res.Feasible || !(gain > 0):
+	case vec.NormInf(res.X) > hugeGrowth*max(1, vec.NormInf(r.startingPoint(r.warm))):
+		res.Warnings = append(res.Warnings, "The problem may be unbounded along "+listItems(farthest(res.X), r.p.Model.Structure.VariableName)+".")
+	case gain > hugeGrowth*max(1, math.Abs(r.stop.firstObjective)):
+		res.Warnings = append(res.Warnings, fmt.Sprintf("The problem may be unbounded: the objective has reached %.3g.", res.Objective))
 	}
 }
 
-// explain sets the message of r and its lists of culprits.
-func (s *Solver) explain(r *Result, err error) {
-	st := s.structure
-	switch r.Status {
+// explain sets the message of res and its lists of culprits.
+func (r *run) explain(res *Result, err error) {
+	st := r.p.Model.Structure
+	switch res.Status {
 	case Optimal:
-		r.Message = "Optimal Solution Found."
+		res.Message = "Optimal Solution Found."
 	case Acceptable:
-		r.Message = "Solved To Acceptable Level."
+		res.Message = "Solved To Acceptable Level."
 	case Infeasible:
-		s.explainInfeasible(r)
+		r.explainInfeasible(res)
 	case Unbounded:
-		r.RunawayVariables = farthest(r.X)
-		r.Message = "The problem appears unbounded: the objective improves without limit along " +
-			listItems(r.RunawayVariables, st.variableName) + "."
+		res.RunawayVariables = farthest(res.X)
+		res.Message = "The problem appears unbounded: the objective improves without limit along " +
+			listItems(res.RunawayVariables, st.VariableName) + "."
 	case IterationLimit:
-		r.Message = "Maximum Number of Iterations Exceeded."
+		res.Message = "Maximum Number of Iterations Exceeded."
 	case TimeLimit:
-		r.Message = "The time limit was reached."
+		res.Message = "The time limit was reached."
 	case Stopped:
-		r.Message = "Stopped at the user's request."
+		res.Message = "Stopped at the user's request."
 	case EvaluationError:
-		r.Message = "At the starting point, and at the points tried around it, " + s.startFault.describe(st) + " is undefined."
+		res.Message = "At the starting point, and at the points tried around it, " + r.startFault.Describe(st) + " is undefined."
 	case Failed:
-		r.Message = fmt.Sprintf("No solution was found: %v.", cmp.Or(err, s.failure))
+		res.Message = fmt.Sprintf("No solution was found: %v.", cmp.Or(err, r.failure))
 	}
 }
 
-func (s *Solver) explainInfeasible(r *Result) {
+func (r *run) explainInfeasible(res *Result) {
 	const crossed = "The problem is infeasible: %s has the lower bound %g and the upper bound %g."
-	st := s.structure
-	if j := s.vars.crossed(); j >= 0 {
-		r.Message = fmt.Sprintf(crossed, st.variableName(j), s.vars.lower[j], s.vars.upper[j])
+	st := r.p.Model.Structure
+	if j := r.p.Vars.Crossed(); j >= 0 {
+		res.Message = fmt.Sprintf(crossed, st.VariableName(j), r.p.Vars.Lower[j], r.p.Vars.Upper[j])
 		return
 	}
-	if i := s.rows.crossed(); i >= 0 {
-		r.ConflictRows = []int{i}
-		r.Message = fmt.Sprintf(crossed, st.rowName(i), s.rows.lower[i], s.rows.upper[i])
+	if i := r.p.Rows.Crossed(); i >= 0 {
+		res.ConflictRows = []int{i}
+		res.Message = fmt.Sprintf(crossed, st.RowName(i), r.p.Rows.Lower[i], r.p.Rows.Upper[i])
 		return
 	}
-	r.ConflictRows = culprits(s.m, func(i int) float64 { return math.Abs(r.Rows[i]-s.rows.clamp(i, r.Rows[i])) * s.rowScale[i] })
-	r.Message = fmt.Sprintf("The problem is locally infeasible: no nearby point meets %s (violation %.3g).",
-		listItems(r.ConflictRows, st.rowName), r.Residuals.Violation)
+	res.ConflictRows = culprits(r.p.M, func(i int) float64 { return math.Abs(res.Rows[i]-r.p.Rows.Clamp(i, res.Rows[i])) * r.p.RowScale[i] })
+	res.Message = fmt.Sprintf("The problem is locally infeasible: no nearby point meets %s (violation %.3g).",
+		listItems(res.ConflictRows, st.RowName), res.Residuals.Violation)
 }
 
 // culprits returns the items whose size is near the largest, largest first.

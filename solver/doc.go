@@ -51,13 +51,3 @@
 // [W01] S. J. Wright, "On the convergence of the Newton/log-barrier method",
 // Mathematical Programming 90, 2001, 71-100.
 package solver
-
-// Notation inside the package. The scaled problem is
-//
-//	min f(w)  subject to  h(w) = 0,  gap(w) ≥ 0,
-//
-// where w = (x, s) has a slack for each inequality row, h is c(x) − s on those
-// rows and c(x) less its right side on the others, and A = ∂h/∂w. Each finite
-// bound on w has a gap and a multiplier z, and the Lagrangian is
-// f + yᵀh − zᵀgap. Indices: i is a row, j an entry of w, k a bound, q a slack,
-// and p a position in a sparse matrix.

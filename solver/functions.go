@@ -3,10 +3,12 @@ package solver
 import (
 	"errors"
 	"fmt"
-	"math"
 
-	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/differ"
+	"github.com/innerpath/innerpath/solver/internal/hessian"
+	"github.com/innerpath/innerpath/solver/internal/meter"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/sparse"
 )
 
@@ -48,7 +50,7 @@ func (f *Functions) Problem() (Problem, error) {
 	if err := f.validate(); err != nil {
 		return nil, err
 	}
-	n, m := f.size()
+	n, m := f.inner().Size()
 	c := callbacks{source: &f.Structure, f: *f, jacobian: f.Structure.Jacobian, hessian: f.Structure.Hessian}
 	if c.jacobian.Len() == 0 {
 		if float64(m)*float64(n) > maxDenseEntries {
@@ -59,16 +61,16 @@ func (f *Functions) Problem() (Problem, error) {
 		}
 	}
 	if f.Hessian != nil && c.hessian.Len() == 0 && len(f.RankOne) == 0 {
-		if triangle(n) > maxDenseEntries {
+		if hessian.Triangle(n) > maxDenseEntries {
 			return nil, fmt.Errorf("solver: a dense Hessian of order %d is too large; list its entries in Structure.Hessian", n)
 		}
-		addTriangle(&c.hessian, firstIndices(n))
+		hessian.AddTriangle(&c.hessian, num.FirstIndices(n))
 	}
-	return c.watched(nil), nil
+	return c.withMeter(nil), nil
 }
 
 func (f *Functions) validate() error {
-	_, m := f.size()
+	_, m := f.inner().Size()
 	switch {
 	case f.Objective == nil:
 		return errors.New("solver: Functions.Objective is nil")
@@ -79,19 +81,7 @@ func (f *Functions) validate() error {
 	case m == 0 && (f.Constraints != nil || f.Jacobian != nil):
 		return errors.New("solver: Functions has constraints, but neither RowLower nor RowUpper")
 	}
-	if err := f.validateValues(); err != nil {
-		return err
-	}
-	return f.validatePatterns()
-}
-
-// firstIndices returns 0, 1, …, n−1.
-func firstIndices(n int) []int32 {
-	all := make([]int32, n)
-	for j := range all {
-		all[j] = int32(j)
-	}
-	return all
+	return f.inner().Validate()
 }
 
 // callbacks is the Problem that a Functions stands for.
@@ -99,19 +89,19 @@ type callbacks struct {
 	source            *Structure
 	f                 Functions
 	jacobian, hessian sparse.Pattern
-	watch             *watch // nil outside a Solver
+	meter             *meter.Meter // nil outside a Solver
 	gradient, rows    *estimatedJacobian
 }
 
 type hessianCallbacks struct{ *callbacks }
 
-// watchable is a problem that makes many calls for one, and so has to notice a
+// metered is a problem that makes many calls for one, and so has to notice a
 // cancellation itself.
-type watchable interface{ watched(*watch) Problem }
+type metered interface{ withMeter(*meter.Meter) Problem }
 
-// watched returns a copy of c that has its own workspace and reports to w.
-func (c *callbacks) watched(w *watch) Problem {
-	own := &callbacks{source: c.source, f: c.f, jacobian: c.jacobian, hessian: c.hessian, watch: w}
+// withMeter returns a copy of c that has its own workspace and reports to w.
+func (c *callbacks) withMeter(w *meter.Meter) Problem {
+	own := &callbacks{source: c.source, f: c.f, jacobian: c.jacobian, hessian: c.hessian, meter: w}
 	if c.f.Hessian != nil {
 		return hessianCallbacks{own}
 	}
@@ -138,7 +128,7 @@ func (c *callbacks) Gradient(x, grad []float64) (err error) {
 		return c.f.Gradient(x, grad)
 	}
 	if c.gradient == nil {
-		row := sparse.Pattern{Row: make([]int32, len(x)), Col: firstIndices(len(x))}
+		row := sparse.Pattern{Row: make([]int32, len(x)), Col: num.FirstIndices(len(x))}
 		if c.gradient, err = newEstimatedJacobian(1, len(x), row, c.sampleObjective); err != nil {
 			return err
 		}
@@ -154,7 +144,7 @@ func (c *callbacks) Jacobian(x, values []float64) (err error) {
 	case len(values) == 0:
 		return nil
 	case c.rows == nil:
-		_, m := c.f.size()
+		_, m := c.f.inner().Size()
 		if c.rows, err = newEstimatedJacobian(m, len(x), c.jacobian, c.sampleRows); err != nil {
 			return err
 		}
@@ -168,32 +158,24 @@ func (c hessianCallbacks) Hessian(x []float64, objWeight float64, lambda, values
 }
 
 func (c *callbacks) sampleObjective(x, dst []float64) (err error) {
-	if w := c.watch; w != nil {
-		if err := w.ctx.Err(); err != nil {
+	if w := c.meter; w != nil {
+		if err := w.Context().Err(); err != nil {
 			return err
 		}
-		w.counts.Objective++
+		w.Counts.Objective++
 	}
 	dst[0], err = c.f.Objective(x)
-	return undefinedAsNaN(dst, err)
+	return nlp.UndefinedAsNaN(dst, err)
 }
 
 func (c *callbacks) sampleRows(x, dst []float64) error {
-	if w := c.watch; w != nil {
-		if err := w.ctx.Err(); err != nil {
+	if w := c.meter; w != nil {
+		if err := w.Context().Err(); err != nil {
 			return err
 		}
-		w.counts.Constraints++
+		w.Counts.Constraints++
 	}
-	return undefinedAsNaN(dst, c.f.Constraints(x, dst))
-}
-
-func undefinedAsNaN(values []float64, err error) error {
-	if errors.Is(err, ErrUndefined) {
-		vec.Fill(values, math.NaN())
-		return nil
-	}
-	return err
+	return nlp.UndefinedAsNaN(dst, c.f.Constraints(x, dst))
 }
 
 // estimatedJacobian is the Jacobian of a function, by differences.
@@ -212,14 +194,10 @@ func newEstimatedJacobian(m, n int, pattern sparse.Pattern, f differ.Function) (
 	return &estimatedJacobian{f, differ.NewDifferencer(n, m), assembler, differ.Groups(assembler.Matrix())}, nil
 }
 
-func (st *Structure) box() differ.Box {
-	return differ.Box{Lower: st.Lower, Upper: st.Upper, Scale: st.VariableScale}
-}
-
 // store puts the Jacobian at x into values, in the order of its pattern.
 func (e *estimatedJacobian) store(values []float64, st *Structure, x []float64) error {
 	matrix := e.assembler.Matrix()
-	if err := e.differencer.Start(e.f, st.box(), x); err != nil {
+	if err := e.differencer.Start(e.f, st.inner().Box(), x); err != nil {
 		return err
 	}
 	for _, group := range e.groups {

@@ -1,6 +1,11 @@
 package solver
 
-import "math"
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/solver/internal/method"
+	"github.com/innerpath/innerpath/solver/internal/num"
+)
 
 // Generator is a generating function ψ of the [Path] method. For the path
 // parameter s, a row g(x) ≤ 0 has the multiplier ψ(g(x)/s) and adds s·Ψ(g(x)/s)
@@ -54,92 +59,21 @@ func (o *PathOptions) generator() Generator {
 	case o.Generator != nil:
 		return o.Generator
 	case o.Function == LogBarrier:
-		return powerBarrier{1, o.Offset}
+		return method.PowerBarrier{P: 1, D: o.Offset}
 	case o.Function == InverseBarrier:
-		return powerBarrier{o.Power, o.Offset}
+		return method.PowerBarrier{P: o.Power, D: o.Offset}
 	case o.Function == PowerPenalty:
-		return powerPenalty{o.Power}
+		return method.PowerPenalty{P: o.Power}
 	}
-	return exponentialPenalty{}
+	return method.ExponentialPenalty{}
 }
 
 // consistent spot-checks a Generator.
 func consistent(g Generator) bool {
 	for _, y := range [...]float64{0.1, 1, 10} {
-		if integral, psi, slope := g.At(g.Inverse(y)); math.IsNaN(integral) || !(math.Abs(psi/y-1) < 1e-3) || !isPositive(slope) {
+		if integral, psi, slope := g.At(g.Inverse(y)); math.IsNaN(integral) || !(math.Abs(psi/y-1) < 1e-3) || !num.IsPositive(slope) {
 			return false
 		}
 	}
 	return true
-}
-
-type powerBarrier struct{ p, d float64 }
-
-func (g powerBarrier) At(r float64) (integral, psi, slope float64) {
-	gap := g.d - r
-	if g.p == 1 {
-		return -math.Log(gap), 1 / gap, 1 / (gap * gap)
-	}
-	psi = math.Pow(gap, -g.p)
-	return psi * gap / (g.p - 1), psi, g.p * psi / gap
-}
-
-func (g powerBarrier) Inverse(y float64) float64 { return g.d - math.Pow(y, -1/g.p) }
-
-type powerPenalty struct{ p float64 }
-
-func (g powerPenalty) At(r float64) (integral, psi, slope float64) {
-	if r < 0 {
-		return 0, 0, 0
-	}
-	psi = math.Pow(r, g.p-1)
-	return psi * r / g.p, psi, (g.p - 1) * math.Pow(r, g.p-2)
-}
-
-func (g powerPenalty) Inverse(y float64) float64 { return math.Pow(y, 1/(g.p-1)) }
-
-// equationPenalty is the odd extension of a powerPenalty.
-type equationPenalty struct{ half powerPenalty }
-
-func (g equationPenalty) At(r float64) (integral, psi, slope float64) {
-	integral, psi, slope = g.half.At(math.Abs(r))
-	return integral, math.Copysign(psi, r), slope
-}
-
-func (g equationPenalty) Inverse(y float64) float64 {
-	return math.Copysign(g.half.Inverse(math.Abs(y)), y)
-}
-
-type exponentialPenalty struct{}
-
-func (exponentialPenalty) At(r float64) (integral, psi, slope float64) {
-	psi = math.Exp(r)
-	return psi, psi, psi
-}
-
-func (exponentialPenalty) Inverse(y float64) float64 { return math.Log(y) }
-
-// extended is a Generator that goes on as a straight line from the knee, where
-// ψ reaches top. It is finite everywhere and grows only like a quadratic
-// penalty, so a start need not be feasible and nothing overflows.
-type extended struct {
-	Generator
-	top, knee float64
-}
-
-func (g extended) At(r float64) (integral, psi, slope float64) {
-	if r <= g.knee {
-		return g.Generator.At(r)
-	}
-	integral, psi, slope = g.Generator.At(g.knee)
-	r -= g.knee
-	return integral + r*(psi+r*slope/2), psi + r*slope, slope
-}
-
-func (g extended) Inverse(y float64) float64 {
-	if y <= g.top {
-		return g.Generator.Inverse(y)
-	}
-	_, psi, slope := g.Generator.At(g.knee)
-	return g.knee + (y-psi)/slope
 }

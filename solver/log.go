@@ -1,10 +1,13 @@
 package solver
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"log/slog"
 	"math"
+
+	"github.com/innerpath/innerpath/solver/internal/nlp"
 )
 
 // logger writes the table in Ipopt's shape, and structured records. Programs
@@ -12,7 +15,9 @@ import (
 // rows, and expect one row for each iteration number.
 type logger struct {
 	out        io.Writer
+	every      int // rows
 	structured *slog.Logger
+	ctx        context.Context
 	rows       int // printed in this solve
 }
 
@@ -28,34 +33,33 @@ func (l *logger) printf(format string, args ...any) {
 	}
 }
 
-func (l *logger) begin(s *Solver) {
-	l.rows = 0
+func (l *logger) begin(p *nlp.Program, hessianEntries int) {
 	if l.out == nil {
 		return
 	}
 	l.printf("Variables: %d (%d fixed, %d bounds). Rows: %d (%d equations).\n",
-		s.n, len(s.fixed), s.bounds.variable, s.m, s.m-len(s.slackRow))
-	l.printf("Nonzeros: %d in the Jacobian, %d in the Hessian.\n\n", s.jacobian.NNZ(), s.hessian.NNZ())
+		p.N, len(p.Fixed), p.Bounds.Variable, p.M, p.M-len(p.SlackRow))
+	l.printf("Nonzeros: %d in the Jacobian, %d in the Hessian.\n\n", p.Jacobian.NNZ(), hessianEntries)
 }
 
 // note says what the solver decided to do.
-func (s *Solver) note(text string) {
-	if s.log.out != nil {
-		s.log.printf("Note: %s\n", text)
+func (l *logger) note(text string, iter int) {
+	if l.out != nil {
+		l.printf("Note: %s\n", text)
 	}
-	if s.log.structured != nil {
-		s.log.structured.LogAttrs(s.watch.ctx, slog.LevelInfo, text, slog.Int("iteration", s.iter))
+	if l.structured != nil {
+		l.structured.LogAttrs(l.ctx, slog.LevelInfo, text, slog.Int("iteration", iter))
 	}
 }
 
-func (l *logger) iteration(s *Solver, it *Iteration, tag byte) {
-	if l.structured != nil && l.structured.Enabled(s.watch.ctx, slog.LevelDebug) {
-		l.structured.LogAttrs(s.watch.ctx, slog.LevelDebug, "iteration",
+func (l *logger) iteration(it *Iteration, tag byte) {
+	if l.structured != nil && l.structured.Enabled(l.ctx, slog.LevelDebug) {
+		l.structured.LogAttrs(l.ctx, slog.LevelDebug, "iteration",
 			slog.Int("iteration", it.Number), slog.Bool("restoration", it.Restoration),
 			slog.Float64("objective", it.Objective), slog.Float64("violation", it.Residuals.Violation),
 			slog.Float64("error", it.Residuals.Error), slog.Float64("mu", it.Mu), slog.Float64("step", it.PrimalStep))
 	}
-	if l.out == nil || it.Number%s.options.LogEvery != 0 {
+	if l.out == nil || it.Number%l.every != 0 {
 		return
 	}
 	if l.rows%headerEvery == 0 {
@@ -74,9 +78,9 @@ func (l *logger) iteration(s *Solver, it *Iteration, tag byte) {
 		it.DualStep, it.PrimalStep, max(tag, ' '), it.Trials)
 }
 
-func (l *logger) end(s *Solver, r *Result) {
+func (l *logger) end(r *Result, objScale float64) {
 	if l.structured != nil {
-		l.structured.LogAttrs(s.watch.caller, slog.LevelInfo, r.Message, slog.String("status", r.Status.String()),
+		l.structured.LogAttrs(l.ctx, slog.LevelInfo, r.Message, slog.String("status", r.Status.String()),
 			slog.Int("iterations", r.Iterations), slog.Float64("objective", r.Objective), slog.Duration("time", r.Times.Total))
 	}
 	if l.out == nil {
@@ -85,11 +89,11 @@ func (l *logger) end(s *Solver, r *Result) {
 	const residual = "%s: %24.16e  %24.16e\n"
 	res, c, t := r.Residuals, r.Counts, r.Times
 	l.printf("\nNumber of Iterations....: %d\n\n%43s%26s\n", r.Iterations, "(scaled)", "(unscaled)")
-	l.printf(residual, "Objective...............", s.objScale*r.Objective, r.Objective)
-	l.printf(residual, "Dual infeasibility......", s.objScale*res.Dual, res.Dual)
+	l.printf(residual, "Objective...............", objScale*r.Objective, r.Objective)
+	l.printf(residual, "Dual infeasibility......", objScale*res.Dual, res.Dual)
 	l.printf(residual, "Constraint violation....", res.Violation, res.Violation)
 	l.printf(residual, "Variable bound violation", 0.0, 0.0)
-	l.printf(residual, "Complementarity.........", s.objScale*res.Complementarity, res.Complementarity)
+	l.printf(residual, "Complementarity.........", objScale*res.Complementarity, res.Complementarity)
 	l.printf(residual, "Overall NLP error.......", res.Error, max(res.Violation, res.Dual, res.Complementarity))
 	l.printf("\nEvaluations: objective %d, gradient %d, constraints %d, Jacobian %d, Hessian %d\n",
 		c.Objective, c.Gradient, c.Constraints, c.Jacobian, c.Hessian)

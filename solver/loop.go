@@ -3,126 +3,120 @@ package solver
 import (
 	"context"
 	"errors"
-	"math"
+	"slices"
 
-	"github.com/innerpath/innerpath/kkt"
-	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/method"
+	"github.com/innerpath/innerpath/solver/internal/newton"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/restore"
 )
 
-// The ways in which a method gives up.
-var (
-	errNoStep     = errors.New("no step makes progress")
-	errStationary = errors.New("the violation cannot be reduced")
-	errDiverging  = errors.New("the iterates diverge")
-	errSlow       = errors.New("progress is too slow")
-	errNoInterior = errors.New("the barrier method found no point strictly inside the inequality rows")
-)
+// run is one solve: the loop around a method, and what that loop knows.
+type run struct {
+	opts *Options
+	p    *nlp.Program
+	at   *newton.Iterates
+	sys  *newton.System
+	log  logger
+	warm *nlp.Point // the start, if not the problem's
 
-func isUndefined(err error) bool { return err == ErrUndefined } //nolint:errorlint // program.call never wraps it
+	plan        strategy
+	method      method.Method
+	iter, limit int
+	shown       Iteration
 
-// gaveUp reports whether another strategy might do better after err.
-func gaveUp(err error) bool {
-	for _, reason := range [...]error{errNoStep, errStationary, errDiverging, errSlow, errNoInterior, kkt.ErrSingular} {
-		if errors.Is(err, reason) {
-			return true
-		}
+	best     incumbent
+	stop     stopTest
+	progress progress
+	recovery recovery
+	passed   passedPoint
+
+	startFault  *nlp.Fault // what is undefined at the start, if anything
+	failure     error      // why the last strategy gave up
+	warnings    []string
+	leftOptimum bool // the iterate went on from the optimum that is returned
+}
+
+func newRun(s *Solver, warm *nlp.Point) *run {
+	s.iterates.Move = newton.Move{}
+	o := &s.options
+	return &run{
+		opts: o, p: s.program, at: s.iterates, sys: s.system, warm: warm, limit: o.MaxIterations,
+		log: logger{out: o.Log, every: o.LogEvery, structured: o.Logger, ctx: s.meter.Caller()},
 	}
-	return isUndefined(err)
 }
 
-// record describes the step that led to the iterate.
-type record struct {
-	norm, shift  float64
-	primal, dual float64
-	trials       int
-	tag          byte // Ipopt's letter for the kind of step, or 0
-	restoring    bool
-	provisional  bool // the method may yet take the step back
-}
-
-func (r *record) took(d *direction, primal, dual, shift float64) {
-	r.norm, r.primal, r.dual, r.shift = vec.NormInf(d.w), primal, dual, shift
-}
-
-// run solves the problem, and leaves the point to return in s.best or s.conflict.
-func (s *Solver) run() (Status, error) {
-	if s.vars.crossed() >= 0 || s.rows.crossed() >= 0 {
+// solve leaves the point to return in r.best.
+func (r *run) solve() (Status, error) {
+	if r.p.Crossed() {
 		return Infeasible, nil
 	}
-	status, err := s.iterate(s.begin())
+	if err := r.launch(r.firstStrategy(), r.warm); err != nil {
+		return r.outcome(err)
+	}
+	r.stop.firstObjective = r.p.Sense * r.at.Cur.F
+	r.p.Model.Meter.EndSetup()
+	status, err := r.iterate()
 	if status == Optimal {
-		return s.lookAgain()
+		return r.lookAgain()
 	}
 	return status, err
 }
 
-// iterate goes on from a launch that ended with err, until there is a status.
-func (s *Solver) iterate(err error) (Status, error) {
-	if err != nil {
-		return s.outcome(err)
-	}
-	s.watch.endSetup()
-	for ; ; s.iter++ {
-		s.remember()
-		s.notePassed()
-		if !s.report() {
+// iterate goes on from a launch until there is a status.
+func (r *run) iterate() (Status, error) {
+	for ; ; r.iter++ {
+		r.best.consider(r.p, r.at, r.iter)
+		r.notePassed()
+		if !r.report() {
 			return Stopped, nil
 		}
-		provisional := s.record.provisional
-		s.record = record{}
-		status, done := s.checkStop()
-		if done {
-			var escaped bool
-			if escaped, err = s.leaveSaddle(status); !escaped && err == nil {
-				if status == Optimal || status == Unbounded {
-					s.capture(&s.best)
-				}
-				return status, nil
-			}
-		} else if err = s.checkProgress(provisional); err == nil {
-			err = s.method.step()
+		var err error
+		if status, done := r.checkStop(); !done {
+			err = r.step()
+		} else if done, err = r.confirm(status); done {
+			return status, nil
 		}
-		if err != nil && gaveUp(err) {
-			err = s.changeStrategy(err)
+		if newton.GaveUp(err) {
+			err = r.changeStrategy(err)
 		}
 		if err != nil {
-			return s.outcome(err)
+			return r.outcome(err)
 		}
 	}
 }
 
-// checkStop applies the stopping tests to the iterate.
-func (s *Solver) checkStop() (status Status, done bool) {
-	o, q := &s.options, &s.quality
-	change := math.Abs(s.cur.f-s.lastObjective) / max(1, math.Abs(s.cur.f))
-	s.lastObjective = s.cur.f
-	if q.meets(o.Acceptable) && change <= o.AcceptableObjectiveChange {
-		// A run that is still converging counts from its last big gain.
-		if s.acceptableRun == 0 || q.Error < s.acceptableError/4 {
-			s.acceptableRun, s.acceptableError = 0, q.Error
-		}
-		s.acceptableRun++
-	} else {
-		s.acceptableRun = 0
+// step has the method move on, unless it has stalled.
+func (r *run) step() error {
+	if err := r.checkProgress(); err != nil {
+		return err
 	}
-	switch {
-	case q.meets(o.Optimal):
-		return Optimal, true
-	case o.AcceptableIterations > 0 && s.acceptableRun >= o.AcceptableIterations:
-		return Acceptable, true
-	case s.diverged() && q.feasible(o.Acceptable) && s.sense*s.cur.f < s.firstObjective:
-		return Unbounded, true
-	case s.iter >= s.iterationLimit:
-		return IterationLimit, true
+	r.at.Move = newton.Move{}
+	err := r.method.Step()
+	if r.at.Move.Restarted {
+		r.progress = newProgress(r.iter)
 	}
-	return Failed, false
+	if errors.Is(err, restore.ErrStationary) {
+		r.best.considerConflict(r.p, r.at)
+	}
+	return err
 }
 
-func (s *Solver) diverged() bool { return vec.NormInf(s.x) > s.options.DivergenceLimit }
+// confirm reports whether a status from the stopping test stands. If not, the
+// iterate has moved on.
+func (r *run) confirm(status Status) (bool, error) {
+	if escaped, err := r.leaveSaddle(status); escaped || err != nil {
+		return false, err
+	}
+	if status == Optimal || status == Unbounded {
+		r.best.capture(r.p, r.at)
+	}
+	return true, nil
+}
 
 // outcome is the one place where an error becomes a status.
-func (s *Solver) outcome(err error) (Status, error) {
-	var callback *callbackError
+func (r *run) outcome(err error) (Status, error) {
+	var callback *nlp.CallbackError
 	switch {
 	case errors.As(err, &callback):
 		return Failed, err
@@ -130,26 +124,39 @@ func (s *Solver) outcome(err error) (Status, error) {
 		return TimeLimit, nil
 	case errors.Is(err, context.Canceled):
 		return Stopped, nil
-	case !gaveUp(err):
+	case !newton.GaveUp(err):
 		return Failed, err
-	case s.best.rank == unseen && isUndefined(err):
+	case r.best.rank == unseen && nlp.IsUndefined(err):
 		return EvaluationError, nil
-	case s.best.rank >= nearOptimal:
+	case r.Settled():
 		return Acceptable, nil
-	case s.provedInfeasible():
+	case r.best.provedInfeasible():
 		return Infeasible, nil
 	}
-	s.failure = err
+	r.failure = err
 	return Failed, nil
 }
 
 // report shows the iterate to the log and the callback, which may ask to stop.
-func (s *Solver) report() (proceed bool) {
-	r := &s.record
-	s.shown = Iteration{
-		Number: s.iter, Restoration: r.restoring, Objective: s.cur.f, Residuals: s.quality.Residuals, Mu: s.mu,
-		StepNorm: r.norm, Shift: r.shift, PrimalStep: r.primal, DualStep: r.dual, Trials: r.trials, solver: s,
+func (r *run) report() (proceed bool) {
+	m := &r.at.Move
+	r.shown = Iteration{
+		Number: r.iter, Restoration: m.Restoring, Objective: r.at.Cur.F, Residuals: Residuals(r.at.Quality.Residuals), Mu: r.method.Mu(),
+		StepNorm: m.Norm, Shift: m.Shift, PrimalStep: m.Primal, DualStep: m.Dual, Trials: m.Trials, run: r,
 	}
-	s.log.iteration(s, &s.shown, r.tag)
-	return s.options.OnIteration == nil || s.options.OnIteration(&s.shown)
+	r.log.iteration(&r.shown, m.Tag)
+	return r.opts.OnIteration == nil || r.opts.OnIteration(&r.shown)
 }
+
+// Note implements method.Supervisor.
+func (r *run) Note(text string) { r.log.note(text, r.iter) }
+
+// Warn implements method.Supervisor.
+func (r *run) Warn(text string) {
+	if !slices.Contains(r.warnings, text) {
+		r.warnings = append(r.warnings, text)
+	}
+}
+
+// Settled implements method.Supervisor.
+func (r *run) Settled() bool { return r.best.rank >= nearOptimal }

@@ -1,8 +1,7 @@
 package solver
 
 import (
-	"errors"
-
+	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/sparse"
 )
 
@@ -39,7 +38,7 @@ type HessianProblem interface {
 
 // ErrUndefined is what a function returns, wrapped or not, at a point outside
 // its domain.
-var ErrUndefined = errors.New("undefined at this point")
+var ErrUndefined = nlp.ErrUndefined
 
 // Structure is the part of a problem that does not depend on x. Between the
 // solves of one [Solver] the sizes and patterns must stay as they are; all else
@@ -80,3 +79,6 @@ type Structure struct {
 	VariableScale, RowScale []float64
 	ObjectiveScale          float64
 }
+
+// inner returns st as the ingredients of the solver know it.
+func (st *Structure) inner() *nlp.Structure { return (*nlp.Structure)(st) }

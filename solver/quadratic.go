@@ -60,7 +60,7 @@ func (q *QuadraticProgram) Problem() (Problem, error) {
 		Start: make([]float64, n), Quadratic: true,
 		Jacobian: sparse.Pattern{Row: byRow.Col, Col: byRow.Row}, Hessian: p.lower.Pattern(),
 	}
-	if err := p.Structure().validateValues(); err != nil {
+	if err := p.Structure().inner().ValidateValues(); err != nil {
 		return nil, err
 	}
 	return p, nil

@@ -3,6 +3,8 @@ package solver
 import (
 	"strconv"
 	"time"
+
+	"github.com/innerpath/innerpath/solver/internal/nlp"
 )
 
 // Status says how a solve ended.
@@ -112,8 +114,8 @@ type Iteration struct {
 	PrimalStep, DualStep float64
 	Trials               int
 
-	solver *Solver
+	run *run
 }
 
 // Point stores the iterate in dst, reusing its slices where they are long enough.
-func (it *Iteration) Point(dst *Point) { it.solver.currentPoint(dst) }
+func (it *Iteration) Point(dst *Point) { it.run.p.UserPoint((*nlp.Point)(dst), it.run.at.Cur) }

@@ -5,8 +5,12 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/innerpath/innerpath/kkt"
-	"github.com/innerpath/innerpath/ldl"
+	"github.com/innerpath/innerpath/solver/internal/hessian"
+	"github.com/innerpath/innerpath/solver/internal/meter"
+	"github.com/innerpath/innerpath/solver/internal/newton"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/sensitivity"
+	"github.com/innerpath/innerpath/solver/internal/verdict"
 )
 
 // Solver solves one problem, any number of times. It keeps its symbolic
@@ -14,42 +18,18 @@ import (
 // and the same bounds are finite. It is not safe for concurrent use, but
 // different Solvers share nothing.
 type Solver struct {
-	program
-	options   Options
-	shape     shape
-	kkt       *kkt.System
-	curvature curvature
+	problem  Problem
+	options  Options
+	shape    nlp.Shape
+	criteria verdict.Criteria
+	meter    meter.Meter
 
-	cur, trial  *iterate
-	step, spare *direction
+	program  *nlp.Program
+	hessian  *hessian.Matrix
+	iterates *newton.Iterates
+	system   *newton.System
 
-	// At cur, from measure.
-	quality      quality
-	rowForce     []float64 // Aᵀy
-	largestForce []uint64  // its largest term for each variable, as bits without the sign
-	stationarity []float64 // the gradient of the Lagrangian
-	rowSize      []float64 // Σ|Aᵢⱼ·wⱼ|
-
-	gapInv, target, rhs []float64
-
-	warm     *Point // the start of this solve, if not the problem's
-	method   method
-	mu       float64
-	iter     int
-	record   record
-	shown    Iteration
-	log      logger
-	solution solution
-	progress
-	methods
-}
-
-// shape is what must not change between solves.
-type shape struct{ n, m, jacobian, hessian, rankOne int }
-
-func (st *Structure) shape() shape {
-	n, m := st.size()
-	return shape{n: n, m: m, jacobian: len(st.Jacobian.Row), hessian: len(st.Hessian.Row), rankOne: int(rankOneSize(st.RankOne))}
+	solution *sensitivity.Solution // nil unless the last solve ended on one
 }
 
 // Solve solves p from its starting point. The error is for bad input and for
@@ -65,30 +45,35 @@ func Solve(ctx context.Context, p Problem, opts Options) (*Result, error) {
 
 // New checks p and opts and returns a Solver for them.
 func New(p Problem, opts Options) (*Solver, error) {
-	if p == nil {
-		return nil, errors.New("solver: the problem is nil")
-	}
 	if err := opts.Validate(); err != nil {
 		return nil, err
 	}
-	st := p.Structure()
-	if err := st.validateValues(); err != nil {
+	s := &Solver{options: opts, criteria: opts.criteria()}
+	s.meter.OnMatrix = opts.matrixObserver()
+	p, model, err := newModel(p, &s.meter)
+	if err != nil {
 		return nil, err
 	}
-	if err := st.validatePatterns(); err != nil {
-		return nil, err
-	}
-	s := &Solver{options: opts, shape: st.shape()}
-	s.program = program{problem: p, structure: st, n: s.shape.n, m: s.shape.m, watch: &watch{onMatrix: opts.OnMatrix}}
-	if p, ok := p.(watchable); ok {
-		s.problem = p.watched(s.watch)
-	}
-	s.log = logger{out: opts.Log, structured: opts.Logger}
-	var err error
-	if s.curvature, err = s.newCurvature(); err != nil {
+	s.problem, s.program, s.shape = p, nlp.NewProgram(model), model.Structure.Shape()
+	if s.hessian, err = hessian.New(s.program, opts.hessian()); err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+// newModel returns p with its calls going to m.
+func newModel(p Problem, m *meter.Meter) (Problem, *nlp.Model, error) {
+	if p == nil {
+		return nil, nil, errors.New("solver: the problem is nil")
+	}
+	if own, ok := p.(metered); ok {
+		p = own.withMeter(m)
+	}
+	st := p.Structure().inner()
+	if err := st.Validate(); err != nil {
+		return nil, nil, err
+	}
+	return p, nlp.NewModel(p, st, m), nil
 }
 
 // Solve solves the problem from its starting point. See the function [Solve].
@@ -97,90 +82,52 @@ func (s *Solver) Solve(ctx context.Context) (*Result, error) { return s.solve(ct
 // SolveFrom solves the problem from start, usually an earlier result's Point.
 // Multipliers that are nil are estimated, and a nil X is the problem's start.
 func (s *Solver) SolveFrom(ctx context.Context, start Point) (*Result, error) {
-	if err := start.validate(s.n, s.m); err != nil {
+	warm := nlp.Point(start)
+	if err := warm.Validate(s.shape.Variables, s.shape.Rows); err != nil {
 		return nil, err
 	}
-	return s.solve(ctx, &start)
+	return s.solve(ctx, &warm)
 }
 
-func (s *Solver) solve(ctx context.Context, warm *Point) (*Result, error) {
+func (s *Solver) solve(ctx context.Context, warm *nlp.Point) (*Result, error) {
 	if s.problem == nil {
 		return nil, errors.New("solver: the Solver has no problem; make it with New")
 	}
-	s.solution = solution{}
-	s.watch.start(ctx)
-	defer s.watch.stop()
-	if limit := s.options.TimeLimit; limit > 0 {
-		limited, cancel := context.WithTimeout(ctx, limit)
-		defer cancel()
-		s.watch.ctx = limited
-	}
+	s.solution = nil
+	s.meter.Start(ctx, s.options.TimeLimit)
+	defer s.meter.Stop()
 	if err := s.prepare(); err != nil {
 		return nil, err
 	}
-	s.warm, s.iter, s.record = warm, 0, record{}
-	s.resetProgress(s.options.MaxIterations)
-	s.log.begin(s)
-	result, err := s.conclude(s.run())
-	s.warm = nil
-	s.solution.found = result.Status == Optimal && !s.solution.left || result.Status == Acceptable && s.quality.meets(s.options.Acceptable)
-	s.log.end(s, result)
+	r := newRun(s, warm)
+	r.log.begin(s.program, s.hessian.Lower.NNZ())
+	result, err := r.conclude(r.solve())
+	if result.Status == Optimal && !r.leftOptimum || result.Status == Acceptable && s.iterates.NearlyOptimal() {
+		s.solution = &sensitivity.Solution{Program: s.program, Iterates: s.iterates, System: s.system, Infinity: s.options.infinity()}
+	}
+	r.log.end(result, s.program.ObjScale)
 	return result, err
 }
 
 // prepare reads the problem's structure, and lays out memory if the kinds of
 // its bounds are new.
 func (s *Solver) prepare() error {
-	st := s.problem.Structure()
-	if err := st.validateValues(); err != nil {
+	st := s.problem.Structure().inner()
+	if err := st.ValidateValues(); err != nil {
 		return err
 	}
-	if sh := st.shape(); sh != s.shape {
-		return fmt.Errorf("solver: the problem's sizes changed between solves, from %+v to %+v", s.shape, sh)
+	if shape := st.Shape(); shape != s.shape {
+		return fmt.Errorf("solver: the problem's sizes changed between solves, from %+v to %+v", s.shape, shape)
 	}
-	s.structure, s.sense = st, 1
-	if st.Maximize != (s.options.ObjectiveScale < 0) {
-		s.sense = -1
+	s.program.Model.Structure = st
+	laidOut, err := s.program.Load(s.options.infinity(), s.options.ObjectiveScale < 0)
+	if err == nil && (laidOut || s.system == nil) {
+		s.iterates = newton.NewIterates(s.program, &s.criteria)
+		s.system, err = newton.NewSystem(s.program, s.iterates, s.hessian, s.options.kkt(&s.meter))
 	}
-	varsChanged := s.vars.load(st.Lower, st.Upper, s.n, &s.options)
-	rowsChanged := s.rows.load(st.RowLower, st.RowUpper, s.m, &s.options)
-	if varsChanged || rowsChanged || s.kkt == nil {
-		if err := s.allocate(); err != nil {
-			return fmt.Errorf("solver: %w", err)
-		}
+	if err != nil {
+		s.system = nil
+		return fmt.Errorf("solver: %w", err)
 	}
-	return s.kkt.Reset()
-}
-
-// zeroPivot is the scaled pivot that counts as zero. Barrier terms make much
-// smaller pivots legitimate than in matrices at large.
-const zeroPivot = 1e-18
-
-func (s *Solver) allocate() (err error) {
-	s.kkt = nil
-	if err := s.layOut(s.curvature.pattern()); err != nil {
-		return err
-	}
-	p, count := &s.program, len(s.bounds.index)
-	s.cur, s.trial = newIterate(p), newIterate(p)
-	s.step, s.spare = newDirection(p), newDirection(p)
-	s.rowForce, s.stationarity = make([]float64, s.primal), make([]float64, s.primal)
-	s.largestForce, s.rowSize = make([]uint64, s.n), make([]float64, s.m)
-	s.gapInv, s.target = make([]float64, count), make([]float64, count)
-	s.rhs = make([]float64, s.primal+s.m)
-	s.progress, s.methods = progress{}, methods{}
-
-	options := ldl.DefaultOptions()
-	options.PivotThreshold, options.ZeroTolerance = s.options.PivotThreshold, zeroPivot
-	if s.options.Threads > 0 {
-		options.Threads = s.options.Threads
-	}
-	if s.options.MemoryLimit > 0 {
-		options.MemoryLimit = s.options.MemoryLimit
-	}
-	s.kkt, err = kkt.New(kkt.Blocks{
-		Hessian: s.hessian.Matrix, RankOne: s.rankOne, Weights: s.weights, LowRank: &s.lowRank, Jacobian: s.jacobian.Matrix,
-		SlackRow: s.slackRow, Sigma: make([]float64, s.primal), Dual: make([]float64, s.m),
-	}, options, s.watch)
-	return err
+	return s.system.KKT.Reset()
 }

@@ -1,0 +1,23 @@
+// Package kkt solves the Newton systems of interior-point, SQP and model
+// predictive control methods. For n variables and m rows they are
+//
+//	⎡ W + Σx + δw     0       Jᵀ     ⎤ ⎡dx⎤   ⎡rx⎤
+//	⎢     0       Σs + δw    −Eᵀ     ⎥ ⎢ds⎥ = ⎢rs⎥
+//	⎣     J          −E    −(D + δc) ⎦ ⎣dy⎦   ⎣ry⎦ ,
+//
+// where E has a one in the row of each slack, Σ and D are diagonal and not
+// negative, and the shifts δw and δc correct the inertia. Vectors are laid out
+// as (x, s, y). Only W is required; a method without slacks has no s.
+//
+// Describe the matrix once in [Blocks]. Then, in each iteration, change the
+// values in place, call [System.Factor], and [System.Solve] for each right side.
+// The pattern is analysed once, and later iterations do not allocate.
+//
+// The slacks are eliminated before factoring, and each term w·aaᵀ of W borders
+// the matrix instead of filling it. Iterative refinement works on the system
+// above, so it also repairs the rounding of the elimination.
+//
+// [WB06] A. Wächter and L. T. Biegler, "On the implementation of an
+// interior-point filter line-search algorithm for large-scale nonlinear
+// programming", Mathematical Programming 106(1), 2006, 25-57.
+package kkt

@@ -1,0 +1,86 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/solver/internal/newton"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/verdict"
+)
+
+// rank orders points: any point is better than all those of a lower rank.
+type rank int
+
+const (
+	unseen      rank = iota
+	violating        // better with less violation
+	feasible         // better with a lower objective
+	nearOptimal      // within the acceptable level; better with less error
+)
+
+// snapshot is an iterate in the user's units.
+type snapshot struct {
+	nlp.Point
+	rows      []float64
+	objective float64
+	quality   verdict.Quality
+	feasible  bool
+}
+
+func (s *snapshot) capture(p *nlp.Program, at *newton.Iterates) {
+	p.UserPoint(&s.Point, at.Cur)
+	s.rows = append(s.rows[:0], at.Cur.C...)
+	s.objective, s.quality, s.feasible = at.Cur.F, at.Quality, at.Feasible()
+}
+
+// incumbent is the best point of a solve so far.
+type incumbent struct {
+	snapshot
+	rank   rank
+	score  float64 // lower is better within a rank
+	gained int     // the last iteration that raised the rank or halved the score
+
+	conflict    *snapshot // the stationary point of the violation with the least of it
+	sawFeasible bool
+}
+
+// clearGain is a relative gain in the objective that outweighs being near optimal.
+const clearGain = 1e-4
+
+// consider keeps the iterate if it is the best so far.
+func (b *incumbent) consider(p *nlp.Program, at *newton.Iterates, iter int) {
+	r, score := violating, at.Quality.Violation
+	switch {
+	case at.NearlyOptimal() || at.Optimal():
+		r, score = nearOptimal, at.Quality.Error
+	case at.Feasible():
+		r, score = feasible, p.Sense*at.Cur.F
+	}
+	b.sawFeasible = b.sawFeasible || at.NearlyFeasible()
+	// A point that was only passed on the way down is no solution to return.
+	if b.rank == nearOptimal && r == feasible && score < p.Sense*b.objective-clearGain*max(1, math.Abs(score)) {
+		b.rank = unseen
+	}
+	if r > b.rank || r == b.rank && score < b.score {
+		b.capture(p, at)
+		if r != b.rank || score < b.score/2 {
+			b.gained = iter
+		}
+		b.rank, b.score = r, score
+	}
+}
+
+// considerConflict records that the iterate is a local minimum of the violation.
+func (b *incumbent) considerConflict(p *nlp.Program, at *newton.Iterates) {
+	if b.conflict == nil || at.Quality.Violation < b.conflict.quality.Violation {
+		b.conflict = new(snapshot)
+		b.conflict.capture(p, at)
+	}
+}
+
+// provedInfeasible is the one gate for the verdict "infeasible": a local minimum
+// of the violation was reached, and no point seen came near to being feasible
+// or even much nearer than it.
+func (b *incumbent) provedInfeasible() bool {
+	return b.conflict != nil && !b.sawFeasible && b.quality.Violation > b.conflict.quality.Violation/100
+}

@@ -1,0 +1,34 @@
+package hessian
+
+import (
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// given takes second derivatives from the problem.
+type given struct{ model *nlp.Model }
+
+func (g given) pattern() (sparse.Pattern, [][]int32) {
+	return g.model.Structure.Hessian, g.model.Structure.RankOne
+}
+
+func (given) reset()      {}
+func (given) exact() bool { return true }
+
+func (g given) load(h *Matrix, it *nlp.Iterate, objWeight float64) error {
+	if len(h.Lower.User) == 0 || g.model.Structure.Quadratic && objWeight == 0 {
+		h.Clear()
+		return nil
+	}
+	h.p.ToUser(h.p.X, it.W)
+	weight, lambda := h.userWeights(it, objWeight)
+	switch err := g.model.Hessian(h.p.X, weight, lambda, h.Lower.User); {
+	case nlp.IsUndefined(err):
+		h.Clear()
+	case err != nil:
+		return err
+	default:
+		h.scale(objWeight)
+	}
+	return nil
+}

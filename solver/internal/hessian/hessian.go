@@ -1,0 +1,125 @@
+// Package hessian supplies the second derivatives of the Lagrangian: the
+// problem's own, differences of gradients, or a quasi-Newton approximation.
+package hessian
+
+import (
+	"errors"
+
+	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// source is a way to fill a Matrix.
+type source interface {
+	// pattern returns the entries and the rank-one terms that load fills.
+	pattern() (sparse.Pattern, [][]int32)
+	// reset forgets what earlier iterates taught.
+	reset()
+	// load puts the Hessian of objWeight·f + yᵀh at it into h.
+	load(h *Matrix, it *nlp.Iterate, objWeight float64) error
+	// exact reports whether negative curvature in that matrix is the problem's own.
+	exact() bool
+}
+
+// Matrix is the Hessian of the scaled problem, in the parts that package kkt takes.
+type Matrix struct {
+	Lower   nlp.Derivative // every diagonal entry is stored, first in its column
+	RankOne *sparse.Matrix
+	Weights []float64   // of the columns of RankOne
+	LowRank kkt.LowRank // the dense part of a limited-memory Hessian
+
+	p      *nlp.Program
+	source source
+	lambda []float64 // y in the user's units
+}
+
+// LayOut makes the parts anew, for the program's present fixed variables.
+func (h *Matrix) LayOut() (err error) {
+	p := h.p
+	pattern, rankOne := h.Pattern()
+	h.Lower, err = nlp.NewDerivative(p.N, p.N, pattern, p.N, func(i, j int32) (int32, int32, bool) {
+		return max(i, j), min(i, j), p.Vars.Kind[i] != nlp.Pinned && p.Vars.Kind[j] != nlp.Pinned
+	})
+	h.RankOne, h.Weights = NewRankOne(rankOne, p.N), make([]float64, len(rankOne))
+	h.Lower.User = append(h.Lower.User, make([]float64, nlp.RankOneSize(rankOne))...)
+	h.lambda = make([]float64, p.M)
+	return err
+}
+
+// Pattern returns the entries of Lower.User, and the rank-one terms.
+func (h *Matrix) Pattern() (sparse.Pattern, [][]int32) { return h.source.pattern() }
+
+// Reset forgets what earlier iterates taught.
+func (h *Matrix) Reset() { h.source.reset() }
+
+// Exact reports whether negative curvature in the matrix is the problem's own.
+func (h *Matrix) Exact() bool { return h.source.exact() }
+
+// Load computes the Hessian of objWeight·f + yᵀh at it, the point of the
+// program's derivatives. objWeight is 1 or 0.
+func (h *Matrix) Load(it *nlp.Iterate, objWeight float64) error {
+	if h.Lower.Constant == h.p.Epoch && objWeight == 1 {
+		return nil
+	}
+	return h.source.load(h, it, objWeight)
+}
+
+// ErrNoPattern says that an approximation has no entries to take differences for.
+var ErrNoPattern = errors.New("the Hessian approximation has no pattern")
+
+// LoadExact is Load for the whole Lagrangian, with differences in the place of a
+// quasi-Newton approximation.
+func (h *Matrix) LoadExact(it *nlp.Iterate) error {
+	if h.Exact() {
+		return h.Load(it, 1)
+	}
+	pattern, _ := h.Pattern()
+	if pattern.Len() == 0 {
+		return ErrNoPattern
+	}
+	d, err := newDifferences(h.p, pattern)
+	if err != nil {
+		return err
+	}
+	return d.load(h, it, 1)
+}
+
+// Clear makes the matrix zero.
+func (h *Matrix) Clear() {
+	clear(h.Lower.Values)
+	clear(h.Weights)
+	h.LowRank.Clear()
+	h.Lower.Constant = 0
+}
+
+// userWeights returns the weights of the user's objective and rows in the Lagrangian.
+func (h *Matrix) userWeights(it *nlp.Iterate, objWeight float64) (float64, []float64) {
+	for i, y := range it.Y {
+		h.lambda[i] = y * h.p.RowScale[i]
+	}
+	return objWeight * h.p.Sense * h.p.ObjScale, h.lambda
+}
+
+// scale turns the values in Lower.User into the scaled matrix. Entries that are
+// not finite, as that of x^1.5 at 0, are left out: any symmetric matrix gives a
+// descent direction once its inertia is corrected.
+func (h *Matrix) scale(objWeight float64) {
+	p, lower := h.p, &h.Lower
+	lower.Gather()
+	num.DropNotFinite(lower.Values)
+	h.scaleRankOne()
+	if lower.Constant = 0; p.Model.Structure.Quadratic && objWeight == 1 {
+		lower.Constant = p.Epoch
+	}
+	if !p.ScaledVars {
+		return
+	}
+	for j, unit := range p.Unit {
+		rows, values := lower.Column(j)
+		for q, i := range rows {
+			values[q] *= unit * p.Unit[i]
+		}
+	}
+}

@@ -1,0 +1,202 @@
+package method
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/newton"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
+)
+
+// convexMethod is Mehrotra's predictor-corrector method [M92] with Gondzio's
+// correctors [G96], for linear and convex quadratic programs. Newton's method
+// is exact on their rows, so it needs no line search.
+type convexMethod struct {
+	base
+	short  int // steps in a row that were short
+	boosts int // how often the start has been enlarged
+}
+
+const (
+	// The method is quick from a start that is larger than the solution, and
+	// jams from one much smaller. So shortLimit steps in a row below shortStep
+	// start it again, boostFactor times farther inside, at most boostLimit times.
+	shortStep   = 0.1
+	shortLimit  = 4
+	boostFactor = 1e3
+	boostLimit  = 2
+)
+
+// NewConvex returns the predictor-corrector method, for a problem that [IsConvex].
+func NewConvex(s Setting) Method { return &convexMethod{base: s.base()} }
+
+// IsConvex reports whether the constant Hessian is positive semidefinite.
+func IsConvex(s Setting) (bool, error) {
+	m := s.base()
+	if err := m.sys.Hessian.Load(m.at.Cur, 1); err != nil {
+		return false, err
+	}
+	// Diagonal dominance settles most cases without a factorization.
+	slack, hess := m.sys.Step.W[:m.p.N], m.sys.Hessian.Lower
+	clear(slack)
+	for j := range m.p.N {
+		rows, values := hess.Column(j)
+		if values[0] < 0 {
+			return false, nil
+		}
+		slack[j] += values[0] * (1 + num.Rounding)
+		for p, i := range rows[1:] {
+			slack[i] -= math.Abs(values[p+1])
+			slack[j] -= math.Abs(values[p+1])
+		}
+	}
+	dominant := true
+	for _, v := range slack {
+		dominant = dominant && v >= 0
+	}
+	for _, w := range m.sys.Hessian.Weights {
+		dominant = dominant && w >= 0
+	}
+	if dominant {
+		return true, nil
+	}
+	// With a huge D the rows drop out, and the inertia is the Hessian's.
+	const noise, huge = 1e-9, 1e100
+	vec.Fill(m.sys.Sigma, noise*max(vec.NormInf(hess.Values), vec.NormInf(m.sys.Hessian.Weights)))
+	vec.Fill(m.sys.Dual, huge)
+	return m.sys.FactorShifted(0)
+}
+
+func (m *convexMethod) Start(mu float64, warm bool) error {
+	m.mu = mu
+	if err := m.sys.Hessian.Load(m.at.Cur, 1); err != nil {
+		return err
+	}
+	m.short, m.boosts = 0, 0
+	if warm || m.p.Bounds.Len() == 0 {
+		return nil
+	}
+	if err := m.centralStart(); !newton.GaveUp(err) {
+		return err
+	}
+	return nil // the plain start will do
+}
+
+// centralStart is the start of [M92] section 7, for two-sided bounds: the
+// nearest point that meets the rows and the least multipliers that meet
+// stationarity, both moved well inside their bounds.
+func (m *convexMethod) centralStart() error {
+	it, b, d := m.at.Trial, &m.p.Bounds, m.sys.Step
+	vec.Fill(m.sys.Sigma, 1)
+	if err := m.sys.FactorProjection(); err != nil {
+		return err
+	}
+	clear(m.sys.RHS[:m.p.Primal])
+	vec.Scale(m.sys.RHS[m.p.Primal:], -1, m.at.Cur.H)
+	if err := m.sys.KKT.Estimate(d.U, m.sys.RHS); err != nil {
+		return err
+	}
+	it.CopyFrom(m.at.Cur)
+	vec.AddScaled(it.W, it.W, 1, d.W)
+	b.MeasureGaps(it)
+
+	if err := m.sys.ProjectGradient(m.p.Grad); err != nil {
+		return err
+	}
+	copy(it.Y, d.Y)
+	// Now ∇f + Aᵀy ≈ −d.w, which the bounds' multipliers should take up.
+	for k, j := range b.Index {
+		it.Z[k] = -b.Sign[k] * d.W[j]
+		if b.Drift[k] == 0 {
+			it.Z[k] = max(0, it.Z[k])
+		}
+	}
+	shiftInside(b, it, math.Pow(boostFactor, float64(m.boosts)))
+	if err := m.p.Evaluate(it); err != nil {
+		return err
+	}
+	m.mu = it.MeanProduct()
+	return m.at.Accept()
+}
+
+// shiftInside adds one amount to every gap and another to every z, which makes
+// them positive and their products alike. boost multiplies both amounts.
+func shiftInside(b *nlp.Bounds, it *nlp.Iterate, boost float64) {
+	const leastShift = 0.1
+	var gapShift, zShift float64
+	for k, gap := range it.Gap {
+		gapShift, zShift = max(gapShift, -1.5*gap), max(zShift, -1.5*it.Z[k])
+	}
+	var products, gaps, zs float64
+	for k := range b.Index {
+		if b.Drift[k] != 0 || it.Gap[k] <= b.Width(k)/2 {
+			gap, z := it.Gap[k]+gapShift, it.Z[k]+zShift
+			products, gaps, zs = products+gap*z, gaps+gap, zs+z
+		}
+	}
+	if products > 0 {
+		gapShift, zShift = gapShift+products/(2*zs), zShift+products/(2*gaps)
+	}
+	gapShift, zShift = boost*max(gapShift, leastShift), boost*max(zShift, leastShift)
+	for k := range b.Index {
+		it.Z[k] += zShift
+		if least := min(gapShift, b.Width(k)/2); b.Drift[k] != 0 {
+			b.SetGap(it, k, it.Gap[k]+gapShift)
+		} else if it.Gap[k] < least {
+			b.SetGap(it, k, least)
+		}
+	}
+}
+
+func (m *convexMethod) Step() error {
+	if m.short >= shortLimit && m.boosts < boostLimit && !m.at.NearlyOptimal() {
+		m.loop.Note("The steps are short; starting again from farther inside the bounds.")
+		m.short, m.boosts = 0, m.boosts+1
+		m.at.Move.Restarted = true
+		return m.centralStart()
+	}
+	if err := m.sys.Load(1, 0); err != nil {
+		return err
+	}
+	if err := m.sys.Factor(kkt.Convex, m.mu, 0); err != nil {
+		return err
+	}
+	if err := m.direction(); err != nil {
+		return err
+	}
+	d := m.sys.Step
+	primal, dual := m.stepLengths(d, min(0.9999, max(0.995, 1-m.mu)))
+	if m.short++; max(primal, dual) >= shortStep {
+		m.short = 0
+	}
+	if err := m.at.Try(d, primal, nil); err != nil {
+		return err
+	}
+	m.at.MoveDual(d, dual, dual)
+	m.at.Move.Took(d, primal, dual)
+	return m.at.Accept()
+}
+
+// direction leaves the corrected step in the step in hand.
+func (m *convexMethod) direction() error {
+	if m.p.Bounds.Len() == 0 {
+		m.mu = m.at.LeastMu()
+		return m.sys.Solve(m.sys.Step, newton.Goal{ObjWeight: 1})
+	}
+	for {
+		p, err := m.sys.Predict()
+		if err != nil {
+			return err
+		}
+		m.mu = max(m.at.LeastMu(), p.Sigma*p.Mean)
+		weight := 1.0
+		if reach := min(p.Primal, p.Dual); reach < shortStep {
+			weight = reach // the predictor says little about so long a step
+		}
+		if refactored, err := m.sys.CorrectedStep(m.sys.CorrectedGoal(m.mu, weight)); err != nil || !refactored {
+			return err
+		}
+	}
+}

@@ -1,0 +1,103 @@
+package newton
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
+)
+
+const (
+	// EscapeLimit is how many saddles one solve tries to leave.
+	EscapeLimit = 8
+	// inverseIterations bounds the search for a direction of negative curvature.
+	inverseIterations = 30
+	// flatCurvature is the least negative curvature that is not taken for the
+	// error of an almost converged point.
+	flatCurvature = 1e-6
+)
+
+// FollowCurvature steps along a direction of negative curvature of the system
+// for objWeight and dual, if there is one along which merit falls.
+func (sys *System) FollowCurvature(objWeight, dual, mu float64, merit func(*nlp.Iterate) float64) (bool, error) {
+	curvature, err := sys.NegativeCurvature(objWeight, dual, mu)
+	if curvature == 0 || err != nil {
+		return false, err
+	}
+	d, start := sys.Step, merit(sys.at.Cur)
+	reach := max(1, vec.NormInf(sys.at.Cur.W[:sys.p.N])) / vec.NormInf(d.W)
+	for {
+		// The fall must show above the accuracy of the point.
+		promised := -curvature * reach * reach / 2
+		if promised <= sys.at.criteria.Acceptable.Error*max(sys.p.ObjScale, math.Abs(start))/10 {
+			return false, nil
+		}
+		for range 2 {
+			vec.Scale(d.U, -1, d.U)
+			sys.Complete(d, Goal{Mu: mu})
+			if reach > 0.99*d.PrimalLimit {
+				continue
+			}
+			err := sys.at.Try(d, reach, nil)
+			if err == nil && merit(sys.at.Trial) <= start-promised/2 {
+				sys.at.MoveDual(d, 0, 0)
+				sys.at.Move.Took(d, reach, 0)
+				sys.at.Move.Tag = 'n'
+				if err = sys.at.Accept(); err == nil {
+					return true, nil
+				}
+			}
+			if err != nil && !nlp.IsUndefined(err) {
+				return false, err
+			}
+		}
+		reach /= 2
+	}
+}
+
+// NegativeCurvature looks for a unit vector that keeps the linearized rows and
+// along which the curvature is negative. It leaves the vector in Step and
+// returns the curvature, or 0. Inverse iteration with the shifted matrix, which
+// is just positive definite on such vectors, tends to the most negative one.
+func (sys *System) NegativeCurvature(objWeight, dual, mu float64) (float64, error) {
+	if err := sys.Load(objWeight, dual); err != nil {
+		return 0, err
+	}
+	if err := sys.Factor(kkt.Tight, mu, flatCurvature); err != nil || sys.Shift() <= flatCurvature {
+		return 0, err
+	}
+	d := sys.Step
+	var random rand.PCG
+	random.Seed(1, 2)
+	for j := range d.W {
+		d.W[j] = num.Uniform(&random) - 0.5
+	}
+	for _, j := range sys.p.Fixed {
+		d.W[j] = 0
+	}
+	var curvature float64
+	for range inverseIterations {
+		copy(sys.RHS, d.W)
+		clear(sys.RHS[sys.p.Primal:])
+		if _, err := sys.KKT.Refine(d.U, sys.RHS); err != nil {
+			return 0, err
+		}
+		norm := math.Sqrt(vec.Dot(d.W, d.W))
+		if !num.IsPositive(norm) {
+			return 0, nil
+		}
+		vec.Scale(d.U, 1/norm, d.U)
+		last := curvature
+		curvature = sys.KKT.Curvature(d.W) + (dual+sys.KKT.Shifts().Dual)*vec.Dot(d.Y, d.Y)
+		if curvature < 0 && curvature > 1.1*last {
+			break
+		}
+	}
+	if curvature < -flatCurvature {
+		return curvature, nil
+	}
+	return 0, nil
+}

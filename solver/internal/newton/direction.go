@@ -1,0 +1,40 @@
+package newton
+
+import "github.com/innerpath/innerpath/solver/internal/nlp"
+
+// Direction is a step for an iterate.
+type Direction struct {
+	U      []float64 // (w, y), as the KKT system lays them out
+	W, Y   []float64
+	Gap, Z []float64
+	// PrimalLimit and DualLimit are the step lengths at which the first gap
+	// and the first z reach zero, or +Inf.
+	PrimalLimit, DualLimit float64
+
+	shift float64 // of the Hessian, in the matrix that gave the step
+}
+
+func newDirection(p *nlp.Program) *Direction {
+	u, count := make([]float64, p.Primal+p.M), p.Bounds.Len()
+	return &Direction{U: u, W: u[:p.Primal], Y: u[p.Primal:], Gap: make([]float64, count), Z: make([]float64, count)}
+}
+
+// Steps returns the longest steps up to 1 that keep a share 1 − tau of each gap
+// and of each z, [WB06] eq. (15).
+func (d *Direction) Steps(tau float64) (primal, dual float64) {
+	return min(1, tau*d.PrimalLimit), min(1, tau*d.DualLimit)
+}
+
+// BoundaryShare returns τ of [WB06] eq. (8).
+func BoundaryShare(mu float64) float64 { return min(max(0.99, 1-mu), 1-1e-14) }
+
+// LeastStep is the step length at which a line search ends in any case.
+const LeastStep = 1e-12
+
+// multiplierLead is how many times the primal step length that of y may be.
+const multiplierLead = 3
+
+// RowStep returns a step length for y. It moves with z and not with w as in
+// [WB06], since the two balance each other on every active row; but not far
+// ahead of w, since it weights the next Hessian.
+func RowStep(primal, dual float64) float64 { return min(dual, multiplierLead*primal) }

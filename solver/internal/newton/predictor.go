@@ -1,0 +1,113 @@
+package newton
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/simd/vec"
+)
+
+// Probe is what the affine-scaling step, left in Spare, says about μ.
+type Probe struct {
+	Mean         float64 // of the products gap·z now
+	Sigma        float64 // Mehrotra's centring weight
+	Primal, Dual float64 // the longest steps along it
+}
+
+// Predict takes the Newton step for μ = 0 and sees how far it can shrink the
+// products, [M92] section 4.
+func (sys *System) Predict() (Probe, error) {
+	d, it := sys.Spare, sys.at.Cur
+	if err := sys.Estimate(d, Goal{ObjWeight: 1}); err != nil {
+		return Probe{}, err
+	}
+	p := Probe{Mean: it.MeanProduct(), Sigma: 1}
+	p.Primal, p.Dual = d.Steps(1)
+	var sum float64
+	count := len(it.Gap)
+	z, dgap, dz := it.Z[:count], d.Gap[:count], d.Z[:count]
+	for k, gap := range it.Gap {
+		sum += (gap + p.Primal*dgap[k]) * (z[k] + p.Dual*dz[k])
+	}
+	if ratio := sum / (float64(count) * p.Mean); ratio < 1 {
+		p.Sigma = math.Pow(max(0, ratio), 3)
+	}
+	return p, nil
+}
+
+// CorrectedGoal aims at mu, less weight times the second-order term that the
+// predictor in Spare leaves in each product.
+func (sys *System) CorrectedGoal(mu, weight float64) Goal {
+	dgap, dz := sys.Spare.Gap[:len(sys.Target)], sys.Spare.Z[:len(sys.Target)]
+	for k := range sys.Target {
+		sys.Target[k] = mu - weight*dgap[k]*dz[k]
+	}
+	return Goal{ObjWeight: 1, Mu: mu, Target: sys.Target}
+}
+
+// The constants of [G96].
+const (
+	stepAmbition = 0.3 // δα, by how much a corrector tries to lengthen the step
+	stepGain     = 0.1 // γ, the share of that which it must achieve
+	lowProduct   = 0.1 // βmin
+	highProduct  = 10  // βmax
+)
+
+// CorrectedStep leaves in Step the refined step toward g, which has a target,
+// lengthened by centrality correctors. It reports whether the
+// system had to be factored anew, which makes the predictor stale.
+func (sys *System) CorrectedStep(g Goal) (refactored bool, err error) {
+	if err := sys.Estimate(sys.Step, g); err != nil {
+		return false, err
+	}
+	if err := sys.correctCentrality(g); err != nil {
+		return false, err
+	}
+	change, err := sys.KKT.Polish(sys.context(), sys.Step.U, sys.RHS)
+	if err == nil && change != kkt.Unchanged {
+		sys.Complete(sys.Step, g)
+	}
+	return change == kkt.Refactored, err
+}
+
+// correctCentrality applies Gondzio's correctors to Step: each moves the
+// products that a longer step would leave far from μ back toward it. It leaves
+// g.target and RHS matching Step.
+func (sys *System) correctCentrality(g Goal) error {
+	it, next := sys.at.Cur, g
+	next.Target = sys.at.Trial.Z // free until the step is taken
+	for range sys.correctorLimit() {
+		d := sys.Step
+		primal, dual := d.Steps(1)
+		if min(primal, dual) > 0.9 {
+			break
+		}
+		farPrimal, farDual := min(1, 1.5*primal+stepAmbition), min(1, 1.5*dual+stepAmbition)
+		low, high := lowProduct*g.Mu, highProduct*g.Mu
+		for k, target := range g.Target {
+			if product := (it.Gap[k] + farPrimal*d.Gap[k]) * (it.Z[k] + farDual*d.Z[k]); product < low {
+				target += low - product
+			} else if product > high {
+				target -= min(high, product-high)
+			}
+			next.Target[k] = target
+		}
+		if err := sys.Estimate(sys.Spare, next); err != nil {
+			return err
+		}
+		newPrimal, newDual := sys.Spare.Steps(1)
+		if !(newPrimal+newDual >= primal+dual+stepGain*stepAmbition) || !vec.Finite(vec.NormInf(sys.Spare.U)) ||
+			min(newPrimal, newDual) < min(primal, dual) {
+			sys.loadRHS(g)
+			break
+		}
+		sys.Step, sys.Spare = sys.Spare, sys.Step
+		copy(g.Target, next.Target)
+	}
+	return nil
+}
+
+// correctorLimit returns how many centrality correctors a factorization is worth.
+func (sys *System) correctorLimit() int {
+	return int(min(4, 2+sys.KKT.FactorCost()/20))
+}

@@ -1,0 +1,70 @@
+package newton
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/simd/vec"
+)
+
+const (
+	// largestFirstMultiplier is λmax of [WB06] section 3.6.
+	largestFirstMultiplier = 1e3
+	// projectionShift is the δc of a projection, in case A lacks full rank.
+	projectionShift = 1e-10
+)
+
+// FactorProjection factors [W + Σ, Aᵀ; A, 0] for the Σ in the KKT system.
+func (sys *System) FactorProjection() error {
+	clear(sys.Dual)
+	_, err := sys.FactorShifted(projectionShift)
+	return err
+}
+
+// ProjectGradient splits −g into (W + Σ)·w, with A·w = 0, and Aᵀy, and leaves
+// the parts in Step.
+func (sys *System) ProjectGradient(g []float64) error {
+	vec.Scale(sys.RHS[:sys.p.Primal], -1, g)
+	clear(sys.RHS[sys.p.Primal:])
+	return sys.KKT.Estimate(sys.Step.U, sys.RHS)
+}
+
+// EstimateMultipliers sets y to minimize the gradient of the Lagrangian,
+// [WB06] eq. (36), or to zero if that is very large.
+func (sys *System) EstimateMultipliers() error {
+	if vec.NormInf(sys.at.Cur.Y) > 0 {
+		clear(sys.at.Cur.Y)
+		sys.at.Measure()
+	}
+	vec.Fill(sys.Sigma, 1)
+	return sys.fitMultipliers(largestFirstMultiplier)
+}
+
+// estimateActiveMultipliers is EstimateMultipliers for a point near a
+// solution: a variable counts for less the nearer it is to a bound, whose
+// multiplier can make up for it.
+func (sys *System) estimateActiveMultipliers() error {
+	vec.Fill(sys.Sigma, 1)
+	for k, j := range sys.p.Bounds.Index {
+		sys.Sigma[j] += 1 / sys.at.Cur.Gap[k]
+	}
+	return sys.fitMultipliers(math.MaxFloat64)
+}
+
+// fitMultipliers finds y by least squares with the weights 1/Σ.
+func (sys *System) fitMultipliers(limit float64) error {
+	if sys.p.M == 0 || vec.NormInf(sys.at.Lagrangian.Gradient) == 0 {
+		return nil
+	}
+	sys.Hessian.Clear()
+	if err := sys.FactorProjection(); err != nil {
+		return err
+	}
+	if err := sys.ProjectGradient(sys.at.Lagrangian.Gradient); err != nil {
+		return err
+	}
+	if vec.NormInf(sys.Step.Y) <= limit {
+		copy(sys.at.Cur.Y, sys.Step.Y)
+		sys.at.Measure()
+	}
+	return nil
+}

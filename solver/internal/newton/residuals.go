@@ -1,0 +1,60 @@
+package newton
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
+)
+
+// BarrierError returns E_μ of [WB06] eq. (5), for the scaled problem.
+func (at *Iterates) BarrierError(mu float64) float64 {
+	const largestMean = 100 // s_max
+	it := at.Cur
+	var products float64
+	for k, gap := range it.Gap {
+		num.Raise(&products, math.Abs(gap*it.Z[k]-mu))
+	}
+	zSum, count := vec.Norm1(it.Z), float64(max(1, len(it.Z)))
+	dualScale := max(1, (zSum+vec.Norm1(it.Y))/(largestMean*(count+float64(at.p.M))))
+	dual := max(0, vec.NormInf(at.Lagrangian.Gradient)-nlp.DriftWeight*mu)
+	return max(dual/dualScale, vec.NormInf(it.H), products/max(1, zSum/(largestMean*count)))
+}
+
+// CentringError is BarrierError without the rows, and with the first count bounds.
+func (at *Iterates) CentringError(mu float64, count int) float64 {
+	const largestMean = 100
+	it := at.Cur
+	var products float64
+	for k, gap := range it.Gap[:count] {
+		num.Raise(&products, math.Abs(gap*it.Z[k]-mu))
+	}
+	scale := max(1, (vec.Norm1(it.Z)+vec.Norm1(it.Y))/(largestMean*float64(max(1, len(it.Z)+at.p.M))))
+	return max(vec.NormInf(at.Lagrangian.Gradient)-nlp.DriftWeight*mu, products) / scale
+}
+
+// MeanError returns the sum of the mean magnitudes of the three residuals of
+// the barrier problem: a smoother measure of progress than BarrierError.
+func (at *Iterates) MeanError(mu float64) float64 {
+	it := at.Cur
+	var products float64
+	for k, gap := range it.Gap {
+		products += math.Abs(gap*it.Z[k] - mu)
+	}
+	return vec.Norm1(at.Lagrangian.Gradient)/float64(max(1, at.p.Primal)) + it.Theta/float64(max(1, at.p.M)) +
+		products/float64(max(1, len(it.Gap)))
+}
+
+// Violation returns θ less its noise, so that rounding decides nothing.
+func (at *Iterates) Violation(it *nlp.Iterate) float64 { return max(0, it.Theta-at.ThetaNoise) }
+
+// Tiny reports whether d changes w by no more than rounding, [WB06] section 3.9.
+func (at *Iterates) Tiny(d *Direction) bool {
+	for j, step := range d.W {
+		if math.Abs(step) > 10*num.Epsilon*(1+math.Abs(at.Cur.W[j])) {
+			return false
+		}
+	}
+	return vec.NormInf(at.Cur.H) < 1e-4
+}

@@ -1,0 +1,218 @@
+package newton
+
+import (
+	"context"
+	"math"
+
+	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/hessian"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+)
+
+// System is the Newton system at the current iterate, and the directions that it gives.
+type System struct {
+	KKT     *kkt.System
+	Hessian *hessian.Matrix
+	// Step is the direction in hand, and Spare one to compare it with.
+	Step, Spare *Direction
+
+	// From Load: the diagonals Σ and D of package kkt, and 1/gap.
+	Sigma, Dual, GapInv []float64
+	// Target and Rows are memory for the vectors of a Goal. RHS holds the right
+	// side of the last solve.
+	Target, Rows, RHS []float64
+
+	p     *nlp.Program
+	at    *Iterates
+	loose []int32 // the variables with no bound, row or second derivative
+}
+
+// NewSystem lays out the system for steps from at.Cur.
+func NewSystem(p *nlp.Program, at *Iterates, h *hessian.Matrix, options kkt.Options) (*System, error) {
+	if err := h.LayOut(); err != nil {
+		return nil, err
+	}
+	count := p.Bounds.Len()
+	sys := &System{
+		Hessian: h, Step: newDirection(p), Spare: newDirection(p), p: p, at: at, loose: looseVariables(p, h),
+		Sigma: make([]float64, p.Primal), Dual: make([]float64, p.M), GapInv: make([]float64, count),
+		Target: make([]float64, count), Rows: make([]float64, p.M), RHS: make([]float64, p.Primal+p.M),
+	}
+	var err error
+	sys.KKT, err = kkt.New(kkt.Blocks{
+		Hessian: h.Lower.Matrix, RankOne: h.RankOne, Weights: h.Weights, LowRank: &h.LowRank,
+		JacobianT: p.Jacobian.Matrix, SlackRow: p.SlackRow, Sigma: sys.Sigma, Dual: sys.Dual,
+	}, options)
+	return sys, err
+}
+
+func looseVariables(p *nlp.Program, h *hessian.Matrix) (loose []int32) {
+	pattern, _ := h.Pattern()
+	listed := make([]bool, p.N)
+	for _, list := range [...][]int32{p.Jacobian.RowIndex, pattern.Row, pattern.Col, h.RankOne.RowIndex} {
+		for _, j := range list {
+			listed[j] = true
+		}
+	}
+	for j, k := range p.Vars.Kind {
+		if !listed[j] && k == 0 {
+			loose = append(loose, int32(j))
+		}
+	}
+	return loose
+}
+
+func (sys *System) context() context.Context { return sys.p.Model.Meter.Context() }
+
+// Goal is what a Newton step aims at. The step solves the linearization of
+//
+//	ObjWeight·∇f + Aᵀy − (z − μ·drift)ᵀ∇gap = 0,   h − D·dy = 0,   gap·z = target.
+type Goal struct {
+	ObjWeight float64 // 1, or 0 to leave the objective out
+	Mu        float64
+	Target    []float64 // for each bound; nil means Mu for all
+	H         []float64 // the residual of the rows; nil means that of the iterate
+}
+
+// Load fills the matrix for a step from the iterate, with dual on the diagonal
+// of every row.
+func (sys *System) Load(objWeight, dual float64) error {
+	sys.LoadDiagonal(dual)
+	return sys.Hessian.Load(sys.at.Cur, objWeight)
+}
+
+// LoadDiagonal sets Σ = z/gap, [WB06] eq. (11), and D.
+func (sys *System) LoadDiagonal(dual float64) {
+	sigma, z := sys.Sigma, sys.at.Cur.Z
+	clear(sigma)
+	for k, j := range sys.p.Bounds.Index {
+		inv := 1 / sys.at.Cur.Gap[k]
+		sys.GapInv[k] = inv
+		sigma[j] += z[k] * inv
+	}
+	for _, j := range sys.p.Fixed {
+		sigma[j] = 1
+	}
+	// An unused variable would make every matrix singular, and so shift them all.
+	for _, j := range sys.loose {
+		if sys.p.Grad[j] == 0 {
+			sigma[j] = 1
+		}
+	}
+	vec.Fill(sys.Dual, dual)
+}
+
+// Factor factors the loaded matrix, with δw at least floor. δc starts from
+// 10⁻⁸·μ^¼, as in Algorithm IC of [WB06].
+func (sys *System) Factor(rule kkt.Rule, mu, floor float64) error {
+	c := kkt.Correction{Rule: rule, MinPrimal: floor}
+	if rule != kkt.Convex {
+		c.FirstDual = 1e-8 * math.Sqrt(math.Sqrt(mu))
+	}
+	return sys.KKT.Factor(sys.context(), c)
+}
+
+// FactorShifted factors the loaded matrix with δw = 0 and the given δc, and
+// reports whether it has the inertia of a minimum.
+func (sys *System) FactorShifted(deltaC float64) (bool, error) {
+	return sys.KKT.FactorShifted(sys.context(), kkt.Shifts{Dual: deltaC})
+}
+
+// Shift returns the δw of the current factors.
+func (sys *System) Shift() float64 { return sys.KKT.Shifts().Primal }
+
+// Solve stores in d the Newton step toward g. To make it accurate, the matrix
+// may be factored again.
+func (sys *System) Solve(d *Direction, g Goal) error {
+	sys.loadRHS(g)
+	err := sys.KKT.Solve(sys.context(), d.U, sys.RHS)
+	if err == nil {
+		sys.Complete(d, g)
+	}
+	return err
+}
+
+// Refine is Solve with the factors as they are.
+func (sys *System) Refine(d *Direction, g Goal) error {
+	sys.loadRHS(g)
+	_, err := sys.KKT.Refine(d.U, sys.RHS)
+	if err == nil {
+		sys.Complete(d, g)
+	}
+	return err
+}
+
+// Estimate is Solve without refinement, for a step that is only looked at.
+func (sys *System) Estimate(d *Direction, g Goal) error {
+	sys.loadRHS(g)
+	err := sys.KKT.Estimate(d.U, sys.RHS)
+	if err == nil {
+		sys.Complete(d, g)
+	}
+	return err
+}
+
+// loadRHS writes the right side with z eliminated, [WB06] eq. (13).
+func (sys *System) loadRHS(g Goal) {
+	rhs, b := sys.RHS[:sys.p.Primal], &sys.p.Bounds
+	vec.Combine(rhs, -1, sys.at.Lagrangian.RowForce, -g.ObjWeight, sys.p.Grad)
+	if g.Mu != 0 || g.Target != nil {
+		count := len(b.Index)
+		sign, drift, inv := b.Sign[:count], b.Drift[:count], sys.GapInv[:count]
+		for k, j := range b.Index {
+			target := g.Mu
+			if g.Target != nil {
+				target = g.Target[k]
+			}
+			rhs[j] += sign[k] * (target*inv[k] - g.Mu*drift[k])
+		}
+	}
+	if g.H == nil {
+		g.H = sys.at.Cur.H
+	}
+	vec.Scale(sys.RHS[sys.p.Primal:], -1, g.H)
+}
+
+// Complete recovers the steps of the gaps and of z from d.w, [WB06] eq. (12),
+// and the limits on the step lengths.
+func (sys *System) Complete(d *Direction, g Goal) {
+	b, count := &sys.p.Bounds, len(sys.p.Bounds.Index)
+	sign, inv, z, dgap, dz := b.Sign[:count], sys.GapInv[:count], sys.at.Cur.Z[:count], d.Gap[:count], d.Z[:count]
+	// The fastest relative decrease of a gap and of a z.
+	var gapRate, zRate float64
+	for k, j := range b.Index {
+		target := g.Mu
+		if g.Target != nil {
+			target = g.Target[k]
+		}
+		step := sign[k] * d.W[j]
+		dgap[k] = step
+		rate := step * inv[k]
+		change := target*inv[k] - z[k]*(1+rate)
+		dz[k] = change
+		if -rate > gapRate {
+			gapRate = -rate
+		}
+		if -change > zRate*z[k] {
+			zRate = -change / z[k]
+		}
+	}
+	d.PrimalLimit, d.DualLimit = 1/gapRate, 1/zRate
+	d.shift = sys.Shift()
+}
+
+// BarrierSlope returns the derivative along d of the barrier term of φ.
+func (sys *System) BarrierSlope(d *Direction) float64 {
+	return vec.Dot(sys.p.Bounds.Drift, d.Gap) - vec.Dot(sys.GapInv, d.Gap)
+}
+
+// RowChange returns A·d, in RHS.
+func (sys *System) RowChange(d *Direction) []float64 {
+	change := sys.RHS[sys.p.Primal:]
+	sys.p.Jacobian.TransMulVec(change, d.W[:sys.p.N])
+	for q, i := range sys.p.SlackRow {
+		change[i] -= d.W[sys.p.N+q]
+	}
+	return change
+}

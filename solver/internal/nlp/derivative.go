@@ -1,0 +1,56 @@
+package nlp
+
+import "github.com/innerpath/innerpath/sparse"
+
+// Derivative is a sparse matrix that is filled from the user's list of values.
+type Derivative struct {
+	*sparse.Matrix
+	User []float64 // in the order of the user's pattern
+	Slot []int32   // the place in Values of each user value, or -1; nil if User is Values
+	// Constant is the epoch in which Values became the constant matrix of a
+	// quadratic problem, or 0.
+	Constant int
+}
+
+// NewDerivative compresses the user's pattern, each entry going where place
+// says or nowhere, and stores the first few diagonal entries in any case.
+func NewDerivative(rows, cols int, user sparse.Pattern, diagonal int, place func(i, j int32) (int32, int32, bool)) (Derivative, error) {
+	size := user.Len() + diagonal
+	kept := sparse.Pattern{Row: make([]int32, 0, size), Col: make([]int32, 0, size)}
+	for j := range diagonal {
+		kept.Add(j, j)
+	}
+	slot := make([]int32, user.Len())
+	for p := range slot {
+		slot[p] = -1
+		if i, j, keep := place(user.Row[p], user.Col[p]); keep {
+			slot[p] = int32(len(kept.Row))
+			kept.Row, kept.Col = append(kept.Row, i), append(kept.Col, j)
+		}
+	}
+	assembler, err := sparse.NewAssembler(rows, cols, kept)
+	if err != nil {
+		return Derivative{}, err
+	}
+	slots := assembler.Slots()
+	for p, position := range slot {
+		if position >= 0 {
+			slot[p] = slots[position]
+		}
+	}
+	return Derivative{Matrix: assembler.Matrix(), User: make([]float64, len(slot)), Slot: slot}, nil
+}
+
+// Gather sums the user's values into the matrix.
+func (d *Derivative) Gather() {
+	if d.Slot == nil {
+		return
+	}
+	values, user := d.Values, d.User[:len(d.Slot)]
+	clear(values)
+	for p, slot := range d.Slot {
+		if uint(slot) < uint(len(values)) {
+			values[slot] += user[p]
+		}
+	}
+}

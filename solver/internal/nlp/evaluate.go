@@ -1,0 +1,131 @@
+package nlp
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/simd/vec"
+)
+
+// Evaluate computes the functions at it.w, and all of it that follows from them.
+func (p *Program) Evaluate(it *Iterate) error {
+	if err := p.EvaluateFunctions(it); err != nil {
+		return err
+	}
+	p.Derive(it)
+	return nil
+}
+
+// outsideFault is what Program.Interior finds undefined.
+const outsideFault = "the barrier of the rows"
+
+// IsOutside reports whether err, from the last evaluation, is due to Interior.
+func (p *Program) IsOutside(err error) bool {
+	return IsUndefined(err) && p.Model.Fault.Function == outsideFault
+}
+
+// EvaluateFunctions computes it.C and then it.F.
+func (p *Program) EvaluateFunctions(it *Iterate) (err error) {
+	m := p.Model
+	p.ToUser(p.X, it.W)
+	if j := vec.FirstNotFinite(p.X); j >= 0 {
+		return m.Undefined("the step", -1, j)
+	}
+	if err := m.Constraints(p.X, it.C); err != nil {
+		return err
+	}
+	if i := vec.FirstNotFinite(it.C); i >= 0 {
+		return m.Undefined(theConstraints, i, -1)
+	}
+	if p.Interior && !p.StrictlyInside(it) {
+		return m.Undefined(outsideFault, -1, -1)
+	}
+	if it.F, err = m.Objective(p.X); err == nil && !vec.Finite(it.F) {
+		return m.Undefined(theObjective, -1, -1)
+	}
+	return err
+}
+
+// Derive computes the scaled quantities of it from f, c, w and the gaps.
+func (p *Program) Derive(it *Iterate) {
+	it.Objective = p.Sense * p.ObjScale * it.F
+	s := it.W[p.N:]
+	for i, k := range p.Rows.Kind {
+		if k == Pinned {
+			it.H[i] = p.RowScale[i] * (it.C[i] - p.Rows.Lower[i])
+		}
+	}
+	for q, i := range p.SlackRow {
+		it.H[i] = p.RowScale[i]*it.C[i] - s[q]
+	}
+	it.Theta = vec.Norm1(it.H)
+	it.Barrier = vec.Dot(p.Bounds.Drift, it.Gap) - vec.SumLog(it.Gap)
+}
+
+// Differentiate computes the scaled gradient and Jacobian at w.
+func (p *Program) Differentiate(w []float64) error {
+	p.ToUser(p.X, w)
+	if err := p.Model.Gradient(p.X, p.userGradient); err != nil {
+		return err
+	}
+	p.scaleGradient()
+	if j := vec.FirstNotFinite(p.Grad); j >= 0 {
+		return p.Model.Undefined(theGradient, -1, j)
+	}
+	jac := &p.Jacobian
+	if jac.Constant == p.Epoch {
+		return nil
+	}
+	if err := p.Model.Jacobian(p.X, jac.User); err != nil {
+		return err
+	}
+	jac.Gather()
+	if q := vec.FirstNotFinite(jac.Values); q >= 0 {
+		i := 0
+		for int(jac.ColStart[i+1]) <= q {
+			i++
+		}
+		return p.Model.Undefined(theJacobian, i, int(jac.RowIndex[q]))
+	}
+	p.scaleJacobian()
+	return nil
+}
+
+func (p *Program) scaleGradient() {
+	weight := p.Sense * p.ObjScale
+	for j, g := range p.userGradient {
+		p.Grad[j] = weight * p.Unit[j] * g
+	}
+	for _, j := range p.Fixed {
+		p.Grad[j] = 0
+	}
+}
+
+// scaleJacobian scales a Jacobian that is in the user's units.
+func (p *Program) scaleJacobian() {
+	jac := &p.Jacobian
+	for _, i := range p.scaledRows {
+		scale := p.RowScale[i]
+		row := jac.Values[jac.ColStart[i]:jac.ColStart[i+1]]
+		for q := range row {
+			row[q] *= scale
+		}
+	}
+	if p.ScaledVars {
+		for q, j := range jac.RowIndex {
+			jac.Values[q] *= p.Unit[j]
+		}
+	}
+	if p.Model.Structure.Quadratic {
+		jac.Constant = p.Epoch
+	}
+}
+
+// Slope returns the largest entry of the gradient of row i, in the user's units.
+func (p *Program) Slope(i int) float64 {
+	columns, values := p.Jacobian.Column(i)
+	var slope float64
+	for q, j := range columns {
+		slope = max(slope, math.Abs(values[q])/p.Unit[j])
+	}
+	return slope / p.RowScale[i]
+}

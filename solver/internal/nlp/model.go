@@ -1,0 +1,176 @@
+package nlp
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/meter"
+)
+
+// Functions are those of solver.Problem.
+type Functions interface {
+	Objective(x []float64) (float64, error)
+	Gradient(x, grad []float64) error
+	Constraints(x, c []float64) error
+	Jacobian(x, values []float64) error
+}
+
+// SecondOrder is what solver.HessianProblem adds to them.
+type SecondOrder interface {
+	Hessian(x []float64, objWeight float64, lambda, values []float64) error
+}
+
+// ErrUndefined is solver.ErrUndefined.
+var ErrUndefined = errors.New("undefined at this point")
+
+// IsUndefined reports whether err says that a point is outside a function's domain.
+func IsUndefined(err error) bool { return err == ErrUndefined } //nolint:errorlint // Model never wraps it
+
+// UndefinedAsNaN turns ErrUndefined, wrapped or not, into values that are NaN.
+func UndefinedAsNaN(values []float64, err error) error {
+	if errors.Is(err, ErrUndefined) {
+		vec.Fill(values, math.NaN())
+		return nil
+	}
+	return err
+}
+
+// CallbackError is a failure of the user's code, which ends the solve.
+type CallbackError struct {
+	Function string
+	Err      error
+}
+
+func (e *CallbackError) Error() string { return "solver: " + e.Function + ": " + e.Err.Error() }
+func (e *CallbackError) Unwrap() error { return e.Err }
+
+// Fault says which function was found undefined.
+type Fault struct {
+	Function      string
+	Row, Variable int // -1 where it does not apply or is not known
+}
+
+// Describe returns the words for f in a message.
+func (f Fault) Describe(st *Structure) string {
+	text := f.Function
+	if f.Row >= 0 {
+		text += " at " + st.RowName(f.Row)
+	}
+	if f.Variable >= 0 {
+		text += fmt.Sprintf(" (with respect to %s)", st.VariableName(f.Variable))
+	}
+	return text
+}
+
+// The functions, as messages name them.
+const (
+	theObjective   = "the objective"
+	theGradient    = "the objective's gradient"
+	theConstraints = "the constraint function"
+	theJacobian    = "the Jacobian"
+	theHessian     = "the Hessian"
+)
+
+// Model is the user's problem in the user's units. It counts and times the
+// calls of its functions, and makes none once the solve has been cancelled.
+type Model struct {
+	Structure *Structure
+	Meter     *meter.Meter
+	Fault     Fault // the last one
+
+	functions Functions
+	second    SecondOrder // nil if there is none
+}
+
+// NewModel returns the model with the given functions, whose calls go to m.
+func NewModel(functions Functions, st *Structure, m *meter.Meter) *Model {
+	second, _ := functions.(SecondOrder)
+	return &Model{Structure: st, Meter: m, functions: functions, second: second}
+}
+
+// HasHessian reports whether Hessian may be called.
+func (m *Model) HasHessian() bool { return m.second != nil }
+
+// Undefined records a fault and returns ErrUndefined.
+func (m *Model) Undefined(function string, row, variable int) error {
+	m.Fault = Fault{function, row, variable}
+	return ErrUndefined
+}
+
+func (m *Model) call(function string, count *int, run func() error) error {
+	ctx := m.Meter.Context()
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	*count++
+	m.Meter.BeginEvaluation()
+	err := run()
+	m.Meter.End()
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, ErrUndefined):
+		return m.Undefined(function, -1, -1)
+	case errors.Is(err, ctx.Err()): // it noticed the cancellation first
+		return err
+	}
+	return &CallbackError{function, err}
+}
+
+// Objective returns f(x).
+func (m *Model) Objective(x []float64) (f float64, err error) {
+	err = m.call(theObjective, &m.Meter.Counts.Objective, func() (err error) {
+		f, err = m.functions.Objective(x)
+		return err
+	})
+	return f, err
+}
+
+// Gradient stores ∇f(x).
+func (m *Model) Gradient(x, grad []float64) error {
+	return m.call(theGradient, &m.Meter.Counts.Gradient, func() error { return m.functions.Gradient(x, grad) })
+}
+
+// Constraints stores c(x), if there are rows.
+func (m *Model) Constraints(x, c []float64) error {
+	if len(c) == 0 {
+		return nil
+	}
+	return m.call(theConstraints, &m.Meter.Counts.Constraints, func() error { return m.functions.Constraints(x, c) })
+}
+
+// Jacobian stores the values of the Jacobian, if it has any.
+func (m *Model) Jacobian(x, values []float64) error {
+	if len(values) == 0 {
+		return nil
+	}
+	return m.call(theJacobian, &m.Meter.Counts.Jacobian, func() error { return m.functions.Jacobian(x, values) })
+}
+
+// Hessian stores the values of the Hessian of objWeight·f + lambdaᵀc.
+func (m *Model) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
+	return m.call(theHessian, &m.Meter.Counts.Hessian, func() error { return m.second.Hessian(x, objWeight, lambda, values) })
+}
+
+// LagrangianGradient stores weight·∇f(x) + Jᵀ·lambda in dst, and the Jacobian's
+// values in jacobian.
+func (m *Model) LagrangianGradient(dst, jacobian, x []float64, weight float64, lambda []float64) error {
+	if weight == 0 {
+		clear(dst)
+	} else if err := m.Gradient(x, dst); err != nil {
+		return err
+	}
+	vec.Scale(dst, weight, dst)
+	if err := m.Jacobian(x, jacobian); err != nil {
+		return err
+	}
+	pattern := m.Structure.Jacobian
+	for q, v := range jacobian {
+		if l := lambda[pattern.Row[q]]; l != 0 {
+			dst[pattern.Col[q]] += l * v
+		}
+	}
+	return nil
+}

@@ -1,0 +1,126 @@
+package nlp
+
+import "github.com/innerpath/innerpath/sparse"
+
+// Program is the scaled form of a Model, with its first derivatives at one
+// point. A fixed variable keeps its place in w but has no derivatives and no
+// bounds, so it never moves.
+type Program struct {
+	Model *Model
+	// Interior makes the problem undefined wherever an inequality row is not
+	// strictly inside its bounds.
+	Interior bool
+
+	N, M       int // variables and rows
+	Primal     int // the length of w
+	Vars, Rows Limits
+	Fixed      []int32 // the fixed variables
+	SlackRow   []int32 // the row of each slack
+	Bounds     Bounds
+
+	// The scaled objective is Sense·ObjScale·f, row i is multiplied by
+	// RowScale[i], and x[j] = Unit[j]·w[j].
+	Sense, ObjScale float64
+	RowScale, Unit  []float64
+	ScaledVars      bool    // whether any unit is not 1
+	Relax           float64 // by which inequality rows are widened, in the user's units
+	// Epoch changes whenever the scale factors may have. Scaled values of another
+	// epoch are out of date.
+	Epoch      int
+	scaledRows []int32 // the rows whose scale is not 1
+
+	X            []float64  // the last point given to the model
+	Grad         []float64  // ∇f(w)
+	Jacobian     Derivative // ∂h/∂x, transposed
+	userGradient []float64
+}
+
+// NewProgram returns the program of m. Load must follow.
+func NewProgram(m *Model) *Program {
+	p := &Program{Model: m}
+	p.N, p.M = m.Structure.Size()
+	return p
+}
+
+// Load reads the model's bounds and sense. It reports whether any item changed
+// its kind, which makes the layout new.
+func (p *Program) Load(infinity Infinity, reverse bool) (laidOut bool, err error) {
+	st := p.Model.Structure
+	if p.Sense = 1; st.Maximize != reverse {
+		p.Sense = -1
+	}
+	varsChanged := p.Vars.Load(st.Lower, st.Upper, p.N, infinity)
+	rowsChanged := p.Rows.Load(st.RowLower, st.RowUpper, p.M, infinity)
+	if !varsChanged && !rowsChanged && p.Jacobian.Matrix != nil {
+		return false, nil
+	}
+	p.layOut()
+	return true, p.layOutJacobian()
+}
+
+// Crossed reports whether some variable or row has bounds that no value meets.
+func (p *Program) Crossed() bool { return p.Vars.Crossed() >= 0 || p.Rows.Crossed() >= 0 }
+
+// layOut builds all that depends on the kinds of bounds.
+func (p *Program) layOut() {
+	p.Fixed, p.SlackRow = nil, nil
+	count := 0
+	for j, k := range p.Vars.Kind {
+		count += k.bounds()
+		if k == Pinned {
+			p.Fixed = append(p.Fixed, int32(j))
+		}
+	}
+	for i, k := range p.Rows.Kind {
+		count += k.bounds()
+		if k != Pinned {
+			p.SlackRow = append(p.SlackRow, int32(i))
+		}
+	}
+	p.Primal = p.N + len(p.SlackRow)
+	p.Bounds = newBounds(count)
+	for j, k := range p.Vars.Kind {
+		p.Bounds.add(j, k)
+	}
+	p.Bounds.Variable = len(p.Bounds.Index)
+	for q, i := range p.SlackRow {
+		p.Bounds.add(p.N+q, p.Rows.Kind[i])
+	}
+
+	p.X, p.userGradient, p.Unit = make([]float64, p.N), make([]float64, p.N), make([]float64, p.N)
+	p.RowScale = make([]float64, p.M)
+	p.Grad = make([]float64, p.Primal)
+}
+
+func (p *Program) layOutJacobian() (err error) {
+	pattern := p.Model.Structure.Jacobian
+	if len(p.Fixed) == 0 && sortedByRow(pattern) {
+		start := make([]int32, p.M+1)
+		for _, i := range pattern.Row {
+			start[i+1]++
+		}
+		for i := range p.M {
+			start[i+1] += start[i]
+		}
+		values := make([]float64, pattern.Len())
+		matrix := &sparse.Matrix{Rows: p.N, Cols: p.M, ColStart: start, RowIndex: pattern.Col, Values: values}
+		p.Jacobian = Derivative{Matrix: matrix, User: values}
+		return nil
+	}
+	p.Jacobian, err = NewDerivative(p.N, p.M, pattern, 0, func(i, j int32) (int32, int32, bool) {
+		return j, i, p.Vars.Kind[j] != Pinned
+	})
+	return err
+}
+
+func sortedByRow(pattern sparse.Pattern) bool {
+	last := int64(-1)
+	for p, i := range pattern.Row {
+		key := int64(i)<<32 | int64(pattern.Col[p])
+		if key <= last {
+			return false
+		}
+		last = key
+	}
+	return true
+}

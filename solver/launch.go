@@ -1,0 +1,89 @@
+package solver
+
+import (
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/method"
+	"github.com/innerpath/innerpath/solver/internal/newton"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+)
+
+// strategy is a way to run a solve.
+type strategy struct {
+	method       Method
+	convex       bool // use the predictor-corrector method if the problem is convex
+	mu           MuStrategy
+	scaling      Scaling
+	restoreFirst bool
+	cold         bool // take only x from the given point
+	nearSolution bool // start with a small μ
+}
+
+// firstStrategy returns the one that the options ask for.
+func (r *run) firstStrategy() strategy {
+	o := r.opts
+	plan := strategy{method: o.Method, mu: o.MuStrategy, scaling: o.Scaling, restoreFirst: o.StartWithRestoration}
+	plan.convex = r.p.Model.Structure.Quadratic && o.Method == Filter && o.MuStrategy == AdaptiveMu &&
+		o.MuTarget == 0 && !o.StartWithRestoration && r.sys.Hessian.Exact()
+	return plan
+}
+
+// launch scales the problem and starts a strategy from the given point, or from
+// the problem's own if that is nil.
+func (r *run) launch(plan strategy, from *nlp.Point) error {
+	o, p, it := r.opts, r.p, r.at.Cur
+	push, slackPush, warm := nlp.Push(o.Push), nlp.Push(o.SlackPush), from != nil && !plan.cold
+	if warm {
+		push = nlp.Push{Absolute: o.WarmPush, Fraction: min(0.5, o.WarmPush)}
+		slackPush = push
+	}
+	r.at.Move, r.stop.acceptableRun, r.progress = newton.Move{}, 0, newProgress(r.iter)
+	p.Interior = false
+	p.ResetScaling()
+	r.sys.Hessian.Reset()
+	var err error
+	if r.startFault, err = p.EvaluateStart(it, r.startingPoint(from), push); err != nil {
+		return err
+	}
+	if r.startFault != nil {
+		r.Note("At the starting point " + r.startFault.Describe(p.Model.Structure) + " is undefined; starting from a point nearby.")
+	}
+	setting := method.Setting{Program: p, Iterates: r.at, System: r.sys, Supervisor: r}
+	if plan.convex {
+		if plan.convex, err = method.IsConvex(setting); err != nil {
+			return err
+		}
+	}
+	p.Scale(it, o.scaling(plan))
+	p.FitSlacks(it, slackPush)
+	p.Derive(it)
+	clear(it.Y)
+	vec.Fill(it.Z, o.BoundMultiplierInit)
+	mu := o.MuInit
+	if plan.nearSolution {
+		mu *= secondMuShare
+	}
+	if warm {
+		if mu, err = r.sys.WarmStart(from, o.WarmPush, o.MuInit); err != nil {
+			return err
+		}
+	}
+	r.at.Measure()
+	r.plan, r.method = plan, o.newMethod(plan, setting)
+	return r.method.Start(mu, warm)
+}
+
+// relaunch is launch for a strategy that owes nothing to the one before.
+func (r *run) relaunch(plan strategy, from *nlp.Point) error {
+	if err := r.sys.KKT.Reset(); err != nil {
+		return err
+	}
+	plan.cold = true
+	return r.launch(plan, from)
+}
+
+func (r *run) startingPoint(from *nlp.Point) []float64 {
+	if from != nil && len(from.X) > 0 {
+		return from.X
+	}
+	return r.p.Model.Structure.Start
+}

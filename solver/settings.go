@@ -1,0 +1,99 @@
+package solver
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/solver/internal/hessian"
+	"github.com/innerpath/innerpath/solver/internal/method"
+	"github.com/innerpath/innerpath/solver/internal/newton"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/verdict"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// This file gives each ingredient its part of the options.
+
+func (o *Options) infinity() nlp.Infinity {
+	return nlp.Infinity{Lower: o.LowerInfinity, Upper: o.UpperInfinity}
+}
+
+func (o *Options) criteria() verdict.Criteria {
+	return verdict.Criteria{
+		Optimal: verdict.Tolerances(o.Optimal), Acceptable: verdict.Tolerances(o.Acceptable), MuTarget: o.MuTarget, MuMin: o.MuMin,
+	}
+}
+
+func (o *Options) hessian() hessian.Options {
+	return hessian.Options{
+		Kind: hessian.Kind(o.Hessian), BroydenPhi: o.BroydenPhi, MemoryLimit: o.MemoryLimit,
+		History: max(1, min(o.History, o.MaxIterations)),
+	}
+}
+
+func (o *Options) kkt(monitor kkt.Monitor) kkt.Options {
+	k := kkt.DefaultOptions()
+	k.Monitor, k.LDL.PivotThreshold = monitor, o.PivotThreshold
+	k.LDL.Threads, k.LDL.MemoryLimit = cmp.Or(o.Threads, k.LDL.Threads), cmp.Or(o.MemoryLimit, k.LDL.MemoryLimit)
+	return k
+}
+
+// matrixObserver returns OnMatrix, with its errors marked as the user's.
+func (o *Options) matrixObserver() func(*sparse.Matrix) error {
+	observe := o.OnMatrix
+	if observe == nil {
+		return nil
+	}
+	return func(a *sparse.Matrix) error {
+		if err := observe(a); err != nil {
+			return &nlp.CallbackError{Function: "Options.OnMatrix", Err: err}
+		}
+		return nil
+	}
+}
+
+// scaling returns how a strategy scales the problem.
+func (o *Options) scaling(plan strategy) nlp.Scaling {
+	criteria := o.criteria()
+	how := nlp.Scaling{MaxGradient: o.MaxGradient, Objective: math.Abs(o.ObjectiveScale), Relax: criteria.Relaxation()}
+	switch {
+	case plan.scaling == UserScaling:
+		how.Rule = nlp.AsGiven
+	case plan.scaling == GradientScaling && plan.convex:
+		how.Rule = nlp.Equilibrated
+	case plan.scaling == GradientScaling:
+		how.Rule = nlp.ByGradients
+	}
+	if plan.convex {
+		how.Relax = 0 // large multipliers would turn it into an error in the objective
+	}
+	return how
+}
+
+// newMethod returns the method of a strategy.
+func (o *Options) newMethod(plan strategy, s method.Setting) method.Method {
+	s.Options = method.Options{
+		StepRule: newton.StepRule(o.StepRule), MaxCorrections: o.MaxCorrections, MuInit: o.MuInit,
+		BoundMultiplierInit: o.BoundMultiplierInit, Push: nlp.Push(o.Push), SlackPush: nlp.Push(o.SlackPush),
+		RestoreFirst: plan.restoreFirst, Recover: o.Recover,
+	}
+	switch plan.method {
+	case Residual:
+		return method.NewResidual(s, method.Centrality(o.Centrality))
+	case Shifted:
+		return method.NewShifted(s)
+	case Path:
+		return method.NewPath(s, method.PathOptions{
+			Generator: o.Path.generator(), EquationPower: o.Path.EquationPower, Shrink: o.Path.Shrink, ShiftMultipliers: o.Path.ShiftMultipliers,
+		})
+	case Barrier:
+		return method.NewBarrier(s)
+	}
+	if plan.convex {
+		return method.NewConvex(s)
+	}
+	return method.NewFilter(s, method.FilterOptions{
+		Adaptive: plan.mu == AdaptiveMu, MaxGradient: o.MaxGradient, RestorationReduction: o.RestorationReduction,
+	})
+}

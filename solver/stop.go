@@ -1,0 +1,107 @@
+package solver
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/newton"
+	"github.com/innerpath/innerpath/solver/internal/num"
+)
+
+// stopTest is what the stopping test remembers.
+type stopTest struct {
+	acceptableRun   int     // acceptable iterates in a row
+	acceptableError float64 // at the start of that run
+	firstObjective  float64 // as minimized
+	lastObjective   float64
+}
+
+// checkStop applies the stopping tests to the iterate.
+func (r *run) checkStop() (status Status, done bool) {
+	o, t, at := r.opts, &r.stop, r.at
+	change := math.Abs(at.Cur.F-t.lastObjective) / max(1, math.Abs(at.Cur.F))
+	t.lastObjective = at.Cur.F
+	if at.NearlyOptimal() && change <= o.AcceptableObjectiveChange {
+		// A run that is still converging counts from its last big gain.
+		if t.acceptableRun == 0 || at.Quality.Error < t.acceptableError/4 {
+			t.acceptableRun, t.acceptableError = 0, at.Quality.Error
+		}
+		t.acceptableRun++
+	} else {
+		t.acceptableRun = 0
+	}
+	switch {
+	case at.Optimal():
+		return Optimal, true
+	case o.AcceptableIterations > 0 && t.acceptableRun >= o.AcceptableIterations:
+		return Acceptable, true
+	case r.diverged() && at.NearlyFeasible() && r.p.Sense*at.Cur.F < t.firstObjective:
+		return Unbounded, true
+	case r.iter >= r.limit:
+		return IterationLimit, true
+	}
+	return Failed, false
+}
+
+func (r *run) diverged() bool { return vec.NormInf(r.p.X) > r.opts.DivergenceLimit }
+
+const errDiverging newton.Setback = "the iterates diverge"
+
+// How many iterations may pass
+const (
+	// without halving the error, or a clear gain at a feasible point. With no
+	// other strategy left to try, any change of the objective counts as progress;
+	stallPatience = 200
+	// without that, for the predictor-corrector method, which rarely needs as many in all;
+	convexPatience = 60
+	// and without bettering an acceptable point.
+	polishPatience = 50
+)
+
+// progress is that of one strategy.
+type progress struct {
+	began            int     // its first iteration
+	improved         int     // the last iteration that halved the error or clearly lowered the objective
+	error, objective float64 // the marks to beat
+	moved            int     // the last iteration that took the objective visibly off its level
+	level            float64
+}
+
+func newProgress(iter int) progress {
+	return progress{began: iter, improved: iter, error: math.Inf(1), objective: math.Inf(1)}
+}
+
+func (p *progress) update(at *newton.Iterates, iter int) {
+	if e := at.MeanError(0); e < p.error/2 {
+		p.error, p.improved = e, iter
+	}
+	const nearlyFeasible, gain = 1e-4, 1e-3
+	f := at.Cur.Objective
+	if at.Quality.Infeasibility <= nearlyFeasible && f < p.objective-gain*math.Abs(f) {
+		p.objective, p.improved = f, iter
+	}
+	if math.Abs(f-p.level) > num.CancellationNoise(f) {
+		p.level, p.moved = f, iter
+	}
+}
+
+// checkProgress returns an error if the strategy should be given up. A
+// provisional iterate says nothing about that, however far it strays.
+func (r *run) checkProgress() error {
+	if err := r.p.Model.Meter.Context().Err(); err != nil || r.at.Move.Provisional {
+		return err
+	}
+	p := &r.progress
+	p.update(r.at, r.iter)
+	switch idle := r.iter - p.improved; {
+	case min(idle, r.iter-p.moved) > stallPatience:
+		return newton.ErrSlow
+	case r.diverged():
+		return errDiverging
+	case r.Settled() && r.iter-r.best.gained > polishPatience && r.opts.AcceptableIterations > 0,
+		idle > stallPatience && r.canRecover() && r.p.M > 0,
+		idle > convexPatience && r.plan.convex:
+		return newton.ErrSlow
+	}
+	return nil
+}
