@@ -1,0 +1,137 @@
+// Package presolve simplifies a problem by what its linear rows and its bounds
+// imply, and carries multipliers back [AA95], [GT04].
+//
+// It changes only bounds, and drops rows. So x means the same before and after,
+// the feasible set is the same, and nothing depends on the objective. What it
+// removes is what an interior method finds hard: variables that have no room,
+// pairs of inequalities that are one equation, and rows that repeat others.
+//
+// Every new bound is a sum of multiples of older ones, and is recorded as a
+// step. Undoing the steps hands the multiplier of each new bound to those that
+// it came from. The same walk turns a contradiction into a Farkas vector.
+//
+// [AA95] E. D. Andersen and K. D. Andersen, "Presolving in linear programming",
+// Mathematical Programming 71, 1995, 221-245.
+//
+// [GT04] N. I. M. Gould and Ph. L. Toint, "Preprocessing for quadratic
+// programming", Mathematical Programming 100, 2004, 95-132.
+package presolve
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/sparse"
+)
+
+// The sides of a Box.
+const (
+	lower   = 0
+	upper   = 1
+	neither = 2
+)
+
+// Box holds lower bounds and then upper ones, with ±Inf for none.
+type Box [2][]float64
+
+func (b *Box) copyFrom(src Box) {
+	for side := range b {
+		b[side] = append(b[side][:0], src[side]...)
+	}
+}
+
+// outward returns the direction in which a side bounds: −1 for lower, +1 for upper.
+func outward(side int) float64 { return float64(2*side - 1) }
+
+// Problem is Rows[0] ≤ c(x) ≤ Rows[1] and Vars[0] ≤ x ≤ Vars[1], with no bounds
+// that cross.
+type Problem struct {
+	Vars, Rows Box
+	// Linear marks the rows that are cᵢ(x) = Constant[i] + aᵢᵀx, where aᵢ is
+	// column i of Coefficients. Nothing is read of the others.
+	Linear       []bool
+	Constant     []float64
+	Coefficients *sparse.Matrix
+	// Tolerance is a violation of a row that does not matter.
+	Tolerance float64
+}
+
+// Outcome is what presolve has found.
+type Outcome int
+
+// The outcomes.
+const (
+	Unchanged  Outcome = iota // the problem is best solved as it is
+	Reduced                   // see Presolver.Vars, Rows and Dropped
+	Infeasible                // see Presolver.Farkas
+)
+
+// Presolver reduces problems, and keeps its memory from one to the next.
+type Presolver struct {
+	// Vars and Rows are the reduced problem's bounds, and Dropped marks the rows
+	// that it does without.
+	Vars, Rows Box
+	Dropped    []bool
+	// Farkas proves a problem infeasible. Its multipliers satisfy
+	// Σ Lambda[i]·aᵢ − ZLower + ZUpper = 0, and the bounds that they point at add
+	// up to 0 ≤ a negative number.
+	Farkas Multipliers
+
+	*problem
+	steps    []step
+	pending  worklist
+	twins    []fingerprint
+	conflict conflict
+}
+
+// conflict is a side of a row that the bounds cannot meet, or that a
+// parallel row contradicts.
+type conflict struct {
+	row, side int     // row is -1 for none
+	twin      int     // the parallel row, or -1
+	ratio     float64 // of the row to its twin
+}
+
+type problem = Problem
+
+// Run presolves p, which must stay as it is while the results are in use.
+func (s *Presolver) Run(p *Problem) Outcome {
+	s.problem, s.steps, s.conflict = p, s.steps[:0], conflict{row: -1, twin: -1}
+	s.Vars.copyFrom(p.Vars)
+	s.Rows.copyFrom(p.Rows)
+	s.Dropped = append(s.Dropped[:0], make([]bool, len(p.Linear))...)
+	s.pending.reset(p)
+	for merged := true; merged; merged = s.conflict.row < 0 && s.pending.budget > 0 && s.mergeParallelRows() {
+		for i := s.pending.next(); i >= 0 && s.conflict.row < 0; i = s.pending.next() {
+			s.examine(i)
+		}
+	}
+	if s.conflict.row >= 0 {
+		// Rows that contradict each other too slightly for a proof may share their
+		// violation, but not once their variables are fixed.
+		if s.prove() {
+			return Infeasible
+		}
+		return Unchanged
+	}
+	for _, dropped := range s.Dropped {
+		if dropped {
+			return Reduced
+		}
+	}
+	return Unchanged
+}
+
+func (s *Presolver) fixed(j int32) bool { return s.Vars[lower][j] == s.Vars[upper][j] }
+
+// bound returns a side of row i as a bound on aᵢᵀx.
+func (s *Presolver) bound(i, side int) float64 { return s.Rows[side][i] - s.Constant[i] }
+
+const epsilon = 0x1p-52
+
+// noise returns what rounding explains of a sum whose terms have the given size.
+// Its terms may have been rounded before, as far as the tolerance allows.
+func (s *Presolver) noise(size float64) float64 {
+	return max(4*epsilon*size, min(256*epsilon*size, s.Tolerance))
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
