@@ -70,6 +70,9 @@ type Structure struct {
 	// Quadratic promises that every row is linear and f linear or quadratic.
 	// The Jacobian and Hessian are then evaluated once per solve.
 	Quadratic bool
+	// LinearRows, if not nil, has an entry for each row, and true promises that
+	// the row is linear. Presolve and proofs of infeasibility rest on such rows.
+	LinearRows []bool
 
 	// VariableNames and RowNames, if not nil, name things in messages.
 	VariableNames, RowNames []string

@@ -22,6 +22,7 @@ type Compiler struct {
 	objective, rows, inter system
 	levels                 []int32 // of intermediates: one more than any they use
 	degrees                []uint8 // of intermediates, in x
+	linearRows             []bool
 	interBatches           map[levelShape]*batch
 
 	functions []*Function
@@ -68,6 +69,7 @@ type target struct {
 func NewCompiler(n, m, parameters int) *Compiler {
 	c := &Compiler{n: int32(n), m: int32(m), first: int32(n + parameters)}
 	c.objective.size, c.rows.size = 1, m
+	c.linearRows = slices.Repeat([]bool{true}, m)
 	c.objective.listed = true // its gradient is dense
 	c.catalog = catalog{shapes: map[string]*shape{}, last: &shape{}, deriver: deriver{known: map[vertexKey]int32{}}}
 	return c
@@ -351,6 +353,9 @@ func (c *Compiler) above(operands ...int32) (level int32, degree int) {
 // raise notes that a function has a part of the given level and degree.
 func (c *Compiler) raise(to target, level int32, degree int) {
 	to.degree = max(to.degree, degree)
+	if to.system == &c.rows && degree > 1 {
+		c.linearRows[to.row] = false
+	}
 	if to.system == &c.inter {
 		c.levels[to.row] = max(c.levels[to.row], level)
 		c.degrees[to.row] = max(c.degrees[to.row], uint8(min(degree, highDegree)))

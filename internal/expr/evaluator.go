@@ -22,10 +22,11 @@ func tooDense(entries int64) error {
 // Patterns describe the derivatives that an Evaluator computes, in the terms of
 // the solver's Structure.
 type Patterns struct {
-	Jacobian  sparse.Pattern // sorted by row and column, without duplicates
-	Hessian   sparse.Pattern
-	RankOne   [][]int32
-	Quadratic bool
+	Jacobian   sparse.Pattern // sorted by row and column, without duplicates
+	Hessian    sparse.Pattern
+	RankOne    [][]int32
+	Quadratic  bool
+	LinearRows []bool
 }
 
 // Evaluator evaluates compiled functions. It is fastest when the values at a
@@ -52,7 +53,7 @@ func (c *Compiler) Compile() (*Evaluator, Patterns, error) {
 	e.machine = newMachine(make([]float64, int(c.first)+e.inter.size), c.catalog.registers, width)
 
 	p := Patterns{Jacobian: sparse.Pattern{Row: e.rows.linear.row, Col: e.rows.linear.col}}
-	p.Quadratic = e.rows.degree <= 1 && e.objective.degree <= 2
+	p.Quadratic, p.LinearRows = e.rows.degree <= 1 && e.objective.degree <= 2, c.linearRows
 	var inner sparse.Pattern
 	var err error
 	if p.Hessian, inner, err = e.placeHessian(); err != nil {

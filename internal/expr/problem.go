@@ -9,6 +9,7 @@ import (
 // Describe stores the patterns in s.
 func (p Patterns) Describe(s *solver.Structure) {
 	s.Jacobian, s.Hessian, s.RankOne, s.Quadratic = p.Jacobian, p.Hessian, p.RankOne, p.Quadratic
+	s.LinearRows = p.LinearRows
 }
 
 // Objective returns f(x). Like the other methods of [solver.HessianProblem], it

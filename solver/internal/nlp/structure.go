@@ -21,8 +21,9 @@ type Structure struct {
 	Hessian  sparse.Pattern
 	RankOne  [][]int32
 
-	Maximize  bool
-	Quadratic bool
+	Maximize   bool
+	Quadratic  bool
+	LinearRows []bool
 
 	VariableNames, RowNames []string
 
@@ -51,6 +52,11 @@ func (st *Structure) Validate() error {
 // Size returns the numbers of variables and rows.
 func (st *Structure) Size() (n, m int) { return len(st.Start), max(len(st.RowLower), len(st.RowUpper)) }
 
+// Linear reports whether row i is known to be linear.
+func (st *Structure) Linear(i int) bool {
+	return st.Quadratic || len(st.LinearRows) > 0 && st.LinearRows[i]
+}
+
 // ValidateValues checks what may change between solves.
 func (st *Structure) ValidateValues() error {
 	if st == nil {
@@ -68,6 +74,7 @@ func (st *Structure) ValidateValues() error {
 		checkVector("Structure.RowLower", st.RowLower, m), checkVector("Structure.RowUpper", st.RowUpper, m),
 		checkVector("Structure.VariableScale", st.VariableScale, n), checkVector("Structure.RowScale", st.RowScale, m),
 		checkLength("Structure.VariableNames", len(st.VariableNames), n), checkLength("Structure.RowNames", len(st.RowNames), m),
+		checkLength("Structure.LinearRows", len(st.LinearRows), m),
 	)
 }
 
