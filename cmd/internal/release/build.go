@@ -32,11 +32,11 @@ type target struct {
 }
 
 func (t target) goTool(verb string, args ...string) (string, error) {
-	if t.static {
-		args = append([]string{"-tags=noamplfunc"}, args...)
-	}
 	cmd := exec.Command("go", append([]string{verb}, args...)...)
 	cmd.Env = append(os.Environ(), "GOOS="+t.os, "GOARCH="+t.arch, "GOAMD64=v1", "CGO_ENABLED=0")
+	if t.static {
+		cmd.Env = append(cmd.Env, "GOFLAGS="+os.Getenv("GOFLAGS")+" -tags=noamplfunc")
+	}
 	if t.cgo {
 		cmd.Env = append(cmd.Env, "CGO_ENABLED=1")
 	}
