@@ -31,10 +31,9 @@ type run struct {
 	recovery recovery
 	passed   passedPoint
 
-	startFault  *nlp.Fault // what is undefined at the start, if anything
-	failure     error      // why the last strategy gave up
-	warnings    []string
-	leftOptimum bool // the iterate went on from the optimum that is returned
+	startFault *nlp.Fault // what is undefined at the start, if anything
+	failure    error      // why the last strategy gave up
+	warnings   []string
 }
 
 func newRun(s *Solver, warm *nlp.Point) *run {

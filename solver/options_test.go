@@ -145,9 +145,17 @@ func TestTheLogHasOneRowForEachIterationThroughRecovery(t *testing.T) {
 		m.Constrain("a", model.Eq(x[1], model.Exp(x[0])))
 		m.Constrain("b", model.Eq(x[0], x[1].Pow(2)))
 	}}.solve(t, opts)
-	rows := regexp.MustCompile(`(?m)^ *(\d+)r?[ -].*$`).FindAllStringSubmatch(log.String(), -1)
-	if len(rows) != r.Iterations+1 || !strings.Contains(log.String(), "Note: Stalled") {
-		t.Fatalf("%d rows for %d iterations:\n%s", len(rows), r.Iterations, &log)
+	if !strings.Contains(log.String(), "Note: Stalled") {
+		t.Fatalf("no strategy stalled:\n%s", &log)
+	}
+	wantOneRowEach(t, log.String(), r.Iterations)
+}
+
+func wantOneRowEach(t *testing.T, log string, iterations int) {
+	t.Helper()
+	rows := regexp.MustCompile(`(?m)^ *(\d+)r?[ -].*$`).FindAllStringSubmatch(log, -1)
+	if len(rows) != iterations+1 {
+		t.Fatalf("%d rows for %d iterations:\n%s", len(rows), iterations, log)
 	}
 	for k, row := range rows {
 		if row[1] != strconv.Itoa(k) || len(strings.Fields(row[0])) < 9 {

@@ -102,7 +102,7 @@ func (s *Solver) solve(ctx context.Context, warm *nlp.Point) (*Result, error) {
 	r := newRun(s, warm)
 	r.log.begin(s.program, s.hessian.Lower.NNZ())
 	result, err := r.conclude(r.solve())
-	if result.Status == Optimal && !r.leftOptimum || result.Status == Acceptable && s.iterates.NearlyOptimal() {
+	if result.Status == Optimal || result.Status == Acceptable && s.iterates.NearlyOptimal() {
 		s.solution = &sensitivity.Solution{Program: s.program, Iterates: s.iterates, System: s.system, Infinity: s.options.infinity()}
 	}
 	r.log.end(result, s.program.ObjScale)

@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"errors"
 	"fmt"
 	"math"
 
@@ -20,8 +19,6 @@ const (
 	secondMuShare = 0.01
 	// The second look may take as many iterations as the first, and this many more.
 	secondAllowance = 50
-	// returnAllowance iterations may go into a warm start from the first optimum.
-	returnAllowance = 10
 )
 
 // passedPoint is the iterate with the least penalty, at the latest multipliers.
@@ -57,38 +54,39 @@ func (r *run) notePassed() {
 }
 
 // lookAgain follows a solve that ended on the optimum in r.best. If that passed a
-// deeper valley, it solves again from there, and leaves the better optimum.
+// deeper valley, it solves again from there, and leaves the better optimum
+// both there and in the iterate. An interrupted look leaves the first.
 func (r *run) lookAgain() (Status, error) {
 	margin := deeperShare * max(1, math.Abs(r.at.Cur.F))
 	if !r.mayLookAgain() || len(r.passed.x) == 0 || r.excessPenalty() <= margin || r.iter >= r.limit {
 		return Optimal, nil
 	}
 	r.Note(fmt.Sprintf("This is a local optimum, but an earlier point had the objective %.8g; going on from there.", r.passed.objective))
-	first, warnings, plan, limit := r.best, r.warnings, r.plan, r.limit
-	r.best, r.warnings, r.recovery.fallbacks = incumbent{sawFeasible: true}, nil, fallbackCount
-	r.limit = min(limit, 2*r.iter+secondAllowance)
-	second := strategy{mu: MonotoneMu, scaling: plan.scaling, nearSolution: true}
-	status, err := r.iterateAfter(r.relaunch(second, &nlp.Point{X: r.passed.x}))
+	first, warnings, mark := r.best, r.warnings, r.p.Bookmark(r.at.Cur)
+	status, err := r.solveFromPassed()
 	if status == Optimal && r.p.Sense*r.best.objective < r.p.Sense*first.objective {
 		return Optimal, nil
 	}
-	if err == nil && status != Stopped && status != TimeLimit {
-		// Sensitivities need the iterate itself at the optimum.
-		r.Note("That led to no better optimum; returning to the first.")
-		r.best.rank, r.limit, plan.cold = unseen, min(limit, r.iter+returnAllowance), false
-		status, err = r.iterateAfter(r.launch(plan, &first.Point))
+	r.best, r.warnings = first, warnings
+	r.p.Return(r.at.Cur, mark)
+	if err != nil || status == Stopped || status == TimeLimit {
+		return status, err
 	}
-	r.best, r.warnings, r.leftOptimum = first, warnings, status != Optimal
-	if callback := (*nlp.CallbackError)(nil); errors.As(err, &callback) {
-		return Failed, err
+	r.Note("That led to no better optimum; returning to the first.")
+	if err := r.at.Reload(); err != nil {
+		return r.outcome(err)
 	}
 	return Optimal, nil
 }
 
-// iterateAfter is iterate after a launch that ended with err.
-func (r *run) iterateAfter(err error) (Status, error) {
-	if err != nil {
+// solveFromPassed is the second look. It has no fallbacks.
+func (r *run) solveFromPassed() (Status, error) {
+	r.best, r.warnings, r.recovery.fallbacks = incumbent{sawFeasible: true}, nil, fallbackCount
+	r.limit = min(r.limit, 2*r.iter+secondAllowance)
+	second := strategy{mu: MonotoneMu, scaling: r.plan.scaling, nearSolution: true}
+	if err := r.relaunch(second, &nlp.Point{X: r.passed.x}); err != nil {
 		return r.outcome(err)
 	}
+	r.iter++ // the move back counts as one
 	return r.iterate()
 }

@@ -1,6 +1,7 @@
 package solver_test
 
 import (
+	"context"
 	"math"
 	"strings"
 	"testing"
@@ -41,12 +42,28 @@ func TestInterruptedSecondLookKeepsTheFirstOptimum(t *testing.T) {
 	p, opts := wells(), monotone()
 	opts.Recover = false
 	first := p.solve(t, opts)
-	limited, stopped := monotone(), monotone()
-	limited.MaxIterations = first.Iterations + 1
-	stopped.OnIteration = func(it *solver.Iteration) bool { return it.Number <= first.Iterations }
-	for _, opts := range []solver.Options{limited, stopped} {
-		if r := p.solve(t, opts); r.Status != solver.Optimal || r.X[0] != first.X[0] || r.Iterations != first.Iterations+1 {
-			t.Errorf("%v at %v after %d iterations, want the optimum at %v", r.Status, r.X, r.Iterations, first.X)
+	for want, interrupt := range map[solver.Status]func(*solver.Options, context.CancelFunc){
+		solver.Optimal: func(o *solver.Options, _ context.CancelFunc) { o.MaxIterations = first.Iterations + 2 },
+		solver.Stopped: func(o *solver.Options, cancel context.CancelFunc) {
+			o.OnIteration = func(it *solver.Iteration) bool {
+				if it.Number == first.Iterations+2 {
+					cancel()
+				}
+				return true
+			}
+		},
+	} {
+		ctx, cancel := context.WithCancel(t.Context())
+		opts := monotone()
+		interrupt(&opts, cancel)
+		s := mustNew(t, p.problem(t), opts)
+		r, err := s.Solve(ctx)
+		cancel()
+		if err != nil || r.Status != want || r.X[0] != first.X[0] || r.Iterations != first.Iterations+2 {
+			t.Fatalf("%+v, %v; want %v at %v", r, err, want, first.X)
+		}
+		if _, err := s.Sensitivity(func(float64) {}); (err == nil) != want.Solved() {
+			t.Errorf("after %v, Sensitivity gives the error %v", want, err)
 		}
 	}
 }
@@ -68,6 +85,7 @@ func TestFruitlessSecondLookLeavesSensitivities(t *testing.T) {
 	if sol.Status != solver.Optimal || math.Abs(sol.Value(x)) > 1e-8 || !strings.Contains(log.String(), "returning to the first") {
 		t.Fatalf("%v at %v:\n%s", sol.Status, sol.Value(x), &log)
 	}
+	wantOneRowEach(t, log.String(), sol.Iterations)
 	rate, err := sol.Sensitivity(level)
 	if err != nil || math.Abs(rate.Value(x)-1) > 1e-6 {
 		t.Errorf("dx/dlevel is not 1: %v, %v", rate, err)

@@ -1,0 +1,26 @@
+package nlp
+
+import "slices"
+
+// Bookmark is an iterate with the scaling that gives it its meaning.
+type Bookmark struct {
+	iterate         *Iterate
+	objScale, relax float64
+	rowScale, unit  []float64
+}
+
+// Bookmark returns a copy of it that outlasts a change of the scaling.
+func (p *Program) Bookmark(it *Iterate) Bookmark {
+	b := Bookmark{p.NewIterate(), p.ObjScale, p.Relax, slices.Clone(p.RowScale), slices.Clone(p.Unit)}
+	b.iterate.CopyFrom(it)
+	return b
+}
+
+// Return makes the scaling and it those of b. Differentiate must follow.
+func (p *Program) Return(it *Iterate, b Bookmark) {
+	p.ObjScale = b.objScale
+	copy(p.RowScale, b.rowScale)
+	copy(p.Unit, b.unit)
+	p.applyScaling(b.relax)
+	it.CopyFrom(b.iterate)
+}
