@@ -41,6 +41,11 @@ func (r *run) launch(plan strategy, from *nlp.Point) error {
 	p.ResetScaling()
 	r.sys.Hessian.Reset()
 	var err error
+	if plan.method == Barrier {
+		if push, err = p.ConfineStart(it, r.startingPoint(from), push); err != nil {
+			return err
+		}
+	}
 	if r.startFault, err = p.EvaluateStart(it, r.startingPoint(from), push); err != nil {
 		return err
 	}

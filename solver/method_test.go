@@ -283,3 +283,39 @@ func TestBarrierStaysStrictlyFeasibleOnceItIs(t *testing.T) {
 		}
 	}
 }
+
+// The usual push from the bound of x would cross the row, and so would the move
+// that centres a warm start.
+func TestBarrierKeepsAStrictlyFeasibleStart(t *testing.T) {
+	for _, start := range []float64{0, 1e-9, 0.001, 0.004999} {
+		m := model.New()
+		x := m.Var("x").Within(0, 1).Start(start)
+		m.Minimize(x.Plus(-1).Pow(2))
+		m.Constrain("cap", model.Le(x, 0.005))
+		p, err := m.Problem()
+		if err != nil {
+			t.Fatal(err)
+		}
+		opts, watched := solver.DefaultOptions(), &farthest{HessianProblem: p}
+		opts.Method = solver.Barrier
+		s := mustNew(t, watched, opts)
+		wantClose(t, "x", optimumOf(t, s).X, []float64{0.005}, 1e-7)
+		if r, err := s.SolveFrom(t.Context(), solver.Point{X: []float64{start}}); err != nil || r.Status != solver.Optimal {
+			t.Errorf("warm from %g: %+v, %v", start, r, err)
+		}
+		if watched.x >= 0.005 {
+			t.Errorf("from %g, the objective is evaluated at %g", start, watched.x)
+		}
+	}
+}
+
+// farthest records the largest x[0] at which the objective is evaluated.
+type farthest struct {
+	solver.HessianProblem
+	x float64
+}
+
+func (f *farthest) Objective(x []float64) (float64, error) {
+	f.x = max(f.x, x[0])
+	return f.HessianProblem.Objective(x)
+}

@@ -65,8 +65,8 @@ func (o *Options) scaling(plan strategy) nlp.Scaling {
 	case plan.scaling == GradientScaling:
 		how.Rule = nlp.ByGradients
 	}
-	if plan.convex {
-		how.Relax = 0 // large multipliers would turn it into an error in the objective
+	if plan.convex || plan.method == Barrier {
+		how.Relax = 0 // large multipliers would turn it into an error in the objective; the barrier stays inside
 	}
 	return how
 }
@@ -88,7 +88,8 @@ func (o *Options) newMethod(plan strategy, s method.Setting) method.Method {
 			Generator: o.Path.generator(), EquationPower: o.Path.EquationPower, Shrink: o.Path.Shrink, ShiftMultipliers: o.Path.ShiftMultipliers,
 		})
 	case Barrier:
-		return method.NewBarrier(s)
+		criteria := o.criteria()
+		return method.NewBarrier(s, criteria.Relaxation())
 	}
 	if plan.convex {
 		return method.NewConvex(s)

@@ -64,9 +64,10 @@ type interiorSearch struct {
 	slacks   bool // it failed, so each inequality is an equation with a slack
 }
 
-// NewBarrier returns the Newton/log-barrier method.
-func NewBarrier(s Setting) Method {
-	return guarded(s, &barrierMethod{armijoSearch: armijoSearch{base: s.base()}, relax: s.Program.Relax})
+// NewBarrier returns the Newton/log-barrier method. Only if it must give the rows
+// slacks does it widen them, by relax.
+func NewBarrier(s Setting, relax float64) Method {
+	return guarded(s, &barrierMethod{armijoSearch: armijoSearch{base: s.base()}, relax: relax})
 }
 
 func (m *barrierMethod) Start(mu float64, warm bool) error {
@@ -88,7 +89,6 @@ func (m *barrierMethod) Start(mu float64, warm bool) error {
 // enterInterior confines all further points to the inside of the inequality
 // rows, or asks for phase one, or settles for slacks.
 func (m *barrierMethod) enterInterior() error {
-	m.p.SetRelaxation(0) // no row may be widened
 	m.p.Interior = m.p.StrictlyInside(m.at.Cur)
 	m.phaseOne = !m.p.Interior && m.searches < interiorSearches
 	switch {

@@ -102,9 +102,9 @@ func (g *guard) mayRestart() bool {
 // and goes on with new multipliers or with restoration.
 func (g *guard) restart() error {
 	g.restarts++
-	b, push := &g.p.Bounds, g.opts.Push
+	b := &g.p.Bounds
 	g.at.Trial.CopyFrom(g.at.Cur)
-	b.PushInside(g.at.Trial, 0, b.Variable, nlp.Push{Absolute: push.Absolute * unjamShare, Fraction: push.Fraction * unjamShare})
+	b.PushInside(g.at.Trial, 0, b.Variable, g.opts.Push.Times(unjamShare))
 	if err := g.at.Jump(); err != nil && !nlp.IsUndefined(err) {
 		return err
 	}

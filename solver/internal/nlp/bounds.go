@@ -25,6 +25,9 @@ const DriftWeight = 1e-5
 // Push is solver.Push.
 type Push struct{ Absolute, Fraction float64 }
 
+// Times returns the push that goes the given share of the way.
+func (p Push) Times(share float64) Push { return Push{share * p.Absolute, share * p.Fraction} }
+
 func newBounds(count int) Bounds {
 	return Bounds{
 		Index: make([]int32, 0, count), Sign: make([]float64, 0, count),

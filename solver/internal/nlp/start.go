@@ -54,3 +54,34 @@ func Displace(x []float64, k int) {
 		}
 	}
 }
+
+// ConfineStart prepares EvaluateStart for a method that stays inside the
+// inequality rows. If x is strictly inside them, it sets Interior, and returns
+// the largest of push, push/10, push/100, … that leaves x there.
+func (p *Program) ConfineStart(it *Iterate, x []float64, push Push) (Push, error) {
+	const leastShare = 1e-14 // of a push, which rounding then hides
+	p.Interior = false
+	if inside, err := p.insideAfter(it, x, push.Times(leastShare)); !inside {
+		return push, err
+	}
+	p.Interior = true
+	for share := 1.0; share > leastShare; share /= 10 {
+		if inside, err := p.insideAfter(it, x, push.Times(share)); inside || err != nil {
+			return push.Times(share), err
+		}
+	}
+	return push.Times(leastShare), nil
+}
+
+// insideAfter reports whether x, once pushed, is strictly inside the inequality
+// rows. It evaluates nothing else.
+func (p *Program) insideAfter(it *Iterate, x []float64, push Push) (bool, error) {
+	p.ToUser(it.W, x)
+	p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
+	p.ToUser(p.X, it.W)
+	err := p.Model.Constraints(p.X, it.C)
+	if IsUndefined(err) {
+		return false, nil
+	}
+	return err == nil && p.StrictlyInside(it), err
+}
