@@ -53,6 +53,7 @@ func (r *run) solve() (Status, error) {
 	if err := r.launch(r.firstStrategy(), r.warm); err != nil {
 		return r.outcome(err)
 	}
+	r.noteUnheeded()
 	r.stop.firstObjective = r.p.Sense * r.at.Cur.F
 	r.p.Model.Meter.EndSetup()
 	status, err := r.iterate()

@@ -9,7 +9,8 @@ import (
 )
 
 // Options steer a solve. Start from [DefaultOptions] and change what you need.
-// Defaults stand in brackets.
+// Defaults stand in brackets. A change that means nothing to the chosen method
+// gets a note in the log.
 type Options struct {
 	// Method chooses the algorithm [Filter].
 	Method Method
@@ -47,9 +48,10 @@ type Options struct {
 
 	// MuStrategy chooses how the barrier parameter μ moves [AdaptiveMu].
 	MuStrategy MuStrategy
-	// MuInit, positive, is the first μ [0.1]; MuMin, positive, is the least
-	// that the adaptive rule picks [1e-11]; MuTarget, at least 0, is the μ
-	// whose barrier problem is to be solved [0].
+	// MuInit, positive, is the first μ [0.1]. AdaptiveMu may pick a larger one,
+	// and a warm start a smaller. MuMin, positive, is the least that the adaptive
+	// rule picks [1e-11]; MuTarget, at least 0, is the μ whose barrier problem is
+	// to be solved [0].
 	MuInit, MuMin, MuTarget float64
 
 	// Push and SlackPush say how far the start moves inside the bounds of

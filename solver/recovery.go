@@ -55,7 +55,7 @@ func (r *run) changeStrategy(reason error) error {
 	if settled || errors.Is(reason, errDiverging) && r.p.M == 0 {
 		return reason
 	}
-	if r.plan.convex {
+	if r.plan.convex && r.opts.Recover {
 		r.Note(fmt.Sprintf("The predictor-corrector method gave up (%v); starting again with a line search.", reason))
 		return r.relaunch(strategy{scaling: r.opts.Scaling}, r.warm)
 	}

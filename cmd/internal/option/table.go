@@ -70,7 +70,7 @@ func (s *Settings) table() []group {
 			define("path_shrink", number{&o.Path.Shrink, openUnit}, "factor by which the path parameter falls"),
 			define("path_shift_multipliers", yesNo{&o.Path.ShiftMultipliers}, "centre each active row's term on its last multiplier"),
 			define("mu_strategy", oneOf(&o.MuStrategy, "adaptive monotone"), "rule for the barrier parameter μ"),
-			define("mu_init", number{&o.MuInit, positive}, "first μ"),
+			define("mu_init", number{&o.MuInit, positive}, "first μ; the adaptive rule may pick a larger one, and a warm start a smaller"),
 			define("mu_min", number{&o.MuMin, positive}, "least μ that the adaptive rule picks"),
 			define("mu_target", number{&o.MuTarget, nonnegative}, "the μ whose barrier problem is to be solved"),
 			define("max_soc", count{&o.MaxCorrections, 0, unlimited}, "limit on the second-order corrections of one line search"),

@@ -57,6 +57,15 @@ func (h *Matrix) Reset() { h.source.reset() }
 // Exact reports whether negative curvature in the matrix is the problem's own.
 func (h *Matrix) Exact() bool { return h.source.exact() }
 
+// LimitedMemory reports whether the matrix is made of the last few pairs.
+func (h *Matrix) LimitedMemory() bool {
+	qn, ok := h.source.(*quasiNewton)
+	if ok {
+		_, ok = qn.update.(*limitedMemory)
+	}
+	return ok
+}
+
 // Load computes the Hessian of objWeight·f + yᵀh at it, the point of the
 // program's derivatives. objWeight is 1 or 0.
 func (h *Matrix) Load(it *nlp.Iterate, objWeight float64) error {

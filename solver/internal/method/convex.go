@@ -151,7 +151,7 @@ func shiftInside(b *nlp.Bounds, it *nlp.Iterate, boost float64) {
 }
 
 func (m *convexMethod) Step() error {
-	if m.short >= shortLimit && m.boosts < boostLimit && !m.at.NearlyOptimal() {
+	if m.opts.Recover && m.short >= shortLimit && m.boosts < boostLimit && !m.at.NearlyOptimal() {
 		m.loop.Note("The steps are short; starting again from farther inside the bounds.")
 		m.short, m.boosts = 0, m.boosts+1
 		m.at.Move.Restarted = true

@@ -24,7 +24,7 @@ const (
 // Limits on a free μ. The predictor sees only the linearized problem, and a μ
 // that falls too early pins the iterates to whichever bounds are nearest.
 const (
-	muCeiling  = 10   // times Options.MuInit
+	muCeiling  = 1    // for an objective that is as steep as scaling allows
 	leastSigma = 1e-3 // times the mean product
 	// Where the Hessian needs a shift the predictor says little, and μ keeps
 	// this share of its last value and of the mean product. Nor does it fall
@@ -103,7 +103,7 @@ func (m *filterMethod) madeProgress() bool {
 // largestMu returns the ceiling on a free μ. It rises with the gradient where that
 // outgrows its scaling, as after a start at the objective's own minimum.
 func (m *filterMethod) largestMu() float64 {
-	return muCeiling * m.opts.MuInit * max(1, vec.NormInf(m.p.Grad)/m.MaxGradient)
+	return muCeiling * max(1, vec.NormInf(m.p.Grad)/m.MaxGradient)
 }
 
 // fixBarrier enters the monotone mode.
@@ -113,16 +113,16 @@ func (m *filterMethod) fixBarrier() {
 }
 
 func (m *filterMethod) setFreeBarrier(p newton.Probe) {
-	mu := max(p.Sigma, leastSigma) * p.Mean
+	mu, least := max(p.Sigma, leastSigma)*p.Mean, m.at.LeastMu()
 	if m.placeholders {
-		mu, m.placeholders = max(mu, m.mu), false
+		least, m.placeholders = m.mu, false
 	}
 	if m.shiftMatters() {
 		fall := (m.lastObjective - m.at.Cur.Objective) / float64(m.p.Bounds.Len())
 		mu = max(mu, shiftedSigma*max(p.Mean, m.mu), min(m.mu, fall))
 	}
 	m.lastObjective = m.at.Cur.Objective
-	m.setBarrier(max(m.at.LeastMu(), min(m.largestMu(), mu)))
+	m.setBarrier(max(least, min(m.largestMu(), mu)))
 	m.tau = newton.BoundaryShare(max(m.mu, m.at.BarrierError(0)))
 }
 
