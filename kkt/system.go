@@ -61,9 +61,13 @@ func New(b Blocks, options Options) (*System, error) {
 // Size returns the length of a vector (x, s, y).
 func (s *System) Size() int { return len(s.residual) }
 
-// Reset forgets the shifts and the pivot threshold that earlier matrices needed.
+// Reset forgets the shifts, the pivots and the pivot threshold that earlier
+// matrices needed. It keeps the analysis.
 func (s *System) Reset() error {
 	s.ForgetShifts()
+	if s.factors != nil {
+		s.factors.ForgetPivots()
+	}
 	return s.setThreshold(s.options.PivotThreshold)
 }
 
