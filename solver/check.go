@@ -2,10 +2,12 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/innerpath/innerpath/solver/internal/check"
 	"github.com/innerpath/innerpath/solver/internal/meter"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
 )
 
 // Mismatch is a derivative that disagrees with finite differences.
@@ -52,4 +54,38 @@ func CheckDerivatives(ctx context.Context, p Problem, x []float64) ([]Mismatch, 
 		mismatches = append(mismatches, Mismatch{f.Row, f.Variables, f.Given, f.Estimated, f.Missing, f.Name})
 	}
 	return mismatches, err
+}
+
+// handwritten returns the first derivatives of p that may be wrong: all but those
+// that were compiled, taken by differences, or are constant.
+func handwritten(p Problem, st *nlp.Structure) check.Scope {
+	switch p := p.(type) {
+	case interface{ scope() check.Scope }:
+		return p.scope()
+	case interface{ Handwritten() bool }:
+		return check.Scope{Gradient: p.Handwritten(), Jacobian: p.Handwritten()}
+	case Liftable:
+		return check.Scope{}
+	}
+	return check.Scope{Gradient: !st.Quadratic, Jacobian: !st.Quadratic}
+}
+
+// checkDirection withholds a verdict that rests on a derivative which is plainly
+// wrong, and warns of any other such derivative.
+func (r *run) checkDirection(res *Result) error {
+	if r.best.rank == unseen || !res.Status.Solved() && res.Status != Infeasible && res.Status != Failed {
+		return nil
+	}
+	doubt, err := check.Direction(r.p.Model, (*nlp.Point)(&res.Point), r.handwritten)
+	switch {
+	case errors.As(err, new(*nlp.CallbackError)):
+		res.Status = Failed
+		return err
+	case doubt == nil:
+	case doubt.Decisive && res.Status != Failed:
+		res.Status, r.failure = Failed, errors.New(doubt.Text)
+	default:
+		res.Warnings = append(res.Warnings, "It seems that "+doubt.Text+".")
+	}
+	return nil
 }

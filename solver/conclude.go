@@ -42,6 +42,10 @@ func (r *run) conclude(status Status, err error) (*Result, error) {
 		Feasible:   status.Solved() || final.feasible,
 		Iterations: r.iter, Warnings: r.warnings,
 	}
+	if err == nil {
+		err = r.checkDirection(res)
+	}
+	r.restate(res)
 	r.explain(res, err)
 	if status == Optimal && r.multipliersExplode() {
 		res.Warnings = append(res.Warnings, "The multipliers are very large: the active constraints are probably degenerate.")
@@ -128,7 +132,7 @@ func (r *run) explainInfeasible(res *Result) {
 		res.Message = fmt.Sprintf(crossed, st.RowName(i), r.p.Rows.Lower[i], r.p.Rows.Upper[i])
 		return
 	}
-	res.ConflictRows = culprits(r.p.M, func(i int) float64 { return math.Abs(res.Rows[i]-r.p.Rows.Clamp(i, res.Rows[i])) * r.p.RowScale[i] })
+	res.ConflictRows = culprits(len(res.Rows), func(i int) float64 { return math.Abs(res.Rows[i]-r.p.Rows.Clamp(i, res.Rows[i])) * r.p.RowScale[i] })
 	res.Message = fmt.Sprintf("The problem is locally infeasible: no nearby point meets %s (violation %.3g).",
 		listItems(res.ConflictRows, st.RowName), res.Residuals.Violation)
 }

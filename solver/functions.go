@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/innerpath/innerpath/solver/internal/check"
 	"github.com/innerpath/innerpath/solver/internal/differ"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
 	"github.com/innerpath/innerpath/solver/internal/meter"
@@ -27,7 +28,8 @@ type Functions struct {
 
 	// Objective returns f(x).
 	Objective func(x []float64) (float64, error)
-	// Gradient stores all of ∇f(x) in grad.
+	// Gradient stores ∇f(x) in grad, which starts as zeros. Mind the order: in
+	// gonum it is the other way round.
 	Gradient func(x, grad []float64) error
 	// Constraints stores c(x) in c. It goes with RowLower and RowUpper.
 	Constraints func(x, c []float64) error
@@ -108,6 +110,10 @@ func (c *callbacks) withMeter(w *meter.Meter) Problem {
 	return own
 }
 
+func (c *callbacks) scope() check.Scope {
+	return check.Scope{Gradient: c.f.Gradient != nil, Jacobian: c.f.Jacobian != nil}
+}
+
 func (c *callbacks) Structure() *Structure {
 	st := *c.source
 	st.Jacobian, st.Hessian = c.jacobian, c.hessian
@@ -125,6 +131,7 @@ func (c *callbacks) Constraints(x, rows []float64) error {
 
 func (c *callbacks) Gradient(x, grad []float64) (err error) {
 	if c.f.Gradient != nil {
+		clear(grad)
 		return c.f.Gradient(x, grad)
 	}
 	if c.gradient == nil {

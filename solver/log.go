@@ -37,8 +37,9 @@ func (l *logger) begin(p *nlp.Program, hessianEntries int) {
 	if l.out == nil {
 		return
 	}
+	variables, bounds, rows, equations := p.StatedCounts()
 	l.printf("Variables: %d (%d fixed, %d bounds). Rows: %d (%d equations).\n",
-		p.N, len(p.Fixed), p.Bounds.Variable, p.M, p.M-len(p.SlackRow))
+		variables, len(p.Fixed), bounds, rows, equations)
 	l.printf("Nonzeros: %d in the Jacobian, %d in the Hessian.\n\n", p.Jacobian.NNZ(), hessianEntries)
 }
 

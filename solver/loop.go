@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/innerpath/innerpath/solver/internal/check"
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
@@ -13,12 +14,13 @@ import (
 
 // run is one solve: the loop around a method, and what that loop knows.
 type run struct {
-	opts *Options
-	p    *nlp.Program
-	at   *newton.Iterates
-	sys  *newton.System
-	log  logger
-	warm *nlp.Point // the start, if not the problem's
+	opts        *Options
+	p           *nlp.Program
+	at          *newton.Iterates
+	sys         *newton.System
+	log         logger
+	warm        *nlp.Point // the start, if not the problem's
+	handwritten check.Scope
 
 	plan        strategy
 	method      method.Method
@@ -41,7 +43,8 @@ func newRun(s *Solver, warm *nlp.Point) *run {
 	o := &s.options
 	return &run{
 		opts: o, p: s.program, at: s.iterates, sys: s.system, warm: warm, limit: o.MaxIterations,
-		log: logger{out: o.Log, every: o.LogEvery, structured: o.Logger, ctx: s.meter.Caller()},
+		handwritten: handwritten(s.stated, s.program.Model.Structure),
+		log:         logger{out: o.Log, every: o.LogEvery, structured: o.Logger, ctx: s.meter.Caller()},
 	}
 }
 

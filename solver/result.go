@@ -118,4 +118,7 @@ type Iteration struct {
 }
 
 // Point stores the iterate in dst, reusing its slices where they are long enough.
-func (it *Iteration) Point(dst *Point) { it.run.p.UserPoint((*nlp.Point)(dst), it.run.at.Cur) }
+func (it *Iteration) Point(dst *Point) {
+	it.run.p.UserPoint((*nlp.Point)(dst), it.run.at.Cur)
+	it.run.p.Model.Hide((*nlp.Point)(dst))
+}

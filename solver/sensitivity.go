@@ -33,5 +33,8 @@ func (s *Solver) Sensitivity(shift func(h float64)) (Point, error) {
 		shift(h)
 		return s.problem.Structure().inner()
 	})
+	if err == nil {
+		s.program.Model.Hide(&rate)
+	}
 	return Point(rate), err
 }

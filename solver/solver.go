@@ -18,7 +18,9 @@ import (
 // and the same bounds are finite. It is not safe for concurrent use, but
 // different Solvers share nothing.
 type Solver struct {
-	problem  Problem
+	stated   Problem
+	lifting  Lifting // nil if the stated problem is solved as it is
+	problem  Problem // whichever is solved
 	options  Options
 	shape    nlp.Shape
 	criteria verdict.Criteria
@@ -50,15 +52,29 @@ func New(p Problem, opts Options) (*Solver, error) {
 	}
 	s := &Solver{options: opts, criteria: opts.criteria()}
 	s.meter.OnMatrix = opts.matrixObserver()
-	p, model, err := newModel(p, &s.meter)
-	if err != nil {
-		return nil, err
-	}
-	s.problem, s.program, s.shape = p, nlp.NewProgram(model), model.Structure.Shape()
-	if s.hessian, err = hessian.New(s.program, opts.hessian()); err != nil {
+	if err := s.load(p); err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+// load gives s a problem, in its better form if it has one.
+func (s *Solver) load(stated Problem) error {
+	p, lifting := stated, lifted(stated)
+	if lifting != nil {
+		p = lifting
+	}
+	p, model, err := newModel(p, &s.meter)
+	if err != nil {
+		return err
+	}
+	program := nlp.NewProgram(model)
+	matrix, err := hessian.New(program, s.options.hessian())
+	if err == nil {
+		s.stated, s.lifting, s.problem, s.shape = stated, lifting, p, model.Structure.Shape()
+		s.program, s.hessian, s.system = program, matrix, nil
+	}
+	return err
 }
 
 // newModel returns p with its calls going to m.
@@ -83,7 +99,11 @@ func (s *Solver) Solve(ctx context.Context) (*Result, error) { return s.solve(ct
 // Multipliers that are nil are estimated, and a nil X is the problem's start.
 func (s *Solver) SolveFrom(ctx context.Context, start Point) (*Result, error) {
 	warm := nlp.Point(start)
-	if err := warm.Validate(s.shape.Variables, s.shape.Rows); err != nil {
+	n, m := s.shape.Variables, s.shape.Rows
+	if s.lifting != nil {
+		n, m = s.lifting.Stated()
+	}
+	if err := warm.Validate(n, m); err != nil {
 		return nil, err
 	}
 	return s.solve(ctx, &warm)
@@ -99,7 +119,7 @@ func (s *Solver) solve(ctx context.Context, warm *nlp.Point) (*Result, error) {
 	if err := s.prepare(); err != nil {
 		return nil, err
 	}
-	r := newRun(s, warm)
+	r := newRun(s, s.program.Model.Unhide(warm))
 	r.log.begin(s.program, s.hessian.Lower.NNZ())
 	result, err := r.conclude(r.solve())
 	if result.Status == Optimal || result.Status == Acceptable && s.iterates.NearlyOptimal() {
@@ -112,6 +132,9 @@ func (s *Solver) solve(ctx context.Context, warm *nlp.Point) (*Result, error) {
 // prepare reads the problem's structure, and lays out memory if the kinds of
 // its bounds are new.
 func (s *Solver) prepare() error {
+	if err := s.follow(); err != nil {
+		return err
+	}
 	st := s.problem.Structure().inner()
 	if err := st.ValidateValues(); err != nil {
 		return err

@@ -82,12 +82,15 @@ type Model struct {
 
 	functions Functions
 	second    SecondOrder // nil if there is none
+	lifting   lifting     // nil if nothing is hidden
+	returned  Point       // the last result, with its hidden items
 }
 
 // NewModel returns the model with the given functions, whose calls go to m.
 func NewModel(functions Functions, st *Structure, m *meter.Meter) *Model {
 	second, _ := functions.(SecondOrder)
-	return &Model{Structure: st, Meter: m, functions: functions, second: second}
+	lifting, _ := functions.(lifting)
+	return &Model{Structure: st, Meter: m, functions: functions, second: second, lifting: lifting}
 }
 
 // HasHessian reports whether Hessian may be called.
@@ -96,6 +99,13 @@ func (m *Model) HasHessian() bool { return m.second != nil }
 // Undefined records a fault and returns ErrUndefined.
 func (m *Model) Undefined(function string, row, variable int) error {
 	m.Fault = Fault{function, row, variable}
+	n, rows := m.Stated()
+	if variable >= n {
+		m.Fault.Variable = -1
+	}
+	if row >= rows {
+		m.Fault.Row = -1
+	}
 	return ErrUndefined
 }
 

@@ -21,6 +21,7 @@ func (p *Program) EvaluateStart(it *Iterate, x []float64, push Push) (atX *Fault
 		}
 		p.ToUser(it.W, it.W)
 		p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
+		p.startHidden(it, x, attempt > 0, push)
 		err := p.EvaluateFunctions(it)
 		if err == nil {
 			err = p.Differentiate(it.W)
