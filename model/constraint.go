@@ -38,13 +38,11 @@ func Between[L, U Operand](lower L, e Expr, upper U) Relation {
 
 // sides keeps b as a bound unless it has variables.
 func sides(a, b Expr) (body, bound Expr) {
-	if b.varies() {
+	if b.varies() || b.fault() != nil {
 		return a.Sub(b), Expr{}
 	}
 	return a, b
 }
-
-func (e Expr) varies() bool { return e.m != nil && e.m.graph.Varies(e.ref) }
 
 // truth is 1 where r holds and 0 elsewhere.
 func (r Relation) truth() Expr {
@@ -131,6 +129,27 @@ func (m *Model) reserveRows(n int) (first int) {
 }
 
 func (m *Model) setRow(i int, r Relation) {
-	m.rows[i] = m.refOf(r.body)
-	m.setBounds(&m.rowBounds, &m.rowNames, i, r.lower, r.upper)
+	ref, f := m.attach(r.body)
+	if f == nil {
+		m.rows[i], f = ref, m.setBounds(&m.rowBounds, &m.rowNames, i, r.lower, r.upper)
+	}
+	if f != nil {
+		m.record(f.in(m.functionName(i)))
+	}
+	m.changed()
+}
+
+// sides returns those on which row i may be bounded without making it easier.
+func (b *bounds) sides(i int) (sides expr.Sides) {
+	open := func(key int) bool {
+		_, moves := b.moving[key]
+		return !moves && math.IsInf(*b.at(key), 0)
+	}
+	switch {
+	case open(2*i) && !open(2*i+1):
+		return expr.Above
+	case open(2*i+1) && !open(2*i):
+		return expr.Below
+	}
+	return 0
 }

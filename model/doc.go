@@ -16,5 +16,5 @@
 // collected, and [Model.Err] or the next solve returns them.
 //
 // A Model and all that comes from it are for one goroutine at a time. Different
-// models share nothing.
+// models, and the clones of one, may be used at the same time.
 package model

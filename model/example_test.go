@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"regexp"
 
 	"github.com/innerpath/innerpath/model"
 	"github.com/innerpath/innerpath/solver"
@@ -102,7 +103,8 @@ func ExampleModel_Err() {
 	m := model.New()
 	x := m.Vars("x", 3).Start(1, 2)
 	x[0].Set(4)
-	fmt.Println(m.Err())
+	// Each message ends with the file and line of the call, as in " (main.go:12)".
+	fmt.Println(regexp.MustCompile(` \(.*\)`).ReplaceAllString(m.Err().Error(), ""))
 	// Output:
 	// model: Start has 2 values for 3 items, of which the first is the variable x[0]
 	// model: Set needs a parameter, not the variable x[0]

@@ -1,18 +1,15 @@
 package model
 
-import (
-	"math"
-
-	"github.com/innerpath/innerpath/internal/expr"
-)
+import "github.com/innerpath/innerpath/internal/expr"
 
 // Expr is a variable, a parameter, a number, or a function of these. It is a
 // small immutable value that may be used any number of times. The zero Expr is
 // the number 0.
 type Expr struct {
 	m     *Model // nil for a number
-	ref   expr.Ref
+	draft *draft // nil for a number, or a part of m's graph
 	value float64
+	ref   expr.Ref
 }
 
 // Operand is an expression or a plain number.
@@ -35,44 +32,6 @@ func lift[T Operand](x T) Expr {
 }
 
 func (e Expr) is(v float64) bool { return e.m == nil && e.value == v }
-
-// apply returns op on the arguments, as a number if they all are.
-func apply(op expr.Op, args ...Expr) Expr {
-	var m *Model
-	var values [3]float64
-	for i, a := range args {
-		if values[i] = a.value; m == nil {
-			m = a.m
-		}
-	}
-	if m == nil {
-		return Const(op.Apply(values[0], values[1], values[2]))
-	}
-	if m.graph.Full() {
-		m.fail("the expressions have more than %d operators", expr.MaxRefs)
-		return Expr{}
-	}
-	var refs [3]expr.Ref
-	for i, a := range args {
-		refs[i] = m.refOf(a)
-	}
-	return Expr{m: m, ref: m.graph.Apply(op, refs[:len(args)]...)}
-}
-
-// refOf returns e as a part of m's graph.
-func (m *Model) refOf(e Expr) expr.Ref {
-	switch {
-	case e.m == m:
-		return e.ref
-	case e.m != nil:
-		const mixed = "an expression mixes two models"
-		m.fail(mixed)
-		e.m.fail(mixed)
-	case math.IsNaN(e.value):
-		m.fail("an expression holds NaN")
-	}
-	return m.graph.Constant(e.value)
-}
 
 // Add returns e + f.
 func (e Expr) Add(f Expr) Expr {
@@ -101,7 +60,7 @@ func (e Expr) Mul(f Expr) Expr {
 	switch {
 	case e.is(1):
 		return f
-	case e.is(0) && f.m != nil:
+	case e.is(0) && f.m != nil && f.fault() == nil:
 		return e
 	}
 	return apply(expr.Mul, e, f)
@@ -128,10 +87,10 @@ func Sum(terms ...Expr) Expr { return SumOf(len(terms), func(i int) Expr { retur
 // SumOf returns term(0) + … + term(n−1).
 func SumOf(n int, term func(i int) Expr) (sum Expr) {
 	if term == nil {
-		return Const(math.NaN())
+		return faulty(nil, "SumOf has a nil function")
 	}
 	for i := range n {
-		sum = sum.Add(term(i))
+		sum = sum.Add(term(i).item("term", i))
 	}
 	return sum
 }
@@ -139,8 +98,8 @@ func SumOf(n int, term func(i int) Expr) (sum Expr) {
 // Product returns the product of the factors.
 func Product(factors ...Expr) Expr {
 	product := Const(1)
-	for _, f := range factors {
-		product = product.Mul(f)
+	for i, f := range factors {
+		product = product.Mul(f.item("factor", i))
 	}
 	return product
 }
@@ -150,11 +109,29 @@ func Dot[T Operand](a []T, x []Expr) Expr {
 	if len(a) == len(x) {
 		return SumOf(len(x), func(i int) Expr { return lift(a[i]).Mul(x[i]) })
 	}
-	if m := Vector(x).model(); m != nil {
-		m.fail("Dot of %d and %d items", len(a), len(x))
-		return Expr{}
+	f, m := newFault("Dot of %d and %d items", len(a), len(x)), Vector(x).model()
+	if m != nil && m.problem == nil {
+		m.refuse(Expr{}, f)
 	}
-	return Const(math.NaN())
+	return f.expr(m)
+}
+
+// Norm1 returns Σ|x[i]|. Like [Abs], the norms are smoothed in a convex position.
+func Norm1(x ...Expr) Expr { return SumOf(len(x), func(i int) Expr { return Abs(x[i]) }) }
+
+// Norm2 returns the Euclidean norm of x.
+func Norm2(x ...Expr) Expr { return Sqrt(SumOf(len(x), func(i int) Expr { return x[i].Pow(2) })) }
+
+// NormInf returns the greatest |x[i]|.
+func NormInf(x ...Expr) (norm Expr) {
+	for i, e := range x {
+		if size := Abs(e.item("item", i)); i == 0 {
+			norm = size
+		} else {
+			norm = Max(norm, size)
+		}
+	}
+	return norm
 }
 
 // Pow returns a to the power b.
@@ -163,10 +140,10 @@ func Pow[A, B Operand](a A, b B) Expr { return apply(expr.Pow, lift(a), lift(b))
 // Atan2 returns the angle of the point (x, y).
 func Atan2[Y, X Operand](y Y, x X) Expr { return apply(expr.Atan2, lift(y), lift(x)) }
 
-// Min returns the lesser of a and b. It is not smooth where they are equal.
+// Min returns the lesser of a and b. It has a kink where they are equal; see [Abs].
 func Min[A, B Operand](a A, b B) Expr { return apply(expr.Min, lift(a), lift(b)) }
 
-// Max returns the greater of a and b. It is not smooth where they are equal.
+// Max returns the greater of a and b. It has a kink where they are equal; see [Abs].
 func Max[A, B Operand](a A, b B) Expr { return apply(expr.Max, lift(a), lift(b)) }
 
 // If returns then where cond holds and otherwise elsewhere. The branch not
@@ -175,7 +152,9 @@ func If[A, B Operand](cond Relation, then A, otherwise B) Expr {
 	return apply(expr.If, cond.truth(), lift(then), lift(otherwise))
 }
 
-// Abs returns |x|, whose slope at 0 is taken as 1.
+// Abs returns |x|. In a convex position, as in a cost to minimize or on the left
+// of [Le], its kink is replaced by smooth rows that do not show. Elsewhere its
+// slope at 0 is taken as 1, and an optimum on the kink may not be found.
 func Abs(x Expr) Expr { return apply(expr.Abs, x) }
 
 // Sqrt returns the square root of x.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/innerpath/innerpath/internal/expr"
 	"github.com/innerpath/innerpath/solver"
@@ -14,7 +15,7 @@ import (
 // Model is a nonlinear program. It must not be copied once it is in use.
 type Model struct {
 	graph     expr.Graph
-	objective Expr
+	objective *expr.Ref // nil for 0
 	maximize  bool
 	rows      []expr.Ref
 
@@ -23,35 +24,23 @@ type Model struct {
 	staleBounds                    bool
 	varNames, paramNames, rowNames names
 
-	errs []error
+	mistakes mistakes
+
+	// Of a clone: what it was cloned from, and where their drafts have been placed.
+	ancestors []ancestor
+	inherited map[*draft]expr.Ref
 
 	// These last until the model's structure changes.
-	problem *problem
+	problem *expr.Problem
 	solver  *solver.Solver
 	last    *Solution
 
 	options *solver.Options
+	cloning sync.Mutex
 }
 
 // New returns an empty model, which minimizes 0.
 func New() *Model { return new(Model) }
-
-// maxErrors is how many different mistakes a model keeps.
-const maxErrors = 10
-
-func (m *Model) fail(format string, args ...any) {
-	if len(m.errs) == maxErrors {
-		return
-	}
-	err := fmt.Errorf("model: "+format, args...)
-	if !slices.ContainsFunc(m.errs, func(e error) bool { return e.Error() == err.Error() }) {
-		m.errs = append(m.errs, err)
-	}
-}
-
-// Err returns the first few mistakes made in building m, or nil. A model with
-// mistakes cannot be solved.
-func (m *Model) Err() error { return errors.Join(m.errs...) }
 
 func (m *Model) changed() { m.problem, m.solver, m.last = nil, nil, nil }
 
@@ -62,8 +51,27 @@ func (m *Model) Minimize(f Expr) { m.setObjective(f, false) }
 func (m *Model) Maximize(f Expr) { m.setObjective(f, true) }
 
 func (m *Model) setObjective(f Expr, maximize bool) {
-	m.objective, m.maximize = Expr{m: m, ref: m.refOf(f)}, maximize
+	ref, mistake := m.attach(f)
+	if m.objective, m.maximize, m.mistakes.objective = &ref, maximize, nil; mistake != nil {
+		m.forget(mistake)
+		m.mistakes.objective = mistake.in(m.functionName(expr.Objective))
+	}
 	m.changed()
+}
+
+// attach returns e as a part of m's graph, or the mistake that it is.
+func (m *Model) attach(e Expr) (expr.Ref, *fault) {
+	if f := e.fault(); f != nil {
+		return 0, f
+	}
+	if math.IsNaN(e.value) {
+		return 0, newFault("it holds NaN")
+	}
+	r, ok := m.place(e)
+	if !ok {
+		return 0, newFault("%v mixes two models", e)
+	}
+	return r, nil
 }
 
 func (m *Model) setParam(k int, value float64) {
@@ -73,58 +81,89 @@ func (m *Model) setParam(k int, value float64) {
 	}
 }
 
-// problem is a compiled model.
-type problem struct {
-	*expr.Evaluator
-	m         *Model
-	functions expr.Functions
-	structure solver.Structure
-}
-
-// Structure implements solver.Problem. Its starts and bounds are the model's own.
-func (p *problem) Structure() *solver.Structure {
-	p.m.updateBounds()
-	return &p.structure
-}
-
-// Functions is how package nl reaches the expressions.
-func (p *problem) Functions() *expr.Functions { return &p.functions }
-
 // Problem compiles m, for use with package solver directly. The problem follows
 // later changes to m's parameters, bounds and starts, until m gains a variable,
-// parameter, constraint or objective.
+// parameter, constraint or objective. Each call returns the same one, so give
+// each goroutine that of a [Model.Clone].
 func (m *Model) Problem() (solver.HessianProblem, error) {
-	if err := m.compile(); err != nil {
+	if _, err := m.ready(context.Background()); err != nil {
 		return nil, err
 	}
 	return m.problem, nil
 }
 
-func (m *Model) compile() error {
-	if m.problem == nil && m.errs == nil {
-		f := expr.Functions{Graph: &m.graph, Objective: m.refOf(m.objective), Rows: m.rows, Variables: len(m.start), Parameters: m.params}
-		evaluator, patterns, err := f.Compile()
-		if err != nil {
-			return fmt.Errorf("model: %w", err)
-		}
-		m.problem = &problem{evaluator, m, f, solver.Structure{
-			Start: m.start, Maximize: m.maximize,
-			Lower: m.varBounds.lower, Upper: m.varBounds.upper,
-			RowLower: m.rowBounds.lower, RowUpper: m.rowBounds.upper,
-			VariableNames: m.varNames.all(), RowNames: m.rowNames.all(),
-		}}
-		patterns.Describe(&m.problem.structure)
+var errNilContext = errors.New("model: the context is nil")
+
+// ready reports m's mistakes and compiles it. It returns a result if the context
+// ends that.
+func (m *Model) ready(ctx context.Context) (*solver.Result, error) {
+	if ctx == nil {
+		return nil, errNilContext
 	}
-	if m.errs != nil {
+	err := m.Err()
+	if m.mistakes.refused = nil; err == nil {
+		err = m.checkValues()
+	}
+	if err == nil {
+		err = m.compile(ctx)
+	}
+	if err != nil && errors.Is(err, ctx.Err()) {
+		return m.interrupted(err), nil
+	}
+	return nil, err
+}
+
+func (m *Model) compile(ctx context.Context) error {
+	if m.mistakes.lasting != nil || m.mistakes.objective != nil {
 		return m.Err()
 	}
-	return m.checkValues()
+	if m.problem != nil {
+		return wrap(m.problem.Refresh(ctx))
+	}
+	f := &expr.Functions{
+		Graph: &m.graph, Rows: m.rows, Variables: len(m.start), Parameters: slices.Clone(m.params),
+		Objective: m.graph.Constant(0), ObjectiveSides: expr.Above, RowSides: make([]expr.Sides, len(m.rows)),
+	}
+	if m.objective != nil {
+		f.Objective = *m.objective
+	}
+	if m.maximize {
+		f.ObjectiveSides = expr.Below
+	}
+	for i := range f.RowSides {
+		f.RowSides[i] = m.rowBounds.sides(i)
+	}
+	var err error
+	m.problem, err = f.Compile(ctx, m.statement(m.varNames.all(), m.rowNames.all()))
+	return wrap(err)
 }
+
+func wrap(err error) error {
+	if err != nil {
+		return fmt.Errorf("model: %w", err)
+	}
+	return nil
+}
+
+// statement returns a structure whose starts and bounds are the model's own.
+func (m *Model) statement(variableNames, rowNames []string) expr.Statement {
+	s := &solver.Structure{
+		Start: m.start, Maximize: m.maximize,
+		Lower: m.varBounds.lower, Upper: m.varBounds.upper,
+		RowLower: m.rowBounds.lower, RowUpper: m.rowBounds.upper,
+		VariableNames: variableNames, RowNames: rowNames,
+	}
+	return func() *solver.Structure {
+		m.updateBounds()
+		return s
+	}
+}
+
+func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
 
 // checkValues finds the faults that a later Set, Start or Within can mend.
 func (m *Model) checkValues() error {
 	m.updateBounds()
-	notFinite := func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
 	for _, c := range [...]struct {
 		values []float64
 		of     *names
@@ -143,56 +182,6 @@ func (m *Model) checkValues() error {
 		}
 	}
 	return nil
-}
-
-// Solve solves m from its starting values. The error is for mistakes in the
-// model or the options; how the solve ended is in the solution's Status.
-func (m *Model) Solve(ctx context.Context, opts solver.Options) (*Solution, error) {
-	m.options, m.solver, m.last = &opts, nil, nil
-	return m.Resolve(ctx)
-}
-
-// Resolve solves m again after its parameters or bounds have changed. It starts
-// from the last solution, and keeps the options, analysis and memory of the last
-// [Model.Solve]. If the last solve failed, or m has grown since, it starts
-// afresh; without an earlier Solve it takes the default options.
-func (m *Model) Resolve(ctx context.Context) (*Solution, error) {
-	if err := m.prepare(); err != nil {
-		return nil, err
-	}
-	if m.last != nil && m.last.Status.Solved() {
-		return m.keep(m.solver.SolveFrom(ctx, m.last.Point))
-	}
-	return m.keep(m.solver.Solve(ctx))
-}
-
-// ResolveFrom is [Model.Resolve] from a given point, such as an earlier
-// solution's, or the last one's moved on by a time step.
-func (m *Model) ResolveFrom(ctx context.Context, start solver.Point) (*Solution, error) {
-	if err := m.prepare(); err != nil {
-		return nil, err
-	}
-	return m.keep(m.solver.SolveFrom(ctx, start))
-}
-
-func (m *Model) prepare() (err error) {
-	if err = m.compile(); err != nil || m.solver != nil {
-		return err
-	}
-	opts := solver.DefaultOptions()
-	if m.options != nil {
-		opts = *m.options
-	}
-	m.solver, err = solver.New(m.problem, opts)
-	return err
-}
-
-func (m *Model) keep(result *solver.Result, err error) (*Solution, error) {
-	m.last = nil
-	if result != nil {
-		m.last = &Solution{result, view{m, &result.Point, slices.Clone(m.params), m.maximize}}
-	}
-	return m.last, err
 }
 
 // extend appends n copies of v to s.

@@ -32,21 +32,36 @@ func at(values []float64, i int) float64 {
 	return values[i]
 }
 
-// moved returns e at v plus h times d, which may be nil.
-func (v *view) moved(e Expr, h float64, d *view) float64 {
-	switch {
-	case e.m == nil:
-		return e.value
-	case e.m != v.m:
-		return math.NaN()
-	case d == nil:
-		return v.m.graph.Value(e.ref,
-			func(j int) float64 { return at(v.point.X, j) },
-			func(k int) float64 { return at(v.params, k) })
+func (v *view) variable(j int) float64  { return at(v.point.X, j) }
+func (v *view) parameter(k int) float64 { return at(v.params, k) }
+
+// evaluate returns the expressions at the given values of the leaves. What they
+// share is computed once, and nothing is kept.
+func (v *view) evaluate(dst []float64, x []Expr, variable, parameter func(int) float64) []float64 {
+	p, values := placer{m: v.m}, expr.Values{Variable: variable, Parameter: parameter}
+	for i, e := range x {
+		if e.m == nil {
+			dst[i] = e.value
+		} else if r, ok := p.place(e); ok {
+			values.Graph = p.view()
+			dst[i] = values.Of(r)
+		} else {
+			dst[i] = math.NaN()
+		}
 	}
-	return v.m.graph.Value(e.ref,
-		func(j int) float64 { return at(v.point.X, j) + h*at(d.point.X, j) },
-		func(k int) float64 { return at(v.params, k) + h*at(d.params, k) })
+	return dst
+}
+
+func (v *view) value(e Expr, variable, parameter func(int) float64) float64 {
+	return v.evaluate(make([]float64, 1), []Expr{e}, variable, parameter)[0]
+}
+
+// index returns e's place if it is a variable of the model, and otherwise −1.
+func (v *view) index(e Expr) int {
+	if j := e.Index(); j >= 0 && v.m.knows(e) {
+		return j
+	}
+	return -1
 }
 
 // price turns a multiplier of an upper bound into the objective's rate of change.
@@ -60,7 +75,7 @@ func (v *view) price(multiplier float64) float64 {
 // Dual returns the shadow price of c: how fast the optimal objective changes as
 // its right-hand side rises, or for [Between] the bound that holds it.
 func (v *view) Dual(c Constraint) float64 {
-	if c.m != v.m {
+	if !v.m.hasRow(c) {
 		return math.NaN()
 	}
 	return v.price(at(v.point.Lambda, c.row))
@@ -68,10 +83,8 @@ func (v *view) Dual(c Constraint) float64 {
 
 // BoundDual returns the shadow price of the bound that holds the variable x.
 func (v *view) BoundDual(x Expr) float64 {
-	if x.m != v.m {
-		return math.NaN()
-	}
-	return v.price(at(v.point.ZUpper, x.Index()) - at(v.point.ZLower, x.Index()))
+	j := v.index(x)
+	return v.price(at(v.point.ZUpper, j) - at(v.point.ZLower, j))
 }
 
 // DualOf is Dual for the constraint with a name such as "flow[3]", or else
@@ -103,23 +116,17 @@ func (m *Model) Lookup(name string) (Expr, error) {
 }
 
 // Value returns the value of any expression at the solution.
-func (s *Solution) Value(e Expr) float64 { return s.moved(e, 0, nil) }
+func (s *Solution) Value(e Expr) float64 { return s.value(e, s.variable, s.parameter) }
 
 // Values returns the value of each expression.
-func (s *Solution) Values(x []Expr) []float64 { return valuesOf(x, s.Value) }
+func (s *Solution) Values(x []Expr) []float64 {
+	return s.evaluate(make([]float64, len(x)), x, s.variable, s.parameter)
+}
 
 // ValueOf is Value for what [Model.Lookup] finds under a name.
 func (s *Solution) ValueOf(name string) (float64, error) {
 	e, err := s.m.Lookup(name)
 	return s.Value(e), err
-}
-
-func valuesOf(x []Expr, value func(Expr) float64) []float64 {
-	values := make([]float64, len(x))
-	for i, e := range x {
-		values[i] = value(e)
-	}
-	return values
 }
 
 // Sensitivity is the derivative of a solution with respect to a parameter: each
@@ -137,15 +144,12 @@ func (s *Solution) Sensitivity(p Expr) (*Sensitivity, error) {
 	m := s.m
 	k, ok := p.ref.Parameter()
 	switch {
-	case !ok || p.m != m:
+	case !ok || !m.knows(p):
 		return nil, errors.New("model: Sensitivity needs a parameter of the solved model")
 	case m.last != s || !slices.Equal(m.params, s.params):
 		return nil, errors.New("model: Sensitivity needs the latest solution, with the model unchanged since")
 	}
-	rates, err := m.solver.Sensitivity(func(h float64) {
-		m.setParam(k, s.params[k]+h)
-		m.updateBounds()
-	})
+	rates, err := m.solver.Sensitivity(func(h float64) { m.setParam(k, s.params[k]+h) })
 	if err != nil {
 		return nil, err
 	}
@@ -157,11 +161,16 @@ func (s *Solution) Sensitivity(p Expr) (*Sensitivity, error) {
 // Value returns the rate of change of any expression. For one that is not a
 // variable it takes a central difference, good to about nine digits.
 func (d *Sensitivity) Value(e Expr) float64 {
-	if j, ok := e.ref.Variable(); ok && e.m == d.m {
+	if j := d.index(e); j >= 0 {
 		return at(d.point.X, j)
 	}
 	h := 1e-5 * d.reach(e)
-	return (d.of.moved(e, h, &d.view) - d.of.moved(e, -h, &d.view)) / (2 * h)
+	moved := func(h float64) float64 {
+		return d.value(e,
+			func(j int) float64 { return d.of.variable(j) + h*d.variable(j) },
+			func(k int) float64 { return d.of.parameter(k) + h*d.parameter(k) })
+	}
+	return (moved(h) - moved(-h)) / (2 * h)
 }
 
 // reach returns the change of the parameter that would move the leaves of e by
@@ -174,11 +183,9 @@ func (d *Sensitivity) reach(e Expr) float64 {
 		}
 		return value
 	}
-	if e.m == d.m {
-		d.m.graph.Value(e.ref,
-			func(j int) float64 { return add(at(d.of.X, j), at(d.point.X, j)) },
-			func(k int) float64 { return add(at(d.of.params, k), at(d.params, k)) })
-	}
+	d.value(e,
+		func(j int) float64 { return add(d.of.variable(j), d.variable(j)) },
+		func(k int) float64 { return add(d.of.parameter(k), d.parameter(k)) })
 	if rate == 0 {
 		return 1
 	}
@@ -186,7 +193,13 @@ func (d *Sensitivity) reach(e Expr) float64 {
 }
 
 // Values returns the rate of change of each expression.
-func (d *Sensitivity) Values(x []Expr) []float64 { return valuesOf(x, d.Value) }
+func (d *Sensitivity) Values(x []Expr) []float64 {
+	rates := make([]float64, len(x))
+	for i, e := range x {
+		rates[i] = d.Value(e)
+	}
+	return rates
+}
 
 // ValueOf is Value for what [Model.Lookup] finds under a name.
 func (d *Sensitivity) ValueOf(name string) (float64, error) {

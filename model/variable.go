@@ -83,8 +83,10 @@ func (e Expr) Index() int {
 // A plain number has no model to tell, and is left alone.
 func (e Expr) variable(operation string) (int, bool) {
 	j, ok := e.ref.Variable()
-	if !ok && e.m != nil {
-		e.m.fail("%s needs a variable, not %s", operation, e.describe())
+	if ok {
+		e.m.mend(e)
+	} else if e.m != nil {
+		e.m.refuse(Expr{m: e.m}, newFault("%s needs a variable, not %s", operation, e.describe()))
 	}
 	return j, ok
 }
@@ -96,7 +98,7 @@ func (e Expr) describe() string {
 	if k, ok := e.ref.Parameter(); ok {
 		return "the parameter " + e.m.paramNames.name(k)
 	}
-	return "an expression"
+	return e.String()
 }
 
 // Within sets the bounds of the variable e, and returns e. They may be infinite,
@@ -109,7 +111,9 @@ func (e Expr) Within(lower, upper float64) Expr {
 // Bound is [Expr.Within] for bounds that may hold parameters.
 func Bound[L, U Operand](lower L, x Expr, upper U) {
 	if j, ok := x.variable("a bound"); ok {
-		x.m.setBounds(&x.m.varBounds, &x.m.varNames, j, lift(lower), lift(upper))
+		if f := x.m.setBounds(&x.m.varBounds, &x.m.varNames, j, lift(lower), lift(upper)); f != nil {
+			x.m.refuse(x, f)
+		}
 	}
 }
 
@@ -124,9 +128,10 @@ func (e Expr) Start(value float64) Expr {
 // Set gives the parameter e a new value.
 func (e Expr) Set(value float64) {
 	if k, ok := e.ref.Parameter(); ok {
+		e.m.mend(e)
 		e.m.setParam(k, value)
 	} else if e.m != nil {
-		e.m.fail("Set needs a parameter, not %s", e.describe())
+		e.m.refuse(Expr{m: e.m}, newFault("Set needs a parameter, not %s", e.describe()))
 	}
 }
 
@@ -150,7 +155,7 @@ func (x Vector) Set(values ...float64) { x.each("Set", values, Expr.Set) }
 func (x Vector) each(operation string, values []float64, set func(Expr, float64)) {
 	if len(values) != len(x) && len(values) != 1 {
 		if m := x.model(); m != nil {
-			m.fail("%s has %d values for %d items, of which the first is %s", operation, len(values), len(x), x[0].describe())
+			m.refuse(x[0], newFault("%s has %d values for %d items, of which the first is %s", operation, len(values), len(x), x[0].describe()))
 		}
 		return
 	}
@@ -187,21 +192,34 @@ func (b *bounds) at(key int) *float64 {
 	return &b.upper[key/2]
 }
 
-func (m *Model) setBounds(b *bounds, of *names, i int, lower, upper Expr) {
+// setBounds sets both bounds of item i, or else neither.
+func (m *Model) setBounds(b *bounds, of *names, i int, lower, upper Expr) *fault {
+	var refs [2]expr.Ref
 	for side, e := range [...]Expr{lower, upper} {
-		switch key := 2*i + side; {
-		case e.m == nil:
-			*b.at(key) = e.value
-			delete(b.moving, key)
-		case e.varies():
-			m.fail("a bound of %s holds a variable", of.name(i))
-		default:
-			if b.moving == nil {
-				b.moving = map[int]expr.Ref{}
-			}
-			b.moving[key], m.staleBounds = m.refOf(e), true
+		if e.m == nil && e.draft == nil {
+			continue
+		}
+		var f *fault
+		if refs[side], f = m.attach(e); f != nil {
+			return f.in("a bound of " + of.name(i))
+		}
+		if e.varies() {
+			return newFault("a bound of %s holds a variable: %v", of.name(i), e)
 		}
 	}
+	for side, e := range [...]Expr{lower, upper} {
+		key := 2*i + side
+		if e.m == nil {
+			*b.at(key) = e.value
+			delete(b.moving, key)
+			continue
+		}
+		if b.moving == nil {
+			b.moving = map[int]expr.Ref{}
+		}
+		b.moving[key], m.staleBounds = refs[side], true
+	}
+	return nil
 }
 
 // updateBounds evaluates the bounds that hold parameters.

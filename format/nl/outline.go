@@ -2,6 +2,7 @@ package nl
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/innerpath/innerpath/internal/expr"
@@ -47,7 +48,7 @@ func (o *outline) walk(define, add func(int, []expr.Token)) {
 		return tape
 	}
 	defined := 0
-	o.Tapes(func(tape []expr.Token) []expr.Token {
+	_ = o.Tapes(context.Background(), func(tape []expr.Token) []expr.Token {
 		define(defined, fill(tape))
 		defined++
 		return []expr.Token{{Op: expr.Var, Index: n + params + int32(defined-1)}}

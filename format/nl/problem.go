@@ -1,6 +1,7 @@
 package nl
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"slices"
@@ -16,7 +17,7 @@ import (
 type Problem struct {
 	header    header
 	structure solver.Structure
-	evaluator *expr.Evaluator
+	evaluator *expr.Problem
 	warnings  []string
 
 	// The file's multipliers, in AMPL's signs, and the objectives' scales.
@@ -60,10 +61,9 @@ func (rd Reader) Read(r io.Reader) (*Problem, error) {
 }
 
 func (p *Problem) compile(c *expr.Compiler) error {
-	evaluator, patterns, err := c.Compile()
 	s := &p.structure
+	evaluator, err := c.Compile(context.Background(), p.Outline)
 	p.evaluator = evaluator
-	patterns.Describe(s)
 	if len(p.objectiveScales) > 0 {
 		s.ObjectiveScale = p.objectiveScales[0]
 	}
@@ -141,7 +141,27 @@ func (p *Problem) sense() float64 {
 
 // Structure implements [solver.Problem]. The caller may change the bounds and
 // the starting point in it.
-func (p *Problem) Structure() *solver.Structure { return &p.structure }
+func (p *Problem) Structure() *solver.Structure { return p.evaluator.Structure() }
+
+// Outline is [Problem.Structure] for a caller that needs no patterns. They may
+// be missing, which saves their memory where they are dense and the solver has
+// no need of them.
+func (p *Problem) Outline() *solver.Structure { return &p.structure }
+
+// Lifted implements [solver.Liftable].
+func (p *Problem) Lifted() solver.Lifting { return p.evaluator.Lifted() }
+
+// Clone returns a copy of p for another goroutine, with a start and bounds of
+// its own. The two share what is compiled, and any imported functions.
+func (p *Problem) Clone() *Problem {
+	own := *p
+	s := &own.structure
+	for _, values := range []*[]float64{&s.Start, &s.Lower, &s.Upper, &s.RowLower, &s.RowUpper} {
+		*values = slices.Clone(*values)
+	}
+	own.evaluator = p.evaluator.Clone(own.Outline, nil)
+	return &own
+}
 
 // Objective implements [solver.Problem]. Like the other functions, it is NaN or
 // infinite outside its domain, and fails only on a slice of the wrong length.

@@ -3,8 +3,10 @@ package nl
 import (
 	"bufio"
 	"errors"
+	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/innerpath/innerpath/internal/expr"
@@ -54,7 +56,11 @@ func open(m *model.Model) (*expr.Functions, *solver.Structure, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	return p.(interface{ Functions() *expr.Functions }).Functions(), p.Structure(), nil
+	compiled := p.(*expr.Problem)
+	if f := compiled.Functions().Calls(); f != nil {
+		return nil, nil, fmt.Errorf("nl: the model calls the Go function %q, which a file cannot hold", f.Name)
+	}
+	return compiled.Functions(), compiled.Outline(), nil
 }
 
 func (p printer) names(names []string) {
@@ -128,9 +134,14 @@ func (p printer) expressions(o *outline, maximize bool) {
 		opcodes[operators[code]] = code
 	}
 	number := func(v float64) { p.line(appendReal(append(p.start(), 'n'), v)) }
-	write := func(tape []expr.Token) {
-		for _, tok := range tape {
-			switch tok.Op {
+	var write func(tape []expr.Token)
+	write = func(tape []expr.Token) {
+		for k := 0; k < len(tape); k++ {
+			switch tok := tape[k]; tok.Op {
+			case expr.Huber:
+				r := tape[k+1:][:expr.SubtreeLength(tape[k+1:])]
+				write(huber(r, tape[k+1+len(r)].Value))
+				k += len(r) + 1
 			case expr.Const:
 				number(tok.Value)
 			case expr.Var:
@@ -163,6 +174,13 @@ func (p printer) expressions(o *outline, maximize bool) {
 			write(term)
 		})
 	})
+}
+
+// huber spells out the loss of that name.
+func huber(r []expr.Token, scale float64) []expr.Token {
+	return slices.Concat(
+		[]expr.Token{{Op: expr.If}, {Op: expr.LessEq}, {Op: expr.Abs}}, r, []expr.Token{constant(scale), {Op: expr.Pow}}, r,
+		[]expr.Token{constant(2), {Op: expr.Add}, constant(-scale * scale), {Op: expr.Mul}, constant(2 * scale), {Op: expr.Abs}}, r)
 }
 
 // beginFunction writes the head of function i and of the sum of its parts.

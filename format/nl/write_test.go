@@ -1,6 +1,8 @@
 package nl_test
 
 import (
+	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"path/filepath"
@@ -32,6 +34,7 @@ func varied() *model.Model {
 	m.ConstrainEach("unary", len(unary), func(i int) model.Relation { return model.Le(unary[i](x[8]), 0) })
 	m.Constrain("binary", model.Le(model.Min(x[9], 2).Div(model.Pow(x[9], x[10])), model.Acosh(x[9].Plus(1))))
 	m.Constrain("equal", model.Le(model.If(model.Eq(x[9], 2), 1, x[9]), 0))
+	m.Constrain("robust", model.Le(model.LeastSquares(9, func(i int) model.Expr { return x[i].Times(float64(i - 4)) }).Robust(model.Huber(1.2)).Cost(), 50))
 	m.Constrain("empty", model.Ge(1, 0))
 	m.Constrain("free", model.Le(model.Atan2(x[7], nested).Plus(2), math.Inf(1)))
 	m.Maximize(model.SumOf(40, func(i int) model.Expr { return x[i].Plus(-1).Pow(2).Neg().Add(x[i]) }).Sub(nested).Plus(7))
@@ -100,5 +103,16 @@ func TestWriteSolution(t *testing.T) {
 	}
 	if read(t, sample).WriteSolution(new(strings.Builder), "", 0, solver.Point{X: at.Lambda}) == nil {
 		t.Error("a point of the wrong size was written")
+	}
+}
+
+func TestGoFunctionIsRefusedByName(t *testing.T) {
+	m, table := model.New(), model.Table("drag", []float64{0, 1}, []float64{1, 2})
+	x := m.Var("x")
+	if m.Minimize(table.Of(x)); !strings.Contains(fmt.Sprint(nl.Write(io.Discard, m)), `"drag"`) {
+		t.Error("the model was not refused by name")
+	}
+	if m.Minimize(x); nl.Write(io.Discard, m) != nil {
+		t.Error("a call that is no longer a part of the model is refused")
 	}
 }

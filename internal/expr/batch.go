@@ -16,6 +16,7 @@ type batch struct {
 	*shape
 	level  int32
 	blocks []block
+	shared *sharing // nil if each term has entries of its own in the Hessian
 
 	// The terms not yet in a block, one after the other.
 	pending         int
@@ -29,10 +30,11 @@ type block struct {
 	rows      column
 	operands  []column
 	constants [][]float64
-	slots     []column  // where each first derivative is added
-	saved     []float64 // shape.saved columns
+	slots     []column // where each first derivative is added
+	saved     int      // where its shape.saved columns begin
 	// hessian and inner are where the block's second derivatives begin.
 	hessian, inner int
+	sums           []column // where each is then added, if the batch shares entries
 }
 
 // column is an index for each term of a block: the list, or else first + i·step.
@@ -41,6 +43,9 @@ type column struct {
 	list        []int32
 	first, step int32
 }
+
+// uniform reports whether all indices are the same.
+func (c *column) uniform() bool { return c.list == nil && c.step == 0 }
 
 // expand writes the indices to dst.
 func (c *column) expand(dst []int32) {
@@ -121,7 +126,8 @@ func (b *batch) flush(s *store) {
 		}
 		blk.constants[i] = s.vector(b.pendingConstant[i:], b.constants, n, before)
 	}
-	blk.saved = s.floats.take(b.saved * n)
+	blk.saved = s.saved
+	s.saved += b.saved * n
 	b.blocks = append(b.blocks, blk)
 	b.pending, b.pendingIndices, b.pendingConstant = 0, b.pendingIndices[:0], b.pendingConstant[:0]
 }
@@ -132,6 +138,7 @@ type store struct {
 	floats  arena[float64]
 	columns arena[column]
 	vectors arena[[]float64]
+	saved   int // the length of machine.saved
 }
 
 // column returns the n indices src[0], src[stride], ….

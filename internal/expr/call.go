@@ -14,9 +14,11 @@ type Function struct {
 	Name string
 	// Eval returns f(x). Unless grad is nil it stores ∇f there, and unless hess
 	// is nil too, ∂²f/∂xᵢ∂xⱼ in hess[i·(i+1)/2+j] for j ≤ i. Both start as zeros,
-	// and only derivatives in the arguments that vary are read. It may overwrite
-	// x. An error makes all its results NaN.
+	// and only the highest derivatives asked for, in the arguments that vary, are
+	// read. It may overwrite x. An error makes all its results NaN.
 	Eval func(x []float64, varies []bool, grad, hess []float64) (float64, error)
+	// Handwritten says that a user wrote its gradient, which may be wrong.
+	Handwritten bool
 }
 
 // Value returns f(x), or NaN and the reason, if f gives one.
@@ -85,7 +87,7 @@ func (c *Compiler) defineCall(function int32, tape []Token) (result Token, lengt
 		if more = tape[length].Op == Pair; more {
 			length++
 		}
-		arg := tape[length:][:subtreeLength(tape[length:])]
+		arg := tape[length:][:SubtreeLength(tape[length:])]
 		length += len(arg)
 		if len(arg) > 1 || arg[0].Op == Var && slices.Contains(args, arg[0]) {
 			c.measure(arg)
@@ -115,8 +117,8 @@ func (c *Compiler) defineCall(function int32, tape []Token) (result Token, lengt
 	return Token{Op: Var, Index: c.first + k}, length
 }
 
-// subtreeLength returns the length of the first expression on a tape.
-func subtreeLength(tape []Token) (length int) {
+// SubtreeLength returns the length of the first expression on a tape.
+func SubtreeLength(tape []Token) (length int) {
 	for need := 1; need > 0; length++ {
 		need += tape[length].Op.Arity() - 1
 	}

@@ -14,6 +14,9 @@ type chain struct {
 	first   int32   // the place of u₀ in z
 	byLevel []int32 // the intermediates, each after those that it uses
 	levels  []int32
+	degrees []uint8
+	w       matrix // the pattern of W's lower triangle
+	plan
 
 	// coef holds D, then from rowsAt the rows' local Jacobian if they use any
 	// intermediate, then from secondAt W without duplicates.
@@ -21,28 +24,43 @@ type chain struct {
 	rowsAt, secondAt int32
 	secondSlot       []int32 // in coef, for each of machine.inner
 
-	// merged lists, users first, each intermediate that has no Gₖ of its own,
-	// with the entry of D that uses it. mergedCoef is D with those multiplied
-	// into their rows.
-	merged     []part
-	mergedCoef []float64
-
-	// The vectors are the Gₖ up to gradients, the Jacobian's rows up to jacRows,
-	// the intermediates' Yₖ up to hessianRows, and then the Hessian's rows.
-	vectors                         combiner
-	gradients, jacRows, hessianRows int32
-
-	direct      int       // entries of the Hessian that need no chain rule
-	rankOne     []part    // the weight and the vector of each rank-one term
+	mergedCoef  []float64 // D, with the merged intermediates multiplied into their rows
 	objGradient []float64 // with respect to z
 	bar         []float64 // adjoints of z
+
+	hubValues, hubRows []float64 // the hidden variables and rows
 
 	// Whether these derivatives belong to the current point.
 	haveInter, haveRows, haveObjective, haveGradients bool
 }
 
-// evaluate computes the intermediates at a new point, level by level.
-func (c *chain) evaluate() {
+// allocate makes the workspace that c lacks.
+func (c *chain) allocate() {
+	need := func(v *[]float64, needed bool, size int) {
+		if needed && *v == nil {
+			*v = make([]float64, size)
+		}
+	}
+	need(&c.coef, true, int(c.secondAt)+len(c.w.val))
+	need(&c.bar, true, len(c.machine.z))
+	need(&c.objGradient, c.objective.indirect, len(c.bar))
+	need(&c.mergedCoef, len(c.merged) > 0, int(c.rowsAt))
+	need(&c.hubValues, len(c.hubs) > 0, len(c.hubs))
+	need(&c.hubRows, len(c.hubs) > 0, len(c.hubs))
+}
+
+// clone returns a chain for e with a workspace of its own.
+func (c *chain) clone(e *Evaluator) *chain {
+	own := *c
+	own.Evaluator, own.vectors.val, own.vectors.sum = e, nil, nil
+	own.coef, own.bar, own.objGradient, own.mergedCoef, own.hubValues, own.hubRows = nil, nil, nil, nil, nil, nil
+	own.allocate()
+	return &own
+}
+
+// evaluate computes the intermediates at a new point, level by level. A hub
+// takes the value of its hidden variable, or with complete gives it one.
+func (c *chain) evaluate(complete bool) {
 	z, batches := c.machine.z, c.inter.batches
 	u := z[c.first:]
 	c.inter.setConstant(u)
@@ -57,7 +75,13 @@ func (c *chain) evaluate() {
 			c.machine.run(batches[:ready], valuePhase, u)
 			batches = batches[ready:]
 		}
-		u[k] += c.inter.linear.dot(k, z)
+		if u[k] += c.inter.linear.dot(k, z); c.hubs != nil && c.hidden[k] > 0 {
+			h := c.hidden[k] - 1
+			if complete {
+				c.hubValues[h] = u[k]
+			}
+			c.hubRows[h], u[k] = u[k]-c.hubValues[h], c.hubValues[h]
+		}
 	}
 	c.inter.fresh = true
 	c.haveInter, c.haveRows, c.haveObjective, c.haveGradients = false, false, false, false
@@ -105,12 +129,21 @@ func (c *chain) needGradients() {
 	c.vectors.evaluate(0, c.gradients, coef)
 }
 
-// sweep turns c.bar from a local into a total derivative, in reverse mode.
-func (c *chain) sweep() {
+// sweep turns c.bar from a local into a total derivative, in reverse mode. At a
+// hub it goes on with the row's multiplier or, without those, ends in hubGradient.
+func (c *chain) sweep(hubGradient, hubLambda []float64) {
 	c.needInter()
 	d := &c.inter.linear
 	for k := c.inter.size - 1; k >= 0; k-- {
-		if weight := c.bar[int(c.first)+k]; weight != 0 {
+		bar := &c.bar[int(c.first)+k]
+		if c.hubs != nil && c.hidden[k] > 0 {
+			if h := c.hidden[k] - 1; hubLambda != nil {
+				*bar = hubLambda[h]
+			} else {
+				hubGradient[h], *bar = *bar, 0
+			}
+		}
+		if weight := *bar; weight != 0 {
 			for q := d.start[k]; q < d.start[k+1]; q++ {
 				c.bar[d.col[q]] += weight * c.coef[q]
 			}
@@ -121,7 +154,7 @@ func (c *chain) sweep() {
 func (c *chain) gradient(grad []float64) {
 	c.needObjective()
 	copy(c.bar, c.objGradient)
-	c.sweep()
+	c.sweep(grad[c.n:], nil)
 	copy(grad, c.bar[:c.n])
 }
 
@@ -149,7 +182,7 @@ func (c *chain) hessian(objWeight float64, lambda, values []float64) {
 			}
 		}
 	}
-	c.sweep()
+	c.sweep(nil, lambda[c.rows.size:])
 	c.localHessian(&c.inter, c.bar[c.first:], values)
 
 	clear(c.coef[c.secondAt:])
@@ -158,15 +191,7 @@ func (c *chain) hessian(objWeight float64, lambda, values []float64) {
 	}
 	c.needGradients()
 	c.vectors.evaluate(c.jacRows, c.hessianRows, c.coef)
-	values = values[c.direct:]
+	values = values[c.directLen:]
 	values = values[copy(values, c.vectors.evaluate(c.hessianRows, c.vectors.len(), c.coef)):]
-	vectors := values[len(c.rankOne):]
-	for t, term := range c.rankOne {
-		from, to := c.vectors.entries(term.source)
-		copy(vectors, c.vectors.val[from:to])
-		if values[t] = c.coef[term.coef]; values[t] == 0 {
-			clear(vectors[:to-from]) // it may be undefined
-		}
-		vectors = vectors[to-from:]
-	}
+	c.storeOuterProducts(values)
 }

@@ -2,20 +2,18 @@ package expr
 
 import (
 	"cmp"
+	"context"
+	"iter"
+	"math"
 	"slices"
 
 	"github.com/innerpath/innerpath/sparse"
 )
 
-// rankOneLength is the number of variables from which the outer product of a
-// gradient is handed to the solver as a rank-one term.
-const rankOneLength = 100
-
-// newChain also completes the patterns p. Inner has the coordinates of the
+// newChain returns a chain without a plan. Inner has the coordinates of the
 // second derivatives with respect to intermediates.
-func newChain(e *Evaluator, levels []int32, inner sparse.Pattern, p *Patterns) (*chain, error) {
-	size := len(e.machine.z)
-	c := &chain{Evaluator: e, first: int32(size - len(levels)), levels: levels, direct: p.Hessian.Len()}
+func newChain(e *Evaluator, levels []int32, degrees []uint8, inner sparse.Pattern) *chain {
+	c := &chain{Evaluator: e, first: int32(len(e.machine.z) - len(levels)), levels: levels, degrees: degrees}
 	c.byLevel = make([]int32, len(levels))
 	for k := range c.byLevel {
 		c.byLevel[k] = int32(k)
@@ -28,38 +26,15 @@ func newChain(e *Evaluator, levels []int32, inner sparse.Pattern, p *Patterns) (
 	if e.rows.indirect {
 		c.secondAt += int32(len(e.rows.linear.val))
 	}
-	w := c.mergeSecond(inner)
-	c.coef, c.bar = make([]float64, int(c.secondAt)+len(w.val)), make([]float64, size)
-	if e.objective.indirect {
-		c.objGradient = make([]float64, size)
-	}
-
-	c.vectors = newCombiner(e.n)
-	if err := c.planGradients(w); err != nil {
-		return nil, err
-	}
-	apart := c.chooseRankOne(w)
-	if err := c.checkDensity(w, apart); err != nil {
-		return nil, err
-	}
-	if err := c.planJacobian(p); err != nil {
-		return nil, err
-	}
-	if err := c.planHessian(w, apart, p); err != nil {
-		return nil, err
-	}
-	for _, term := range c.rankOne {
-		from, to := c.vectors.entries(term.source)
-		p.RankOne = append(p.RankOne, c.vectors.col[from:to:to])
-	}
-	c.vectors.val, c.vectors.seenBy = make([]float64, len(c.vectors.col)), nil
-	return c, nil
+	c.mergeSecond(inner)
+	c.allocate()
+	return c
 }
 
-// mergeSecond returns the pattern of W's lower triangle, with a row for each
+// mergeSecond finds the pattern of W's lower triangle, with a row for each
 // intermediate.
-func (c *chain) mergeSecond(inner sparse.Pattern) *matrix {
-	w := new(matrix)
+func (c *chain) mergeSecond(inner sparse.Pattern) {
+	w := &c.w
 	w.reserve(inner.Len())
 	for k, i := range inner.Row {
 		w.add(max(i, inner.Col[k])-c.first, min(i, inner.Col[k]), 0)
@@ -69,15 +44,53 @@ func (c *chain) mergeSecond(inner sparse.Pattern) *matrix {
 	for k, i := range inner.Row {
 		c.secondSlot[k] = c.secondAt + w.find(max(i, inner.Col[k])-c.first, min(i, inner.Col[k]))
 	}
-	return w
+}
+
+// plan lists the sparse vectors that a chain forms.
+type plan struct {
+	// merged lists, users first, each intermediate that has no Gₖ of its own,
+	// with the entry of D that uses it.
+	merged []part
+
+	// The vectors are the Gₖ up to gradients, the Jacobian's rows up to jacRows,
+	// the y of the outer products and the intermediates' Yₖ up to hessianRows,
+	// and then the Hessian's rows.
+	vectors                         combiner
+	gradients, jacRows, hessianRows int32
+	outer                           []outerProduct
+
+	// hubs are the intermediates that are hidden variables, in increasing order,
+	// and hidden has one more than each intermediate's place among them, or 0.
+	hubs, hidden []int32
+}
+
+// planner makes a plan.
+type planner struct {
+	*chain
+	plan
+	mirrorStart, mirror []int32 // Wᵀ
+}
+
+// newPlanner plans the first derivatives, in at most so many entries. With lift
+// it makes hidden variables of the hubs.
+func (c *chain) newPlanner(ctx context.Context, lift bool, limit int) (*planner, error) {
+	p := &planner{chain: c}
+	p.vectors = newCombiner(ctx, c.n+c.inter.size, limit)
+	p.planGradients(lift)
+	p.planJacobian()
+	return p, p.vectors.err
 }
 
 // source names Gⱼ: the first vectors are the intermediates' gradients.
-func (c *chain) source(j int32) int32 {
-	if j < c.first {
+func (p *planner) source(j int32) int32 {
+	k := j - p.first
+	switch {
+	case k < 0:
 		return ^j
+	case p.hubs != nil && p.hidden[k] > 0:
+		return ^(int32(p.n) + p.hidden[k] - 1)
 	}
-	return j - c.first
+	return k
 }
 
 // Marks of an intermediate in planGradients, beside the position of its one use.
@@ -89,30 +102,34 @@ const (
 // planGradients defines the Gₖ that W or the rows need, and those that these
 // share. The others are empty: an intermediate with one use is merged into its
 // user, so that a running sum does not cost its length squared.
-func (c *chain) planGradients(w *matrix) error {
-	d, size := &c.inter.linear, int32(c.inter.size)
-	use := slices.Repeat([]int32{unused}, len(c.bar))
+func (p *planner) planGradients(lift bool) {
+	d, w, size := &p.inter.linear, &p.w, int32(p.inter.size)
+	use := slices.Repeat([]int32{unused}, len(p.bar))
 	for q, j := range w.col {
-		use[j], use[c.first+w.row[q]] = wanted, wanted
+		use[j], use[p.first+w.row[q]] = wanted, wanted
 	}
-	for _, j := range c.rows.linear.col {
+	for _, j := range p.rows.linear.col {
 		use[j] = wanted
 	}
 	for q := int32(len(d.col) - 1); q >= 0; q-- {
 		switch j := d.col[q]; {
-		case use[c.first+d.row[q]] == unused:
-		case use[j] == unused && j >= c.first:
+		case use[p.first+d.row[q]] == unused:
+		case use[j] == unused && j >= p.first:
 			use[j] = q
-			c.merged = append(c.merged, part{coef: q, source: j - c.first})
+			p.merged = append(p.merged, part{coef: q, source: j - p.first})
 		default:
 			use[j] = wanted
 		}
 	}
-	c.merged = slices.DeleteFunc(c.merged, func(p part) bool { return use[c.first+p.source] == wanted })
+	p.merged = slices.DeleteFunc(p.merged, func(m part) bool { return use[p.first+m.source] == wanted })
 
+	var copies []uint8
+	if lift {
+		copies = p.countCopies(use)
+	}
 	var pending []int32
 	for k := range size {
-		if use[c.first+k] == wanted {
+		if use[p.first+k] == wanted {
 			pending = append(pending, k)
 		}
 		for len(pending) > 0 {
@@ -120,119 +137,119 @@ func (c *chain) planGradients(w *matrix) error {
 			pending = pending[:len(pending)-1]
 			for q := d.start[i]; q < d.start[i+1]; q++ {
 				if j := d.col[q]; use[j] == wanted {
-					c.vectors.include(q, c.source(j))
+					p.vectors.include(q, p.source(j))
 				} else {
-					pending = append(pending, j-c.first)
+					pending = append(pending, j-p.first)
 				}
 			}
 		}
-		if err := c.vectors.finish(c.first); err != nil {
-			return err
+		if p.vectors.finish(math.MaxInt32); lift && copies[k] >= hubCopies && p.vectors.length(k) >= hubLength {
+			p.addHub(k)
 		}
 	}
-	if c.gradients = size; len(c.merged) > 0 {
-		c.mergedCoef = make([]float64, len(d.val))
-	}
-	return nil
+	p.gradients = size
 }
 
-// chooseRankOne sets apart the terms Wₖₖ·GₖGₖᵀ with a long Gₖ, unless they are so
-// many that a full Hessian is cheaper. It marks their entries in w.
-func (c *chain) chooseRankOne(w *matrix) (apart []bool) {
-	var entries int64
-	for k := range c.gradients {
-		from, to := c.vectors.entries(k)
-		if q := w.find(k, c.first+k); q >= 0 && to-from >= rankOneLength {
-			c.rankOne = append(c.rankOne, part{coef: c.secondAt + q, source: k})
-			entries += int64(to - from)
+func (p *planner) planJacobian() {
+	if a := &p.rows.linear; p.rows.indirect {
+		for i := range p.rows.size {
+			for q := a.start[i]; q < a.start[i+1]; q++ {
+				p.vectors.include(p.rowsAt+q, p.source(a.col[q]))
+			}
+			p.vectors.finish(math.MaxInt32)
 		}
 	}
-	if entries > int64(c.n)*int64(c.n)/4 {
-		c.rankOne = nil
+	p.jacRows = p.vectors.len()
+}
+
+// neighbours yields the place in w and the other index of each entry Wⱼᵢ.
+func (p *planner) neighbours(j int32) iter.Seq2[int32, int32] {
+	return func(yield func(q, i int32) bool) {
+		w := &p.w
+		if k := j - p.first; k >= 0 {
+			for q := w.start[k]; q < w.start[k+1]; q++ {
+				if !yield(q, w.col[q]) {
+					return
+				}
+			}
+		}
+		for _, q := range p.mirror[p.mirrorStart[j]:p.mirrorStart[j+1]] {
+			if i := p.first + w.row[q]; i != j && !yield(q, i) {
+				return
+			}
+		}
 	}
-	apart = make([]bool, len(w.val))
-	for _, term := range c.rankOne {
-		apart[term.coef-c.secondAt] = true
-	}
-	return apart
 }
 
 // checkDensity refuses at once a single product GᵢGⱼᵀ that is too large.
-func (c *chain) checkDensity(w *matrix, apart []bool) error {
-	for q, j := range w.col {
-		if j < c.first || apart[q] {
-			continue
-		}
-		from1, to1 := c.vectors.entries(w.row[q])
-		from2, to2 := c.vectors.entries(j - c.first)
-		if entries := int64(to1-from1) * int64(to2-from2) / 2; entries > MaxEntries {
-			return tooDense(entries)
+func (p *planner) checkDensity(apart []bool) error {
+	for q, j := range p.w.col {
+		if a, b := p.source(p.first+p.w.row[q]), p.source(j); a >= 0 && b >= 0 && !apart[q] {
+			if entries := int64(p.vectors.length(a)) * int64(p.vectors.length(b)) / 2; entries > MaxEntries {
+				return tooDense(entries)
+			}
 		}
 	}
 	return nil
 }
 
-func (c *chain) planJacobian(p *Patterns) error {
-	if a := &c.rows.linear; c.rows.indirect {
-		for i := range c.rows.size {
-			for q := a.start[i]; q < a.start[i+1]; q++ {
-				c.vectors.include(c.rowsAt+q, c.source(a.col[q]))
-			}
-			if err := c.vectors.finish(c.first); err != nil {
-				return err
-			}
-		}
-		p.Jacobian = c.appendPattern(sparse.Pattern{}, c.gradients)
-	}
-	c.jacRows = c.vectors.len()
-	return nil
-}
-
-func (c *chain) planHessian(w *matrix, apart []bool, p *Patterns) error {
-	d, size := &c.inter.linear, int32(len(c.bar))
+func (p *planner) planHessian(apart []bool) {
+	d, size := &p.inter.linear, int32(len(p.bar))
 	userStart, users := d.transpose(int(size))
-	mirrorStart, mirror := w.transpose(int(size))
 	// The Yₖ of the intermediates are numbered backward from the last.
-	lastY := c.jacRows + int32(c.inter.size) - 1
-	define := func(j int32) error {
-		for _, q := range mirror[mirrorStart[j]:mirrorStart[j+1]] {
-			if c.first+w.row[q] != j {
-				c.vectors.include(c.secondAt+q, w.row[q])
+	lastY := p.vectors.len() + int32(p.inter.size) - 1
+	define := func(j, last int32) {
+		for q, i := range p.neighbours(j) {
+			if !apart[q] {
+				p.vectors.include(p.secondAt+q, p.source(i))
 			}
 		}
 		for _, q := range users[userStart[j]:userStart[j+1]] {
-			c.vectors.include(q, lastY-d.row[q])
+			p.vectors.include(q, lastY-d.row[q])
 		}
-		return c.vectors.finish(j)
+		p.vectors.finish(last)
 	}
-	for j := size - 1; j >= c.first; j-- {
-		for q := w.start[j-c.first]; q < w.start[j-c.first+1]; q++ {
-			if !apart[q] {
-				c.vectors.include(c.secondAt+q, c.source(w.col[q]))
-			}
-		}
-		if err := define(j); err != nil {
-			return err
+	for j := size - 1; j >= p.first; j-- {
+		if p.source(j) >= 0 {
+			define(j, math.MaxInt32)
+		} else {
+			p.vectors.finish(0) // a hub passes nothing down
 		}
 	}
-	c.hessianRows = c.vectors.len()
-	for j := range int32(c.n) {
-		if err := define(j); err != nil {
-			return err
-		}
+	p.hessianRows = p.vectors.len()
+	for j := range int32(p.n) {
+		define(j, j)
 	}
-	p.Hessian = c.appendPattern(p.Hessian, c.hessianRows)
-	return nil
+	for h, k := range p.hubs {
+		define(p.first+k, int32(p.n+h))
+	}
 }
 
-// appendPattern appends the vectors from first on to p, as rows 0, 1, ….
-func (c *chain) appendPattern(p sparse.Pattern, first int32) sparse.Pattern {
-	cols := c.vectors.col[c.vectors.vectors[first].entries:]
-	p.Row, p.Col = slices.Grow(p.Row, len(cols)), append(p.Col, cols...)
-	for v := first; v < c.vectors.len(); v++ {
-		for from, to := c.vectors.entries(v); from < to; from++ {
-			p.Row = append(p.Row, v-first)
+// adopt completes a plan of the first derivatives, and makes it that of c.
+func (c *chain) adopt(p *planner) error {
+	p.vectors.limit = MaxEntries
+	p.mirrorStart, p.mirror = p.w.transpose(len(p.bar))
+	apart := p.chooseOuterProducts()
+	if err := p.checkDensity(apart); err != nil {
+		return err
+	}
+	if p.planHessian(apart); p.vectors.err != nil {
+		return p.vectors.err
+	}
+	p.vectors.seal(c.n + len(p.hubs))
+	c.plan = p.plan
+	c.allocate()
+
+	patterns := &c.patterns
+	if c.rows.indirect {
+		patterns.Jacobian = c.vectors.appendRows(sparse.Pattern{}, c.gradients, c.jacRows)
+	}
+	patterns.Hessian = c.vectors.appendRows(patterns.Hessian, c.hessianRows, c.vectors.len())
+	for _, term := range c.outer {
+		if patterns.RankOne = append(patterns.RankOne, term.pattern); term.y >= 0 {
+			patterns.RankOne = append(patterns.RankOne, term.pattern)
 		}
 	}
-	return p
+	c.describeHubs()
+	return nil
 }

@@ -1,9 +1,11 @@
 package expr
 
 import (
+	"context"
 	"slices"
 
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/sparse"
 )
 
 // combiner holds sparse vectors over the variables, each a linear combination
@@ -15,8 +17,14 @@ type combiner struct {
 	col     []int32
 	val     []float64
 
-	seenBy []int32   // for each variable, one more than the last vector to hold it
-	sum    []float64 // all zero between evaluations
+	variables int
+	sum       []float64 // all zero between evaluations
+
+	// Until seal. After an error, all further vectors are empty.
+	poll   poller
+	seenBy []int32 // for each variable, one more than the last vector to hold it
+	limit  int     // of the entries
+	err    error
 }
 
 // vector says where its parts and its entries begin. They end where those of
@@ -31,9 +39,13 @@ type part struct {
 	coef, source int32
 }
 
-func newCombiner(n int) combiner {
-	return combiner{vectors: []vector{{}}, seenBy: make([]int32, n), sum: make([]float64, n)}
+// newCombiner returns a combiner for at most so many variables and entries.
+func newCombiner(ctx context.Context, variables, limit int) combiner {
+	return combiner{poll: poller{ctx: ctx}, vectors: []vector{{}}, seenBy: make([]int32, variables), limit: limit}
 }
+
+// seal ends the defining of vectors.
+func (c *combiner) seal(variables int) { c.variables, c.poll.ctx, c.seenBy = variables, nil, nil }
 
 // len returns the number of vectors, which is also the name of the next.
 func (c *combiner) len() int32 { return int32(len(c.vectors) - 1) }
@@ -42,16 +54,55 @@ func (c *combiner) entries(v int32) (from, to int32) {
 	return c.vectors[v].entries, c.vectors[v+1].entries
 }
 
+func (c *combiner) length(v int32) int { return len(c.pattern(v)) }
+
+func (c *combiner) pattern(v int32) []int32 {
+	from, to := c.entries(v)
+	return c.col[from:to:to]
+}
+
+func (c *combiner) values(v int32) []float64 {
+	from, to := c.entries(v)
+	return c.val[from:to]
+}
+
+// spread stores vector v in dst, which has a wider pattern.
+func (c *combiner) spread(dst []float64, pattern []int32, v int32) {
+	clear(dst)
+	q, values := 0, c.values(v)
+	for k, j := range c.pattern(v) {
+		for pattern[q] != j {
+			q++
+		}
+		dst[q] = values[k]
+	}
+}
+
+// appendRows returns p and then the vectors from ≤ v < to, as rows 0, 1, ….
+func (c *combiner) appendRows(p sparse.Pattern, from, to int32) sparse.Pattern {
+	cols := c.col[c.vectors[from].entries:c.vectors[to].entries]
+	if len(cols) == 0 {
+		return p
+	}
+	p.Row, p.Col = slices.Grow(slices.Clip(p.Row), len(cols)), slices.Concat(p.Col, cols)
+	for v := from; v < to; v++ {
+		for range c.length(v) {
+			p.Row = append(p.Row, v-from)
+		}
+	}
+	return p
+}
+
 // include adds a part to the next vector.
 func (c *combiner) include(coef, source int32) {
-	if source < 0 || c.vectors[source].entries < c.vectors[source+1].entries {
+	if c.err == nil && (source < 0 || c.vectors[source].entries < c.vectors[source+1].entries) {
 		c.parts = append(roomFor(c.parts, 1), part{coef, source})
 	}
 }
 
 // finish completes the next vector, without the variables after last.
-func (c *combiner) finish(last int32) error {
-	v := c.len()
+func (c *combiner) finish(last int32) {
+	v, work := c.len(), 1
 	var unit [1]int32
 	for _, p := range c.parts[c.vectors[v].parts:] {
 		cols := unit[:]
@@ -59,7 +110,7 @@ func (c *combiner) finish(last int32) error {
 			from, to := c.entries(p.source)
 			cols = c.col[from:to]
 		}
-		c.col = roomFor(c.col, len(cols))
+		c.col, work = roomFor(c.col, len(cols)), work+len(cols)
 		for _, j := range cols {
 			if j > last {
 				break
@@ -72,15 +123,21 @@ func (c *combiner) finish(last int32) error {
 	}
 	slices.Sort(c.col[c.vectors[v].entries:])
 	c.vectors = append(roomFor(c.vectors, 1), vector{int32(len(c.parts)), int32(len(c.col))})
-	if len(c.col) > MaxEntries {
-		return tooDense(int64(len(c.col)))
+	switch {
+	case c.err != nil:
+	case len(c.col) > c.limit:
+		c.err = tooDense(int64(len(c.col)))
+	case c.poll.cancelled(work):
+		c.err = c.poll.ctx.Err()
 	}
-	return nil
 }
 
 // evaluate computes the vectors from ≤ v < to and returns their entries. Zero times
 // anything is zero here: what is undefined may be on a branch not taken.
 func (c *combiner) evaluate(from, to int32, coef []float64) []float64 {
+	if c.sum == nil {
+		c.sum, c.val = make([]float64, c.variables), make([]float64, len(c.col))
+	}
 	sum := c.sum
 	for v := from; v < to; v++ {
 		begin, end := c.entries(v)

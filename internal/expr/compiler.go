@@ -25,10 +25,12 @@ type Compiler struct {
 	linearRows             []bool
 	interBatches           map[levelShape]*batch
 
-	functions []*Function
-	catalog   catalog
-	store     store
-	tokens    int // seen so far
+	functions  []*Function
+	poll       poller
+	firstOrder bool // whether the Hessian will never be asked for
+	catalog    catalog
+	store      store
+	tokens     int // seen so far
 
 	// Workspace for one tape.
 	tape    []Token
@@ -184,7 +186,7 @@ func (c *Compiler) split(to target, root piece, cut bool) {
 		pc := c.pieces[last]
 		c.pieces = c.pieces[:last]
 		switch tok, s := c.tape[pc.at], c.spans[pc.at]; {
-		case pc.coef == 0:
+		case pc.coef == 0 || c.poll.cancelled(1):
 		case tok.Op == Const:
 			to.addConstant(to.row, pc.coef*tok.Value)
 		case tok.Op == Var && s.linear:

@@ -17,6 +17,14 @@
 //   - A call of a [Function], which the user's code evaluates, is an
 //     intermediate too, and so is each argument that is not a leaf.
 //
+// Cost is to follow the size of what was written, so entries are counted before
+// they are allocated, and a cheaper form is chosen where there is one:
+//
+//   - Terms that share their variables add into the same entries of the Hessian.
+//   - Outer products of long gradients go to the solver as rank-one terms.
+//   - A long gradient that many rows would copy becomes a hidden variable of a
+//     [Lifting], and so does a kink in a convex position.
+//
 // All operands live in one vector z = (variables, parameters, intermediates).
 // Nothing recurses on the depth of an input, and nothing allocates during an
 // evaluation. A domain error shows as NaN or an infinity in the result.

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"unsafe"
@@ -32,84 +33,104 @@ type Patterns struct {
 // Evaluator evaluates compiled functions. It is fastest when the values at a
 // point are asked for before the derivatives. It is not safe for concurrent use.
 type Evaluator struct {
-	n, jacobianLen, hessianLen int
-	objective, rows, inter     system
-	machine                    machine
-	chain                      *chain // nil without intermediates
-	current                    bool   // whether all that depends on z has seen its last change
-	scalar                     [1]float64
+	n                      int
+	objective, rows, inter system
+	machine                machine
+	chain                  *chain // nil without intermediates
+	current                bool   // whether all that depends on z has seen its last change
+	scalar                 [1]float64
+
+	// Until planned, patterns has only what needs no chain rule.
+	patterns              Patterns
+	planned               bool
+	planErr               error
+	directLen, hessianLen int
 }
 
-// Compile returns the Evaluator of all that was added. It ends the use of c.
-func (c *Compiler) Compile() (*Evaluator, Patterns, error) {
+// evaluator returns the Evaluator of all that was added, without a plan. It
+// ends the use of c.
+func (c *Compiler) evaluator(ctx context.Context) (*Evaluator, error) {
 	e := &Evaluator{n: int(c.n), objective: c.objective, rows: c.rows, inter: c.inter}
 	width := 1
 	for _, s := range e.systems() {
-		width = max(width, s.seal(&c.store, c.first))
+		if width = max(width, s.seal(&c.store, c.first)); ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 	}
 	e.objective.aimAtGradient()
 	e.rows.aimAtJacobian(&c.store)
 	e.inter.aimAtJacobian(&c.store)
-	e.machine = newMachine(make([]float64, int(c.first)+e.inter.size), c.catalog.registers, width)
-
-	p := Patterns{Jacobian: sparse.Pattern{Row: e.rows.linear.row, Col: e.rows.linear.col}}
-	p.Quadratic, p.LinearRows = e.rows.degree <= 1 && e.objective.degree <= 2, c.linearRows
-	var inner sparse.Pattern
-	var err error
-	if p.Hessian, inner, err = e.placeHessian(); err != nil {
-		return nil, Patterns{}, err
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
-	if e.inter.size > 0 {
-		e.machine.inner = make([]float64, inner.Len())
-		if e.chain, err = newChain(e, c.levels, inner, &p); err != nil {
-			return nil, Patterns{}, err
+	e.machine = newMachine(make([]float64, int(c.first)+e.inter.size), c.catalog.registers, width)
+	e.machine.saved = make([]float64, c.store.saved)
+
+	var direct, inner sparse.Pattern
+	if !c.firstOrder {
+		var err error
+		if direct, inner, err = e.placeHessian(&c.store, len(e.machine.z)); err != nil {
+			return nil, err
 		}
 	}
-	e.jacobianLen, e.hessianLen = p.Jacobian.Len(), p.Hessian.Len()
-	for _, variables := range p.RankOne {
+	e.patterns = Patterns{
+		Jacobian: sparse.Pattern{Row: e.rows.linear.row, Col: e.rows.linear.col}, Hessian: direct,
+		Quadratic: e.rows.degree <= 1 && e.objective.degree <= 2, LinearRows: c.linearRows,
+	}
+	e.directLen, e.hessianLen, e.planned = direct.Len(), direct.Len(), e.inter.size == 0
+	if e.inter.size > 0 {
+		e.machine.inner = make([]float64, inner.Len())
+		e.chain = newChain(e, c.levels, c.degrees, inner)
+	}
+	return e, ctx.Err()
+}
+
+// adopt gives e the plan that p has begun.
+func (e *Evaluator) adopt(p *planner) error {
+	if err := e.chain.adopt(p); err != nil {
+		return err
+	}
+	e.planned, e.hessianLen = true, e.patterns.Hessian.Len()
+	for _, variables := range e.patterns.RankOne {
 		e.hessianLen += 1 + len(variables)
 	}
-	return e, p, nil
+	return nil
+}
+
+// Patterns describes the derivatives of e. If it has a [Lifting], they are dense,
+// and planned only now.
+func (e *Evaluator) Patterns() (Patterns, error) {
+	if !e.planned && e.planErr == nil {
+		var p *planner
+		if p, e.planErr = e.chain.newPlanner(context.Background(), false, MaxEntries); e.planErr == nil {
+			e.planErr = e.adopt(p)
+		}
+	}
+	if e.planErr != nil {
+		return Patterns{}, e.planErr
+	}
+	return e.patterns, nil
+}
+
+// Clone returns an Evaluator that shares what is compiled, and has parameters
+// and a workspace of its own.
+func (e *Evaluator) Clone() *Evaluator {
+	own := *e
+	if own.machine, own.current = e.machine.clone(), false; e.chain != nil {
+		own.chain = e.chain.clone(&own)
+	}
+	return &own
 }
 
 func (e *Evaluator) systems() [3]*system { return [3]*system{&e.objective, &e.rows, &e.inter} }
 
-// placeHessian gives each block its place among the second derivatives, and
-// returns the coordinates of those between variables and of the others.
-func (e *Evaluator) placeHessian() (direct, inner sparse.Pattern, err error) {
-	var nDirect, nInner int64
-	e.eachBlock(func(b *batch, blk *block) {
-		blk.hessian, blk.inner = int(nDirect), int(nInner)
-		nDirect += int64(blk.n * len(b.hessian))
-		nInner += int64(blk.n * len(b.inner))
-	})
-	if nDirect+nInner > MaxEntries {
-		return direct, inner, tooDense(nDirect + nInner)
-	}
-	direct = sparse.Pattern{Row: make([]int32, nDirect), Col: make([]int32, nDirect)}
-	inner = sparse.Pattern{Row: make([]int32, nInner), Col: make([]int32, nInner)}
-	e.eachBlock(func(b *batch, blk *block) {
-		blk.coordinates(direct, blk.hessian, b.hessian)
-		blk.coordinates(inner, blk.inner, b.inner)
-	})
-	return direct, inner, nil
-}
-
-func (e *Evaluator) eachBlock(f func(*batch, *block)) {
+func (e *Evaluator) batches(yield func(*batch) bool) {
 	for _, s := range e.systems() {
 		for _, b := range s.batches {
-			for i := range b.blocks {
-				f(b, &b.blocks[i])
+			if !yield(b) {
+				return
 			}
 		}
-	}
-}
-
-func (b *block) coordinates(p sparse.Pattern, at int, pairs [][2]uint8) {
-	for _, pair := range pairs {
-		b.operands[pair[0]].expand(p.Row[at : at+b.n])
-		b.operands[pair[1]].expand(p.Col[at : at+b.n])
-		at += b.n
 	}
 }
 
@@ -122,13 +143,14 @@ func (e *Evaluator) SetParameter(k int, value float64) {
 // moveTo makes x the current point.
 func (e *Evaluator) moveTo(x []float64) {
 	z := e.machine.z[:e.n]
-	if e.current && identical(z, x) {
+	if e.current && identical(z, x[:e.n]) && (len(x) == e.n || identical(e.chain.hubValues, x[e.n:])) {
 		return
 	}
 	copy(z, x)
 	e.current, e.objective.fresh, e.rows.fresh = true, false, false
 	if e.chain != nil {
-		e.chain.evaluate()
+		copy(e.chain.hubValues, x[e.n:])
+		e.chain.evaluate(false)
 	}
 }
 

@@ -41,6 +41,7 @@ var x = VariableRef
 type compiled struct {
 	*Evaluator
 	structure solver.Structure
+	lifting   *Lifting
 }
 
 func (c *compiled) Structure() *solver.Structure { return &c.structure }
@@ -50,16 +51,24 @@ func (b *builder) compile(t *testing.T, work int) *compiled {
 	t.Helper()
 	c := NewCompiler(b.Variables, len(b.Rows), len(b.Parameters))
 	c.catalog.work = work
-	b.addTo(c)
-	e, patterns, err := c.Compile()
+	added := b.addTo(t.Context(), c)
+	e, lifted, err := c.evaluators(t.Context())
+	if err = errors.Join(added, err); err != nil {
+		t.Fatal(err)
+	}
+	patterns, err := e.Patterns()
 	if err != nil {
 		t.Fatal(err)
 	}
 	for k, v := range b.Parameters {
-		e.SetParameter(k, v)
+		if e.SetParameter(k, v); lifted != nil {
+			lifted.SetParameter(k, v)
+		}
 	}
-	p := &compiled{e, solver.Structure{RowLower: make([]float64, len(b.Rows))}}
-	patterns.Describe(&p.structure)
+	p := &compiled{Evaluator: e, structure: solver.Structure{RowLower: make([]float64, len(b.Rows))}}
+	if patterns.describe(&p.structure); lifted != nil {
+		p.lifting = &Lifting{Evaluator: lifted, stated: p.Structure, n: b.Variables, m: len(b.Rows)}
+	}
 	return p
 }
 
@@ -86,6 +95,9 @@ func (b *builder) check(t *testing.T, at []float64) (p *compiled) {
 		}
 		if err := problemtest.Derivatives(p, at, rand.New(rand.NewPCG(7, 7))); err != nil {
 			t.Fatalf("work %d: %v", work, err)
+		}
+		if p.lifting != nil {
+			checkLifting(t, p.lifting, at, values)
 		}
 	}
 	return p
@@ -280,8 +292,16 @@ func TestNoBlowUp(t *testing.T) {
 		"function of a nonlinear sum": {func(b *builder) {
 			b.Objective = b.do(Log, b.fold(Add, n, func(j int) Ref { return b.do(Exp, x(j)) }))
 		}, n, 1},
-		"product of two sums": {func(b *builder) { b.Objective = b.do(Mul, linear(b), b.fold(Add, n, x)) }, n * (n + 1) / 2, 0},
-		"long product":        {func(b *builder) { b.Objective = b.fold(Mul, n, x) }, n * (n - 1) / 2, 0},
+		"product of two sums": {func(b *builder) { b.Objective = b.do(Mul, linear(b), b.fold(Add, n, x)) }, 0, 2},
+		"squares about a mean": {func(b *builder) {
+			mean := linear(b)
+			b.Objective = b.fold(Add, n, func(j int) Ref { return b.pow(b.do(Sub, x(j), mean), 2) })
+		}, n, 2},
+		"ratio with a nested square": {func(b *builder) {
+			risk := b.do(Add, b.fold(Add, n, func(j int) Ref { return b.pow(x(j), 2) }), b.pow(linear(b), 2))
+			b.Objective = b.do(Div, b.fold(Add, n, x), b.do(Sqrt, risk))
+		}, n, 3},
+		"long product": {func(b *builder) { b.Objective = b.fold(Mul, n, x) }, n * (n - 1) / 2, 0},
 		"shared by many rows": {func(b *builder) {
 			shared := b.fold(Add, 20, func(j int) Ref { return b.do(Sin, x(j)) })
 			for i := range 5000 {
@@ -297,7 +317,7 @@ func TestNoBlowUp(t *testing.T) {
 			if p.distinct() != c.entries || rankOne != c.rankOne {
 				t.Errorf("%d Hessian entries and %d rank-one terms, want %d and %d", p.distinct(), rankOne, c.entries, c.rankOne)
 			}
-			if limit := 5 * (n + c.entries + p.structure.Jacobian.Len()); p.work() > limit {
+			if limit := 5 * (n*(1+rankOne) + c.entries + p.structure.Jacobian.Len()); p.work() > limit {
 				t.Errorf("%d entries are computed, want at most %d", p.work(), limit)
 			}
 		})
@@ -305,10 +325,15 @@ func TestNoBlowUp(t *testing.T) {
 }
 
 func TestTooDense(t *testing.T) {
-	b := newBuilder(20000)
-	b.Objective = b.do(Div, b.fold(Add, b.Variables, x), b.fold(Add, b.Variables, func(j int) Ref { return b.pow(x(j), 2) }))
-	if _, _, err := b.Compile(); !errors.Is(err, ErrTooDense) {
-		t.Errorf("got %v", err)
+	const n, limit = 100, 1000
+	b := newBuilder(n)
+	total := b.fold(Add, n, x)
+	for j := range n {
+		b.Rows = append(b.Rows, b.do(Div, x(j), total))
+	}
+	p, err := b.compile(t, 0).chain.newPlanner(t.Context(), false, limit)
+	if !errors.Is(err, ErrTooDense) || len(p.vectors.col) > limit+n {
+		t.Errorf("got %v after %d entries", err, len(p.vectors.col))
 	}
 }
 
@@ -380,7 +405,7 @@ func TestEvaluationAllocatesNothing(t *testing.T) {
 		t.Fatal("the problem has no intermediates")
 	}
 	at, grad, rows := point(100, -1, 1), make([]float64, 100), make([]float64, p.rows.size)
-	jac, hess := make([]float64, p.jacobianLen), make([]float64, p.hessianLen)
+	jac, hess := make([]float64, p.structure.Jacobian.Len()), make([]float64, p.hessianLen)
 	if n := testing.AllocsPerRun(5, func() {
 		at[0] += 0.01
 		_, err := p.Objective(at)

@@ -1,6 +1,9 @@
 package expr
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Ref names an expression of a Graph: two bits of kind and an index.
 type Ref uint32
@@ -36,7 +39,9 @@ type Graph struct {
 	nodes     pages[graphNode]
 	constants pages[float64]
 	functions []*Function
-	variables int // how often one is an argument
+	kinks     bool // whether it may have any that can be smoothed
+	// recent has one more than the place of some constants, by their hash.
+	recent [16]uint32
 }
 
 // graphNode is an operator on earlier expressions. The third argument of an If
@@ -51,6 +56,13 @@ type graphNode struct {
 type pages[T any] struct {
 	list [][]T
 	len  int
+	base int // where its own pages begin; those before are another's too
+}
+
+// fork returns a list with the same items that goes on at a new page.
+func (p *pages[T]) fork() pages[T] {
+	base := len(p.list) * pageSize
+	return pages[T]{slices.Clone(p.list), base, base}
 }
 
 const pageSize = 1 << 13
@@ -59,7 +71,7 @@ func (p *pages[T]) at(i int) *T { return &p.list[uint(i)/pageSize][uint(i)%pageS
 
 func (p *pages[T]) add(v T) Ref {
 	if p.len%pageSize == 0 {
-		p.list = append(p.list, make([]T, 0, min(p.len+16, pageSize)))
+		p.list = append(p.list, make([]T, 0, min(p.len-p.base+16, pageSize)))
 	}
 	last := &p.list[len(p.list)-1]
 	*last = append(*last, v)
@@ -67,21 +79,56 @@ func (p *pages[T]) add(v T) Ref {
 	return Ref(p.len - 1)
 }
 
+// Fork returns a Graph that has the expressions of g so far, and shares their
+// storage. The two may then be used and grow independently, even at the same time.
+func (g *Graph) Fork() *Graph {
+	return &Graph{nodes: g.nodes.fork(), constants: g.constants.fork(), functions: slices.Clip(g.functions), kinks: g.kinks}
+}
+
+// Extent marks how far a Graph has grown.
+type Extent struct{ Constants, Variables, Parameters, Nodes int }
+
+// Extent returns that of g, with the given numbers of leaves.
+func (g *Graph) Extent(variables, parameters int) Extent {
+	return Extent{g.constants.len, variables, parameters, g.nodes.len}
+}
+
+// Has reports whether r existed at e.
+func (e Extent) Has(r Ref) bool {
+	return r.index() < [...]int{e.Constants, e.Variables, e.Parameters, e.Nodes}[r.kind()/variableRef]
+}
+
 // Full reports whether g may have no room for another operator and its constants.
 func (g *Graph) Full() bool { return max(g.nodes.len, g.constants.len) > MaxRefs-4 }
 
 // Constant returns the number v.
-func (g *Graph) Constant(v float64) Ref { return constantRef | g.constants.add(v) }
+func (g *Graph) Constant(v float64) Ref {
+	const golden = 0x9e3779b97f4a7c15
+	bits := math.Float64bits(v)
+	recent := &g.recent[(bits^bits>>32)*golden>>60]
+	if *recent == 0 || math.Float64bits(*g.constants.at(int(*recent - 1))) != bits {
+		*recent = uint32(g.constants.add(v)) + 1
+	}
+	return constantRef | Ref(*recent-1)
+}
+
+// number returns the number that r is, if it is one.
+func (g *Graph) number(r Ref) (float64, bool) {
+	if r.kind() != constantRef {
+		return 0, false
+	}
+	return *g.constants.at(r.index()), true
+}
 
 // Apply returns op on as many arguments as it takes.
 func (g *Graph) Apply(op Op, args ...Ref) Ref {
-	n := graphNode{op: op, varies: slices.ContainsFunc(args, g.Varies)}
-	copy(n.args[:], args)
-	for _, arg := range args {
-		if arg.kind() == variableRef {
-			g.variables++
+	n := graphNode{op: op}
+	for i, arg := range args {
+		if n.varies = n.varies || g.Varies(arg); i < len(n.args) {
+			n.args[i] = arg
 		}
 	}
+	g.kinks = g.kinks || op == Abs || op == Sqrt || op == Min || op == Max
 	r := nodeRef | g.nodes.add(n)
 	if op == If {
 		g.nodes.add(graphNode{args: [2]Ref{args[2]}})
@@ -89,7 +136,7 @@ func (g *Graph) Apply(op Op, args ...Ref) Ref {
 	return r
 }
 
-// Call returns f on one argument or more.
+// Call returns f on one argument or more. The last may be a Pair of further ones.
 func (g *Graph) Call(f *Function, args ...Ref) Ref {
 	list := args[len(args)-1]
 	for _, arg := range slices.Backward(args[:len(args)-1]) {
@@ -131,210 +178,4 @@ func (g *Graph) operator(i int) (op Op, args [3]Ref) {
 		args[2] = g.nodes.at(i + 1).args[0]
 	}
 	return n.op, args
-}
-
-// Value evaluates r, at a cost in proportion to its own size.
-func (g *Graph) Value(r Ref, variable, parameter func(int) float64) float64 {
-	known := map[Ref]float64{}
-	value := func(r Ref) (float64, bool) {
-		switch r.kind() {
-		case constantRef:
-			return *g.constants.at(r.index()), true
-		case variableRef:
-			return variable(r.index()), true
-		case parameterRef:
-			return parameter(r.index()), true
-		}
-		v, ok := known[r]
-		return v, ok
-	}
-	for stack := append(make([]Ref, 0, 16), r); ; {
-		top := len(stack) - 1
-		if v, ok := value(stack[top]); ok {
-			if stack = stack[:top]; top == 0 {
-				return v
-			}
-			continue
-		}
-		var v [3]float64
-		op, args := g.operator(stack[top].index())
-		for i, arg := range args[:op.Arity()] {
-			var ok bool
-			if v[i], ok = value(arg); !ok {
-				stack = append(stack, arg)
-			}
-		}
-		switch {
-		case top < len(stack)-1:
-		case op == Pair:
-			known[stack[top]] = 0
-		case op == Call:
-			f, args := g.callOf(stack[top].index())
-			x := make([]float64, len(args))
-			for i, arg := range args {
-				x[i], _ = value(arg)
-			}
-			known[stack[top]], _ = f.Value(x)
-		default:
-			known[stack[top]] = op.Apply(v[0], v[1], v[2])
-		}
-	}
-}
-
-// Functions are the objective and the rows of a problem, as parts of a Graph.
-type Functions struct {
-	Graph      *Graph
-	Objective  Ref
-	Rows       []Ref
-	Variables  int
-	Parameters []float64
-}
-
-// Compile returns the Evaluator of f.
-func (f *Functions) Compile() (*Evaluator, Patterns, error) {
-	c := NewCompiler(f.Variables, len(f.Rows), len(f.Parameters))
-	if len(f.Rows) > 0 {
-		c.rows.linear.reserve(f.Graph.variables + len(f.Rows)) // enough, unless parts are shared
-	}
-	f.addTo(c)
-	e, patterns, err := c.Compile()
-	for k := 0; k < len(f.Parameters) && err == nil; k++ {
-		e.SetParameter(k, f.Parameters[k])
-	}
-	return e, patterns, err
-}
-
-// addTo adds the functions to c.
-func (f *Functions) addTo(c *Compiler) {
-	c.functions = f.Graph.functions
-	f.Tapes(c.Define, func(row int, tape []Token) { c.Add(row, 1, tape) })
-}
-
-// repeatLength is the most tokens for a shared expression to be spelled out at
-// each of its uses.
-const repeatLength = 24
-
-// Tapes calls define with each long expression that has several uses, for a
-// tape to stand for it, and then add with the parts of each row and of the
-// objective. Both may overwrite the tape that they get, and must not keep it.
-func (f *Functions) Tapes(define func([]Token) []Token, add func(row int, tape []Token)) {
-	g := f.Graph
-	w := tapeWriter{Functions: f, length: f.uses(), defined: map[int][]Token{}}
-	// Going forward, each count of uses gives way to a length.
-	for i, uses := range w.length {
-		if uses == 0 {
-			continue
-		}
-		length := 1
-		op, args := g.operator(i)
-		for _, arg := range args[:op.Arity()] {
-			length += w.lengthOf(arg)
-		}
-		if op == Call {
-			length += repeatLength // so that no call is made twice
-		}
-		if w.length[i] = uint8(min(length, repeatLength+1)); uses > 1 && length > repeatLength {
-			w.defined[i] = define(w.write(nodeRef | Ref(i)))
-			w.length[i] = isDefined
-		}
-	}
-	for i, r := range f.Rows {
-		w.function(r, func(tape []Token) { add(i, tape) })
-	}
-	w.function(f.Objective, func(tape []Token) { add(Objective, tape) })
-}
-
-// uses counts, up to two, how often the functions use each node.
-func (f *Functions) uses() []uint8 {
-	uses := make([]uint8, f.Graph.nodes.len)
-	use := func(r Ref) {
-		if r.kind() == nodeRef {
-			uses[r.index()] = min(uses[r.index()]+1, 2)
-		}
-	}
-	use(f.Objective)
-	for _, r := range f.Rows {
-		use(r)
-	}
-	for i := len(uses) - 1; i >= 0; i-- {
-		if uses[i] > 0 {
-			op, args := f.Graph.operator(i)
-			for _, arg := range args[:op.Arity()] {
-				use(arg)
-			}
-		}
-	}
-	return uses
-}
-
-// tapeWriter spells out parts of a Graph.
-type tapeWriter struct {
-	*Functions
-	length  []uint8 // of each node's tape, up to repeatLength + 1, or isDefined
-	defined map[int][]Token
-	tape    []Token
-	stack   []Ref
-	addends []Ref
-}
-
-const isDefined = 255
-
-func (w *tapeWriter) lengthOf(r Ref) int {
-	switch {
-	case r.kind() != nodeRef:
-		return 1
-	case w.length[r.index()] == isDefined:
-		return len(w.defined[r.index()])
-	}
-	return int(w.length[r.index()])
-}
-
-// function passes r to add. A long sum goes term by term, so that its tape need
-// never be whole.
-func (w *tapeWriter) function(r Ref, add func([]Token)) {
-	const longSum = 24
-	first, rest := r, w.addends[:0]
-	for first.kind() == nodeRef && w.length[first.index()] != isDefined {
-		op, args := w.Graph.operator(first.index())
-		if op != Add {
-			break
-		}
-		first, rest = args[0], append(rest, args[1])
-	}
-	if w.addends = rest; len(rest) < longSum {
-		first, rest = r, nil
-	}
-	add(w.write(first))
-	for _, addend := range slices.Backward(rest) {
-		add(w.write(addend))
-	}
-}
-
-func (w *tapeWriter) write(root Ref) []Token {
-	tape, stack := w.tape[:0], w.stack[:0]
-	stack = append(stack, root)
-	for len(stack) > 0 {
-		r := stack[len(stack)-1]
-		stack = stack[:len(stack)-1]
-		switch i := r.index(); {
-		case r.kind() == constantRef:
-			tape = append(tape, Token{Op: Const, Value: *w.Graph.constants.at(i)})
-		case r.kind() == variableRef:
-			tape = append(tape, Token{Op: Var, Index: int32(i)})
-		case r.kind() == parameterRef:
-			tape = append(tape, Token{Op: Var, Index: int32(w.Variables + i)})
-		case w.length[i] == isDefined:
-			tape = append(tape, w.defined[i]...)
-		default:
-			op, args := w.Graph.operator(i)
-			if tape = append(tape, Token{Op: op}); op == Call {
-				tape[len(tape)-1].Index = int32(args[1])
-			}
-			for k := op.Arity() - 1; k >= 0; k-- {
-				stack = append(stack, args[k])
-			}
-		}
-	}
-	w.tape, w.stack = tape, stack
-	return tape
 }

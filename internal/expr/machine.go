@@ -8,10 +8,12 @@ import (
 
 // machine runs programs on blocks.
 type machine struct {
-	z       []float64
-	weights []float64 // by row, for Hessian programs
-	out     []float64
-	inner   []float64 // second derivatives with respect to intermediates
+	z        []float64
+	weights  []float64 // by row, for Hessian programs
+	out      []float64
+	inner    []float64 // second derivatives with respect to intermediates
+	saved    []float64 // what value programs leave for the others
+	unshared []float64 // the second derivatives of one block, before they are added up
 
 	width   int
 	storage []float64   // width values for each register
@@ -33,30 +35,42 @@ func newMachine(z []float64, registers, width int) machine {
 	return m
 }
 
+// clone returns a machine with the same z and a workspace of its own.
+func (m *machine) clone() machine {
+	own := newMachine(slices.Clone(m.z), len(m.view), m.width)
+	own.inner, own.saved = make([]float64, len(m.inner)), make([]float64, len(m.saved))
+	return own
+}
+
 // run adds the values or gradients of the batches' terms to out, or stores
 // their second derivatives there. A nil out skips the values, but still saves
 // what the derivatives need.
 func (m *machine) run(batches []*batch, ph phase, out []float64) {
 	m.out = out
 	for _, b := range batches {
-		if b.call != nil {
-			for i := 0; i < len(b.blocks) && (ph == valuePhase || len(b.gradient) > 0); i++ {
-				m.call(b.shape, ph, &b.blocks[i])
-			}
-			continue
-		}
-		code := b.programs[ph]
-		if len(code) == 0 || out == nil && ph == valuePhase && b.saved == 0 {
-			continue
-		}
-		for i := range b.blocks {
-			m.execute(code, &b.blocks[i])
-			if ph == hessianPhase {
-				m.dropUnweighted(b, &b.blocks[i])
+		switch {
+		case ph == valuePhase && out == nil && b.saved == 0:
+		case ph == gradientPhase && len(b.gradient) == 0:
+		case ph == hessianPhase && len(b.hessian)+len(b.inner) == 0:
+		case ph == hessianPhase && b.shared != nil:
+			m.runShared(b)
+		default:
+			for i := range b.blocks {
+				m.runBlock(b, ph, &b.blocks[i])
 			}
 		}
 	}
 	m.out = nil
+}
+
+func (m *machine) runBlock(b *batch, ph phase, blk *block) {
+	if b.call != nil {
+		m.call(b.shape, ph, blk)
+		return
+	}
+	if m.execute(b.programs[ph], blk); ph == hessianPhase {
+		m.dropUnweighted(b, blk)
+	}
 }
 
 func (m *machine) execute(code []instruction, b *block) {
@@ -78,7 +92,7 @@ func (m *machine) execute(code []instruction, b *block) {
 		case opWeight:
 			dst = b.rows.gather(dst, m.weights)
 		case opRestore:
-			dst = b.saved[int(in.a)*n:][:n]
+			dst = m.saved[b.saved+int(in.a)*n:][:n]
 		case opCombine:
 			vec.Combine(dst, in.p, view[in.a], in.q, view[in.b])
 		case opScale:
@@ -115,6 +129,16 @@ func (m *machine) elementwise(in *instruction, dst []float64) {
 	if in.op == If {
 		c = m.view[in.c]
 	}
+	if in.op == mulZero { // it is most of the program of a term that makes choices
+		for i := range dst {
+			if a[i] == 0 || b[i] == 0 {
+				dst[i] = 0
+			} else {
+				dst[i] = a[i] * b[i]
+			}
+		}
+		return
+	}
 	for i := range dst {
 		dst[i] = in.op.Apply(a[i], b[i], c[i])
 	}
@@ -124,7 +148,7 @@ func (m *machine) output(in *instruction, b *block) {
 	v, at := m.view[in.a], int(in.dst)*b.n
 	switch in.op {
 	case opSave:
-		copy(b.saved[at:], v)
+		copy(m.saved[b.saved+at:], v)
 	case opValue:
 		if m.out != nil {
 			b.rows.scatter(m.out, in.p, v)
@@ -141,7 +165,7 @@ func (m *machine) output(in *instruction, b *block) {
 // dropUnweighted zeroes the second derivatives of terms with weight 0, which
 // may be undefined: such a term can be on a branch not taken.
 func (m *machine) dropUnweighted(b *batch, blk *block) {
-	if blk.rows.list == nil && blk.rows.step == 0 && m.weights[blk.rows.first] != 0 {
+	if blk.rows.uniform() && m.weights[blk.rows.first] != 0 {
 		return
 	}
 	weights := blk.rows.gather(m.spare[:blk.n], m.weights)

@@ -1,88 +1,229 @@
 package expr
 
 import (
-	"fmt"
+	"context"
+	"slices"
 
 	"github.com/innerpath/innerpath/solver"
 )
 
-// Describe stores the patterns in s.
-func (p Patterns) Describe(s *solver.Structure) {
-	s.Jacobian, s.Hessian, s.RankOne, s.Quadratic = p.Jacobian, p.Hessian, p.RankOne, p.Quadratic
+// Statement returns the structure of a problem, as its owner has it now. It is
+// always the same one, and the Problem sets its patterns.
+type Statement func() *solver.Structure
+
+// Problem is a compiled program as it was stated, and offers the solver a
+// [Lifting] of it where that is smoother or sparser. What only the stated form
+// then needs is compiled when it is first asked for.
+type Problem struct {
+	stated      Statement
+	plain       *Evaluator
+	lifting     *Lifting
+	handwritten bool
+
+	// Of a problem that came from a Graph.
+	functions *Functions
+	extent    Extent // of their graph
+	smoothed  *smoothed
+	unchecked bool // whether a parameter has changed since its assumptions were checked
+}
+
+// Compile returns the Problem of all that was added. It ends the use of c.
+func (c *Compiler) Compile(ctx context.Context, stated Statement) (*Problem, error) {
+	plain, lifted, err := c.evaluators(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p := &Problem{stated: stated, plain: plain}
+	p.handwritten = slices.ContainsFunc(plain.inter.batches, func(b *batch) bool { return b.call != nil && b.call.Handwritten })
+	if lifted != nil {
+		p.lifting = &Lifting{Evaluator: lifted, stated: stated, n: plain.n, m: plain.rows.size}
+	}
+	return p, nil
+}
+
+// evaluators returns the Evaluator of all that was added and, if its first
+// derivatives are dense, one with hidden variables.
+func (c *Compiler) evaluators(ctx context.Context) (plain, lifted *Evaluator, err error) {
+	if plain, err = c.evaluator(ctx); err == nil && plain.chain != nil {
+		lifted, err = plain.planOrLift(ctx)
+	}
+	return plain, lifted, err
+}
+
+// Compile returns the Problem of f, which keeps f and sets its Parameters.
+func (f *Functions) Compile(ctx context.Context, stated Statement) (*Problem, error) {
+	smooth, err := f.smooth(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c, err := smooth.compiler(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p, err := c.Compile(ctx, stated)
+	if err != nil {
+		return nil, err
+	}
+	p.functions, p.extent, p.smoothed = f, f.Graph.Extent(f.Variables, len(f.Parameters)), smooth
+	if len(smooth.kinks) > 0 {
+		if p.lifting == nil {
+			p.lifting = &Lifting{Evaluator: p.plain, stated: stated}
+		}
+		p.plain, p.lifting.n, p.lifting.m = nil, f.Variables, len(f.Rows)
+		p.lifting.floors, p.lifting.rowFloors = smooth.floors, smooth.rowFloors
+		kinks := Functions{Graph: f.Graph, Objective: VariableRef(0), Rows: smooth.kinks, Variables: f.Variables, Parameters: f.Parameters}
+		if p.lifting.kinks, err = kinks.Evaluator(ctx); err != nil {
+			return nil, err
+		}
+	}
+	for k, v := range f.Parameters {
+		p.SetParameter(k, v)
+	}
+	p.unchecked = false
+	return p, nil
+}
+
+// Evaluator compiles f just as it is.
+func (f *Functions) Evaluator(ctx context.Context) (*Evaluator, error) {
+	c, err := f.compiler(ctx)
+	if err != nil {
+		return nil, err
+	}
+	e, err := c.evaluator(ctx)
+	for k := 0; k < len(f.Parameters) && err == nil; k++ {
+		e.SetParameter(k, f.Parameters[k])
+	}
+	return e, err
+}
+
+// Functions returns what p was compiled from, if that was a Graph.
+func (p *Problem) Functions() *Functions { return p.functions }
+
+// SetParameter gives parameter k a value.
+func (p *Problem) SetParameter(k int, value float64) {
+	p.functions.Parameters[k], p.unchecked = value, true
+	if p.plain != nil {
+		p.plain.SetParameter(k, value)
+	}
+	if l := p.lifting; l != nil {
+		if l.SetParameter(k, value); l.kinks != nil {
+			l.kinks.SetParameter(k, value)
+		}
+	}
+}
+
+// Refresh compiles p again if its smooth form rests on the sign of a parameter,
+// and that has changed.
+func (p *Problem) Refresh(ctx context.Context) error {
+	if p.unchecked && slices.ContainsFunc(p.smoothed.assumptions, p.functions.breaks) {
+		fresh, err := p.functions.Compile(ctx, p.stated)
+		if err != nil {
+			return err
+		}
+		*p = *fresh
+	}
+	p.unchecked = false
+	return nil
+}
+
+// Clone returns a Problem that shares what is compiled, and has parameters and
+// a workspace of its own. Graph is a fork of p's, if it has one.
+func (p *Problem) Clone(stated Statement, graph *Graph) *Problem {
+	own := *p
+	if own.stated = stated; p.functions != nil {
+		f := *p.functions
+		own.functions, f.Graph, f.Parameters = &f, graph, slices.Clone(f.Parameters)
+	}
+	if p.plain != nil {
+		own.plain = p.plain.Clone()
+	}
+	if p.lifting != nil {
+		own.lifting = p.lifting.clone(stated)
+	}
+	return &own
+}
+
+// Lifted implements [solver.Liftable].
+func (p *Problem) Lifted() solver.Lifting {
+	if err := p.Refresh(context.Background()); err != nil || p.lifting == nil {
+		return nil
+	}
+	return p.lifting
+}
+
+// Handwritten tells the solver whether a user wrote some of the first derivatives.
+func (p *Problem) Handwritten() bool { return p.handwritten }
+
+// LastCallError returns the latest error of a Function in a solve, or nil.
+func (p *Problem) LastCallError() *CallError {
+	if p.lifting != nil {
+		if err := p.lifting.LastCallError(); err != nil || p.plain == nil {
+			return err
+		}
+	}
+	return p.plain.LastCallError()
+}
+
+func (p *Problem) evaluator() (e *Evaluator, err error) {
+	if p.plain == nil {
+		p.plain, err = p.functions.Evaluator(context.Background())
+	}
+	return p.plain, err
+}
+
+// Structure implements [solver.Problem]. It has no patterns if they are too
+// dense, which Jacobian and Hessian then report.
+func (p *Problem) Structure() *solver.Structure {
+	s := p.stated()
+	if e, err := p.evaluator(); err == nil {
+		patterns, _ := e.Patterns()
+		patterns.describe(s)
+	}
+	return s
+}
+
+// Outline is Structure without the promise of patterns.
+func (p *Problem) Outline() *solver.Structure { return p.stated() }
+
+func (p Patterns) describe(s *solver.Structure) {
+	s.Jacobian, s.Hessian, s.RankOne = p.Jacobian, p.Hessian, p.RankOne
+	s.Quadratic, s.LinearRows = p.Quadratic, p.LinearRows
 	s.LinearRows = p.LinearRows
 }
 
-// Objective returns f(x). Like the other methods of [solver.HessianProblem], it
-// fails only on a slice of the wrong length.
-func (e *Evaluator) Objective(x []float64) (float64, error) {
-	if err := e.prepare(x, nil, 0); err != nil {
+// Objective implements [solver.Problem].
+func (p *Problem) Objective(x []float64) (float64, error) {
+	e, err := p.evaluator()
+	if err != nil {
 		return 0, err
 	}
-	e.values(&e.objective, e.scalar[:])
-	return e.scalar[0], nil
+	return e.Objective(x)
 }
 
-// Constraints stores the value of each row in c.
-func (e *Evaluator) Constraints(x, c []float64) error {
-	if err := e.prepare(x, c, e.rows.size); err != nil {
+// Gradient implements [solver.Problem].
+func (p *Problem) Gradient(x, grad []float64) error { return p.store((*Evaluator).Gradient, x, grad) }
+
+// Constraints implements [solver.Problem].
+func (p *Problem) Constraints(x, c []float64) error { return p.store((*Evaluator).Constraints, x, c) }
+
+// Jacobian implements [solver.Problem].
+func (p *Problem) Jacobian(x, values []float64) error {
+	return p.store((*Evaluator).Jacobian, x, values)
+}
+
+func (p *Problem) store(method func(e *Evaluator, x, dst []float64) error, x, dst []float64) error {
+	e, err := p.evaluator()
+	if err != nil {
 		return err
 	}
-	e.values(&e.rows, c)
-	return nil
+	return method(e, x, dst)
 }
 
-// Gradient stores ∇f(x) in grad.
-func (e *Evaluator) Gradient(x, grad []float64) error {
-	if err := e.prepare(x, grad, e.n); err != nil {
+// Hessian implements [solver.HessianProblem].
+func (p *Problem) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
+	e, err := p.evaluator()
+	if err != nil {
 		return err
 	}
-	if e.objective.indirect {
-		e.chain.gradient(grad)
-	} else {
-		e.localGradient(grad)
-	}
-	return nil
-}
-
-// Jacobian stores the entries of Patterns.Jacobian in values.
-func (e *Evaluator) Jacobian(x, values []float64) error {
-	if err := e.prepare(x, values, e.jacobianLen); err != nil {
-		return err
-	}
-	if e.rows.indirect {
-		e.chain.jacobian(values)
-	} else {
-		e.localJacobian(&e.rows, values)
-	}
-	return nil
-}
-
-// Hessian stores the entries of Patterns.Hessian for objWeight·f + Σ lambda[i]·cᵢ
-// in values, followed by the weights and vectors of Patterns.RankOne.
-func (e *Evaluator) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
-	if len(lambda) != e.rows.size {
-		return fmt.Errorf("%d multipliers for %d rows", len(lambda), e.rows.size)
-	}
-	if err := e.prepare(x, values, e.hessianLen); err != nil {
-		return err
-	}
-	e.scalar[0] = objWeight
-	e.localHessian(&e.objective, e.scalar[:], values)
-	e.localHessian(&e.rows, lambda, values)
-	if e.chain != nil {
-		e.chain.hessian(objWeight, lambda, values)
-	}
-	return nil
-}
-
-// prepare checks the lengths of x and of a result, and moves to x.
-func (e *Evaluator) prepare(x, result []float64, size int) error {
-	if len(x) != e.n {
-		return fmt.Errorf("%d values for %d variables", len(x), e.n)
-	}
-	if len(result) != size {
-		return fmt.Errorf("room for %d results where there are %d", len(result), size)
-	}
-	e.moveTo(x)
-	return nil
+	return e.Hessian(x, objWeight, lambda, values)
 }

@@ -128,6 +128,12 @@ func (g *algebra) binaryRule(op Op, a, b, f scaled) (p partials) {
 	case Excess:
 		positive := g.call(Greater, a, b)
 		p.d = [2]scaled{positive, positive.times(-1)}
+	case Huber:
+		size := g.call(Abs, a)
+		inside, side := g.call(LessEq, size, b), g.call(sign, a)
+		outside := g.sub(one, inside)
+		p.d = [2]scaled{g.mul(side, g.call(Min, size, b)).times(2), g.call(Excess, size, b).times(2)}
+		p.dd = [3]scaled{inside.times(2), g.mul(side, outside).times(2), outside.times(-2)}
 	case Rem:
 		p.d = [2]scaled{one, g.call(Quo, a, b).times(-1)}
 	default: // constant between jumps

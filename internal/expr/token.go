@@ -51,6 +51,7 @@ const (
 	Min
 	Max
 	Excess    // max(a − b, 0)
+	Huber     // a² for |a| ≤ b, and beyond that its tangents
 	SignedPow // sign(a)·|a|^b
 	Rem       // has the sign of a
 	Quo       // a/b cut toward 0
@@ -149,6 +150,9 @@ func (op Op) arithmetic(a, b float64) float64 {
 		return max(a, b)
 	case Excess:
 		return max(a-b, 0)
+	case Huber:
+		inside := min(math.Abs(a), b)
+		return inside * (2*math.Abs(a) - inside)
 	case SignedPow:
 		return unaryFunc[sign](a) * math.Pow(math.Abs(a), b)
 	case Rem:

@@ -1,0 +1,74 @@
+package expr
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/solver"
+)
+
+// Lifting is a problem with hidden variables and rows. After the stated ones
+// come those of the kinks, and then those of the hubs.
+type Lifting struct {
+	*Evaluator
+	stated Statement
+	n, m   int // stated variables and rows
+
+	kinks             *Evaluator // has a row for the value of each kink; nil for none
+	floors, rowFloors []float64  // the lower bounds of the kinks' variables and rows
+
+	structure solver.Structure
+}
+
+func (l *Lifting) clone(stated Statement) *Lifting {
+	own := &Lifting{Evaluator: l.Clone(), stated: stated, n: l.n, m: l.m, floors: l.floors, rowFloors: l.rowFloors}
+	if l.kinks != nil {
+		own.kinks = l.kinks.Clone()
+	}
+	return own
+}
+
+// Stated implements [solver.Lifting].
+func (l *Lifting) Stated() (n, m int) { return l.n, l.m }
+
+// Complete implements [solver.Lifting].
+func (l *Lifting) Complete(x []float64) {
+	if l.kinks != nil {
+		l.kinks.moveTo(x[:l.n])
+		l.kinks.values(&l.kinks.rows, x[l.n:l.Evaluator.n])
+	}
+	l.complete(x)
+}
+
+// Structure implements [solver.Problem], and follows the stated one.
+func (l *Lifting) Structure() *solver.Structure {
+	from, s, inf := l.stated(), &l.structure, math.Inf(1)
+	n, m := l.Evaluator.n+l.hubCount(), l.rows.size+l.hubCount()
+	*s = solver.Structure{
+		Start: padded(s.Start, from.Start, l.n, n, 0),
+		Lower: padded(s.Lower, from.Lower, l.n, n, -inf), Upper: padded(s.Upper, from.Upper, l.n, n, inf),
+		RowLower: padded(s.RowLower, from.RowLower, l.m, m, -inf), RowUpper: padded(s.RowUpper, from.RowUpper, l.m, m, inf),
+		VariableScale: padded(s.VariableScale, from.VariableScale, l.n, n, 0), RowScale: padded(s.RowScale, from.RowScale, l.m, m, 0),
+		VariableNames: padded(s.VariableNames, from.VariableNames, l.n, n, ""), RowNames: padded(s.RowNames, from.RowNames, l.m, m, ""),
+		Maximize: from.Maximize, ObjectiveScale: from.ObjectiveScale,
+	}
+	if len(s.Lower) == n && len(s.RowLower) == m && len(s.RowUpper) == m {
+		copy(s.Lower[l.n:], l.floors)
+		copy(s.RowLower[l.m:], l.rowFloors)
+		clear(s.RowUpper[l.m:])
+		clear(s.RowLower[l.rows.size:])
+	}
+	l.patterns.describe(s)
+	return s
+}
+
+// padded returns the stated values and then filler up to a size, in the storage
+// of dst. A wrong number of values stays wrong, for the solver to refuse.
+func padded[T float64 | string](dst, values []T, stated, size int, filler T) []T {
+	if dst = append(dst[:0], values...); len(values) > 0 {
+		size += len(values) - stated
+	}
+	for len(dst) < size {
+		dst = append(dst, filler)
+	}
+	return dst
+}

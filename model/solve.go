@@ -1,0 +1,82 @@
+package model
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/innerpath/innerpath/solver"
+)
+
+// Solve solves m from its starting values. The error is for mistakes in the
+// model or the options; how the solve ended is in the solution's Status.
+func (m *Model) Solve(ctx context.Context, opts solver.Options) (*Solution, error) {
+	m.options, m.solver, m.last = &opts, nil, nil
+	return m.Resolve(ctx)
+}
+
+// Resolve solves m again after its parameters or bounds have changed. It starts
+// from the last solution, and keeps the options, analysis and memory of the last
+// [Model.Solve]. If the last solve failed, or m has grown since, it starts
+// afresh; without an earlier Solve it takes the default options.
+func (m *Model) Resolve(ctx context.Context) (*Solution, error) {
+	return m.solve(ctx, func() (*solver.Result, error) {
+		if m.last != nil && m.last.Status.Solved() {
+			return m.solver.SolveFrom(ctx, m.last.Point)
+		}
+		return m.solver.Solve(ctx)
+	})
+}
+
+// ResolveFrom is [Model.Resolve] from a given point, such as an earlier
+// solution's, or the last one's moved on by a time step.
+func (m *Model) ResolveFrom(ctx context.Context, start solver.Point) (*Solution, error) {
+	return m.solve(ctx, func() (*solver.Result, error) { return m.solver.SolveFrom(ctx, start) })
+}
+
+// solve makes m ready and gives it a solver, and keeps the result of run.
+func (m *Model) solve(ctx context.Context, run func() (*solver.Result, error)) (*Solution, error) {
+	result, err := m.ready(ctx)
+	if result != nil {
+		return m.solution(result), nil
+	}
+	if err == nil && m.solver == nil {
+		opts := solver.DefaultOptions()
+		if m.options != nil {
+			opts = *m.options
+		}
+		m.solver, err = solver.New(m.problem, opts)
+	}
+	if err != nil {
+		return nil, err
+	}
+	result, err = run()
+	if m.last = nil; result != nil {
+		m.last = m.solution(result)
+		m.diagnose(m.last)
+	}
+	return m.last, err
+}
+
+func (m *Model) solution(result *solver.Result) *Solution {
+	return &Solution{result, view{m, &result.Point, slices.Clone(m.params), m.maximize}}
+}
+
+// interrupted returns the result of a solve whose context ended while compiling.
+func (m *Model) interrupted(cause error) *solver.Result {
+	n, nan := len(m.start), math.NaN()
+	r := &solver.Result{
+		Status: solver.Stopped, Message: "Stopped at the user's request, while the model was being compiled.",
+		Point:     solver.Point{X: make([]float64, n), Lambda: make([]float64, len(m.rows)), ZLower: make([]float64, n), ZUpper: make([]float64, n)},
+		Objective: nan, Rows: extend(nil, len(m.rows), nan),
+		Residuals: solver.Residuals{Violation: nan, Dual: nan, Complementarity: nan, Error: nan},
+	}
+	for j, x := range m.start {
+		r.X[j] = max(m.varBounds.lower[j], min(m.varBounds.upper[j], x))
+	}
+	if errors.Is(cause, context.DeadlineExceeded) {
+		r.Status, r.Message = solver.TimeLimit, "The time limit was reached while the model was being compiled."
+	}
+	return r
+}
