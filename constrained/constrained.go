@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize"
@@ -30,13 +31,52 @@ type Problem struct {
 	Constraints  []Constraint
 }
 
-// Constraint requires Lower ≤ Func(x) ≤ Upper. Use ±Inf for an open side:
-// with both left at zero it is the equation Func(x) = 0.
+// Constraint requires Lower ≤ Func(x) ≤ Upper. Set the sides with one of its
+// methods, as in Constraint{Func: f}.AtMost(5). A field that is left out is 0,
+// and not open: Upper: 5 alone means 0 ≤ Func(x) ≤ 5.
 type Constraint struct {
 	Func         func(x []float64) float64
 	Grad         func(grad, x []float64)
 	Hess         func(hess *mat.SymDense, x []float64)
 	Lower, Upper float64
+}
+
+// AtMost returns c as Func(x) ≤ upper.
+func (c Constraint) AtMost(upper float64) Constraint { return c.Between(math.Inf(-1), upper) }
+
+// AtLeast returns c as Func(x) ≥ lower.
+func (c Constraint) AtLeast(lower float64) Constraint { return c.Between(lower, math.Inf(1)) }
+
+// EqualTo returns c as Func(x) = value.
+func (c Constraint) EqualTo(value float64) Constraint { return c.Between(value, value) }
+
+// Between returns c as lower ≤ Func(x) ≤ upper.
+func (c Constraint) Between(lower, upper float64) Constraint {
+	// A zero that is meant is stored as −0, to tell it from a field left out.
+	meant := func(v float64) float64 {
+		if v == 0 {
+			return math.Copysign(0, -1)
+		}
+		return v
+	}
+	c.Lower, c.Upper = meant(lower), meant(upper)
+	return c
+}
+
+// doubt returns a warning if a side of constraint i may have been left out, and
+// has shaped the result.
+func (c Constraint) doubt(i int, r *solver.Result) string {
+	leftOut := func(side, other float64) bool {
+		return math.Float64bits(side) == 0 && other != 0 && !math.IsInf(other, 0)
+	}
+	const text = "Constraints[%d] has %s: %g, and so %s: 0, which restricts the result. If that side should be open, use %s(%[3]g); if it is meant, Between."
+	switch value, lambda := r.Rows[i], r.Lambda[i]; {
+	case leftOut(c.Lower, c.Upper) && (c.Upper < 0 || value < 0 || -lambda > value):
+		return fmt.Sprintf(text, i, "Upper", c.Upper, "Lower", "AtMost")
+	case leftOut(c.Upper, c.Lower) && (c.Lower > 0 || value > 0 || lambda > -value):
+		return fmt.Sprintf(text, i, "Lower", c.Lower, "Upper", "AtLeast")
+	}
+	return ""
 }
 
 // Minimize solves p from the point start. See [solver.Solve] for the result.
@@ -58,6 +98,11 @@ func Minimize(ctx context.Context, p Problem, start []float64, opts solver.Optio
 		}
 	}
 	result, err := solver.Solve(ctx, problem, opts)
+	for i := 0; result != nil && i < len(p.Constraints); i++ {
+		if text := p.Constraints[i].doubt(i, result); text != "" {
+			result.Warnings = append(result.Warnings, text)
+		}
+	}
 	if failure != nil {
 		return result, fmt.Errorf("constrained: Objective.Status: %w", failure)
 	}

@@ -101,3 +101,31 @@ func TestBadProblemsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// The free minimum is at x[0] − x[1] = −1.
+func TestSideLeftOut(t *testing.T) {
+	difference := constrained.Constraint{Func: func(x []float64) float64 { return x[0] - x[1] }}
+	literal := func(lower, upper float64) constrained.Constraint {
+		return constrained.Constraint{Func: difference.Func, Lower: lower, Upper: upper}
+	}
+	for k, c := range []struct {
+		constraint constrained.Constraint
+		row        float64 // NaN if infeasible
+		advice     string
+	}{
+		{literal(0, 5), 0, "AtMost(5)"}, {literal(2, 0), math.NaN(), "AtLeast(2)"}, {literal(-5, 0), -1, ""}, {literal(0, math.Inf(1)), 0, ""},
+		{difference.AtMost(5), -1, ""}, {difference.AtLeast(2), 2, ""}, {difference.Between(0, 5), 0, ""}, {difference.EqualTo(3), 3, ""},
+	} {
+		r, err := constrained.Minimize(t.Context(), constrained.Problem{
+			Objective:   optimize.Problem{Func: func(x []float64) float64 { return (x[0]-1)*(x[0]-1) + (x[1]-2)*(x[1]-2) }},
+			Constraints: []constrained.Constraint{c.constraint},
+		}, []float64{0, 0}, solver.DefaultOptions())
+		if err != nil {
+			t.Fatal(err)
+		}
+		warnings := strings.Join(r.Warnings, " ")
+		if math.Abs(r.Rows[0]-c.row) > 1e-6 || r.Status.Solved() == math.IsNaN(c.row) || !strings.Contains(warnings, c.advice) || (c.advice == "") != (warnings == "") {
+			t.Errorf("case %d: %v at %v, %q", k, r.Status, r.Rows, warnings)
+		}
+	}
+}
