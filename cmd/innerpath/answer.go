@@ -124,7 +124,7 @@ func solveCode(status solver.Status, cpuTime bool) (int, string) {
 // inFileSense converts multipliers between the sense that was solved and the
 // file's, which a negative scale of the objective makes opposite.
 func (c *command) inFileSense(p solver.Point) solver.Point {
-	if c.options.SolverFor(c.problem.Structure()).ObjectiveScale > 0 {
+	if c.options.SolverFor(driver.Outline(c.problem)).ObjectiveScale > 0 {
 		return p
 	}
 	return driver.Reversed(p)

@@ -9,10 +9,12 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/innerpath/innerpath/cmd/internal/driver"
 	"github.com/innerpath/innerpath/cmd/internal/option"
+	"github.com/innerpath/innerpath/internal/multistart"
 )
 
 const usage = `Usage: innerpath [flags] MODEL [name=value ...]
@@ -25,6 +27,8 @@ Flags:
   --json               print one JSON object and nothing else
   --solution FILE      write variables and rows by name; - is standard output
   --report FILE        write a page of HTML on the solve
+  --multistart N       solve from N points on all cores, and list the optima
+  --seed N             choose other random points for --multistart [0]
   --cpuprofile FILE    write a CPU profile, for go tool pprof
   --memprofile FILE    write an allocation profile, for go tool pprof
   --trace FILE         write an execution trace, for go tool trace
@@ -55,6 +59,7 @@ type arguments struct {
 	ampl, writeSol, noEcho, json  bool
 	solution, report              string
 	cpuProfile, memProfile, trace string
+	multistart                    driver.Multistart
 }
 
 // parseArguments takes flags anywhere, with one dash or two. Package flag
@@ -117,13 +122,33 @@ func (a *arguments) flag(word string, rest []string) ([]string, error) {
 			return nil, fmt.Errorf("flag --%s needs the name of a file", name)
 		}
 		*files[name] = value
+	case name == "multistart" || name == "seed":
+		if !joined && len(rest) > 0 {
+			value, rest = rest[0], rest[1:]
+		}
+		return rest, a.setMultistart(name, value)
 	case joined && option.New().Set(name, value) == nil:
 		return nil, fmt.Errorf("%s is an option: write %s, without a dash", name, whole)
 	default:
-		known := slices.Concat([]string{"AMPL", "help", "json", "print-options", "version"}, slices.Sorted(maps.Keys(files)))
+		known := slices.Concat([]string{"AMPL", "help", "json", "multistart", "print-options", "seed", "version"}, slices.Sorted(maps.Keys(files)))
 		return nil, fmt.Errorf("unknown flag %q; the nearest is --%s", word, option.Nearest(name, known))
 	}
 	return rest, nil
+}
+
+func (a *arguments) setMultistart(name, value string) error {
+	n, err := strconv.ParseUint(value, 10, 64)
+	switch {
+	case name == "seed" && err == nil:
+		a.multistart.Seed = n
+	case name == "seed":
+		return fmt.Errorf("flag --seed needs a whole number that is not negative, not %q", value)
+	case err != nil || n < 1 || n > multistart.MaxStarts:
+		return fmt.Errorf("flag --multistart needs a number of starts from 1 to %d, not %q", multistart.MaxStarts, value)
+	default:
+		a.multistart.Starts = int(n)
+	}
+	return nil
 }
 
 // printVersion answers to the name ipopt with the two words that Pyomo's newer

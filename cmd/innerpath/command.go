@@ -132,12 +132,14 @@ func (c *command) solve() (int, error) {
 		return 0, err
 	}
 	run := &report.Run{Model: filepath.Base(c.modelName()), Problem: c.problem, ReadTime: time.Since(started)}
-	run.Options = c.options.SolverFor(c.problem.Structure())
+	run.Options = c.options.SolverFor(driver.Outline(c.problem))
 
 	ctx, release := interruptible()
 	defer release()
 	c.console.Busy("analysing the model")
-	result, err := c.job().Run(ctx)
+	job := c.job()
+	result, err := job.Run(ctx)
+	run.Optima = job.Optima
 	c.console.Busy("")
 	var imported error
 	if p, ok := c.problem.(*nl.Problem); ok && result != nil && !result.Status.Solved() {
@@ -199,7 +201,8 @@ func (c *command) read() (err error) {
 
 // job watches the solve only if someone will see what it finds.
 func (c *command) job() *driver.Job {
-	job := &driver.Job{Problem: c.problem, Settings: c.options, Console: c.console}
+	job := &driver.Job{Problem: c.problem, Settings: c.options, Console: c.console, Multistart: c.multistart}
+	job.Multistart.Serial = c.getenv("AMPLFUNC") != ""
 	if p, ok := c.problem.(*nl.Problem); ok {
 		job.WarmStart = func() solver.Point { return c.inFileSense(p.WarmStart()) }
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/innerpath/innerpath/cmd/internal/option"
 	"github.com/innerpath/innerpath/format/mtx"
+	"github.com/innerpath/innerpath/internal/multistart"
 	"github.com/innerpath/innerpath/ldl"
 	"github.com/innerpath/innerpath/solver"
 	"github.com/innerpath/innerpath/sparse"
@@ -34,6 +35,10 @@ type Job struct {
 	// OnIteration and OnMatrix are those of [solver.Options]. They may be nil.
 	OnIteration func(*solver.Iteration) bool
 	OnMatrix    func(*sparse.Matrix) error
+
+	// Multistart is for a model from a file. Run leaves what it finds in Optima.
+	Multistart Multistart
+	Optima     []multistart.Optimum
 }
 
 // Run solves the problem. As in package solver, a failure during the solve
@@ -45,7 +50,7 @@ func (j *Job) Run(ctx context.Context) (*solver.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts := s.SolverFor(problem.Structure())
+	opts := s.SolverFor(Outline(problem))
 	limit := restorationLimit{most: s.MaxRestorations, then: j.OnIteration}
 	opts.OnIteration, opts.OnMatrix = limit.check, j.OnMatrix
 	if s.MatrixPrefix != "" {
@@ -63,7 +68,9 @@ func (j *Job) Run(ctx context.Context) (*solver.Result, error) {
 		j.checkDerivatives(ctx)
 	}
 	var result *solver.Result
-	if s.WarmStart && j.WarmStart != nil {
+	if j.Multistart.Starts > 0 {
+		result, err = j.search(ctx, opts)
+	} else if s.WarmStart && j.WarmStart != nil {
 		result, err = sv.SolveFrom(ctx, j.WarmStart())
 	} else {
 		result, err = sv.Solve(ctx)

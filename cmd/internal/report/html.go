@@ -148,7 +148,7 @@ func (r *Run) writeWorstScaled(w *bufio.Writer) {
 
 // rowSlopes returns the range of each row's nonzero derivatives, or zeros.
 func (r *Run) rowSlopes() (smallest, largest []float64, err error) {
-	s, x, m := r.Problem.Structure(), r.Result.X, len(r.Result.Rows)
+	s, x, m := driver.Outline(r.Problem), r.Result.X, len(r.Result.Rows)
 	if m == 0 {
 		return nil, nil, nil
 	}

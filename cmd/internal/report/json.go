@@ -35,8 +35,14 @@ type jsonRun struct {
 	Warnings         []string      `json:"warnings,omitempty"`
 	ConflictRows     []string      `json:"conflict_rows,omitempty"`
 	RunawayVariables []string      `json:"runaway_variables,omitempty"`
+	Optima           []jsonOptimum `json:"optima,omitempty"`
 	Variables        []jsonItem    `json:"variables,omitempty"`
 	Rows             []jsonItem    `json:"rows,omitempty"`
+}
+
+type jsonOptimum struct {
+	Objective number `json:"objective"`
+	Starts    int    `json:"starts"`
 }
 
 type jsonResiduals struct {
@@ -78,7 +84,7 @@ type jsonItem struct {
 
 // WriteJSON writes one object on one line, with the solution or without.
 func (r *Run) WriteJSON(w io.Writer, solution bool) error {
-	res, s := r.Result, r.Problem.Structure()
+	res, s := r.Result, driver.Outline(r.Problem)
 	e, t, c := res.Residuals, res.Times, res.Counts
 	out := jsonRun{
 		Status: res.Status.String(), Message: res.Message, Objective: number(res.Objective),
@@ -91,6 +97,9 @@ func (r *Run) WriteJSON(w io.Writer, solution bool) error {
 		Warnings:         r.Warnings,
 		ConflictRows:     names(s, res.ConflictRows, driver.RowName),
 		RunawayVariables: names(s, res.RunawayVariables, driver.VariableName),
+	}
+	for _, o := range r.Optima {
+		out.Optima = append(out.Optima, jsonOptimum{number(o.Objective), o.Starts})
 	}
 	if solution {
 		out.Variables, out.Rows = jsonItems(r.variables()), jsonItems(r.rows())

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/innerpath/innerpath/cmd/internal/driver"
+	"github.com/innerpath/innerpath/internal/multistart"
 	"github.com/innerpath/innerpath/internal/textio"
 	"github.com/innerpath/innerpath/solver"
 )
@@ -23,6 +24,7 @@ type Run struct {
 	Result   *solver.Result
 	ReadTime time.Duration
 	Warnings []string // the reader's and the solver's
+	Optima   []multistart.Optimum
 }
 
 // item is a variable or a row at the solution.
@@ -37,7 +39,7 @@ type item struct {
 
 // sense is 1 if the objective was minimized and -1 if it was maximized.
 func (r *Run) sense() float64 {
-	if r.Problem.Structure().Maximize != (r.Options.ObjectiveScale < 0) {
+	if driver.Outline(r.Problem).Maximize != (r.Options.ObjectiveScale < 0) {
 		return -1
 	}
 	return 1
@@ -52,13 +54,13 @@ func at(values []float64, k int, fallback float64) float64 {
 }
 
 func (r *Run) variable(j int) item {
-	s, res := r.Problem.Structure(), r.Result
+	s, res := driver.Outline(r.Problem), r.Result
 	return r.describe(item{name: driver.VariableName(s, j), value: res.X[j], multiplier: at(res.ZLower, j, 0) - at(res.ZUpper, j, 0),
 		lower: at(s.Lower, j, math.Inf(-1)), upper: at(s.Upper, j, math.Inf(1))})
 }
 
 func (r *Run) row(i int) item {
-	s, res := r.Problem.Structure(), r.Result
+	s, res := driver.Outline(r.Problem), r.Result
 	return r.describe(item{name: driver.RowName(s, i), value: res.Rows[i], multiplier: -at(res.Lambda, i, 0),
 		lower: at(s.RowLower, i, math.Inf(-1)), upper: at(s.RowUpper, i, math.Inf(1))})
 }
