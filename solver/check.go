@@ -41,6 +41,9 @@ func (m Mismatch) String() string {
 // evaluates p a few times for each variable, inside the bounds, so give it a
 // small instance of a large model.
 func CheckDerivatives(ctx context.Context, p Problem, x []float64) ([]Mismatch, error) {
+	if ctx == nil {
+		return nil, errNilContext
+	}
 	var m meter.Meter
 	_, model, err := newModel(p, &m)
 	if err != nil {

@@ -49,6 +49,9 @@ const maxDenseEntries = 1 << 24
 // If f has a Hessian, it is a [HessianProblem]. Solvers may share it at the same
 // time, if the callbacks allow that.
 func (f *Functions) Problem() (Problem, error) {
+	if f == nil {
+		return nil, errNilProblem
+	}
 	if err := f.validate(); err != nil {
 		return nil, err
 	}

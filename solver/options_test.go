@@ -1,6 +1,7 @@
 package solver_test
 
 import (
+	"context"
 	"math"
 	"regexp"
 	"slices"
@@ -168,5 +169,24 @@ func TestASolverNotMadeByNewIsRefused(t *testing.T) {
 	var s solver.Solver
 	if _, err := s.Solve(t.Context()); err == nil || !strings.Contains(err.Error(), "New") {
 		t.Errorf("got the error %v", err)
+	}
+}
+
+func TestNilArgumentsAreErrors(t *testing.T) {
+	var (
+		noContext context.Context
+		opts      = solver.DefaultOptions()
+	)
+	for name, call := range map[string]func() (any, error){
+		"Solve's context":            func() (any, error) { return solver.Solve(noContext, hs71(t), opts) },
+		"CheckDerivatives's context": func() (any, error) { return solver.CheckDerivatives(noContext, hs71(t), nil) },
+		"the problem":                func() (any, error) { return solver.Solve(t.Context(), nil, opts) },
+		"a typed problem":            func() (any, error) { return solver.Solve(t.Context(), (*restated)(nil), opts) },
+		"Functions":                  func() (any, error) { return (*solver.Functions)(nil).Problem() },
+		"QuadraticProgram":           func() (any, error) { return (*solver.QuadraticProgram)(nil).Problem() },
+	} {
+		if _, err := call(); err == nil || !strings.Contains(err.Error(), "is nil") {
+			t.Errorf("%s: got the error %v", name, err)
+		}
 	}
 }

@@ -33,6 +33,9 @@ type QuadraticProgram struct {
 // Problem checks q and returns it as a [HessianProblem]. That has its own copy
 // of Q and A, but goes on reading the other fields, which may change between solves.
 func (q *QuadraticProgram) Problem() (Problem, error) {
+	if q == nil {
+		return nil, errNilProblem
+	}
 	n, m := len(q.C), max(len(q.RowLower), len(q.RowUpper))
 	if n == 0 {
 		return nil, errors.New("solver: QuadraticProgram.C is empty; its length is the number of variables")

@@ -79,8 +79,8 @@ func (s *Solver) load(stated Problem) error {
 
 // newModel returns p with its calls going to m.
 func newModel(p Problem, m *meter.Meter) (Problem, *nlp.Model, error) {
-	if p == nil {
-		return nil, nil, errors.New("solver: the problem is nil")
+	if isNil(p) {
+		return nil, nil, errNilProblem
 	}
 	if own, ok := p.(metered); ok {
 		p = own.withMeter(m)
@@ -112,6 +112,9 @@ func (s *Solver) SolveFrom(ctx context.Context, start Point) (*Result, error) {
 func (s *Solver) solve(ctx context.Context, warm *nlp.Point) (*Result, error) {
 	if s.problem == nil {
 		return nil, errors.New("solver: the Solver has no problem; make it with New")
+	}
+	if ctx == nil {
+		return nil, errNilContext
 	}
 	s.solution = nil
 	s.meter.Start(ctx, s.options.TimeLimit)

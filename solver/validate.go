@@ -1,8 +1,10 @@
 package solver
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"reflect"
 
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/num"
@@ -73,3 +75,17 @@ func (t Tolerances) valid() bool {
 }
 
 func (p Push) valid() bool { return num.IsPositive(p.Absolute) && p.Fraction > 0 && p.Fraction <= 0.5 }
+
+var (
+	errNilContext = errors.New("solver: the context is nil; pass context.Background() if there is none")
+	errNilProblem = errors.New("solver: the problem is nil")
+)
+
+// isNil reports whether p is nil, or a nil pointer that its methods cannot do without.
+func isNil(p Problem) (unusable bool) {
+	if v := reflect.ValueOf(p); v.Kind() == reflect.Pointer && v.IsNil() {
+		defer func() { unusable = recover() != nil }()
+		p.Structure()
+	}
+	return p == nil
+}
