@@ -295,3 +295,21 @@ func TestResolvesReuseTheAnalysisAndAllocateNothingPerIteration(t *testing.T) {
 		}
 	}
 }
+
+func TestAnEndedContextSkipsTheSetUpAndSpoilsNothing(t *testing.T) {
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	late, stop := context.WithDeadline(t.Context(), time.Time{})
+	defer stop()
+	for want, ctx := range map[solver.Status]context.Context{solver.Stopped: cancelled, solver.TimeLimit: late} {
+		var log strings.Builder
+		opts := solver.DefaultOptions()
+		opts.Log = &log
+		s := solverOf(t, newHeating(3), opts)
+		r, err := s.Solve(ctx)
+		if err != nil || r.Status != want || len(r.X) != 54 || strings.Contains(log.String(), "Nonzeros") {
+			t.Errorf("%+v, %v; want %v before the patterns are laid out:\n%s", r, err, want, &log)
+		}
+		optimumOf(t, s)
+	}
+}

@@ -39,7 +39,6 @@ type run struct {
 }
 
 func newRun(s *Solver, warm *nlp.Point) *run {
-	s.iterates.Move = newton.Move{}
 	o := &s.options
 	return &run{
 		opts: o, p: s.program, at: s.iterates, sys: s.system, warm: warm, limit: o.MaxIterations,

@@ -119,12 +119,19 @@ func (s *Solver) solve(ctx context.Context, warm *nlp.Point) (*Result, error) {
 	s.solution = nil
 	s.meter.Start(ctx, s.options.TimeLimit)
 	defer s.meter.Stop()
-	if err := s.prepare(); err != nil {
+	err := s.prepare()
+	if err != nil && !errors.Is(err, s.meter.Context().Err()) {
 		return nil, err
 	}
 	r := newRun(s, s.program.Model.Unhide(warm))
-	r.log.begin(s.program, s.hessian.Lower.NNZ())
-	result, err := r.conclude(r.solve())
+	var status Status
+	if err != nil {
+		status, err = r.outcome(err)
+	} else {
+		r.log.begin(s.program, s.hessian.Lower.NNZ())
+		status, err = r.solve()
+	}
+	result, err := r.conclude(status, err)
 	if result.Status == Optimal || result.Status == Acceptable && s.iterates.NearlyOptimal() {
 		s.solution = &sensitivity.Solution{Program: s.program, Iterates: s.iterates, System: s.system, Infinity: s.options.infinity()}
 	}

@@ -39,7 +39,7 @@ type Matrix struct {
 func (h *Matrix) LayOut() (err error) {
 	p := h.p
 	pattern, rankOne := h.Pattern()
-	h.Lower, err = nlp.NewDerivative(p.N, p.N, pattern, p.N, func(i, j int32) (int32, int32, bool) {
+	h.Lower, err = nlp.NewDerivative(p.Model.Meter.Context(), p.N, p.N, pattern, p.N, func(i, j int32) (int32, int32, bool) {
 		return max(i, j), min(i, j), p.Vars.Kind[i] != nlp.Pinned && p.Vars.Kind[j] != nlp.Pinned
 	})
 	h.RankOne, h.Weights = NewRankOne(rankOne, p.N), make([]float64, len(rankOne))

@@ -33,6 +33,9 @@ func NewSystem(p *nlp.Program, at *Iterates, h *hessian.Matrix, options kkt.Opti
 	if err := h.LayOut(); err != nil {
 		return nil, err
 	}
+	if err := p.Model.Meter.Context().Err(); err != nil {
+		return nil, err
+	}
 	count := p.Bounds.Len()
 	sys := &System{
 		Hessian: h, Step: newDirection(p), Spare: newDirection(p), p: p, at: at, loose: looseVariables(p, h),

@@ -1,6 +1,10 @@
 package nlp
 
-import "github.com/innerpath/innerpath/sparse"
+import (
+	"context"
+
+	"github.com/innerpath/innerpath/sparse"
+)
 
 // Derivative is a sparse matrix that is filled from the user's list of values.
 type Derivative struct {
@@ -12,9 +16,12 @@ type Derivative struct {
 	Constant int
 }
 
+// pollEvery entries of a pattern take well under a millisecond.
+const pollEvery = 1 << 16
+
 // NewDerivative compresses the user's pattern, each entry going where place
 // says or nowhere, and stores the first few diagonal entries in any case.
-func NewDerivative(rows, cols int, user sparse.Pattern, diagonal int, place func(i, j int32) (int32, int32, bool)) (Derivative, error) {
+func NewDerivative(ctx context.Context, rows, cols int, user sparse.Pattern, diagonal int, place func(i, j int32) (int32, int32, bool)) (Derivative, error) {
 	size := user.Len() + diagonal
 	kept := sparse.Pattern{Row: make([]int32, 0, size), Col: make([]int32, 0, size)}
 	for j := range diagonal {
@@ -22,6 +29,9 @@ func NewDerivative(rows, cols int, user sparse.Pattern, diagonal int, place func
 	}
 	slot := make([]int32, user.Len())
 	for p := range slot {
+		if p%pollEvery == 0 && ctx.Err() != nil {
+			return Derivative{}, ctx.Err()
+		}
 		slot[p] = -1
 		if i, j, keep := place(user.Row[p], user.Col[p]); keep {
 			slot[p] = int32(len(kept.Row))

@@ -107,7 +107,7 @@ func (p *Program) layOutJacobian() (err error) {
 		p.Jacobian = Derivative{Matrix: matrix, User: values}
 		return nil
 	}
-	p.Jacobian, err = NewDerivative(p.N, p.M, pattern, 0, func(i, j int32) (int32, int32, bool) {
+	p.Jacobian, err = NewDerivative(p.Model.Meter.Context(), p.N, p.M, pattern, 0, func(i, j int32) (int32, int32, bool) {
 		return j, i, p.Vars.Kind[j] != Pinned
 	})
 	return err
