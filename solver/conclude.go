@@ -40,12 +40,14 @@ func (r *run) conclude(status Status, err error) (*Result, error) {
 		Status: status, Objective: final.objective, Rows: final.rows, Point: Point(final.Point),
 		Residuals:  Residuals(final.quality.Residuals),
 		Feasible:   status.Solved() || final.feasible,
-		Iterations: r.iter, Warnings: r.warnings,
+		Iterations: r.iter - r.pause.before, Warnings: r.warnings,
 	}
+	last := r.lastPoint(res)
 	if err == nil {
 		err = r.checkDirection(res)
 	}
 	r.restate(res)
+	res.Last = *last
 	r.explain(res, err)
 	if status == Optimal && r.multipliersExplode() {
 		res.Warnings = append(res.Warnings, "The multipliers are very large: the active constraints are probably degenerate.")

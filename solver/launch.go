@@ -37,7 +37,7 @@ func (r *run) launch(plan strategy, from *nlp.Point) error {
 		slackPush = push
 	}
 	r.at.Move, r.stop.acceptableRun, r.progress = newton.Move{}, 0, newProgress(r.iter)
-	p.Interior = false
+	r.method, p.Interior = nil, false
 	p.ResetScaling()
 	r.sys.Hessian.Reset()
 	var err error

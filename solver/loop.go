@@ -32,6 +32,7 @@ type run struct {
 	progress progress
 	recovery recovery
 	passed   passedPoint
+	pause    pause
 
 	startFault *nlp.Fault // what is undefined at the start, if anything
 	failure    error      // why the last strategy gave up
@@ -52,17 +53,32 @@ func (r *run) solve() (Status, error) {
 	if r.p.Crossed() {
 		return Infeasible, nil
 	}
-	if err := r.launch(r.firstStrategy(), r.warm); err != nil {
+	if err := r.begin(); err != nil {
 		return r.outcome(err)
 	}
-	r.noteUnheeded()
-	r.stop.firstObjective = r.p.Sense * r.at.Cur.F
 	r.p.Model.Meter.EndSetup()
 	status, err := r.iterate()
+	r.notePause(status)
 	if status == Optimal {
 		return r.lookAgain()
 	}
 	return status, err
+}
+
+// begin makes the first iterate: that of a pause, or else a new one.
+func (r *run) begin() error {
+	if resumed, err := r.unpause(); resumed || err != nil {
+		return err
+	}
+	if err := r.sys.KKT.Reset(); err != nil {
+		return err
+	}
+	if err := r.launch(r.firstStrategy(), r.warm); err != nil {
+		return err
+	}
+	r.noteUnheeded()
+	r.stop.firstObjective = r.p.Sense * r.at.Cur.F
+	return nil
 }
 
 // iterate goes on from a launch until there is a status.
@@ -83,6 +99,7 @@ func (r *run) iterate() (Status, error) {
 			err = r.changeStrategy(err)
 		}
 		if err != nil {
+			r.pause.midStep = true
 			return r.outcome(err)
 		}
 	}
@@ -143,7 +160,7 @@ func (r *run) outcome(err error) (Status, error) {
 func (r *run) report() (proceed bool) {
 	m := &r.at.Move
 	r.shown = Iteration{
-		Number: r.iter, Restoration: m.Restoring, Objective: r.at.Cur.F, Residuals: Residuals(r.at.Quality.Residuals), Mu: r.method.Mu(),
+		Number: r.iter - r.pause.before, Restoration: m.Restoring, Objective: r.at.Cur.F, Residuals: Residuals(r.at.Quality.Residuals), Mu: r.method.Mu(),
 		StepNorm: m.Norm, Shift: m.Shift, PrimalStep: m.Primal, DualStep: m.Dual, Trials: m.Trials, run: r,
 	}
 	r.log.iteration(&r.shown, m.Tag)
@@ -151,7 +168,7 @@ func (r *run) report() (proceed bool) {
 }
 
 // Note implements method.Supervisor.
-func (r *run) Note(text string) { r.log.note(text, r.iter) }
+func (r *run) Note(text string) { r.log.note(text, r.iter-r.pause.before) }
 
 // Warn implements method.Supervisor.
 func (r *run) Warn(text string) {

@@ -78,6 +78,10 @@ type Result struct {
 	// meets the variable bounds exactly, unless those cross.
 	Feasible bool
 
+	// Last is the iterate at which the solve ended, and from which
+	// [Solver.Resume] goes on. Where that is Point, the two share their slices.
+	Last Point
+
 	// ConflictRows are the rows that cannot be met together when Infeasible,
 	// and RunawayVariables those that diverge when Unbounded; worst first.
 	ConflictRows, RunawayVariables []int

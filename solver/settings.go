@@ -26,9 +26,10 @@ func (o *Options) criteria() verdict.Criteria {
 }
 
 func (o *Options) hessian() hessian.Options {
+	const resumed = 100 // pairs that a series of short solves may use
 	return hessian.Options{
 		Kind: hessian.Kind(o.Hessian), BroydenPhi: o.BroydenPhi, MemoryLimit: o.MemoryLimit,
-		History: max(1, min(o.History, o.MaxIterations)),
+		History: min(o.History, max(o.MaxIterations, resumed)),
 	}
 }
 

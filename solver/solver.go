@@ -31,6 +31,7 @@ type Solver struct {
 	iterates *newton.Iterates
 	system   *newton.System
 
+	last     *run                  // for Resume; nil before the first solve
 	solution *sensitivity.Solution // nil unless the last solve ended on one
 }
 
@@ -93,7 +94,7 @@ func newModel(p Problem, m *meter.Meter) (Problem, *nlp.Model, error) {
 }
 
 // Solve solves the problem from its starting point. See the function [Solve].
-func (s *Solver) Solve(ctx context.Context) (*Result, error) { return s.solve(ctx, nil) }
+func (s *Solver) Solve(ctx context.Context) (*Result, error) { return s.solve(ctx, nil, nil) }
 
 // SolveFrom solves the problem from start, usually an earlier result's Point.
 // Multipliers that are nil are estimated, and a nil X is the problem's start.
@@ -106,10 +107,12 @@ func (s *Solver) SolveFrom(ctx context.Context, start Point) (*Result, error) {
 	if err := warm.Validate(n, m); err != nil {
 		return nil, err
 	}
-	return s.solve(ctx, &warm)
+	return s.solve(ctx, &warm, nil)
 }
 
-func (s *Solver) solve(ctx context.Context, warm *nlp.Point) (*Result, error) {
+// solve starts from warm, or from the problem's start if that is nil. before is the
+// run to resume, if any.
+func (s *Solver) solve(ctx context.Context, warm *nlp.Point, before *run) (*Result, error) {
 	if s.problem == nil {
 		return nil, errors.New("solver: the Solver has no problem; make it with New")
 	}
@@ -123,7 +126,7 @@ func (s *Solver) solve(ctx context.Context, warm *nlp.Point) (*Result, error) {
 	if err != nil && !errors.Is(err, s.meter.Context().Err()) {
 		return nil, err
 	}
-	r := newRun(s, s.program.Model.Unhide(warm))
+	r := s.nextRun(warm, before)
 	var status Status
 	if err != nil {
 		status, err = r.outcome(err)
@@ -131,6 +134,7 @@ func (s *Solver) solve(ctx context.Context, warm *nlp.Point) (*Result, error) {
 		r.log.begin(s.program, s.hessian.Lower.NNZ())
 		status, err = r.solve()
 	}
+	s.last = r
 	result, err := r.conclude(status, err)
 	if result.Status == Optimal || result.Status == Acceptable && s.iterates.NearlyOptimal() {
 		s.solution = &sensitivity.Solution{Program: s.program, Iterates: s.iterates, System: s.system, Infinity: s.options.infinity()}
@@ -159,8 +163,8 @@ func (s *Solver) prepare() error {
 		s.system, err = newton.NewSystem(s.program, s.iterates, s.hessian, s.options.kkt(&s.meter))
 	}
 	if err != nil {
-		s.system = nil
+		s.system, s.last = nil, nil
 		return fmt.Errorf("solver: %w", err)
 	}
-	return s.system.KKT.Reset()
+	return nil
 }

@@ -27,9 +27,9 @@ type passedPoint struct {
 	objective, violation float64
 }
 
-// mayLookAgain excludes warm starts, which should stay on their branch.
+// mayLookAgain excludes warm starts and resumed solves, which should stay on their branch.
 func (r *run) mayLookAgain() bool {
-	return r.opts.Recover && r.opts.Method == Filter && r.opts.MuTarget == 0 && r.warm == nil && !r.plan.convex
+	return r.opts.Recover && r.opts.Method == Filter && r.opts.MuTarget == 0 && r.warm == nil && r.pause.before == 0 && !r.plan.convex
 }
 
 // price returns ‖λ‖₁ in the user's units.

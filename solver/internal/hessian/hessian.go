@@ -66,6 +66,15 @@ func (h *Matrix) LimitedMemory() bool {
 	return ok
 }
 
+// Learn has an approximation take in the step that led to it, the point of the
+// program's derivatives. Done before the problem's data change, that keeps the
+// change from passing for curvature.
+func (h *Matrix) Learn(it *nlp.Iterate) {
+	if qn, ok := h.source.(*quasiNewton); ok && qn.started {
+		qn.observe(it, qn.objWeight)
+	}
+}
+
 // Load computes the Hessian of objWeight·f + yᵀh at it, the point of the
 // program's derivatives. objWeight is 1 or 0.
 func (h *Matrix) Load(it *nlp.Iterate, objWeight float64) error {

@@ -30,7 +30,7 @@ type quasiNewton struct {
 	curved []int32
 
 	started   bool
-	restoring bool // whether the pairs so far left the objective out
+	objWeight float64 // in the pairs so far
 	// The last point, with its derivatives.
 	x, grad, jacobian []float64
 	step, change      []float64
@@ -55,19 +55,23 @@ func (qn *quasiNewton) exact() bool                          { return false }
 const restorationSize = 1e-8
 
 func (qn *quasiNewton) load(h *Matrix, it *nlp.Iterate, objWeight float64) error {
-	restoring := objWeight == 0
+	qn.observe(it, objWeight)
+	qn.update.store(h)
+	return nil
+}
+
+// observe makes it the last point, and learns from the step there.
+func (qn *quasiNewton) observe(it *nlp.Iterate, objWeight float64) {
 	switch {
-	case !qn.started || restoring != qn.restoring:
+	case !qn.started || objWeight != qn.objWeight:
 		qn.update.restart(max(objWeight, restorationSize))
 	case qn.measurePair(it, objWeight):
 		qn.update.learn(qn.step, qn.change)
 	}
-	qn.started, qn.restoring = true, restoring
+	qn.started, qn.objWeight = true, objWeight
 	copy(qn.x, it.W)
 	copy(qn.grad, qn.p.Grad)
 	qn.jacobian = append(qn.jacobian[:0], qn.p.Jacobian.Values...)
-	qn.update.store(h)
-	return nil
 }
 
 // measurePair computes s and q, and reports whether s is more than rounding.

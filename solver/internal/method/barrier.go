@@ -80,6 +80,7 @@ func (m *barrierMethod) Start(mu float64, warm bool) error {
 	}
 	m.mu = max(m.mu, m.at.LeastMu())
 	m.at.Measure()
+	m.solved = warm && m.gradientNorm() <= m.mu
 	if warm || !m.hasEquations() {
 		return nil
 	}

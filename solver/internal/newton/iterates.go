@@ -159,3 +159,16 @@ func (at *Iterates) Reload() error {
 	}
 	return err
 }
+
+// Refresh evaluates Cur anew after the program has loaded its data, and reports
+// whether that made a difference. An error leaves Cur inside its bounds, but not evaluated.
+func (at *Iterates) Refresh() (changed bool, err error) {
+	it := at.Cur
+	objective, theta, residuals := it.Objective, it.Theta, at.Quality.Residuals
+	moved := at.p.FollowBounds(it)
+	if err := at.p.Evaluate(it); err != nil {
+		return false, err
+	}
+	err = at.Reload()
+	return moved || it.Objective != objective || it.Theta != theta || at.Quality.Residuals != residuals, err
+}

@@ -3,6 +3,7 @@ package nlp
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/innerpath/innerpath/solver/internal/num"
 )
@@ -85,4 +86,29 @@ func (p *Program) insideAfter(it *Iterate, x []float64, push Push) (bool, error)
 		return false, nil
 	}
 	return err == nil && p.StrictlyInside(it), err
+}
+
+// FollowBounds places the bounds that Load has read, under the present scaling,
+// and reports whether any has moved. Such a bound takes w along rather than reach it.
+func (p *Program) FollowBounds(it *Iterate) (moved bool) {
+	b := &p.Bounds
+	before := slices.Clone(b.Value)
+	p.Epoch++ // constant derivatives may have changed too
+	p.SetRelaxation(p.Relax)
+	for _, j := range p.Fixed {
+		it.W[j] = p.Vars.Lower[j] / p.Unit[j]
+	}
+	for k, j := range b.Index {
+		if b.Value[k] == before[k] {
+			continue
+		}
+		moved = true
+		gap, width := b.Sign[k]*(it.W[j]-b.Value[k]), b.Width(k)
+		if least := min(it.Gap[k], width/100); gap < least {
+			b.SetGap(it, k, least)
+		} else {
+			it.Gap[k] = gap
+		}
+	}
+	return moved
 }
