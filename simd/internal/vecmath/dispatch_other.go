@@ -2,7 +2,7 @@
 
 package vecmath
 
-// Without assembly, all is left to the loops in Go.
+// Without assembly, arithmetic is left to the loops in Go.
 
 func (Unit) combine(_, _, _ []float64, _, _ float64) int { return 0 }
 func (Unit) scale(_, _ []float64, _ float64) int         { return 0 }
@@ -13,7 +13,3 @@ func (Unit) dot(_ *[8]float64, _, _ []float64) int       { return 0 }
 func (Unit) norm1(_ *[8]float64, _ []float64) int        { return 0 }
 func (Unit) normInf(_ *[8]float64, _ []float64) int      { return 0 }
 func (Unit) sqrt(_, _ []float64) int                     { return 0 }
-func (Unit) exp(_, _ []float64) int                      { return 0 }
-func (Unit) log(_, _ []float64) int                      { return 0 }
-func (Unit) sin(_, _ []float64) int                      { return 0 }
-func (Unit) cos(_, _ []float64) int                      { return 0 }

@@ -123,9 +123,6 @@ func TestSpecialValues(t *testing.T) {
 // Near a multiple of π/2 all digits come from the reduction of the argument.
 func TestSineNearItsZeros(t *testing.T) {
 	for _, level := range simd.Levels()[1:] {
-		if level != simd.AVX2 && level != simd.AVX512 {
-			continue
-		}
 		for _, c := range []struct{ x, sin, cos float64 }{
 			{0, 0, 1},
 			{math.Pi / 2, 1, 6.123233995736766e-17},

@@ -1,12 +1,13 @@
 // Command gen writes the assembly of package vecmath. Each kernel is described
-// once, in terms of a vector unit, and generated for AVX2 and for AVX-512.
+// once, in terms of a vector unit, and generated for AVX2 and for AVX-512. The
+// elementary functions are generated for NEON too.
 //
 // It is a module of its own to keep avo out of the users' dependencies.
 package main
 
 import (
 	"fmt"
-	"math"
+	"os"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -19,12 +20,12 @@ func main() {
 	for _, u := range []unit{{"AVX2", 4, pool}, {"AVX512", 8, pool}} {
 		u.arithmetic()
 		u.reductions()
-		u.exp()
-		u.log()
-		u.sine("sin", 0)
-		u.sine("cos", 1)
+		u.elementary()
 	}
 	Generate()
+	if err := os.WriteFile("../kernels_arm64.s", neonKernels(), 0o666); err != nil {
+		panic(err)
+	}
 }
 
 type vec = reg.VecVirtual
@@ -51,8 +52,6 @@ func (u unit) bits(b uint64) vec {
 	return u.broadcast(u.pool[b])
 }
 
-func (u unit) number(v float64) vec { return u.bits(math.Float64bits(v)) }
-
 func (u unit) broadcast(m Mem) vec {
 	r := u.vector()
 	VBROADCASTSD(m, r)
@@ -75,14 +74,19 @@ func (u unit) do(instruction func(...Op), a, b Op) vec {
 	return r
 }
 
-// horner returns Σ c[k]·xᵏ.
-func (u unit) horner(x vec, c []float64) vec {
-	sum := u.number(c[len(c)-1])
-	for k := len(c) - 2; k >= 0; k-- {
-		VFMADD213PD(u.number(c[k]), x, sum)
-	}
-	return sum
-}
+func (u unit) add(a, b vec) vec              { return u.do(VADDPD, a, b) }
+func (u unit) sub(a, b vec) vec              { return u.do(VSUBPD, a, b) }
+func (u unit) mul(a, b vec) vec              { return u.do(VMULPD, a, b) }
+func (u unit) div(a, b vec) vec              { return u.do(VDIVPD, a, b) }
+func (u unit) addInt(a, b vec) vec           { return u.do(VPADDQ, a, b) }
+func (u unit) and(a, b vec) vec              { return u.do(VANDPD, a, b) }
+func (u unit) or(a, b vec) vec               { return u.do(VORPD, a, b) }
+func (u unit) xor(a, b vec) vec              { return u.do(VXORPD, a, b) }
+func (u unit) clone(a vec) vec               { return u.or(a, a) }
+func (u unit) shiftLeft(a vec, n uint8) vec  { return u.do(VPSLLQ, a, U8(n)) }
+func (u unit) shiftRight(a vec, n uint8) vec { return u.do(VPSRLQ, a, U8(n)) }
+func (unit) addProduct(acc, a, b vec)        { VFMADD231PD(b, a, acc) }
+func (unit) subProduct(acc, a, b vec)        { VFNMADD231PD(b, a, acc) }
 
 // kernel begins a function that returns how many elements it has handled.
 func (u unit) kernel(name, parameters string) {
@@ -114,7 +118,7 @@ func (u unit) fold(sources []string, step func(acc vec, x []vec)) {
 	i, last, bases := GP64(), Load(Param("a").Len(), GP64()), basesOf(sources)
 	var accs []vec
 	for range 8 / u.lanes {
-		accs = append(accs, u.number(0))
+		accs = append(accs, u.bits(0))
 	}
 	XORQ(i, i)
 	SUBQ(U8(8), last)
@@ -153,7 +157,7 @@ func (u unit) loadAll(bases []reg.Register, i reg.Register, k int) (x []vec) {
 	return x
 }
 
-// require leaves the loop of each unless a ≤ b in all lanes, which NaN is not.
+// require leaves the loop of each.
 func (u unit) require(a, b vec) {
 	const notLessOrEqual = U8(0x16)
 	if u.lanes == 8 {
@@ -168,7 +172,6 @@ func (u unit) require(a, b vec) {
 	JNE(LabelRef("done"))
 }
 
-// choose returns b in the lanes where the top bit of mask is set, and a elsewhere.
 func (u unit) choose(mask, a, b vec) vec {
 	r := u.vector()
 	if u.lanes == 8 {
