@@ -179,6 +179,9 @@ func (c *crew) collect(parent *frontPlan, tasks []task) {
 	c.join()
 	for i := range tasks {
 		w.delays.push(tasks[i].delays.list)
+		for _, s := range tasks[i].roots {
+			w.passNegatives(s)
+		}
 	}
 }
 

@@ -32,11 +32,19 @@ type elimination struct {
 // of f is left as the Schur complement.
 func (w *worker) eliminate(f *front.Front, done, candidates int, private bool) (int, error) {
 	e := elimination{Front: f, candidates: candidates, pending: done, done: done, end: done, ready: f.Size, parked: candidates, private: private}
+	defer func(maxL float64) { f.MaxL = maxL }(f.MaxL)
 	if f.Size <= thinFront {
 		e.end = f.Size
+	} else if f.Size >= tileFront {
+		if err := w.takeTiles(&e); err != nil {
+			return 0, err
+		}
 	}
 	for e.done < candidates {
 		if e.done == e.end {
+			if f.Negative > w.allowed {
+				return 0, ErrTooManyNegative
+			}
 			if err := w.advance(&e); err != nil {
 				return 0, err
 			}
@@ -127,6 +135,9 @@ func (w *worker) recover(e *elimination) (bool, error) {
 		return false, err
 	}
 	switch {
+	case c.growth > e.MaxL && c.growth <= w.job.crowdedMaxL && limit-e.done >= maxStuck:
+		e.MaxL = w.job.crowdedMaxL
+		return true, w.take(e, c)
 	case c.growth <= e.MaxL || limit == e.Size: // a root has nowhere to delay to
 		return true, w.take(e, c)
 	case limit == e.candidates:

@@ -1,6 +1,7 @@
 package ldl
 
 import (
+	"context"
 	"math"
 
 	"github.com/innerpath/innerpath/ordering"
@@ -12,7 +13,8 @@ const none = -1
 // tree is the elimination tree of an ordering. Its nodes are numbered in
 // postorder, and each holds one row or a pair.
 type tree struct {
-	rows   [][2]int32 // the second is none for a single row
+	graph  *ordering.Graph // of the rows
+	rows   [][2]int32      // the second is none for a single row
 	parent []int32
 	count  []int32 // the entries in the node's first column of L, diagonal included
 
@@ -23,14 +25,17 @@ type tree struct {
 func (t *tree) weight(j int32) int32 { return 2 + t.rows[j][1]>>31 }
 
 // newTree returns the tree for eliminating the vertices of g in the order perm.
-func newTree(g *pairedGraph, perm []int32) *tree {
+func newTree(ctx context.Context, g *pairedGraph, perm []int32) (*tree, error) {
 	n := len(perm)
-	t := &tree{rows: make([][2]int32, n), parent: make([]int32, n)}
+	t := &tree{graph: g.plain, rows: make([][2]int32, n), parent: make([]int32, n)}
 	node, scratch := make([]int32, n), make([]int32, n)
 	for k, v := range perm {
 		node[v] = int32(k)
 	}
 	parent := parents(g.Graph, perm, node, scratch)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	post := postorder(parent, scratch)
 	for k, v := range perm {
 		j := post[k]
@@ -39,8 +44,8 @@ func newTree(g *pairedGraph, perm []int32) *tree {
 			t.parent[j] = post[parent[k]]
 		}
 	}
-	t.countColumns(g.plain, scratch)
-	return t
+	t.countColumns(scratch)
+	return t, ctx.Err()
 }
 
 // parents computes the elimination tree by the path compression of [Liu90].
@@ -95,9 +100,9 @@ func postorder(parent, size []int32) []int32 {
 // from the nodes of i's earlier neighbours up to its own. Adding 1 at each
 // neighbour, and subtracting it where consecutive paths meet and above i, makes
 // the sum over any node's descendants the number of rows through that node.
-func (t *tree) countColumns(g *ordering.Graph, set []int32) {
+func (t *tree) countColumns(set []int32) {
 	const eliminated = math.MaxInt32
-	count := make([]int32, len(t.parent))
+	g, count := t.graph, make([]int32, len(t.parent))
 	last := filled(g.Len(), none) // the node of each row's latest neighbour
 	for j := range set {
 		set[j] = int32(j)

@@ -26,7 +26,7 @@ type Factorization struct {
 	main   worker
 	crew   *crew // nil for one thread
 	tally  tally
-	space  solveSpace
+	solver solver
 	refine refinement
 }
 
@@ -69,16 +69,16 @@ func Analyze(ctx context.Context, a *sparse.Matrix, opts Options) (*Factorizatio
 	if pattern.mirror != nil {
 		a = a.Lower()
 	}
+	if opts.Threads == 0 || opts.Threads > runtime.GOMAXPROCS(0) {
+		opts.Threads = runtime.GOMAXPROCS(0)
+	}
 	t, err := chooseOrder(ctx, a, &opts)
 	if err != nil {
 		return nil, err
 	}
 	opts.Permutation = nil
-	if opts.Threads == 0 || opts.Threads > runtime.GOMAXPROCS(0) {
-		opts.Threads = runtime.GOMAXPROCS(0)
-	}
 	f := &Factorization{opts: opts, pattern: pattern}
-	if f.plan, err = newPlan(&pattern, t, opts.MemoryLimit); err != nil {
+	if f.plan, err = newPlan(ctx, &pattern, t, &opts); err != nil {
 		return nil, err
 	}
 	f.main = worker{level: simd.Best(), out: &f.factors, job: &f.job}
@@ -93,7 +93,7 @@ func (f *Factorization) Factor(ctx context.Context, values []float64) error {
 
 // FactorAtMost is like Factor, but returns [ErrTooManyNegative] as soon as it
 // has found more than maxNegative negative eigenvalues. With 0 it is a quick
-// test for a positive semidefinite matrix.
+// test for a positive semidefinite matrix. [Options].Constraints lets it stop sooner.
 func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxNegative int) error {
 	if f.plan == nil {
 		return errors.New("ldl: the Factorization has no pattern; make it with Analyze")
@@ -111,7 +111,8 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 	// Below smallestTiny, the determinant of a 2×2 pivot would underflow.
 	const smallestTiny = 1e-100
 	f.job = job{
-		ctx: ctx, values: values, maxL: 1 / f.opts.PivotThreshold, tiny: max(f.opts.ZeroTolerance, smallestTiny),
+		ctx: ctx, values: values, maxL: 1 / f.opts.PivotThreshold, crowdedMaxL: crowdedMaxL(1 / f.opts.PivotThreshold),
+		tiny:        max(f.opts.ZeroTolerance, smallestTiny),
 		maxNegative: maxNegative, memoryLimit: f.opts.MemoryLimit,
 	}
 	f.main.reset()
@@ -155,9 +156,12 @@ func (f *Factorization) allocate() {
 		l:       aligned(p.fronts[count].l + front.Lanes),
 		blocks:  make([]front.Block, count),
 		pivots:  make([]front.Pivot, n),
+
+		negatives: make([]int32, count),
 	}
 	f.main.plan = p
 	f.main.stack = [2][]float64{aligned(p.stack[0]), aligned(p.stack[1])}
+	f.solver.prepare(f)
 	f.crew = nil
 	if threads := f.opts.Threads; threads > 1 {
 		sc := newSchedule(p, threads)

@@ -291,7 +291,131 @@ func TestPendantPivots(t *testing.T) {
 	}
 }
 
-// threadedCases have subtrees, large fronts, many small children, and delays.
+// Many tiny pivots, each with two large entries, would all be delayed to the root.
+func TestCrowdsOfDelaysAreTakenAtALooseThreshold(t *testing.T) {
+	rng := rand.New(rand.NewPCG(18, 18))
+	const n = 60
+	b, opts := builder{n: 3 * n}, DefaultOptions()
+	for i := range 2 * n {
+		b.add(i, i, -1e-10)
+		for j := range i {
+			b.add(i, j, 1e-13*rng.NormFloat64())
+		}
+		for j := range n - 1 {
+			b.add(i, 2*n+j, rng.NormFloat64())
+		}
+	}
+	for i := range n {
+		b.add(2*n+i, 2*n+i, 1)
+		b.add(2*n+i, 3*n-1, 0.1)
+	}
+	for i := range b.n {
+		opts.Permutation = append(opts.Permutation, int32(i))
+	}
+	a := b.matrix()
+	for _, opts.PivotThreshold = range []float64{1e-8, 1e-4} {
+		f := mustFactor(t, a, opts, simd.Best())
+		if s := f.Stats(); (s.Searches < 3) != (opts.PivotThreshold == 1e-8) || f.Inertia() != (Inertia{n, 2 * n, 0}) {
+			t.Errorf("threshold %g: %+v, %+v", opts.PivotThreshold, f.Inertia(), s)
+		}
+	}
+}
+
+// saddlePoint returns [0 J; Jᵀ H] for m banded constraints on 3m variables, with
+// H diagonal and below zero at about the given share of them.
+func saddlePoint(rng *rand.Rand, m int, share float64) *sparse.Matrix {
+	b := builder{n: 4 * m}
+	for i := range m {
+		b.add(i, i, 0)
+		for k := range min(5, 3*(m-i)) {
+			b.add(i, m+3*i+k, rng.NormFloat64())
+		}
+	}
+	for j := m; j < b.n; j++ {
+		b.add(j, j, rng.Float64()-share)
+	}
+	return b.matrix()
+}
+
+func TestConstraintsOnlyHastenTheVerdict(t *testing.T) {
+	rng := rand.New(rand.NewPCG(19, 19))
+	for trial := range 60 {
+		opts := DefaultOptions()
+		opts.Constraints = 1 + rng.IntN(40)
+		a := saddlePoint(rng, opts.Constraints, 0.1*float64(trial%4))
+		want, clear := eigenInertia(a)
+		f := mustFactor(t, a, opts, simd.Best())
+		for limit := want.Negative - 1; clear && limit <= want.Negative; limit++ {
+			if err := f.FactorAtMost(t.Context(), a.Values, limit); errors.Is(err, ErrTooManyNegative) != (limit < want.Negative) {
+				t.Errorf("trial %d: %v at a limit of %d, for %+v", trial, err, limit, want)
+			}
+		}
+	}
+
+	opts := DefaultOptions()
+	opts.Constraints, opts.Threads = 2000, 1
+	a := saddlePoint(rng, opts.Constraints, 0.3)
+	f := mustFactor(t, a, opts, simd.Best())
+	wantError(t, f.FactorAtMost(t.Context(), a.Values, opts.Constraints), "negative")
+	if found := f.tally.negative; found > opts.Constraints/10 {
+		t.Errorf("it stopped only after %d negative pivots", found)
+	}
+}
+
+// Equations of three entries each, some of which overlap, under a dense Hessian.
+func TestTiles(t *testing.T) {
+	forEachLevel(t, func(t *testing.T, level simd.Level) {
+		rng := rand.New(rand.NewPCG(22, 22))
+		const n, m = 150, 45
+		b := builder{n: m + n}
+		for i := range m {
+			b.add(i, i, 0)
+			for _, j := range []int{3 * i, 3*i + 1, rng.IntN(n)} {
+				b.add(i, m+j, rng.NormFloat64())
+			}
+		}
+		for i := m; i < b.n; i++ {
+			for j := m; j <= i; j++ {
+				b.add(i, j, rng.NormFloat64())
+			}
+		}
+		a, opts := b.matrix(), DefaultOptions()
+		want, _ := eigenInertia(a)
+		for _, opts.PivotThreshold = range []float64{1e-6, 0.1} { // the second refuses some
+			f := mustFactor(t, a, opts, level)
+			if f.Inertia() != want || f.main.entries == nil {
+				t.Errorf("inertia %+v, want %+v; the last tile had entries %v", f.Inertia(), want, f.main.entries)
+			}
+			checkProduct(t, f, a)
+		}
+	})
+}
+
+func TestSiblingsWithTheSameRowsShareFronts(t *testing.T) {
+	rng := rand.New(rand.NewPCG(20, 20))
+	const rows, used, variables = 300, 100, 400
+	b := builder{n: rows + variables}
+	for i := range rows {
+		b.add(i, i, -1)
+		for j := range used {
+			b.add(i, rows+j, rng.NormFloat64())
+		}
+	}
+	for i := rows; i < b.n; i++ {
+		b.add(i, i, variables)
+		for j := rows; j < i; j++ {
+			b.add(i, j, rng.Float64())
+		}
+	}
+	a := b.matrix()
+	f := mustFactor(t, a, DefaultOptions(), simd.Best())
+	if s := f.Stats(); s.Fronts > rows/10 || s.Fill > s.OrderingFill*5/4 {
+		t.Errorf("%+v", s)
+	}
+	checkProduct(t, f, a)
+}
+
+// threadedCases have subtrees, large fronts, many small children, several roots, and delays.
 func threadedCases(rng *rand.Rand) map[string]*sparse.Matrix {
 	const features, samples = 800, 4000
 	b := builder{n: features + samples}
@@ -301,7 +425,19 @@ func threadedCases(rng *rand.Rand) map[string]*sparse.Matrix {
 			b.add(i, rng.IntN(features), rng.NormFloat64())
 		}
 	}
+	const side = 110
+	forest := builder{n: 3 * side * side}
+	for i := range forest.n {
+		forest.add(i, i, 0.01*rng.NormFloat64())
+		if i%side > 0 {
+			forest.add(i, i-1, rng.NormFloat64())
+		}
+		if i/side%side > 0 {
+			forest.add(i, i-side, rng.NormFloat64())
+		}
+	}
 	return map[string]*sparse.Matrix{
+		"forest":     forest.matrix(),
 		"cube":       controlGrid(rng, 8, 13, 13, 13),
 		"random":     randomIndefinite(rng, 1800, 3, 0.3),
 		"regression": b.matrix(),
@@ -319,7 +455,7 @@ func TestThreadsGiveTheSameBits(t *testing.T) {
 			opts.Threads, opts.PivotThreshold = threads, 0.1
 			before := runtime.NumGoroutine()
 			f := mustFactor(t, a, opts, simd.Best())
-			if (f.crew != nil) != (threads > 1) {
+			if (f.crew != nil) != (threads > 1) || name != "random" && name != "regression" && len(f.solver.spaces) < min(threads, 3) {
 				t.Fatalf("%s does not use %d threads", name, threads)
 			}
 			// Stop early once, then replay.
@@ -328,6 +464,10 @@ func TestThreadsGiveTheSameBits(t *testing.T) {
 			wantError(t, f.FactorAtMost(t.Context(), a.Values, f.Inertia().Negative/2), "negative")
 			if err := errors.Join(err, f.Factor(t.Context(), a.Values), f.Solve(x[len(b):])); err != nil {
 				t.Fatal(err)
+			}
+			pair := slices.Concat(b, b)
+			if err := f.SolveMany(pair[:len(b)], pair[len(b):]); err != nil || !slices.Equal(pair[len(b):], x[len(b):]) {
+				t.Errorf("%s: two sides at once differ from one; error %v", name, err)
 			}
 			if checkSolve(t, rng, f, a, 1e-10); want == nil {
 				want = x
@@ -400,8 +540,26 @@ func TestCancellationInsideAFront(t *testing.T) {
 		}
 		checkSolve(t, rng, f, a, 1e-10)
 	}
-	if _, err := Analyze(&countdown{Context: t.Context()}, a, opts); !errors.Is(err, context.Canceled) {
-		t.Errorf("cancelled analysis: %v", err)
+}
+
+// Whichever poll finds the context done, the analysis ends with its error.
+func TestCancellationOfTheAnalysis(t *testing.T) {
+	a, opts := controlGrid(rand.New(rand.NewPCG(21, 21)), 0, 40, 40), DefaultOptions()
+	for _, opts.Ordering = range []Ordering{Automatic, NestedDissection} {
+		for checks := int32(0); ; checks++ {
+			ctx := &countdown{Context: t.Context()}
+			ctx.left.Store(checks)
+			_, err := Analyze(ctx, a, opts)
+			if ctx.left.Load() >= 0 {
+				if err != nil || checks < 10 {
+					t.Errorf("ordering %d: %v, with %d polls in all", opts.Ordering, err, checks)
+				}
+				break
+			}
+			if !errors.Is(err, context.Canceled) {
+				t.Fatalf("ordering %d, cancelled after %d polls: %v", opts.Ordering, checks, err)
+			}
+		}
 	}
 }
 

@@ -15,6 +15,8 @@ type factors struct {
 	blocks  []front.Block // each front's columns of L
 	pivots  []front.Pivot // D⁻¹
 	script  script
+
+	negatives []int32 // for each front, the negative pivots in its subtree so far
 }
 
 // job is what the workers of one factorization share.
@@ -22,6 +24,7 @@ type job struct {
 	ctx         context.Context
 	values      []float64
 	maxL, tiny  float64
+	crowdedMaxL float64
 	maxNegative int
 	memoryLimit int64
 	grown       atomic.Int64 // entries of L outside the plan
@@ -51,6 +54,7 @@ type worker struct {
 	job   *job
 	crew  *crew // if not nil, the threads that share large fronts
 	tally
+	allowed int // the negative pivots that the current front may have
 
 	stack [2][]float64 // the fronts in progress: see frontPlan.side
 	top   [2]int
@@ -59,6 +63,7 @@ type worker struct {
 	outcomes []outcome
 	wide     scratch // a front widened by delays
 	paired   []bool
+	entries  []int // of a tile's equation
 	packed   scratch
 	lStore   arena[float64] // L of widened fronts
 	rowStore arena[int32]   // rows of widened or permuted fronts
@@ -81,6 +86,7 @@ func (w *worker) reset() {
 // among them put their blocks in kept instead, unless that is nil.
 func (w *worker) run(from, to int32, kept []float64) error {
 	f := front.Front{Pivots: w.out.pivots, MaxL: w.job.maxL, MaxInverse: 1 / w.job.tiny}
+	negatives := w.out.negatives
 	for s := from; s < to; s++ {
 		fr := &w.plan.fronts[s]
 		if s%256 == 0 || fr.size > 128 {
@@ -90,25 +96,38 @@ func (w *worker) run(from, to int32, kept []float64) error {
 		}
 		if fr.leaf {
 			w.open(fr)
+			negatives[s] = 0
 		}
 		w.assemble(&f, s)
+		w.allowed = w.job.maxNegative - int(fr.untouched+negatives[s])
 		if err := w.factorFront(&f, s); err != nil {
 			return err
 		}
-		if w.negative, f.Negative = w.negative+f.Negative, 0; w.negative > w.job.maxNegative {
+		if w.negative += f.Negative; f.Negative > w.allowed || w.negative > w.job.maxNegative {
 			return ErrTooManyNegative
 		}
+		negatives[s], f.Negative = negatives[s]+int32(f.Negative), 0
 		if fr.parent != none {
 			corner := f.Size - fr.rest()
 			if block := f.A[corner*(f.Stride+1):]; kept != nil && fr.parent >= to {
 				kept = keepBlock(kept, block, f.Stride, fr.rest())
 			} else {
 				w.contribute(s, block, f.Stride)
+				w.passNegatives(s)
 			}
 		}
 		w.top[fr.side] -= fr.area()
 	}
 	return nil
+}
+
+// passNegatives adds the negative pivots under front s to its parent's.
+func (w *worker) passNegatives(s int32) {
+	fr, negatives := &w.plan.fronts[s], w.out.negatives
+	if fr.eldest {
+		negatives[fr.parent] = 0
+	}
+	negatives[fr.parent] += negatives[s]
 }
 
 // shares reports whether all threads work on a triangle of the given size.
@@ -164,7 +183,7 @@ func (w *worker) factorInGeneral(f *front.Front, s int32, done int) (_ int, err 
 	fr := &w.plan.fronts[s]
 	candidates, delays := int(fr.pivots), w.waiting(s)
 	if overloaded(fr, delays) {
-		if delays, err = w.relieve(s, delays); err != nil {
+		if delays, err = w.relieve(f, s, delays); err != nil {
 			return 0, err
 		}
 	}

@@ -33,7 +33,7 @@ type Options struct {
 	// The default is 1e-13.
 	ZeroTolerance float64
 
-	// Threads is the most goroutines that Factor keeps busy. The result is the
+	// Threads is the most goroutines that are kept busy. The result is the
 	// same, bit for bit, for any number. The default, 0, means GOMAXPROCS,
 	// which is also the limit.
 	Threads int
@@ -48,6 +48,13 @@ type Options struct {
 	// Permutation, if not nil, takes the place of Ordering: Permutation[k] is
 	// the row to eliminate k-th, as far as stability allows.
 	Permutation []int32
+
+	// Constraints, if not 0, promises that the leading block of that order is
+	// always negative semidefinite, as in the saddle-point matrix [−D J; Jᵀ H].
+	// FactorAtMost then counts an eigenvalue for each of those rows before it
+	// gets to them, and stops as soon as one part of H shows too much negative
+	// curvature. Where J lacks full rank, that count may include zero eigenvalues.
+	Constraints int
 }
 
 // DefaultOptions returns the default of every option.
@@ -61,6 +68,8 @@ func (o *Options) validate(n int) error {
 		return fmt.Errorf("ldl: ZeroTolerance %g is outside [0, 1)", o.ZeroTolerance)
 	case o.Threads < 0:
 		return fmt.Errorf("ldl: Threads %d is negative", o.Threads)
+	case o.Constraints < 0 || o.Constraints > n:
+		return fmt.Errorf("ldl: Constraints %d is outside [0, %d]", o.Constraints, n)
 	case o.MemoryLimit <= 0:
 		return fmt.Errorf("ldl: MemoryLimit %d is not positive; start from DefaultOptions", o.MemoryLimit)
 	case o.Ordering < Automatic || o.Ordering > NestedDissection:

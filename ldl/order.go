@@ -39,23 +39,32 @@ func chooseOrder(ctx context.Context, a *sparse.Matrix, opts *Options) (*tree, e
 	if err != nil {
 		return nil, fmt.Errorf("ldl: %w", err)
 	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	g := &pairedGraph{Graph: plain, plain: plain}
 	if opts.Permutation != nil {
-		return newTree(g, opts.Permutation), ctx.Err()
+		return newTree(ctx, g, opts.Permutation)
 	}
 	var partner []int32
 	needy := needyRows(a, plain)
 	if slices.Contains(needy, true) {
 		partner = matchPairs(a, needy)
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		if g, err = pairUp(plain, partner, needy); err != nil {
 			return nil, err
 		}
+	}
+	dissect := func(ctx context.Context, g *ordering.Graph) ([]int32, error) {
+		return ordering.Dissect(ctx, g, opts.Threads)
 	}
 	switch opts.Ordering {
 	case MinimumDegree:
 		return g.order(ctx, ordering.AMD)
 	case NestedDissection:
-		return g.order(ctx, ordering.Dissect)
+		return g.order(ctx, dissect)
 	}
 
 	best, err := g.order(ctx, ordering.AMF)
@@ -79,7 +88,7 @@ func chooseOrder(ctx context.Context, a *sparse.Matrix, opts *Options) (*tree, e
 	}
 	// Where most of the work is one dense block, the graph has no small separators.
 	if best.flops > flopsToDissect*edges && best.denseTailFlops() < 0.5*best.flops {
-		t, err := g.order(ctx, ordering.Dissect)
+		t, err := g.order(ctx, dissect)
 		if err != nil {
 			return nil, err
 		}
@@ -95,7 +104,7 @@ func (g *pairedGraph) order(ctx context.Context, method func(context.Context, *o
 	if err != nil {
 		return nil, err
 	}
-	return newTree(g, perm), nil
+	return newTree(ctx, g, perm)
 }
 
 // cost predicts the time that depends on the ordering.

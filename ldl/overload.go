@@ -14,6 +14,15 @@ import (
 // dense matrix of them. So the worst stay delayed, and the others go back to be
 // eliminated where they came from, whatever they put into L.
 
+// crowdedMaxL returns the bound on L in a front that has refused maxStuck columns
+// at once. Delays in such numbers snowball, and can multiply the work by tens,
+// while refinement nearly always repairs the pivots that avoid them. Only a
+// threshold that relies on refinement anyway, one below 1e-4, is loosened.
+func crowdedMaxL(maxL float64) float64 {
+	const strict, noDigitsLeft = 1e4, 1e16
+	return max(maxL, min(maxL*(maxL/strict)*(maxL/strict), noDigitsLeft))
+}
+
 // overloaded reports whether front fr has too many delayed columns to take in.
 func overloaded(fr *frontPlan, delays []delay) bool {
 	return columnsIn(delays) > 48+2*int(fr.size)
@@ -26,9 +35,9 @@ func columnsIn(delays []delay) (n int) {
 	return n
 }
 
-// relieve cuts the delays waiting for front s down to about its size, and returns
+// relieve cuts the delays waiting for f, front s, down to about its size, and returns
 // those that are left.
-func (w *worker) relieve(s int32, delays []delay) ([]delay, error) {
+func (w *worker) relieve(f *front.Front, s int32, delays []delay) ([]delay, error) {
 	// A pivot beyond this is as good as zero, and its products could overflow.
 	const maxGrowth = 1e100
 	w.growths = w.growths[:0]
@@ -43,9 +52,11 @@ func (w *worker) relieve(s int32, delays []delay) ([]delay, error) {
 	w.reopened.push(delays)
 	w.delays.drop(len(delays))
 	for _, d := range w.reopened.list {
-		if err := w.reopen(d, maxL); err != nil {
+		negative, err := w.reopen(d, maxL)
+		if err != nil {
 			return nil, err
 		}
+		f.Negative += negative
 	}
 	return w.waiting(s), nil
 }
@@ -65,8 +76,9 @@ func (d *delay) appendGrowths(growths []float64) []float64 {
 }
 
 // reopen takes up the factorization of a child where it stopped, with a looser
-// bound on L, and passes the further update on to the parent.
-func (w *worker) reopen(d delay, maxL float64) error {
+// bound on L, and passes the further update on to the parent. It returns the
+// number of new negative pivots.
+func (w *worker) reopen(d delay, maxL float64) (negative int, err error) {
 	b, child := &w.out.blocks[d.front], &w.plan.fronts[d.front]
 	size, done := len(b.Rows), b.Pivots
 	candidates := done + d.count
@@ -84,11 +96,10 @@ func (w *worker) reopen(d delay, maxL float64) error {
 	f.Paired = w.paired
 	w.own(&f, candidates)
 
-	done, err := w.eliminate(&f, done, candidates, true)
+	done, err = w.eliminate(&f, done, candidates, true)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	w.negative += f.Negative
 	w.delayed -= d.count
 	b.Rows, b.Pivots = f.Rows, done
 	if done < candidates {
@@ -97,5 +108,5 @@ func (w *worker) reopen(d delay, maxL float64) error {
 	var e front.Extension
 	w.plan.describe(&e, d.front, w.current(&w.plan.fronts[child.parent]), f.A[candidates*(f.Stride+1):], f.Stride)
 	w.level.Dense().ExtendAdd(&e, 0, len(e.Rows))
-	return nil
+	return f.Negative, nil
 }

@@ -1,6 +1,7 @@
 package ldl
 
 import (
+	"context"
 	"math"
 
 	"github.com/innerpath/innerpath/internal/front"
@@ -31,6 +32,7 @@ type frontPlan struct {
 	supernode
 	stride              int32
 	rows, runs, entries int32
+	untouched           int32 // the constraints that no front of its subtree has among its rows
 	// Fronts at odd and even depths live on two separate stacks, so that a
 	// parent can be created, and added to, while its child is still in place.
 	side   uint8
@@ -58,14 +60,20 @@ func strideOf(size int) int {
 }
 
 // newPlan lays out the factorization of a in the order of t.
-func newPlan(a *pattern, t *tree, limit int64) (*plan, error) {
+func newPlan(ctx context.Context, a *pattern, t *tree, opts *Options) (*plan, error) {
 	supernodes, home := t.amalgamate()
 	p := &plan{fronts: make([]frontPlan, len(supernodes)+1), orderingFill: int64(t.fill)}
-	if err := p.measure(supernodes, limit); err != nil {
+	if err := p.measure(supernodes, opts.MemoryLimit); err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	frontOf := p.place(t, home, a.n)
-	p.link(a, frontOf)
+	if err := p.link(ctx, a, frontOf); err != nil {
+		return nil, err
+	}
+	p.countUntouched(int32(opts.Constraints))
 	return p, nil
 }
 
@@ -136,10 +144,10 @@ func (p *plan) place(t *tree, home []int32, n int) (frontOf []int32) {
 	}
 	p.perm, p.paired, frontOf = make([]int32, n), make([]bool, n), make([]int32, n)
 	single := filled(len(p.fronts), none) // a front's latest row, if that is on its own
-	for j, rows := range t.rows {
+	put := func(j int) {
 		s := home[j]
 		i := next[s]
-		row, mate := rows[0], rows[1]
+		row, mate := t.rows[j][0], t.rows[j][1]
 		p.perm[i], frontOf[i] = row, s
 		next[s]++
 		switch {
@@ -153,6 +161,14 @@ func (p *plan) place(t *tree, home []int32, n int) (frontOf []int32) {
 			single[s] = i
 		}
 	}
+	isTile := func(j int) bool { return p.largest >= tileFront && t.isTile(j, p.fronts[home[j]].size) }
+	for _, tiles := range [2]bool{true, false} {
+		for j := range t.rows {
+			if isTile(j) == tiles {
+				put(j)
+			}
+		}
+	}
 	return frontOf
 }
 
@@ -160,7 +176,7 @@ func (p *plan) place(t *tree, home []int32, n int) (frontOf []int32) {
 // of each entry. Row i belongs to the fronts on the paths from those of its
 // entries up to its own, so going through the rows in order leaves every list
 // sorted.
-func (p *plan) link(a *pattern, frontOf []int32) {
+func (p *plan) link(ctx context.Context, a *pattern, frontOf []int32) error {
 	start, byRow := p.entriesByRow(a, frontOf)
 	last := len(p.fronts) - 1
 	p.rows, p.above = make([]int32, p.fronts[last].rows), make([]int32, p.fronts[last].rows)
@@ -180,6 +196,9 @@ func (p *plan) link(a *pattern, frontOf []int32) {
 		p.rows[p.fronts[s].rows+c.place] = i
 	}
 	for i := range int32(a.n) {
+		if i%1024 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
 		add(frontOf[i], i)
 		for _, e := range byRow[start[i]:start[i+1]] {
 			s := frontOf[e.col]
@@ -205,6 +224,32 @@ func (p *plan) link(a *pattern, frontOf []int32) {
 		fr := &p.fronts[s]
 		p.runs = front.AppendRuns(p.runs, p.above[fr.rows+fr.pivots:fr.rows+fr.size])
 		p.fronts[s+1].runs = int32(len(p.runs))
+	}
+	return nil
+}
+
+// countUntouched sets each front's untouched. The rows that a subtree eliminates
+// have no entry in common with those constraints, which are negative semidefinite
+// among themselves. So each constraint stands for one more eigenvalue, beyond
+// the subtree's own, that is not positive.
+func (p *plan) countUntouched(constraints int32) {
+	if constraints == 0 {
+		return
+	}
+	count := func(rows []int32) (n int32) {
+		for _, i := range rows {
+			n += int32(uint32(p.perm[i]-constraints) >> 31)
+		}
+		return n
+	}
+	for s := range len(p.fronts) - 1 {
+		fr := &p.fronts[s]
+		rows := p.rows[fr.rows:][:fr.size]
+		eliminated := fr.untouched + count(rows[:fr.pivots]) // the children have added theirs
+		if fr.parent != none {
+			p.fronts[fr.parent].untouched += eliminated
+		}
+		fr.untouched = constraints - eliminated - count(rows[fr.pivots:])
 	}
 }
 

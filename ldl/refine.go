@@ -33,7 +33,7 @@ func (f *Factorization) SolveRefined(x, values []float64) (residual float64, err
 	n := len(x)
 	b, r, trial := f.refine.b.sized(n), f.refine.r.sized(n), f.refine.trial.sized(n)
 	copy(b, x)
-	f.solveOne(x)
+	f.solver.solve(x, nil)
 	normA, normB := f.pattern.norm(values, r), vec.NormInf(b)
 	backwardError := func(x []float64) float64 {
 		f.pattern.residual(r, b, values, x)

@@ -1,6 +1,6 @@
 package ldl
 
-// supernode is a connected set of nodes that are eliminated in one front.
+// supernode is a set of nodes that are eliminated in one front.
 type supernode struct {
 	parent int32
 	pivots int32 // the rows eliminated
@@ -33,53 +33,72 @@ func (s *supernode) absorb(child supernode) bool {
 	return true
 }
 
+// grouping is a tree on its way to supernodes.
+type grouping struct {
+	*tree
+	group []supernode // that of which a node is the top, for as long as into is none
+	into  []int32     // the later node, a parent or a sibling, whose group it has joined
+	first []int32     // the first node of its subtree
+}
+
 // amalgamate groups the nodes into relaxed supernodes, and returns these in the
 // order of elimination along with the supernode of each node.
 func (t *tree) amalgamate() (supernodes []supernode, home []int32) {
 	n := len(t.parent)
-	// group[j] is the supernode of which j is the top, until j's parent absorbs it.
-	group := make([]supernode, n)
-	absorbed := make([]bool, n)
-	first := make([]int32, n) // the first node of j's subtree
-	kept := n
+	g := grouping{t, make([]supernode, n), filled(n, none), make([]int32, n)}
+	siblings := bundler{grouping: &g}
 	for j := range int32(n) {
-		group[j] = supernode{t.parent[j], t.weight(j), t.count[j]}
+		g.group[j] = supernode{t.parent[j], t.weight(j), t.count[j]}
 		// In postorder, j−1 is j's last child, and each sibling ends just
-		// before the next one's subtree. The child that shares most rows with
-		// j adds the fewest zeros, so it gets the first chance.
-		closest, shared := int32(none), int32(0)
-		c := j - 1
-		for ; c >= 0 && t.parent[c] == j; c = first[c] - 1 {
-			if rows := t.count[c] - t.weight(c); rows > shared {
-				closest, shared = c, rows
-			}
+		// before the next one's subtree.
+		c, children := j-1, 0
+		for ; c >= 0 && t.parent[c] == j; c = g.first[c] - 1 {
+			children++
 		}
-		first[j] = c + 1
-		if closest != none && group[j].absorb(group[closest]) {
-			absorbed[closest] = true
-			kept--
+		if g.first[j] = c + 1; children > 1 {
+			siblings.bundle(j)
 		}
-		for c := j - 1; c >= first[j]; c = first[c] - 1 {
-			if c != closest && group[j].absorb(group[c]) {
-				absorbed[c] = true
-				kept--
-			}
-		}
+		g.absorbChildren(j)
 	}
 
-	supernodes, home = make([]supernode, kept), first
+	kept := 0
+	for _, into := range g.into {
+		if into == none {
+			kept++
+		}
+	}
+	supernodes, home = make([]supernode, kept), g.first
 	for j := n - 1; j >= 0; j-- {
-		if absorbed[j] {
-			home[j] = home[t.parent[j]]
+		if g.into[j] != none {
+			home[j] = home[g.into[j]]
 			continue
 		}
 		kept--
-		home[j], supernodes[kept] = int32(kept), group[j]
+		home[j], supernodes[kept] = int32(kept), g.group[j]
 		if p := t.parent[j]; p != none {
 			supernodes[kept].parent = home[p]
 		}
 	}
 	return heaviestFirst(supernodes, home), home
+}
+
+// absorbChildren offers node j the groups of its children. The one that shares
+// most rows with j adds the fewest zeros, so it gets the first chance.
+func (g *grouping) absorbChildren(j int32) {
+	closest, shared := int32(none), int32(0)
+	for c := j - 1; c >= g.first[j]; c = g.first[c] - 1 {
+		if rows := g.group[c].size - g.group[c].pivots; rows > shared && g.into[c] == none {
+			closest, shared = c, rows
+		}
+	}
+	if closest != none && g.group[j].absorb(g.group[closest]) {
+		g.into[closest] = j
+	}
+	for c := j - 1; c >= g.first[j]; c = g.first[c] - 1 {
+		if c != closest && g.into[c] == none && g.group[j].absorb(g.group[c]) {
+			g.into[c] = j
+		}
+	}
 }
 
 // heaviestFirst renumbers supernodes, and home with them, into the postorder in

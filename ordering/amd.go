@@ -2,23 +2,41 @@ package ordering
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/bits"
 )
 
 // AMD returns an approximate minimum degree ordering of g [ADD96]. It fails
 // only with ctx's error.
-func AMD(ctx context.Context, g *Graph) ([]int32, error) { return greedy(ctx, g, minDegree) }
+func AMD(ctx context.Context, g *Graph) ([]int32, error) {
+	return greedy(ctx, g, minDegree, unlimited)
+}
 
 // AMF is [AMD] with pivots chosen by approximate mean fill [RE98] instead of
 // degree. On meshes it takes up to twice as long and saves a quarter of the flops.
-func AMF(ctx context.Context, g *Graph) ([]int32, error) { return greedy(ctx, g, minMeanFill) }
+//
+// On some graphs that rule lets one large clique creep through the rest, a few
+// vertices at a time, which is slow and fills badly. AMF then returns AMD's order.
+func AMF(ctx context.Context, g *Graph) ([]int32, error) {
+	perm, err := greedy(ctx, g, minMeanFill, creeping*int64(g.Len()+len(g.adj)))
+	if errors.Is(err, errCreeping) {
+		return AMD(ctx, g)
+	}
+	return perm, err
+}
 
-func greedy(ctx context.Context, g *Graph, rule scoreRule) ([]int32, error) {
+// creeping is the total length of all elements, over the size of the graph, at
+// which minimum fill is given up. A sound run comes to between 0.1 and 1.5.
+const creeping = 2
+
+var errCreeping = errors.New("ordering: the elements are too long")
+
+func greedy(ctx context.Context, g *Graph, rule scoreRule, budget int64) ([]int32, error) {
 	dense := denseVertices(g)
 	q := quotient{rule: rule, perm: make([]int32, 0, g.Len())}
 	q.load(g, g.Len(), dense)
-	if err := q.eliminateAll(ctx); err != nil {
+	if err := q.eliminateAll(ctx, budget); err != nil {
 		return nil, err
 	}
 	return append(q.perm, dense...), nil
@@ -46,8 +64,11 @@ func (r scoreRule) score(degree, clique, weight int32) int32 {
 // pollWork is about how many list entries are handled between looks at the context.
 const pollWork = 1 << 14
 
+const unlimited = math.MaxInt64
+
 // eliminateAll appends every free variable to q.perm: Algorithm 1 of [ADD96].
-func (q *quotient) eliminateAll(ctx context.Context) error {
+// It gives up when the lengths of the elements add up to more than budget.
+func (q *quotient) eliminateAll(ctx context.Context, budget int64) error {
 	work := pollWork
 	for p := q.popMin(); p != none; p = q.popMin() {
 		if work >= pollWork {
@@ -66,6 +87,9 @@ func (q *quotient) eliminateAll(ctx context.Context) error {
 		q.mergeTwins()
 		q.rescore(p, lp)
 		work += 1 + len(lp)
+		if budget -= int64(len(lp)); budget < 0 {
+			return errCreeping
+		}
 	}
 	return nil
 }

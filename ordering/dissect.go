@@ -1,35 +1,54 @@
 package ordering
 
-import "context"
+import (
+	"context"
+	"slices"
+	"sync"
+)
 
-// leafSize is the number of vertices up to which minimum fill orders a part about as well as dissection.
-const leafSize = 400
+const (
+	// leafSize is the number of vertices up to which minimum fill orders a part about as well as dissection.
+	leafSize = 400
+	// forkSize is the number of vertices from which a part is worth another thread.
+	forkSize = 4000
+)
 
 // Dissect returns a nested dissection ordering of g: a small separator goes
 // last, after the two parts it leaves, each ordered in the same way. Small parts
 // are ordered by minimum fill. It fails only with ctx's error.
-func Dissect(ctx context.Context, g *Graph) ([]int32, error) {
+//
+// It keeps up to the given number of goroutines busy, and always at least one.
+// The result is the same for any number.
+func Dissect(ctx context.Context, g *Graph, threads int) ([]int32, error) {
 	n := g.Len()
-	d := dissector{whole: g, local: fill(make([]int32, n), none), perm: make([]int32, 0, n)}
-	d.quotient.rule = minMeanFill
+	threads = max(1, min(threads, n/forkSize))
+	job := &dissection{whole: g, outside: fill(make([]int32, n), none), idle: make(chan *dissector, threads)}
+	for range threads - 1 {
+		job.idle <- &dissector{dissection: job}
+	}
 
 	// Dense vertices go last. Pendant ones go first, as they cause no fill.
-	dense := denseVertices(g)
+	perm, dense := make([]int32, 0, n), denseVertices(g)
 	top := part{Graph: *g, label: make([]int32, n), cut: cut{side: make([]uint8, n)}}
 	for _, v := range dense {
-		top.cut.side[v], d.local[v] = separator, ignored
+		top.cut.side[v], job.outside[v] = separator, ignored
 	}
 	for v := range int32(n) {
 		top.label[v] = v
 		if g.degree(v) <= 1 {
-			top.cut.side[v], d.local[v] = separator, ignored
-			d.perm = append(d.perm, v)
+			top.cut.side[v], job.outside[v] = separator, ignored
+			perm = append(perm, v)
 		}
 	}
-	if err := d.order(ctx, &top, left, true); err != nil {
+	d, rest := &dissector{dissection: job}, new(part)
+	d.extract(rest, &top, left)
+	d.order(ctx, rest, perm[len(perm):n], true)
+	job.idle <- d
+	job.running.Wait()
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return append(d.perm, dense...), nil
+	return append(perm[:n-len(dense)], dense...), nil
 }
 
 // A part is a subgraph on the path from the whole graph to the present leaf.
@@ -43,9 +62,17 @@ type part struct {
 // ignored marks in dissector.local the vertices that belong to no part or halo.
 const ignored = -2
 
+// dissection is what the threads of one call of Dissect share.
+type dissection struct {
+	whole   *Graph
+	outside []int32 // what dissector.local holds between leaves
+	idle    chan *dissector
+	running sync.WaitGroup
+}
+
+// dissector is the storage of one thread.
 type dissector struct {
-	whole    *Graph
-	perm     []int32
+	*dissection
 	bisector bisector
 	index    []int32 // scratch: a vertex's number in the part being extracted
 
@@ -56,50 +83,72 @@ type dissector struct {
 	local    []int32 // inverse of vertices; none or ignored elsewhere
 }
 
-// order appends to d.perm the vertices on the given side of parent's cut.
-func (d *dissector) order(ctx context.Context, parent *part, side uint8, multilevel bool) error {
-	if err := ctx.Err(); err != nil {
-		return err
+// order puts the vertices of p at the head of perm, or has other threads do so.
+// Once ctx is done it leaves perm unfinished.
+func (d *dissector) order(ctx context.Context, p *part, perm []int32, multilevel bool) {
+	if len(p.label) > leafSize {
+		multilevel = d.split(ctx, p, multilevel)
 	}
-	if parent.child == nil {
-		parent.child = new(part)
+	if ctx.Err() != nil {
+		return
 	}
-	p := parent.child
-	d.extractVertices(p, parent, side)
-	if len(p.label) <= leafSize {
-		return d.orderLeaf(ctx, p.label)
-	}
-	d.extractEdges(p, parent)
-	multilevel = d.split(p, multilevel)
-	if !p.cut.weight.divides() {
-		return d.orderLeaf(ctx, p.label)
+	if len(p.label) <= leafSize || !p.cut.weight.divides() {
+		d.orderLeaf(ctx, p.label, perm)
+		return
 	}
 	for _, side := range [2]uint8{left, right} {
-		if err := d.order(ctx, p, side, multilevel); err != nil {
-			return err
+		var helper *dissector
+		if side == left && len(p.label) >= 2*forkSize {
+			select {
+			case helper = <-d.idle:
+			default:
+			}
 		}
+		child, head := p.child, perm
+		if child == nil {
+			child = new(part)
+		}
+		d.extract(child, p, side)
+		perm = perm[len(child.label):]
+		if helper == nil {
+			p.child = child
+			d.order(ctx, child, head, multilevel)
+			continue
+		}
+		p.child = nil
+		d.running.Go(func() {
+			helper.order(ctx, child, head, multilevel)
+			d.idle <- helper
+		})
 	}
+	perm = perm[:0]
 	for v, s := range p.cut.side {
 		if s == separator {
-			d.perm = append(d.perm, p.label[v])
+			perm = append(perm, p.label[v])
 		}
 	}
-	return nil
+}
+
+// extract makes p one side of parent's cut. A leaf needs no edges.
+func (d *dissector) extract(p, parent *part, side uint8) {
+	if d.extractVertices(p, parent, side); len(p.label) > leafSize {
+		d.extractEdges(p, parent)
+	}
 }
 
 // split sets p.cut. Breadth-first fronts cost little and are the best separators
 // of many meshes, so they are always tried. The multilevel method is tried on
 // request, and split reports whether it is still worth trying on p's parts:
 // it is, until a front beats it clearly.
-func (d *dissector) split(p *part, multilevel bool) bool {
+func (d *dissector) split(ctx context.Context, p *part, multilevel bool) bool {
 	b := &d.bisector
 	far, connected := b.sweep(&p.Graph, 0, &p.cut)
-	if !connected {
+	if !connected || ctx.Err() != nil {
 		return multilevel
 	}
 	b.refine(&p.Graph, &p.cut)
 	b.improveBySweep(&p.Graph, far, &p.cut)
-	if !multilevel {
+	if !multilevel || ctx.Err() != nil {
 		return false
 	}
 	c := b.multilevel(&p.Graph)
@@ -155,20 +204,20 @@ func (d *dissector) extractEdges(p, parent *part) {
 	p.start, p.adj = start, adj[:end]
 }
 
-// orderLeaf appends the given vertices to d.perm by minimum fill. Their
+// orderLeaf puts the given vertices at the head of perm, by minimum fill. Their
 // neighbours in the separators around them count in the scores as a halo [PRA00].
-func (d *dissector) orderLeaf(ctx context.Context, leaf []int32) error {
+func (d *dissector) orderLeaf(ctx context.Context, leaf, perm []int32) {
+	if d.local == nil {
+		d.local = slices.Clone(d.outside)
+	}
 	d.buildHaloGraph(leaf)
 	q := &d.quotient
-	q.perm = q.perm[:0]
+	q.rule, q.perm = minMeanFill, perm[:0]
 	q.load(&d.leaf, len(leaf), nil)
-	if err := q.eliminateAll(ctx); err != nil {
-		return err
+	_ = q.eliminateAll(ctx, unlimited) // Dissect reports ctx's error
+	for k, v := range q.perm {
+		perm[k] = leaf[v]
 	}
-	for _, k := range q.perm {
-		d.perm = append(d.perm, leaf[k])
-	}
-	return nil
 }
 
 // buildHaloGraph sets d.leaf to the given vertices followed by their outside

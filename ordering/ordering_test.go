@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 	"testing"
 )
 
@@ -15,10 +16,14 @@ type method struct {
 }
 
 var (
-	amd, amf, dissection = method{"AMD", AMD}, method{"AMF", AMF}, method{"Dissect", Dissect}
+	amd, amf, dissect = method{"AMD", AMD}, method{"AMF", AMF}, method{"Dissect", dissectOn(3)}
 
-	methods = []method{amd, amf, dissection}
+	methods = []method{amd, amf, dissect}
 )
+
+func dissectOn(threads int) func(context.Context, *Graph) ([]int32, error) {
+	return func(ctx context.Context, g *Graph) ([]int32, error) { return Dissect(ctx, g, threads) }
+}
 
 func (m method) run(t testing.TB, g *Graph) []int32 {
 	t.Helper()
@@ -41,6 +46,17 @@ func TestRandomGraphsGiveRepeatablePermutations(t *testing.T) {
 			}
 			if !slices.Equal(adj, g.adj) {
 				t.Fatalf("trial %d: %s changed the graph", trial, m.name)
+			}
+		}
+	}
+}
+
+func TestThreadsGiveTheSameOrder(t *testing.T) {
+	for _, g := range []*Graph{grid(200, 190, 1), grid(4, 9000, 1), randomGraph(rand.New(rand.NewPCG(9, 9)), 9000)} {
+		want := method{"", dissectOn(0)}.run(t, g)
+		for _, threads := range []int{2, 7} {
+			if got := (method{"", dissectOn(threads)}).run(t, g); !slices.Equal(got, want) {
+				t.Errorf("%d vertices: %d threads give another order than one", g.Len(), threads)
 			}
 		}
 	}
@@ -135,7 +151,7 @@ func TestMarksSurviveClockOverflow(t *testing.T) {
 	var q quotient
 	q.load(g, g.Len(), nil)
 	q.clock = math.MaxInt32 - 3000
-	if err := q.eliminateAll(t.Context()); err != nil {
+	if err := q.eliminateAll(t.Context(), unlimited); err != nil {
 		t.Fatal(err)
 	}
 	if !slices.Equal(q.perm, amd.run(t, g)) {
@@ -181,9 +197,9 @@ func TestMeshesNeedFewerFlopsThanByAMD(t *testing.T) {
 		m     method
 		ratio float64
 	}{
-		{"square", grid(150, 150, 1), dissection, 0.85},
-		{"cube", grid(20, 20, 20), dissection, 0.5},
-		{"shuffled cube", shuffled.graph(8000), dissection, 0.5},
+		{"square", grid(150, 150, 1), dissect, 0.85},
+		{"cube", grid(20, 20, 20), dissect, 0.5},
+		{"shuffled cube", shuffled.graph(8000), dissect, 0.5},
 		{"cube", grid(20, 20, 20), amf, 0.85},
 	} {
 		_, base := factorCost(c.g, amd.run(t, c.g))
@@ -261,14 +277,14 @@ func TestMultilevelFindsAPlantedSeparator(t *testing.T) {
 	}
 }
 
-// expiring is a context that is cancelled once it has been asked a number of times.
+// expiring is a context that is cancelled once it has been asked three times.
 type expiring struct {
 	context.Context
-	polls int
+	polls atomic.Int32
 }
 
 func (c *expiring) Err() error {
-	if c.polls--; c.polls < 0 {
+	if c.polls.Add(1) > 3 {
 		return context.Canceled
 	}
 	return nil
@@ -277,7 +293,7 @@ func (c *expiring) Err() error {
 func TestCancellationIsNoticedMidway(t *testing.T) {
 	g := grid(150, 150, 1)
 	for _, m := range methods {
-		if _, err := m.order(&expiring{t.Context(), 3}, g); !errors.Is(err, context.Canceled) {
+		if _, err := m.order(&expiring{Context: t.Context()}, g); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s returned %v", m.name, err)
 		}
 	}

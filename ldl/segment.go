@@ -1,0 +1,98 @@
+package ldl
+
+import (
+	"cmp"
+	"slices"
+	"sync/atomic"
+)
+
+// segment is a range of fronts that one thread takes through a solve. Those of
+// its fronts whose parent lies outside it all have the same one, the exit.
+//
+// The segments depend on the plan alone. So the sums of a solve are grouped in the
+// same way on any number of threads.
+type segment struct {
+	from, to   int32 // the fronts
+	first, end int32 // the rows planned as their pivots
+	exit       int32 // none at a root
+	parent     *segment
+	children   []*segment
+	depth      float64 // the work on the way down from a root, its own included
+
+	owed []float64    // what the forward solve adds to the rows of the exit
+	done atomic.Int32 // the directions that the current solve has been through
+}
+
+// Work, in entries of L.
+const (
+	frontWork       = 40 // of a front, beyond its entries
+	minSegmentWork  = 50e3
+	minParallelWork = 300e3
+	// segmentCount is about the number of segments at the bottom of the tree.
+	segmentCount = 48
+)
+
+func (fr *frontPlan) work() float64 { return frontWork + frontFill(int(fr.size), int(fr.pivots)) }
+
+// newSegments divides the fronts, and returns the segments in their order.
+func newSegments(p *plan) []*segment {
+	fronts := p.fronts[:len(p.fronts)-1]
+	ends := findForks(fronts)
+	var segments []*segment
+	next := new(segment)
+	for s := range fronts {
+		next.to++
+		next.end += fronts[s].pivots
+		next.depth += fronts[s].work()
+		if s == len(fronts)-1 || ends != nil && ends[s] {
+			next.exit = fronts[s].parent
+			segments = append(segments, next)
+			next = &segment{from: next.to, to: next.to, first: next.end, end: next.end}
+		}
+	}
+	for _, sg := range slices.Backward(segments) {
+		if sg.exit != none {
+			i, _ := slices.BinarySearchFunc(segments, sg.exit+1, func(sg *segment, to int32) int { return cmp.Compare(sg.to, to) })
+			sg.parent = segments[i]
+			sg.parent.children = append(sg.parent.children, sg)
+			sg.depth += sg.parent.depth
+		}
+	}
+	return segments
+}
+
+// findForks flags the fronts that end a segment, or returns nil if one segment
+// will do. The tree forks where the children after the eldest, which is the
+// heaviest, hold a grain of work. There, runs of children make segments.
+func findForks(fronts []frontPlan) (ends []bool) {
+	var total float64
+	for s := range fronts {
+		total += fronts[s].work()
+	}
+	if total < minParallelWork {
+		return nil
+	}
+	grain := float32(max(total/segmentCount, minSegmentWork))
+	type family struct{ subtree, younger, run float32 }
+	families := make([]family, len(fronts)+1) // shifted by one, so that the roots have a parent
+	for s := range fronts {
+		own, parent := &families[s+1], &families[fronts[s].parent+1]
+		own.subtree += float32(fronts[s].work())
+		if parent.subtree > 0 {
+			parent.younger += own.subtree
+		}
+		parent.subtree += own.subtree
+	}
+	ends = make([]bool, len(fronts))
+	for s := len(fronts) - 1; s >= 0; s-- {
+		work, parent := families[s+1].subtree, &families[fronts[s].parent+1]
+		if parent.younger < grain {
+			continue
+		}
+		if ends[s] = parent.run == 0 || parent.run >= grain || work >= grain; ends[s] {
+			parent.run = 0
+		}
+		parent.run += work
+	}
+	return ends
+}

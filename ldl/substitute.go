@@ -1,0 +1,216 @@
+package ldl
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/innerpath/innerpath/internal/front"
+)
+
+// solver carries out solves, segment by segment. Its goroutines live for one.
+//
+// Its vectors are in the plan's order, and interleave the right-hand sides.
+type solver struct {
+	f *Factorization
+	// queue has every segment after its children. The backward solve takes it in reverse.
+	queue  []*segment
+	spaces []solveSpace // one for each thread
+	starts []func()     // one for each helper
+
+	x0, x1 []float64 // the caller's vectors; x1 is nil for one side
+	sides  int
+	z      scratch // D⁻¹·L⁻¹·b, and then the solution
+
+	taken   atomic.Int32
+	running sync.WaitGroup
+	signal  signal
+}
+
+// solveSpace is the workspace of one thread.
+type solveSpace struct{ y, block scratch }
+
+func (s *solver) prepare(f *Factorization) {
+	s.f, s.queue = f, newSegments(f.plan)
+	s.signal.wake.L = &s.signal.mutex
+	leaves := 0
+	for _, sg := range s.queue {
+		if len(sg.children) == 0 {
+			leaves++
+		}
+	}
+	s.spaces = make([]solveSpace, max(1, min(f.opts.Threads, leaves)))
+	for i := 1; i < len(s.spaces); i++ {
+		s.starts = append(s.starts, func() {
+			defer s.running.Done()
+			s.work(&s.spaces[i])
+		})
+	}
+	if len(s.starts) > 0 { // those with the longest way to go come first
+		slices.SortStableFunc(s.queue, func(a, b *segment) int { return cmp.Compare(b.depth, a.depth) })
+	}
+}
+
+// solve overwrites x0, and x1 unless it is nil, with their solutions.
+func (s *solver) solve(x0, x1 []float64) {
+	s.x0, s.x1, s.sides = x0, x1, 1
+	if x1 != nil {
+		s.sides = 2
+	}
+	s.z.sized(s.sides * len(x0))
+	for i := range s.spaces {
+		s.spaces[i].y.sized(s.sides * len(x0))
+		s.spaces[i].block.sized(front.SolveWork(s.f.tally.largest))
+	}
+	for _, sg := range s.queue {
+		sg.done.Store(0)
+	}
+	s.taken.Store(0)
+	s.running.Add(len(s.starts))
+	for _, start := range s.starts {
+		go start()
+	}
+	s.work(&s.spaces[0])
+	s.running.Wait()
+	s.x0, s.x1 = nil, nil
+}
+
+// work takes segments until none is left, each when those that it needs are done.
+func (s *solver) work(space *solveSpace) {
+	work := space.block[:front.SolveWork(s.f.tally.largest)]
+	for n := len(s.queue); ; s.signal.notify() {
+		switch k := int(s.taken.Add(1)) - 1; {
+		case k < n:
+			sg := s.queue[k]
+			for _, child := range sg.children {
+				s.await(child, 1)
+			}
+			s.forward(sg, space.y, work)
+			sg.done.Store(1)
+		case k < 2*n:
+			sg := s.queue[2*n-1-k]
+			if s.await(sg, 1); sg.parent != nil {
+				s.await(sg.parent, 2)
+			}
+			s.f.main.level.Dense().Backward(s.f.factors.blocks[sg.from:sg.to], s.z, work, s.sides)
+			s.store(sg.first, sg.end)
+			sg.done.Store(2)
+		default:
+			return
+		}
+	}
+}
+
+func (s *solver) await(sg *segment, directions int32) {
+	s.signal.await(func() bool { return sg.done.Load() >= directions })
+}
+
+// exitRows returns the rows that a segment updates beyond its own, and those of
+// its own that were delayed out of it.
+func (s *solver) exitRows(sg *segment) []int32 {
+	if sg.exit == none {
+		return nil
+	}
+	return s.f.factors.blocks[sg.exit].Rows
+}
+
+// forward sets the segment's part of z, and what it owes its exit. It needs y
+// only as workspace.
+func (s *solver) forward(sg *segment, y, work []float64) {
+	sides, exit := s.sides, s.exitRows(sg)
+	zero := func(rows []int32) {
+		for _, i := range rows {
+			y[sides*int(i)], y[sides*int(i)+sides-1] = 0, 0
+		}
+	}
+	zero(exit)
+	for _, child := range sg.children {
+		zero(s.exitRows(child))
+	}
+	s.load(y, sg.first, sg.end)
+	for _, child := range sg.children {
+		for p, i := range s.exitRows(child) {
+			for side := range sides {
+				y[sides*int(i)+side] += child.owed[sides*p+side]
+			}
+		}
+	}
+
+	s.f.main.level.Dense().Forward(s.f.factors.blocks[sg.from:sg.to], y, work, sides)
+
+	sg.owed = slices.Grow(sg.owed[:0], sides*len(exit))[:sides*len(exit)]
+	for p, i := range exit {
+		sg.owed[sides*p], sg.owed[sides*p+sides-1] = y[sides*int(i)], y[sides*int(i)+sides-1]
+	}
+	// A row that was delayed gets its true value from the segment that eliminates
+	// it, which is the last to write it.
+	s.divide(y, sg.first, sg.end)
+	for _, child := range sg.children {
+		for _, i := range s.exitRows(child) {
+			if i < sg.first {
+				s.divide(y, i, i+1)
+			}
+		}
+	}
+}
+
+// load sets some rows of y to those of the permuted and scaled right-hand sides.
+func (s *solver) load(y []float64, first, end int32) {
+	perm, x0, x1 := s.f.plan.perm[first:end], s.x0, s.x1
+	scale := s.f.factors.scaling.factor[first:][:len(perm)]
+	if s.sides == 1 {
+		y := y[first:][:len(perm)]
+		for i, row := range perm {
+			y[i] = x0[row] * scale[i]
+		}
+		return
+	}
+	both := pairs(y)[first:][:len(perm)]
+	for i, row := range perm {
+		both[i][0], both[i][1] = x0[row]*scale[i], x1[row]*scale[i]
+	}
+}
+
+// store is the reverse of load, from z.
+func (s *solver) store(first, end int32) {
+	perm, x0, x1 := s.f.plan.perm[first:end], s.x0, s.x1
+	scale := s.f.factors.scaling.factor[first:][:len(perm)]
+	if s.sides == 1 {
+		z := s.z[first:][:len(perm)]
+		for i, row := range perm {
+			x0[row] = z[i] * scale[i]
+		}
+		return
+	}
+	both := pairs(s.z)[first:][:len(perm)]
+	for i, row := range perm {
+		x0[row], x1[row] = both[i][0]*scale[i], both[i][1]*scale[i]
+	}
+}
+
+// divide sets some rows of z to those of D⁻¹·y.
+func (s *solver) divide(y []float64, first, end int32) {
+	pivots := s.f.factors.pivots[first:end]
+	if s.sides == 1 {
+		own, z := y[first:][:len(pivots)], s.z[first:][:len(pivots)]
+		for i := range pivots {
+			p := &pivots[i]
+			z[i] = applyPivot(p, own[i], y[p.Mate])
+		}
+		return
+	}
+	both := pairs(y)
+	own, z := both[first:][:len(pivots)], pairs(s.z)[first:][:len(pivots)]
+	for i := range pivots {
+		p := &pivots[i]
+		mate := &both[p.Mate]
+		z[i][0], z[i][1] = applyPivot(p, own[i][0], mate[0]), applyPivot(p, own[i][1], mate[1])
+	}
+}
+
+// applyPivot returns an entry of D⁻¹y. The conversions keep the compiler from
+// fusing one product for one side and the other for two.
+func applyPivot(p *front.Pivot, own, mate float64) float64 {
+	return float64(p.Diag*own) + float64(p.Off*mate)
+}
