@@ -41,7 +41,8 @@ type Rule int
 const (
 	// Adaptive follows Algorithm IC of [WB06], but reads from the inertia which
 	// shift is missing, and skips the unshifted attempt while recent matrices show
-	// it to be futile.
+	// it to be futile. Where factorizations are dear, it spends two solves on
+	// estimating the δw that the next matrix will need.
 	Adaptive Rule = iota
 	// Tight disregards earlier matrices: δw is the first of MinPrimal,
 	// 8·MinPrimal, 64·MinPrimal, … that serves.
@@ -89,6 +90,8 @@ const (
 // history is what earlier matrices say about the shifts that the next needs.
 type history struct {
 	shift      float64 // the last δw that was not zero
+	needed     float64 // the δw that the last matrix is known to have needed
+	hasMode    bool    // System.mode comes from these matrices
 	stayShift  int     // matrices that still get δw unasked
 	neededDual bool    // the last matrix needed δc
 	stayDual   int     // matrices that still get δc unasked
@@ -136,6 +139,9 @@ func (s *System) Factor(ctx context.Context, c Correction) error {
 	if c.Rule < Adaptive || c.Rule > AnyInertia || !(c.MinPrimal >= 0) || !(c.FirstDual >= 0) {
 		return fmt.Errorf("kkt: the Correction %+v needs a known Rule, and shifts of at least 0", c)
 	}
+	if err := s.relaxThreshold(); err != nil {
+		return err
+	}
 	s.anyInertia = c.Rule == AnyInertia
 	s.loadBlocks()
 	switch c.Rule {
@@ -155,6 +161,9 @@ func (s *System) factorAdaptively(ctx context.Context, c Correction) error {
 		h.stayShift--
 		s.shifts.Primal = max(floor, leastShift, shiftDecay*h.shift)
 	}
+	if h.needed > 0 {
+		s.shifts.Primal = max(floor, shiftDecay*h.shift, predictedMargin*h.needed)
+	}
 	if h.stayDual > 0 {
 		h.stayDual--
 		s.shifts.Dual = h.dualShift
@@ -162,6 +171,9 @@ func (s *System) factorAdaptively(ctx context.Context, c Correction) error {
 	unasked := s.shifts.Dual > 0
 	if err := s.correctInertia(ctx); err != nil {
 		return err
+	}
+	if h.needed = 0; s.shifts.Primal > floor && s.cost >= predictionCost && !s.anyInertia {
+		h.needed = s.neededShift()
 	}
 	if !unasked && s.shifts.Dual > 0 && h.neededDual {
 		h.stayDual = dependentSpell
@@ -210,6 +222,9 @@ func (s *System) raiseShift() bool {
 		s.shifts.Primal = max(leastShift, shiftDecay*h.shift)
 	case h.shift == 0 || s.shifts.Primal > 1e5*h.shift:
 		s.shifts.Primal *= firstGrowth
+	case h.needed > 0:
+		s.shifts.Primal *= predictedGrowth
+		h.stayShift = shiftedSpell
 	default:
 		s.shifts.Primal *= shiftGrowth
 		h.stayShift = shiftedSpell
@@ -253,8 +268,8 @@ func (s *System) factorConvex(ctx context.Context, c Correction) error {
 		case err != nil || v == correct:
 			return err
 		case v == dependent && s.shifts.Dual == 0 && s.raiseDualShift():
-		case s.threshold < convexThreshold:
-			if err := s.setThreshold(min(largestThreshold, 100*s.threshold)); err != nil {
+		case s.pivoting.threshold < convexThreshold:
+			if err := s.raiseThreshold(); err != nil {
 				return err
 			}
 		case v == dependent && s.raiseDualShift():

@@ -8,7 +8,8 @@ import (
 // Options steer a System. Start from [DefaultOptions].
 type Options struct {
 	// LDL steers the factorization. Its PivotThreshold is only the first: the
-	// System raises it when solves lose accuracy.
+	// System raises it when solves lose accuracy, and lowers it again if that
+	// proves dear. The System sets Constraints itself.
 	LDL ldl.Options
 	// Monitor, if not nil, observes the work.
 	Monitor Monitor

@@ -12,13 +12,12 @@ import (
 // Refinement aims at a relative residual of goodResidual, and a result above
 // usableResidual counts as coming from a singular matrix.
 const (
-	goodResidual     = 1e-9
-	fairResidual     = 1e-8
-	usableResidual   = 1e-5
-	roundingShare    = 1e-14
-	maxRefinements   = 10
-	largestThreshold = 0.1
-	maxRemedies      = 8
+	goodResidual   = 1e-9
+	fairResidual   = 1e-8
+	usableResidual = 1e-5
+	roundingShare  = 1e-14
+	maxRefinements = 10
+	maxRemedies    = 8
 )
 
 // Change says what it took to make a solution accurate.
@@ -61,8 +60,8 @@ func (s *System) Polish(ctx context.Context, u, rhs []float64) (Change, error) {
 	residual, change, err := s.improve(u, rhs)
 	for remedies := 0; err == nil && residual > fairResidual; remedies++ {
 		switch {
-		case s.threshold < largestThreshold && remedies < maxRemedies:
-			err = s.setThreshold(min(largestThreshold, 100*s.threshold))
+		case s.pivoting.threshold < largestThreshold && remedies < maxRemedies:
+			err = s.raiseThreshold()
 		case residual <= usableResidual:
 			return change, nil
 		case remedies >= maxRemedies:

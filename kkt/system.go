@@ -20,13 +20,15 @@ type System struct {
 	options ldl.Options
 	monitor Monitor
 
-	reduced   *sparse.Matrix // see Blocks.reducedPattern
-	factors   *ldl.Factorization
-	cost      float64
-	threshold float64
-	slackInv  []float64 // 1/(Σs + δw)
-	history   history
-	woodbury  woodbury
+	reduced     *sparse.Matrix // see Blocks.reducedPattern
+	factors     *ldl.Factorization
+	cost        float64
+	plannedFill float64
+	pivoting    pivoting
+	slackInv    []float64 // 1/(Σs + δw)
+	history     history
+	woodbury    woodbury
+	mode        []float64 // the direction of least curvature: see neededShift
 
 	reducedRHS, residual, correction []float64
 }
@@ -47,10 +49,12 @@ func New(b Blocks, options Options) (*System, error) {
 	if options.Monitor == nil {
 		options.Monitor = unobserved{}
 	}
+	options.LDL.Constraints = b.JacobianT.Cols
 	size := len(b.Sigma) + len(b.Dual)
 	return &System{
 		blocks: b, n: b.Hessian.Cols, m: b.JacobianT.Cols, k: b.RankOne.Cols,
-		options: options.LDL, monitor: options.Monitor, reduced: reduced, threshold: options.LDL.PivotThreshold,
+		options: options.LDL, monitor: options.Monitor, reduced: reduced,
+		pivoting:   pivoting{threshold: options.LDL.PivotThreshold},
 		slackInv:   make([]float64, len(b.SlackRow)),
 		reducedRHS: make([]float64, reduced.Cols),
 		residual:   make([]float64, size),
@@ -68,6 +72,7 @@ func (s *System) Reset() error {
 	if s.factors != nil {
 		s.factors.ForgetPivots()
 	}
+	s.pivoting = pivoting{}
 	return s.setThreshold(s.options.PivotThreshold)
 }
 
@@ -75,14 +80,6 @@ func (s *System) Reset() error {
 func (s *System) ForgetShifts() {
 	s.history = history{}
 	s.shifts = Shifts{}
-}
-
-func (s *System) setThreshold(u float64) error {
-	s.threshold = u
-	if s.factors == nil {
-		return nil
-	}
-	return s.factors.SetPivotThreshold(u)
 }
 
 // FactorCost returns the arithmetic of a factorization in units of that of a
@@ -211,6 +208,6 @@ func (s *System) analyze(ctx context.Context) error {
 		return err
 	}
 	stats := factors.Stats()
-	s.factors, s.cost = factors, stats.Flops/float64(4*max(1, stats.Fill))
-	return factors.SetPivotThreshold(s.threshold)
+	s.factors, s.plannedFill, s.cost = factors, float64(stats.Fill), stats.Flops/float64(4*max(1, stats.Fill))
+	return factors.SetPivotThreshold(s.pivoting.threshold)
 }

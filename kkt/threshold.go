@@ -1,0 +1,49 @@
+package kkt
+
+// The pivot threshold rises when a factorization proves inaccurate. One hard
+// matrix should not make all later ones dear, so it comes down again.
+const (
+	thresholdStep    = 100
+	largestThreshold = 0.1
+	// dearDelays is the fill, over that planned, from which a looser threshold is
+	// worth the risk of another inaccurate factorization.
+	dearDelays = 1.5
+)
+
+// pivoting is the state of the threshold.
+type pivoting struct {
+	threshold float64
+	spell     int // for how many matrices it stays up; doubles whenever it rises
+	left      int // of those
+}
+
+func (s *System) setThreshold(u float64) error {
+	s.pivoting.threshold = u
+	if s.factors == nil {
+		return nil
+	}
+	return s.factors.SetPivotThreshold(u)
+}
+
+func (s *System) raiseThreshold() error {
+	const shortestSpell, longestSpell = 4, 1 << 20
+	p := &s.pivoting
+	p.spell = min(max(shortestSpell, 2*p.spell), longestSpell)
+	p.left = p.spell
+	return s.setThreshold(min(largestThreshold, thresholdStep*p.threshold))
+}
+
+// relaxThreshold comes before each new matrix.
+func (s *System) relaxThreshold() error {
+	p := &s.pivoting
+	if p.threshold <= s.options.PivotThreshold || s.factors == nil {
+		return nil
+	}
+	if p.left--; p.left > 0 {
+		return nil
+	}
+	if p.left = p.spell; float64(s.factors.Stats().Fill) < dearDelays*s.plannedFill {
+		return nil
+	}
+	return s.setThreshold(max(s.options.PivotThreshold, p.threshold/thresholdStep))
+}
