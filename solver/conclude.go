@@ -31,6 +31,8 @@ func (r *run) conclude(status Status, err error) (*Result, error) {
 	r.p.Interior = false
 	final := &r.best.snapshot
 	switch {
+	case r.stoppedAt != nil:
+		status, final, r.stoppedAt = Stopped, r.stoppedAt, nil
 	case r.best.rank == unseen:
 		r.captureStart(final)
 	case status == Infeasible:

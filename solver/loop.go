@@ -34,6 +34,8 @@ type run struct {
 	passed   passedPoint
 	pause    pause
 
+	stoppedAt *snapshot // the iterate at which OnIteration asked to stop
+
 	startFault *nlp.Fault // what is undefined at the start, if anything
 	failure    error      // why the last strategy gave up
 	warnings   []string
@@ -87,6 +89,8 @@ func (r *run) iterate() (Status, error) {
 		r.best.consider(r.p, r.at, r.iter)
 		r.notePassed()
 		if !r.report() {
+			r.stoppedAt = new(snapshot)
+			r.stoppedAt.capture(r.p, r.at)
 			return Stopped, nil
 		}
 		var err error

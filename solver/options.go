@@ -104,7 +104,7 @@ type Options struct {
 	// Logger receives iterations at level Debug and events at level Info [nil].
 	Logger *slog.Logger
 	// OnIteration is called with each iterate. Returning false ends the solve
-	// with status Stopped [nil].
+	// at that iterate, with status Stopped [nil].
 	OnIteration func(*Iteration) bool
 	// OnMatrix is called with the lower triangle of each KKT matrix before it
 	// is factored. It must not keep or change it. An error ends the solve [nil].

@@ -61,7 +61,8 @@ type Residuals struct {
 
 // Result is the outcome of a solve. Unless it is solved, it holds the best
 // point seen: the lowest objective among feasible points, or else the least
-// violation.
+// violation. After Options.OnIteration has asked to stop, it holds the iterate
+// that that saw.
 type Result struct {
 	Status Status
 	// Message says in a sentence why the solve ended, naming the rows or

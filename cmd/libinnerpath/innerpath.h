@@ -79,7 +79,7 @@ typedef bool (*Eval_H_CB)(ipindex n, ipnumber *x, bool new_x, ipnumber obj_facto
                           ipnumber *lambda, bool new_lambda, ipindex entries, ipindex *rows,
                           ipindex *cols, ipnumber *values, UserDataPtr data);
 
-/* Called with each iterate; mode is an AlgorithmMode. False ends the solve. */
+/* Called with each iterate; mode is an AlgorithmMode. False ends the solve there. */
 typedef bool (*Intermediate_CB)(ipindex mode, ipindex iteration, ipnumber objective, ipnumber inf_pr,
                                 ipnumber inf_du, ipnumber mu, ipnumber step_norm, ipnumber shift,
                                 ipnumber alpha_du, ipnumber alpha_pr, ipindex trials, UserDataPtr data);
