@@ -118,6 +118,10 @@ func (r *run) explain(res *Result, err error) {
 	case Stopped:
 		res.Message = "Stopped at the user's request."
 	case EvaluationError:
+		if r.failure != nil {
+			res.Message = "The Hessian is undefined at one iterate after another; an approximation such as limited-memory does without it."
+			break
+		}
 		res.Message = "At the starting point, and at the points tried around it, " + r.startFault.Describe(st) + " is undefined."
 	case Failed:
 		res.Message = fmt.Sprintf("No solution was found: %v.", cmp.Or(err, r.failure))

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/innerpath/innerpath/solver/internal/check"
+	"github.com/innerpath/innerpath/solver/internal/hessian"
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
@@ -147,6 +148,11 @@ func (r *run) outcome(err error) (Status, error) {
 		return TimeLimit, nil
 	case errors.Is(err, context.Canceled):
 		return Stopped, nil
+	case errors.Is(err, hessian.ErrStaysUndefined):
+		if r.failure = err; r.Settled() {
+			return Acceptable, nil
+		}
+		return EvaluationError, nil
 	case !newton.GaveUp(err):
 		return Failed, err
 	case r.best.rank == unseen && nlp.IsUndefined(err):

@@ -2,6 +2,7 @@ package solver_test
 
 import (
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/innerpath/innerpath/model"
@@ -31,4 +32,29 @@ func TestStopReturnsTheIterateThatWasSeen(t *testing.T) {
 			}
 		}
 	}
+}
+
+// refusing has no Hessian for a number of calls.
+type refusing struct {
+	solver.HessianProblem
+	left int
+}
+
+func (p *refusing) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
+	if p.left--; p.left >= 0 {
+		return solver.ErrUndefined
+	}
+	return p.HessianProblem.Hessian(x, objWeight, lambda, values)
+}
+
+func TestHessianThatStaysUndefinedEndsTheSolve(t *testing.T) {
+	for method := solver.Filter; method <= solver.Barrier; method++ {
+		opts := solver.DefaultOptions()
+		opts.Method = method
+		r, err := solver.Solve(t.Context(), &refusing{nearestOnCircle(model.Le).problem(t), 1e6}, opts)
+		if err != nil || r.Status != solver.EvaluationError || r.Counts.Hessian != 3 || !strings.Contains(r.Message, "Hessian") {
+			t.Errorf("method %d: %v, %q after %d calls (%v)", method, r.Status, r.Message, r.Counts.Hessian, err)
+		}
+	}
+	optimumOf(t, mustNew(t, &refusing{nearestOnCircle(model.Le).problem(t), 2}, solver.DefaultOptions()))
 }

@@ -20,7 +20,7 @@ const (
 	IterationLimit                // Options.MaxIterations was reached
 	TimeLimit                     // Options.TimeLimit or the context's deadline passed
 	Stopped                       // by Options.OnIteration or a cancelled context
-	EvaluationError               // a function is undefined at and around the start
+	EvaluationError               // a function is undefined at and around the start, or the Hessian stays so
 )
 
 // String returns the status in lower case, such as "iteration_limit".

@@ -1,9 +1,17 @@
 package hessian
 
 import (
+	"errors"
+
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/sparse"
 )
+
+// ErrStaysUndefined says that the problem has refused its Hessian undefinedLimit
+// times in a row. Steps without one can leave a singular point, and do no more.
+var ErrStaysUndefined = errors.New("the Hessian stays undefined")
+
+const undefinedLimit = 3
 
 // given takes second derivatives from the problem.
 type given struct{ model *nlp.Model }
@@ -24,10 +32,14 @@ func (g given) load(h *Matrix, it *nlp.Iterate, objWeight float64) error {
 	weight, lambda := h.userWeights(it, objWeight)
 	switch err := g.model.Hessian(h.p.X, weight, lambda, h.Lower.User); {
 	case nlp.IsUndefined(err):
+		if h.undefined++; h.undefined >= undefinedLimit {
+			return ErrStaysUndefined
+		}
 		h.Clear()
 	case err != nil:
 		return err
 	default:
+		h.undefined = 0
 		h.scale(objWeight)
 	}
 	return nil

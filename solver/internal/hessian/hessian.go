@@ -30,9 +30,10 @@ type Matrix struct {
 	Weights []float64   // of the columns of RankOne
 	LowRank kkt.LowRank // the dense part of a limited-memory Hessian
 
-	p      *nlp.Program
-	source source
-	lambda []float64 // y in the user's units
+	p         *nlp.Program
+	source    source
+	lambda    []float64 // y in the user's units
+	undefined int       // how many loads in a row found the problem's Hessian so
 }
 
 // LayOut makes the parts anew, for the program's present fixed variables.
@@ -52,7 +53,10 @@ func (h *Matrix) LayOut() (err error) {
 func (h *Matrix) Pattern() (sparse.Pattern, [][]int32) { return h.source.pattern() }
 
 // Reset forgets what earlier iterates taught.
-func (h *Matrix) Reset() { h.source.reset() }
+func (h *Matrix) Reset() {
+	h.undefined = 0
+	h.source.reset()
+}
 
 // Exact reports whether negative curvature in the matrix is the problem's own.
 func (h *Matrix) Exact() bool { return h.source.exact() }
