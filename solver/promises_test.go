@@ -1,6 +1,7 @@
 package solver_test
 
 import (
+	"math"
 	"reflect"
 	"strings"
 	"testing"
@@ -57,4 +58,35 @@ func TestHessianThatStaysUndefinedEndsTheSolve(t *testing.T) {
 		}
 	}
 	optimumOf(t, mustNew(t, &refusing{nearestOnCircle(model.Le).problem(t), 2}, solver.DefaultOptions()))
+}
+
+func TestSquareSystemWithNoisyDerivativesIsSolved(t *testing.T) {
+	forward := func(f func(x, y float64) float64, x, grad []float64) {
+		const h = 1e-8
+		grad[0], grad[1] = (f(x[0]+h, x[1])-f(x[0], x[1]))/h, (f(x[0], x[1]+h)-f(x[0], x[1]))/h
+	}
+	for k := range 20 {
+		objective := func(x, y float64) float64 { return 100 + math.Exp(x)*y }
+		first := func(x, _ float64) float64 { return x*x - 2 - float64(k)/7 }
+		second := func(x, y float64) float64 { return x*y - 0.3 }
+		f := &solver.Functions{
+			Structure: solver.Structure{Start: []float64{10, 1}, RowLower: []float64{0, 0}, RowUpper: []float64{0, 0}},
+			Objective: func(x []float64) (float64, error) { return objective(x[0], x[1]), nil },
+			Gradient:  func(x, grad []float64) error { forward(objective, x, grad); return nil },
+			Constraints: func(x, c []float64) error {
+				c[0], c[1] = first(x[0], x[1]), second(x[0], x[1])
+				return nil
+			},
+			Jacobian: func(x, values []float64) error {
+				forward(first, x, values)
+				forward(second, x, values[2:])
+				return nil
+			},
+		}
+		opts := withHessian(solver.LimitedMemory)
+		opts.Optimal.Error = 1e-10
+		if r, err := solverOf(t, f, opts).Solve(t.Context()); err != nil || r.Status != solver.Optimal {
+			t.Errorf("system %d: %v with %+v (%v)", k, r.Status, r.Residuals, err)
+		}
+	}
 }

@@ -93,6 +93,11 @@ func (m *filterMethod) tinyStep(alpha, alphaZ float64) error {
 	if m.tinySteps++; m.tinySteps > tinyLimit && m.mu <= m.at.LeastMu() {
 		return newton.ErrNoStep
 	}
+	if m.tinySteps == tinyLimit {
+		// Derivatives by differences change with the last bit of x, so only at a
+		// point that stays can the multipliers fit them.
+		clear(m.sys.Step.W[:m.p.N])
+	}
 	if err := m.try(m.sys.Step, alpha); err != nil {
 		return err
 	}
