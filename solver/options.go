@@ -21,7 +21,7 @@ type Options struct {
 	// BroydenPhi, in [0, 1], picks the member of the Broyden family: 0 is BFGS
 	// and 1 is DFP [0.5].
 	BroydenPhi float64
-	// History, at least 1, is the number of pairs that LimitedMemory keeps [6].
+	// History, at least 0, is the number of pairs that LimitedMemory keeps [6].
 	History int
 	// Centrality chooses what limits the steps of Residual [NoCentrality].
 	Centrality Centrality
@@ -63,6 +63,10 @@ type Options struct {
 	// WarmPush, positive, is the least distance from its bound at which a warm
 	// start puts a variable, slack or bound multiplier [1e-9].
 	WarmPush float64
+	// RowRelaxation, at least 0, is the most by which inequality rows are widened,
+	// so that rows which leave no interior get one. It is always less than Optimal
+	// allows. With 0, an optimal point violates no inequality row [1e-8].
+	RowRelaxation float64
 	// LowerInfinity and UpperInfinity are the values from which a lower and an
 	// upper bound count as absent [-1e19, 1e19].
 	LowerInfinity, UpperInfinity float64
@@ -78,8 +82,8 @@ type Options struct {
 	// MaxCorrections, at least 0, limits the second-order corrections of one
 	// line search [4].
 	MaxCorrections int
-	// RestorationReduction, in (0, 1), is the factor by which restoration must
-	// shrink the violation [0.9].
+	// RestorationReduction, in [0, 1), is the factor by which restoration must
+	// shrink the violation; with 0 it goes on to a feasible point [0.9].
 	RestorationReduction float64
 	// StartWithRestoration looks for a feasible point first [false].
 	StartWithRestoration bool
@@ -214,6 +218,7 @@ func DefaultOptions() Options {
 		SlackPush:           Push{Absolute: 0.01, Fraction: 0.01},
 		BoundMultiplierInit: 1,
 		WarmPush:            1e-9,
+		RowRelaxation:       1e-8,
 		LowerInfinity:       -1e19,
 		UpperInfinity:       1e19,
 

@@ -90,3 +90,24 @@ func TestSquareSystemWithNoisyDerivativesIsSolved(t *testing.T) {
 		}
 	}
 }
+
+func TestNoRowIsViolatedWithoutRelaxation(t *testing.T) {
+	for _, tolerance := range []float64{1e-2, 1e-4, 1e-8} {
+		for method := solver.Filter; method <= solver.Barrier; method++ {
+			opts := solver.DefaultOptions()
+			opts.Method, opts.Optimal.Error, opts.RowRelaxation = method, tolerance, 0
+			if r := nearestOnCircle(model.Le).solve(t, opts); r.Status != solver.Optimal || r.Rows[0] > 1+1e-14 {
+				t.Errorf("method %d, tolerance %g: %v with the row at %v", method, tolerance, r.Status, r.Rows[0])
+			}
+		}
+	}
+}
+
+func TestZeroHistoryAndZeroReductionSolve(t *testing.T) {
+	diagonal, restoring := withHessian(solver.LimitedMemory), solver.DefaultOptions()
+	diagonal.History = 0
+	restoring.StartWithRestoration, restoring.RestorationReduction = true, 0
+	for _, opts := range []solver.Options{diagonal, restoring} {
+		wantClose(t, "x", optimumOf(t, mustNew(t, hs71(t), opts)).X, hs71Optimum(), 1e-6)
+	}
+}

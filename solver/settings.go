@@ -22,6 +22,7 @@ func (o *Options) infinity() nlp.Infinity {
 func (o *Options) criteria() verdict.Criteria {
 	return verdict.Criteria{
 		Optimal: verdict.Tolerances(o.Optimal), Acceptable: verdict.Tolerances(o.Acceptable), MuTarget: o.MuTarget, MuMin: o.MuMin,
+		MaxRelaxation: o.RowRelaxation,
 	}
 }
 

@@ -2,6 +2,7 @@ package solver
 
 import (
 	"math"
+	"slices"
 
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/newton"
@@ -31,7 +32,7 @@ func (r *run) checkStop() (status Status, done bool) {
 		t.acceptableRun = 0
 	}
 	switch {
-	case at.Optimal():
+	case at.Optimal() && !r.breaksStrictRow():
 		return Optimal, true
 	case o.AcceptableIterations > 0 && t.acceptableRun >= o.AcceptableIterations:
 		return Acceptable, true
@@ -41,6 +42,15 @@ func (r *run) checkStop() (status Status, done bool) {
 		return IterationLimit, true
 	}
 	return Failed, false
+}
+
+// breaksStrictRow reports whether the iterate violates an inequality row, by more
+// than rounding, though the user has asked that none be.
+func (r *run) breaksStrictRow() bool {
+	return r.opts.RowRelaxation == 0 && slices.ContainsFunc(r.p.SlackRow, func(i int32) bool {
+		c := r.at.Cur.C[i]
+		return math.Abs(c-r.p.Rows.Clamp(int(i), c)) > num.Rounding*(math.Abs(c)+r.at.Lagrangian.RowSize[i]/r.p.RowScale[i])
+	})
 }
 
 func (r *run) diverged() bool { return vec.NormInf(r.p.X) > r.opts.DivergenceLimit }

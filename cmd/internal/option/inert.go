@@ -8,10 +8,9 @@ import (
 const (
 	inertTitle = "Accepted, with no effect"
 
-	ownFactor   = "innerpath has its own factorization"
-	exactBounds = "the bounds of variables always hold exactly"
-	ownStep     = "each difference searches for its own step"
-	warmShare   = "a warm start moves by warm_start_bound_push alone"
+	ownFactor = "innerpath has its own factorization"
+	ownStep   = "each difference searches for its own step"
+	warmShare = "a warm start moves by warm_start_bound_push alone"
 )
 
 // inertOptions are the common options of Ipopt that have no meaning here. Their
@@ -26,8 +25,7 @@ func inertOptions() []option {
 		inert("mumps_pivtol", number{new(float64), closedUnit}, ownFactor+"; see pivot_threshold"),
 		inert("ma57_automatic_scaling", yesNo{new(bool)}, ownFactor),
 		inert("mumps_mem_percent", count{new(int), 0, unlimited}, ownFactor+"; see memory_limit"),
-		inert("bound_relax_factor", number{new(float64), nonnegative}, exactBounds),
-		inert("honor_original_bounds", yesNo{new(bool)}, exactBounds),
+		inert("honor_original_bounds", yesNo{new(bool)}, "the bounds of variables always hold exactly"),
 		inert("fixed_variable_treatment", oneOf(new(int), "make_parameter make_parameter_nodual make_constraint relax_bounds"),
 			"a fixed variable always keeps its value and gets its multiplier"),
 		inert("mu_oracle", oneOf(new(int), "quality-function probing loqo"), "the adaptive rule has one way to pick μ"),

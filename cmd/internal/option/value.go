@@ -32,6 +32,7 @@ var (
 	nonzero     = interval{"≠ 0", func(x float64) bool { return x != 0 }}
 	upToHalf    = interval{"in (0, 0.5]", func(x float64) bool { return x > 0 && x <= 0.5 }}
 	openUnit    = interval{"in (0, 1)", func(x float64) bool { return x > 0 && x < 1 }}
+	belowOne    = interval{"in [0, 1)", func(x float64) bool { return x >= 0 && x < 1 }}
 	closedUnit  = interval{"in [0, 1]", func(x float64) bool { return x >= 0 && x <= 1 }}
 	aboveOne    = interval{"> 1", func(x float64) bool { return x > 1 }}
 	fromTwo     = interval{"≥ 2", func(x float64) bool { return x >= 2 }}

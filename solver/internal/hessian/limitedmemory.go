@@ -87,6 +87,9 @@ func (l *limitedMemory) learn(s, q []float64) {
 		l.setDiagonal(clampCurvature(sq / ss))
 		l.sized = true
 	}
+	if cap(l.pairs) == 0 {
+		return
+	}
 	if len(l.pairs) == cap(l.pairs) {
 		oldest := l.pairs[0]
 		l.pairs[copy(l.pairs, l.pairs[1:])] = oldest

@@ -27,6 +27,7 @@ type Criteria struct {
 	Optimal, Acceptable Tolerances
 	MuTarget            float64 // the μ whose barrier problem is to be solved
 	MuMin               float64
+	MaxRelaxation       float64
 }
 
 const (
@@ -43,7 +44,7 @@ const (
 
 // Relaxation returns by how much the inequality rows may be widened.
 func (c *Criteria) Relaxation() float64 {
-	return rowRelaxation * min(c.Optimal.Error, c.Optimal.Violation)
+	return min(c.MaxRelaxation, rowRelaxation*min(c.Optimal.Error, c.Optimal.Violation))
 }
 
 // LeastMu returns a μ for the scaled problem that is small enough for the test.
