@@ -127,3 +127,15 @@ func (it *Iteration) Point(dst *Point) {
 	it.run.p.UserPoint((*nlp.Point)(dst), it.run.at.Cur)
 	it.run.p.Model.Hide((*nlp.Point)(dst))
 }
+
+// Scales returns the positive factor by which the solver multiplies the objective
+// at this iterate, and stores those of the variables and rows in the slices that
+// are not nil.
+func (it *Iteration) Scales(variables, rows []float64) (objective float64) {
+	p := it.run.p
+	for j := range min(len(variables), p.N) {
+		variables[j] = 1 / p.Unit[j]
+	}
+	copy(rows, p.RowScale)
+	return p.ObjScale
+}

@@ -4,7 +4,10 @@ package main
 
 import (
 	"errors"
+	"math"
+	"slices"
 
+	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver"
 )
 
@@ -13,37 +16,72 @@ type violations struct {
 	lowerProducts, upperProducts, gradient, rows, rowProducts []float64
 }
 
-// currentPoint returns the iterate that the intermediate callback is looking at.
-func (p *problem) currentPoint(scaled bool) (at solver.Point, err error) {
-	switch {
-	case p.current == nil:
-		return at, errors.New("there is an iterate only within the intermediate callback")
-	case scaled:
-		return at, errors.New("the iterate is available only unscaled")
+// scales are the factors of the solver's problem, or ones. That of the objective
+// is negative when it is maximized.
+type scales struct {
+	objective       float64
+	variables, rows []float64
+}
+
+// currentPoint returns the iterate that the intermediate callback is looking at,
+// unscaled, and the scales that the caller wants it in.
+func (p *problem) currentPoint(scaled bool) (at solver.Point, s scales, err error) {
+	if p.current == nil {
+		return at, s, errors.New("there is an iterate only within the intermediate callback")
 	}
 	p.current.Point(&at)
-	return p.inCallerSense(at), nil
+	s = scales{1, slices.Repeat([]float64{1}, p.n), slices.Repeat([]float64{1}, p.m)}
+	if scaled {
+		s.objective = math.Copysign(p.current.Scales(s.variables, s.rows), p.options.ObjectiveScale)
+	}
+	return p.inCallerSense(at), s, nil
+}
+
+// ofValues scales x or the rows.
+func ofValues(values, scale []float64) {
+	for k := range values {
+		values[k] *= scale[k]
+	}
+}
+
+// ofSlopes scales derivatives of the objective by x or by the rows, as
+// multipliers are.
+func (s scales) ofSlopes(values, scale []float64) {
+	for k := range values {
+		values[k] *= s.objective / scale[k]
+	}
 }
 
 func (p *problem) storeIterate(dst arrays, scaled bool) error {
-	at, err := p.currentPoint(scaled)
+	at, s, err := p.currentPoint(scaled)
 	if err != nil {
 		return err
 	}
 	dst.store(at)
-	if dst.g == nil {
-		return nil
+	if dst.g != nil {
+		err = p.Constraints(at.X, dst.g)
 	}
-	return p.Constraints(at.X, dst.g)
+	ofValues(dst.x, s.variables)
+	ofValues(dst.g, s.rows)
+	s.ofSlopes(dst.zLower, s.variables)
+	s.ofSlopes(dst.zUpper, s.variables)
+	s.ofSlopes(dst.lambda, s.rows)
+	return err
 }
 
 func (p *problem) storeViolations(dst violations, scaled bool) error {
-	at, err := p.currentPoint(scaled)
+	at, s, err := p.currentPoint(scaled)
 	if err != nil {
 		return err
 	}
 	p.boundProducts(at, dst.lowerProducts, dst.upperProducts)
-	return errors.Join(p.lagrangianGradient(at, dst.gradient), p.rowResiduals(at, dst.rows, dst.rowProducts))
+	err = errors.Join(p.lagrangianGradient(at, dst.gradient), p.rowResiduals(at, dst.rows, dst.rowProducts))
+	vec.Scale(dst.lowerProducts, s.objective, dst.lowerProducts)
+	vec.Scale(dst.upperProducts, s.objective, dst.upperProducts)
+	vec.Scale(dst.rowProducts, math.Abs(s.objective), dst.rowProducts)
+	s.ofSlopes(dst.gradient, s.variables)
+	ofValues(dst.rows, s.rows)
+	return err
 }
 
 // gaps returns the distances of a value from its bounds, with 0 for an absent one.

@@ -121,8 +121,9 @@ enum ApplicationReturnStatus IpoptSolve(IpoptProblem problem, ipnumber *x, ipnum
                                         ipnumber *mult_g, ipnumber *mult_x_L, ipnumber *mult_x_U,
                                         UserDataPtr data);
 
-/* These two work within the iteration callback, with scaled false, and return
- * false otherwise. Any array may be NULL. They may call the eval functions. */
+/* These two work within the iteration callback, and return false elsewhere.
+ * With scaled true, the values are those of the problem as the solver has scaled
+ * it. Any array may be NULL. They may call the eval functions. */
 bool GetIpoptCurrentIterate(IpoptProblem problem, bool scaled, ipindex n, ipnumber *x, ipnumber *z_L,
                             ipnumber *z_U, ipindex m, ipnumber *g, ipnumber *lambda);
 bool GetIpoptCurrentViolations(IpoptProblem problem, bool scaled, ipindex n, ipnumber *x_L_violation,

@@ -20,6 +20,7 @@ typedef struct {
   double sign;   /* of the objective */
   int undefined; /* whether the objective always is */
   double flaw;   /* added to the last entry of the Hessian */
+  int scaled;    /* whether it has the factors -2, {1, 2, 3, 4} and {5, 6} */
   int withheld;  /* whether first derivatives are all NaN */
   int stop_at, iterations;
   double last_x[4], x[4], g[2], f, lambda[2], z_L[4], z_U[4];
@@ -101,6 +102,17 @@ static bool watch(ipindex mode, ipindex iteration, ipnumber objective, ipnumber 
   NEAR(compl_L[0], z_L[0] * (x[0] - 1));
   NEAR(fmax(violation[0], violation[1]), inf_pr);
   if (inf_du < 1e-7) NEAR(fabs(grad[0]) + fabs(grad[1]) + fabs(grad[2]) + fabs(grad[3]), 0);
+  if (run->scaled) {
+    double xs[4], zs[4], gs[2], violations[2], compls[4], grads[4];
+    CHECK(GetIpoptCurrentIterate(run->problem, true, 4, xs, zs, NULL, 2, gs, NULL));
+    CHECK(GetIpoptCurrentViolations(run->problem, true, 4, NULL, NULL, compls, NULL, grads, 2, violations, NULL));
+    NEAR(xs[2], 3 * x[2]);
+    NEAR(zs[3], -2 * z_L[3] / 4);
+    NEAR(gs[0], 5 * g[0]);
+    NEAR(violations[1], 6 * violation[1]);
+    NEAR(compls[1], zs[1] * (xs[1] - 2));
+    NEAR(grads[2], -2 * grad[2] / 3);
+  }
   if (iteration != run->stop_at) return true;
   CHECK(!GetIpoptCurrentIterate(run->problem, false, 3, x, NULL, NULL, 2, NULL, NULL));
   CHECK(IpoptSolve(run->problem, x, NULL, NULL, NULL, NULL, NULL, run) == Invalid_Problem_Definition);
@@ -166,7 +178,8 @@ static void variations(void) {
 
   run = create(0, eval_h);
   run.sign = -1;
-  CHECK(SetIpoptProblemScaling(run.problem, -2, (double[]){1, 2, 3, 4}, NULL));
+  run.scaled = 1;
+  CHECK(SetIpoptProblemScaling(run.problem, -2, (double[]){1, 2, 3, 4}, (double[]){5, 6}));
   CHECK(AddIpoptStrOption(run.problem, "nlp_scaling_method", "user-scaling"));
   check_optimum(&run);
 }
