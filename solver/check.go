@@ -41,6 +41,24 @@ func (m Mismatch) String() string {
 // evaluates p a few times for each variable, inside the bounds, so give it a
 // small instance of a large model.
 func CheckDerivatives(ctx context.Context, p Problem, x []float64) ([]Mismatch, error) {
+	return DerivativeCheck{}.Run(ctx, p, x)
+}
+
+// DerivativeCheck is [CheckDerivatives] with settings. Its zero value is that function.
+type DerivativeCheck struct {
+	// Tolerance is the share of itself by which a derivative may be off, beside the
+	// error of the differences. One that is not positive means 1e-5.
+	Tolerance float64
+	// SkipVariables leaves out the first derivatives by so many variables, and
+	// SkipHessians the second derivatives of so many functions, of which the
+	// objective is the first.
+	SkipVariables, SkipHessians int
+	// OnMatch, if not nil, is called with each derivative that is right and not 0.
+	OnMatch func(Mismatch)
+}
+
+// Run checks the derivatives of p at x.
+func (c DerivativeCheck) Run(ctx context.Context, p Problem, x []float64) ([]Mismatch, error) {
 	if ctx == nil {
 		return nil, errNilContext
 	}
@@ -51,10 +69,17 @@ func CheckDerivatives(ctx context.Context, p Problem, x []float64) ([]Mismatch, 
 	}
 	m.Start(ctx, 0)
 	defer m.Stop()
-	found, err := check.Derivatives(model, x)
+	public := func(f check.Mismatch) Mismatch {
+		return Mismatch{f.Row, f.Variables, f.Given, f.Estimated, f.Missing, f.Name}
+	}
+	opts := check.Options{Tolerance: c.Tolerance, SkipVariables: c.SkipVariables, SkipHessians: c.SkipHessians}
+	if c.OnMatch != nil {
+		opts.OnMatch = func(f check.Mismatch) { c.OnMatch(public(f)) }
+	}
+	found, err := check.Derivatives(model, x, opts)
 	var mismatches []Mismatch
 	for _, f := range found {
-		mismatches = append(mismatches, Mismatch{f.Row, f.Variables, f.Given, f.Estimated, f.Missing, f.Name})
+		mismatches = append(mismatches, public(f))
 	}
 	return mismatches, err
 }

@@ -92,3 +92,22 @@ func TestOptionsOfTheLog(t *testing.T) {
 	innerpath("nearest", "print_options_documentation=yes").expect(t, 0, "max_iter, maxit", "EXIT")
 	innerpath("nearest", "print_options_documentation=yes", "print_options_mode=doxygen").expect(t, 0, "| `tol` |")
 }
+
+// At the start, 0, the slope of |u| is taken as 1 where differences give 0.
+func TestOptionsOfTheDerivativeTest(t *testing.T) {
+	enter(t, "testdata")
+	variant(t, "kink.nl", "o5\no0\nv2\nn-1\nn2", "o0\nv2\no15\nv2")
+	const right, wrong = "No errors detected", "detected 1 error"
+	for options, want := range map[string]string{
+		"":                            right,
+		"point_perturbation_radius=0": wrong,
+		"point_perturbation_radius=0 derivative_test_first_index=2":  wrong,
+		"point_perturbation_radius=0 derivative_test_first_index=3":  right,
+		"point_perturbation_radius=0 derivative_test_tol=10":         right,
+		"derivative_test_print_all=yes":                              `row "budget" with respect to variable 3 is 1, and differences give 1`,
+		"derivative_test_print_all=yes derivative_test=second-order": "second derivative of the objective with respect to variable 1 and variable 1 is -2, and",
+	} {
+		save(t, "kink.row", "budget\nprofit\n")
+		innerpath("kink", "max_iter=0", "derivative_test=first-order", options).expect(t, exitUnsolved, want)
+	}
+}

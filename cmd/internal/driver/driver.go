@@ -137,31 +137,6 @@ func (j *Job) introduce() {
 	}
 }
 
-// checkDerivatives logs the derivatives that disagree with finite differences.
-// The solve goes on whatever it finds.
-func (j *Job) checkDerivatives(ctx context.Context) {
-	problem, err := Differenced(j.Problem, j.Settings)
-	var mismatches []solver.Mismatch
-	if err == nil {
-		if j.Settings.DerivativeTest&option.SecondOrder == 0 {
-			problem = struct{ solver.Problem }{problem}
-		}
-		mismatches, err = solver.CheckDerivatives(ctx, problem, nil)
-	}
-	if err != nil {
-		j.Console.Warn("the derivative test did not finish: " + err.Error())
-		return
-	}
-	for _, m := range mismatches {
-		j.Console.Printf(Outcome, "* %v\n", m)
-	}
-	if len(mismatches) == 0 {
-		j.Console.Printf(Outcome, "No errors detected by derivative checker.\n\n")
-	} else {
-		j.Console.Printf(Outcome, "Derivative checker detected %d error(s).\n\n", len(mismatches))
-	}
-}
-
 func (j *Job) printTimes(r *solver.Result) {
 	j.Console.Printf(Outcome, "\nSeconds by phase:\n")
 	for _, p := range Phases(r.Times) {

@@ -26,6 +26,9 @@ type Settings struct {
 	HaltOnError           bool
 	CheckFinite           bool
 	DerivativeTest        DerivativeTest
+	TestTolerance         float64
+	TestFrom              int
+	PrintMatches          bool
 	MatrixPrefix          string
 	OptionFile            string
 	OutputFile            string
@@ -41,6 +44,7 @@ type Settings struct {
 	cpuTime, wallTime float64 // seconds
 	rowPeriod         float64 // seconds
 	manualForm        int     // 0 for text and 1 for Markdown
+	testRadius        float64
 	memoryLimit       float64 // MiB
 	warmPush          [3]float64
 	scaling           int // an index into scalingWords
@@ -97,6 +101,9 @@ func New() *Settings {
 		solver:          solver.DefaultOptions(),
 		OptionFile:      defaultOptionFile,
 		MaxRestorations: 3000000,
+		TestTolerance:   1e-5,
+		TestFrom:        -2,
+		testRadius:      0.1,
 		PrintLevel:      5,
 		FileLevel:       5,
 		cpuTime:         noTimeLimit,
@@ -138,6 +145,11 @@ func (s *Settings) SolverFor(st *solver.Structure) solver.Options {
 // RowPeriod returns the least time between two rows of the iteration table.
 func (s *Settings) RowPeriod() time.Duration {
 	return time.Duration(min(s.rowPeriod, 1e9) * float64(time.Second))
+}
+
+// TestRadius returns point_perturbation_radius, and whether it was set.
+func (s *Settings) TestRadius() (float64, bool) {
+	return s.testRadius, s.isGiven("point_perturbation_radius")
 }
 
 // LimitIsCPUTime reports whether the time limit comes from max_cpu_time.

@@ -132,6 +132,10 @@ func (s *Settings) table() []group {
 		}},
 		{"Diagnosis", []option{
 			define("derivative_test", oneOf(&s.DerivativeTest, "none first-order only-second-order second-order"), "compare derivatives with finite differences near the start; second ones are checked once the first are right"),
+			define("derivative_test_tol", number{&s.TestTolerance, positive}, "share of itself by which a derivative may be off, beside the error of the differences"),
+			define("derivative_test_first_index", count{&s.TestFrom, -2, unlimited}, "first variable of the first-order test, and first row of the second-order one, where -1 is the objective"),
+			define("derivative_test_print_all", yesNo{&s.PrintMatches}, "list the derivatives that are right and not 0, too"),
+			define("point_perturbation_radius", number{&s.testRadius, nonnegative}, "if set, the test's point lies within this of the start; otherwise within a tenth of each variable's size"),
 			define("halt_on_ampl_error", yesNo{&s.HaltOnError}, "end at the first undefined value and name it, rather than shorten the step"),
 			define("check_derivatives_for_naninf", yesNo{&s.CheckFinite}, "end with an evaluation error at the first derivative that is NaN or infinite, rather than do without it"),
 			define("kkt_dump", path{&s.MatrixPrefix}, "write each KKT matrix, in Matrix Market form, to PATH_0001.mtx and so on"),

@@ -32,11 +32,21 @@ type Mismatch struct {
 	Name             string
 }
 
+// Options has the fields of solver.DerivativeCheck.
+type Options struct {
+	Tolerance                   float64
+	SkipVariables, SkipHessians int
+	OnMatch                     func(Mismatch)
+}
+
 // Derivatives returns the first derivatives of m at x that disagree with
 // differences or, if there are none, the second. A nil x is a point near the start.
-func Derivatives(m *nlp.Model, x []float64) ([]Mismatch, error) {
+func Derivatives(m *nlp.Model, x []float64, o Options) ([]Mismatch, error) {
+	if !(o.Tolerance > 0) {
+		o.Tolerance = checkTolerance
+	}
 	st := m.Structure
-	c := &checker{model: m, structure: st, box: st.Box()}
+	c := &checker{Options: o, model: m, structure: st, box: st.Box()}
 	c.n, c.m = st.Size()
 	for j := range c.n {
 		lower, upper := c.box.Limits(j)
@@ -53,14 +63,16 @@ func Derivatives(m *nlp.Model, x []float64) ([]Mismatch, error) {
 	if err := c.checkFirst(); err != nil || len(c.found) > 0 || !m.HasHessian() {
 		return c.found, err
 	}
-	err := c.checkSecond(-1, 0, c.free)
+	first := min(max(o.SkipHessians, 0)-1, c.m)
+	err := c.checkSecond(min(first, 0), 0, c.free)
 	if err == nil {
-		err = c.checkSecond(0, c.m, c.free)
+		err = c.checkSecond(max(first, 0), c.m, c.free)
 	}
 	return c.found, err
 }
 
 type checker struct {
+	Options
 	model     *nlp.Model
 	structure *nlp.Structure
 	n, m      int
@@ -133,11 +145,12 @@ type fullColumn struct {
 
 func (f *fullColumn) Column(int) ([]int32, []float64) { return f.rows, f.values }
 
-// disagreement is an entry of a matrix that differs from its estimate.
+// disagreement is an entry of a matrix that differs from its estimate or, for
+// OnMatch, one that does not.
 type disagreement struct {
 	i, j             int
 	given, estimated float64
-	missing          bool
+	missing, agrees  bool
 }
 
 // compare returns the entries, in the given columns, in which the Jacobian of f
@@ -156,7 +169,7 @@ func (c *checker) compare(f differ.Function, given *sparse.Matrix, weights []flo
 	})
 	estimate := &fullColumn{num.FirstIndices(m), make([]float64, m)}
 	values, listed, doubts := make([]float64, m), make([]bool, m), make([]int32, m)
-	for k := 0; k < len(columns) && len(wrong) < 2*maxMismatches; k++ {
+	for k := 0; k < len(columns) && (len(wrong) < 2*maxMismatches || c.OnMatch != nil); k++ {
 		j := int(columns[k])
 		c.expand(values, listed, given, weights, j)
 		// A long step can miss a ripple, so a short one must confirm each doubt.
@@ -168,7 +181,7 @@ func (c *checker) compare(f differ.Function, given *sparse.Matrix, weights []flo
 			}
 			doubts = slices.DeleteFunc(doubts, func(i int32) bool {
 				want := estimate.values[i]
-				allowed := checkTolerance*math.Abs(want) + differencer.Uncertainty[i] + checkFloor*size[i]/max(1, math.Abs(c.x[j]))
+				allowed := c.Tolerance*math.Abs(want) + differencer.Uncertainty[i] + checkFloor*size[i]/max(1, math.Abs(c.x[j]))
 				return !vec.Finite(want) || math.Abs(values[i]-want) <= allowed
 			})
 			if len(doubts) == 0 {
@@ -176,7 +189,12 @@ func (c *checker) compare(f differ.Function, given *sparse.Matrix, weights []flo
 			}
 		}
 		for _, i := range doubts {
-			wrong = append(wrong, disagreement{int(i), j, values[i], estimate.values[i], !listed[i]})
+			wrong = append(wrong, disagreement{int(i), j, values[i], estimate.values[i], !listed[i], false})
+		}
+		for i := 0; c.OnMatch != nil && i < m; i++ {
+			if listed[i] && values[i] != 0 && !slices.Contains(doubts, int32(i)) {
+				wrong = append(wrong, disagreement{i, j, values[i], estimate.values[i], false, true})
+			}
 		}
 	}
 	return wrong, nil
@@ -209,7 +227,11 @@ func (c *checker) record(d disagreement, row int, variables ...int) {
 	if len(variables) == 2 {
 		name = "second " + name + " and " + c.structure.VariableName(variables[1])
 	}
-	c.found = append(c.found, Mismatch{row, variables, d.given, d.estimated, d.missing, "the " + name})
+	if entry := (Mismatch{row, variables, d.given, d.estimated, d.missing, "the " + name}); d.agrees {
+		c.OnMatch(entry)
+	} else {
+		c.found = append(c.found, entry)
+	}
 }
 
 // checkFirst checks the gradient stacked on the Jacobian.
@@ -231,7 +253,8 @@ func (c *checker) checkFirst() error {
 	if err != nil {
 		return err
 	}
-	wrong, err := c.compare(c.functions, given, nil, c.free)
+	first, _ := slices.BinarySearch(c.free, int32(min(max(c.SkipVariables, 0), c.n)))
+	wrong, err := c.compare(c.functions, given, nil, c.free[first:])
 	for _, d := range wrong {
 		c.record(d, d.i-1, d.j)
 	}
