@@ -16,6 +16,8 @@ func cLibrary() string {
 }
 
 func openLibrary(path string) (uintptr, error) {
+	runtime.LockOSThread() // the reason of a failure is kept by thread
+	defer runtime.UnlockOSThread()
 	return purego.Dlopen(path, purego.RTLD_NOW|purego.RTLD_LOCAL)
 }
 
