@@ -30,6 +30,8 @@ const (
 	// leastConvexStep is the share of the longest step below which a step with
 	// a shifted Hessian is taken not to descend on φ.
 	leastConvexStep = 0.01
+	// holdingSigma is the σ that keeps the products up while G cannot fall.
+	holdingSigma = 0.9
 )
 
 // Centrality is solver.Centrality, with the same values.
@@ -80,6 +82,9 @@ func (m *residualMethod) Start(mu float64, warm bool) error {
 	m.mu = mu
 	it := m.at.Cur
 	if !warm {
+		// The steps are short until z is of the size that balances the gradient.
+		vec.Scale(it.Z, max(1, vec.NormInf(m.p.Grad)), it.Z)
+		m.at.Measure()
 		if err := m.sys.EstimateMultipliers(); err != nil {
 			return err
 		}
@@ -113,12 +118,17 @@ func (m *residualMethod) Step() error {
 	return err
 }
 
-// sigma returns the centring weight. Near the wall fᴵᴵ = 0 it rises, since the
-// steps along that wall are as short as σ is small.
+// sigma returns the centring weight. It is large after a step with a shifted
+// Hessian, which shrinks the products but not G, and so would end in a corner.
+// Near the wall fᴵᴵ = 0 it rises too, since the steps along that wall are as short
+// as σ is small.
 func (m *residualMethod) sigma(r residualNorms) float64 {
+	if m.steps > 0 && m.sys.Shift() > 0 {
+		return holdingSigma
+	}
 	sigma := min(largestSigma, sigmaPerProduct*r.sum)
 	if m.centrality == FullCentrality && r.sum > 0 {
-		sigma = max(sigma, min(0.9, m.tau2*math.Sqrt(r.g2)/r.sum))
+		sigma = max(sigma, min(holdingSigma, m.tau2*math.Sqrt(r.g2)/r.sum))
 	}
 	return sigma
 }
