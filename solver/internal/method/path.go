@@ -163,7 +163,7 @@ func (m *pathMethod) equationTerm(i int) term {
 // change of g that would make its ψ the multiplier.
 func (m *pathMethod) distance() float64 {
 	it := m.at.Cur
-	worst := m.at.CentringError(m.mu, m.p.Bounds.Variable)
+	worst := m.at.DualError(m.mu, m.p.Bounds.Variable)
 	for k := m.p.Bounds.Variable; k < len(it.Z); k++ {
 		t := m.sideTerm(k)
 		num.Raise(&worst, math.Abs(t.psi-it.Z[k])/t.slope*max(it.Z[k], min(1, t.psi)))

@@ -53,12 +53,12 @@ func (m *shiftedMethod) dual() float64 { return m.softness * m.mu }
 // residual returns the size of r(w, μ), [YY99] eq. (13).
 func (m *shiftedMethod) residual() float64 {
 	vec.AddScaled(m.sys.Rows, m.at.Cur.H, -m.dual(), m.at.Cur.Y)
-	return max(m.at.CentringError(m.mu, len(m.at.Cur.Gap)), vec.NormInf(m.sys.Rows))
+	return max(m.at.DualError(m.mu, len(m.at.Cur.Gap)), vec.NormInf(m.sys.Rows))
 }
 
 func (m *shiftedMethod) Step() error {
 	lastMu := m.mu
-	plain := max(m.at.CentringError(0, len(m.at.Cur.Gap)), vec.NormInf(m.at.Cur.H)) // ‖r₀‖
+	plain := m.at.BarrierError(0) // ‖r₀‖
 	violation := vec.NormInf(m.at.Cur.H)
 	solved := m.residual() <= shiftedAccuracy*m.mu || m.exhausted
 	if solved {

@@ -10,28 +10,22 @@ import (
 
 // BarrierError returns E_μ of [WB06] eq. (5), for the scaled problem.
 func (at *Iterates) BarrierError(mu float64) float64 {
-	const largestMean = 100 // s_max
-	it := at.Cur
-	var products float64
-	for k, gap := range it.Gap {
-		num.Raise(&products, math.Abs(gap*it.Z[k]-mu))
-	}
-	zSum, count := vec.Norm1(it.Z), float64(max(1, len(it.Z)))
-	dualScale := max(1, (zSum+vec.Norm1(it.Y))/(largestMean*(count+float64(at.p.M))))
-	dual := max(0, vec.NormInf(at.Lagrangian.Gradient)-nlp.DriftWeight*mu)
-	return max(dual/dualScale, vec.NormInf(it.H), products/max(1, zSum/(largestMean*count)))
+	return max(at.DualError(mu, len(at.Cur.Gap)), vec.NormInf(at.Cur.H))
 }
 
-// CentringError is BarrierError without the rows, and with the first count bounds.
-func (at *Iterates) CentringError(mu float64, count int) float64 {
-	const largestMean = 100
+// DualError returns the terms of E_μ that hold multipliers: stationarity, and
+// complementarity at the first count bounds.
+func (at *Iterates) DualError(mu float64, count int) float64 {
+	const largestMean = 100 // s_max
 	it := at.Cur
 	var products float64
 	for k, gap := range it.Gap[:count] {
 		num.Raise(&products, math.Abs(gap*it.Z[k]-mu))
 	}
-	scale := max(1, (vec.Norm1(it.Z)+vec.Norm1(it.Y))/(largestMean*float64(max(1, len(it.Z)+at.p.M))))
-	return max(vec.NormInf(at.Lagrangian.Gradient)-nlp.DriftWeight*mu, products) / scale
+	zSum, bounds := vec.Norm1(it.Z), float64(max(1, len(it.Z)))
+	dualScale := max(1, (zSum+vec.Norm1(it.Y))/(largestMean*(bounds+float64(at.p.M))))
+	dual := max(0, vec.NormInf(at.Lagrangian.Gradient)-nlp.DriftWeight*mu)
+	return max(dual/dualScale, products/max(1, zSum/(largestMean*bounds)))
 }
 
 // MeanError returns the sum of the mean magnitudes of the three residuals of
