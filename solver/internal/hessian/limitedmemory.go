@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/ldl"
 	"github.com/innerpath/innerpath/simd/vec"
@@ -76,7 +74,7 @@ func (l *limitedMemory) learn(s, q []float64) {
 	sq, ss := vec.Dot(s, q), vec.Dot(s, s)
 	switch convex := sq > leastCosine*math.Sqrt(ss*vec.Dot(q, q)); {
 	case !convex: // it says nothing about the size of D
-		floats.MulTo(l.image, l.diagonal, s)
+		vec.Mul(l.image, l.diagonal, s)
 		l.terms.MulVecAdd(l.image, s)
 		if sq = powellDamping(s, q, l.image); !num.IsPositive(sq) {
 			return
@@ -108,7 +106,7 @@ func (l *limitedMemory) learn(s, q []float64) {
 func (l *limitedMemory) updateDiagonal(s, q []float64, sq float64) {
 	// One flat direction must not shrink all of D: the next step would be huge.
 	const leastScaling, leastKept = 0.1, 1e-2
-	floats.MulTo(l.image, l.diagonal, s)
+	vec.Mul(l.image, l.diagonal, s)
 	sds := vec.Dot(s, l.image)
 	if !num.IsPositive(sds) {
 		return
@@ -123,7 +121,7 @@ func (l *limitedMemory) updateDiagonal(s, q []float64, sq float64) {
 // unroll computes the vectors aᵢ, which all depend on D and the oldest pair.
 func (l *limitedMemory) unroll() {
 	for i, p := range l.pairs {
-		floats.MulTo(p.a, l.diagonal, p.s)
+		vec.Mul(p.a, l.diagonal, p.s)
 		for _, earlier := range l.pairs[:i] {
 			vec.AddScaled(p.a, p.a, vec.Dot(earlier.b, p.s), earlier.b)
 			vec.AddScaled(p.a, p.a, -vec.Dot(earlier.a, p.s), earlier.a)

@@ -102,7 +102,7 @@ func clampCurvature(d float64) float64 { return min(1e8, max(1e-12, d)) }
 // leastCurvature is the share of sᵀGs below which damping does not let sᵀq fall.
 const leastCurvature = 0.2
 
-// powellDamping is Powell's damping: it moves q toward gs = G·s until sᵀq is safely
+// powellDamping moves q toward gs = G·s until sᵀq is safely
 // positive, and returns sᵀq.
 func powellDamping(s, q, gs []float64) float64 {
 	sq, sgs := vec.Dot(s, q), vec.Dot(s, gs)

@@ -13,7 +13,7 @@ const sufficientDecrease = 1e-4
 
 // meritFunction is what a method descends on.
 type meritFunction interface {
-	// longest completes d from d.u, and returns the longest step along it.
+	// longest completes d from d.U, and returns the longest step along it.
 	longest(d *newton.Direction) float64
 	// meritAt makes the trial point the point at alpha along d, and returns its merit.
 	// That is +Inf for a point whose rows are known but not allowed.
@@ -43,21 +43,21 @@ func (m *armijoSearch) newDescent(merit, slope float64) descent {
 }
 
 // excess returns by how much merit misses the Armijo condition for alpha.
-func (o descent) excess(merit, alpha float64) float64 {
+func (from descent) excess(merit, alpha float64) float64 {
 	// A function summed with cancellation is noisier than its size suggests. A
 	// step that promises no more than that is taken on the word of its model.
 	const cancellation = 1e3
-	noise := o.noise
-	if -o.slope <= cancellation*noise {
+	noise := from.noise
+	if -from.slope <= cancellation*noise {
 		noise *= cancellation
 	}
-	return merit - o.merit - sufficientDecrease*alpha*min(0, o.slope) - noise
+	return merit - from.merit - sufficientDecrease*alpha*min(0, from.slope) - noise
 }
 
 // flat reports whether the step promises nothing that rounding would not hide.
-func (o descent) flat() bool { return -o.slope <= o.noise }
+func (from descent) flat() bool { return -from.slope <= from.noise }
 
-// descend halves the longest step along the step in hand until the Armijo condition
+// descend halves the longest step along sys.Step until the Armijo condition
 // holds, and takes it.
 func (m *armijoSearch) descend(f meritFunction, from descent) error {
 	longest := f.longest(m.sys.Step)

@@ -47,9 +47,9 @@ type barrierMethod struct {
 	armijoSearch
 	relax float64 // by which rows with slacks are widened
 	interiorSearch
-	weight float64 // ν
+	nu     float64 // the weight of the equations in the merit function
 	cut    float64 // μ/μ₋ at the first step for a μ, else 1
-	tol1   float64
+	tol1   float64 // of the curvature condition
 	tau    float64
 	solved bool // whether the iterate minimizes P well enough
 	idle   int  // subproblems solved since μ last fell
@@ -71,14 +71,12 @@ func NewBarrier(s Setting, relax float64) Method {
 }
 
 func (m *barrierMethod) Start(mu float64, warm bool) error {
-	m.mu = mu
-	*m = barrierMethod{armijoSearch: m.armijoSearch, relax: m.relax, tol1: 1, interiorSearch: m.interiorSearch}
+	m.mu, m.nu, m.tol1, m.idle, m.solved = max(mu, m.at.LeastMu()), 0, 1, 0, false
 	if !m.slacks {
 		if err := m.enterInterior(); err != nil || m.phaseOne {
 			return err
 		}
 	}
-	m.mu = max(m.mu, m.at.LeastMu())
 	m.at.Measure()
 	m.solved = warm && m.gradientNorm() <= m.mu
 	if warm || !m.hasEquations() {
@@ -128,10 +126,11 @@ func (m *barrierMethod) primalMultipliers(it *nlp.Iterate, mu float64) {
 	for k, gap := range it.Gap {
 		it.Z[k] = mu / gap
 	}
-	m.matchRows(it)
+	m.rowMultipliers(it)
 }
 
-func (m *barrierMethod) matchRows(it *nlp.Iterate) {
+// rowMultipliers makes y follow z on the rows that have no slack of their own.
+func (m *barrierMethod) rowMultipliers(it *nlp.Iterate) {
 	if !m.slacks {
 		m.p.MatchRowMultipliers(it)
 	}
@@ -187,14 +186,14 @@ func (m *barrierMethod) direction() error {
 	if norm > m.at.ThetaNoise {
 		want = max(want, 2*slope/norm, 1e-6)
 	}
-	m.weight = max(want, m.weight/10)
-	m.from = m.newDescent(m.merit(m.at.Cur), slope-m.weight*norm)
-	m.from.noise += 10 * m.weight * m.at.ThetaNoise / math.Sqrt(float64(max(1, m.p.M)))
+	m.nu = max(want, m.nu/10)
+	m.from = m.newDescent(m.merit(m.at.Cur), slope-m.nu*norm)
+	m.from.noise += 10 * m.nu * m.at.ThetaNoise / math.Sqrt(float64(max(1, m.p.M)))
 	return nil
 }
 
 func (m *barrierMethod) merit(it *nlp.Iterate) float64 {
-	return it.Phi(m.mu) + m.weight*math.Sqrt(vec.Dot(it.H, it.H))
+	return it.Phi(m.mu) + m.nu*math.Sqrt(vec.Dot(it.H, it.H))
 }
 
 func (m *barrierMethod) longest(d *newton.Direction) float64 {
@@ -220,8 +219,8 @@ func (m *barrierMethod) placeSlacks(it *nlp.Iterate) {
 	}
 }
 
-// visit makes the trial point the iterate, and returns the slope of P + yᵀh there.
-func (m *barrierMethod) visit(d *newton.Direction, alphaY float64) (slope float64, err error) {
+// acceptTrial makes the trial point the iterate, and returns the slope of P + yᵀh there.
+func (m *barrierMethod) acceptTrial(d *newton.Direction, alphaY float64) (slope float64, err error) {
 	b := &m.p.Bounds
 	m.at.MoveDual(d, alphaY, 0)
 	m.primalMultipliers(m.at.Trial, m.mu)
@@ -234,9 +233,9 @@ func (m *barrierMethod) visit(d *newton.Direction, alphaY float64) (slope float6
 func (m *barrierMethod) take(d *newton.Direction, alpha float64) (err error) {
 	// The slope says little along a corrected step, or while equations are violated.
 	if d == m.sys.Step && !m.from.flat() && m.slope < 0.9*m.from.slope {
-		alpha, err = m.refine(d, alpha)
+		alpha, err = m.curvatureSearch(d, alpha)
 	} else {
-		_, err = m.visit(d, alpha)
+		_, err = m.acceptTrial(d, alpha)
 	}
 	if err != nil {
 		return err
@@ -247,7 +246,7 @@ func (m *barrierMethod) take(d *newton.Direction, alpha float64) (err error) {
 	// μ/gap inherits the rounding of a small gap, and Newton's estimate does not.
 	if alpha == 1 && d.DualLimit > 1 {
 		vec.AddScaled(m.at.Cur.Z, m.at.Trial.Z, 1, d.Z)
-		m.matchRows(m.at.Cur)
+		m.rowMultipliers(m.at.Cur)
 		m.at.Measure()
 	}
 	return nil
@@ -266,16 +265,16 @@ func (m *barrierMethod) gradientNorm() float64 {
 	return max(vec.NormInf(m.at.Lagrangian.Gradient)-noise, vec.NormInf(it.H))
 }
 
-// refine moves the trial point, which decreases P enough at alpha, toward the minimum
+// curvatureSearch moves the trial point, which decreases P enough at alpha, toward the minimum
 // along d until [W01] eq. (88) holds, and makes it the iterate.
-func (m *barrierMethod) refine(d *newton.Direction, alpha float64) (float64, error) {
+func (m *barrierMethod) curvatureSearch(d *newton.Direction, alpha float64) (float64, error) {
 	tolerance := max(min(m.cut*m.tol1, -curvatureShare*m.slope), m.from.noise)
 	low, lowSlope, high, highSlope := 0.0, m.slope, d.PrimalLimit, math.Inf(1)
 	if m.hasEquations() {
 		high = min(high, 1) // a longer step overshoots the equations
 	}
 	for tries := 0; ; tries++ {
-		slope, err := m.visit(d, 1)
+		slope, err := m.acceptTrial(d, 1)
 		if err != nil || math.Abs(slope) <= tolerance || tries == searchRefinements || slope < 0 && alpha >= high {
 			return alpha, err
 		}

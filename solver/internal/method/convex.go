@@ -106,7 +106,7 @@ func (m *convexMethod) centralStart() error {
 		return err
 	}
 	copy(it.Y, d.Y)
-	// Now ∇f + Aᵀy ≈ −d.w, which the bounds' multipliers should take up.
+	// Now ∇f + Aᵀy ≈ −d.W, which the bounds' multipliers should take up.
 	for k, j := range b.Index {
 		it.Z[k] = -b.Sign[k] * d.W[j]
 		if b.Drift[k] == 0 {

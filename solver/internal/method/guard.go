@@ -14,11 +14,11 @@ const (
 	// guardReduction is the factor by which restoration shrinks the violation
 	// before that.
 	guardReduction = 0.1
-	// unjamShare scales the push of a cold start to that of a restart.
-	unjamShare = 0.1
-	// crawlLimit steps in a row that are shorter than crawlStep count as giving up.
-	crawlLimit = 15
-	crawlStep  = 1e-3
+	// restartPush scales the push of a cold start to that of a restart.
+	restartPush = 0.1
+	// shortStepLimit steps in a row that are shorter than shortestStep count as giving up.
+	shortStepLimit = 15
+	shortestStep   = 1e-3
 	// insideLimit is how many steps restoration takes inside the rows of the
 	// barrier method before it leaves them.
 	insideLimit = 30
@@ -37,10 +37,10 @@ var errOutside = errors.New("the iterate is not strictly feasible")
 // it is stuck, and a verdict on an infeasible problem. Both come from restoration.
 type guard struct {
 	base
-	method   Method
-	started  bool
-	restarts int
-	crawled  int // short steps in a row
+	method     Method
+	started    bool
+	restarts   int
+	shortSteps int // short steps in a row
 
 	restoration restore.Phase
 	filter      newton.Filter // holds the point at which restoration began
@@ -59,7 +59,7 @@ func (g *guard) Mu() float64 {
 
 func (g *guard) Start(mu float64, warm bool) error {
 	first := !g.started
-	g.started, g.restoring, g.crawled = true, false, 0
+	g.started, g.restoring, g.shortSteps = true, false, 0
 	if first && g.opts.RestoreFirst && !g.at.Feasible() {
 		g.enterRestoration(0)
 		return nil
@@ -84,12 +84,12 @@ func (g *guard) Step() error {
 }
 
 func (g *guard) ownStep() error {
-	if g.crawled >= crawlLimit && g.mayRestart() {
+	if g.shortSteps >= shortStepLimit && g.mayRestart() {
 		return newton.ErrSlow
 	}
 	err := g.method.Step()
-	if g.crawled++; g.at.Move.Primal >= crawlStep {
-		g.crawled = 0
+	if g.shortSteps++; g.at.Move.Primal >= shortestStep {
+		g.shortSteps = 0
 	}
 	return err
 }
@@ -104,7 +104,7 @@ func (g *guard) restart() error {
 	g.restarts++
 	b := &g.p.Bounds
 	g.at.Trial.CopyFrom(g.at.Cur)
-	b.PushInside(g.at.Trial, 0, b.Variable, g.opts.Push.Times(unjamShare))
+	b.PushInside(g.at.Trial, 0, b.Variable, g.opts.Push.Times(restartPush))
 	if err := g.at.Jump(); err != nil && !nlp.IsUndefined(err) {
 		return err
 	}
@@ -121,7 +121,7 @@ func (g *guard) restart() error {
 func (g *guard) startAfresh() error {
 	const largestMultiplier = 1e3 // as for the first y
 	it, mu := g.at.Cur, g.opts.MuInit
-	g.restoring, g.crawled = false, 0
+	g.restoring, g.shortSteps = false, 0
 	g.sys.KKT.ForgetShifts()
 	g.fitSlacks(g.opts.SlackPush)
 	clear(it.Y)

@@ -79,7 +79,7 @@ func started(t *testing.T, build func(Setting) Method) Method {
 
 func TestShiftedStepDescendsWithTheStatedSlope(t *testing.T) {
 	m := started(t, NewShifted).(*shiftedMethod)
-	m.softness = 3 // so that no term of F drowns the others
+	m.kappa = 3 // so that no term of F drowns the others
 	must(t, m.direction())
 	wantSlope(t, m.from.slope, func(alpha float64) (float64, error) {
 		err := m.at.Try(m.sys.Step, alpha, nil)
@@ -93,8 +93,8 @@ func TestPathStepDescendsWithTheStatedSlope(t *testing.T) {
 		m := started(t, func(s Setting) Method {
 			return NewPath(s, PathOptions{Generator: psi, EquationPower: 3, ShiftMultipliers: true})
 		}).(*pathMethod)
-		m.softness = 3
-		m.refit(true)
+		m.kappa = 3
+		m.fitGenerators(true)
 		must(t, m.direction())
 		wantSlope(t, m.slope(m.sys.Step), func(alpha float64) (float64, error) { return m.meritAt(m.sys.Step, alpha) })
 	}

@@ -58,6 +58,8 @@ type term struct {
 	slope float64
 }
 
+// secant returns the slope of ψ between (r, psi) and (rOfY, y), or its tangent if
+// rounding cannot tell the two apart.
 func secant(r, psi, tangent, rOfY, y float64) float64 {
 	const distinct = 1e-6
 	if slope := (psi - y) / (r - rOfY); math.Abs(psi-y) > distinct*math.Abs(y) && num.IsPositive(slope) {
@@ -84,7 +86,7 @@ func NewPath(s Setting, o PathOptions) Method {
 }
 
 func (m *pathMethod) Start(mu float64, warm bool) error {
-	m.mu = mu
+	m.mu = max(mu, m.at.LeastMu())
 	if !warm {
 		if err := m.sys.EstimateMultipliers(); err != nil {
 			return err
@@ -93,33 +95,33 @@ func (m *pathMethod) Start(mu float64, warm bool) error {
 	it := m.at.Cur
 	clear(m.sides)
 	clear(m.shifts)
-	m.mu = max(m.mu, m.at.LeastMu())
-	m.settle(it)
+	m.placeSlacks(it)
 	m.p.Derive(it)
 	m.penalty = newPenalty(it.H)
-	m.refit(warm)
+	m.fitGenerators(warm)
 	m.p.MatchRowMultipliers(it)
 	m.at.Measure()
 	return nil
 }
 
-// settle makes the slacks of it follow the rows.
-func (m *pathMethod) settle(it *nlp.Iterate) {
+// placeSlacks makes the slacks of it follow the rows.
+func (m *pathMethod) placeSlacks(it *nlp.Iterate) {
 	m.p.FitSlacks(it, nlp.Push{Absolute: num.Rounding, Fraction: 0.25})
 }
 
 // scales returns the parameter of the inequality rows and that of the equations.
 // A barrier keeps step with the one on the variables; a penalty may need to be stiffer.
 func (m *pathMethod) scales() (inequality, equation float64) {
-	equation = m.softness * m.mu
+	equation = m.kappa * m.mu
 	if m.isBarrier {
 		return m.mu, equation
 	}
 	return equation, equation
 }
 
-// refit sets the knees, and the shifts if the multipliers are worth it, from the iterate.
-func (m *pathMethod) refit(trusted bool) {
+// fitGenerators sets the knee of each ψ from the multipliers of the iterate, and
+// its shift too if those can be trusted.
+func (m *pathMethod) fitGenerators(trusted bool) {
 	it := m.at.Cur
 	shifting := trusted && m.ShiftMultipliers
 	for q := range m.sides {
@@ -184,11 +186,11 @@ func (m *pathMethod) Step() error {
 		if m.mu, err = m.tighten(m.mu, m.at.LeastMu(), violation, m.Shrink*m.mu); err != nil {
 			return err
 		}
-		m.refit(true)
+		m.fitGenerators(true)
 	}
-	softness := m.softness
-	if m.restrain(violation); m.softness < softness {
-		m.refit(false)
+	kappa := m.kappa
+	if m.restrain(violation); m.kappa < kappa {
+		m.fitGenerators(false)
 	}
 	m.tau = newton.BoundaryShare(m.mu)
 	if err := m.direction(); err != nil {
@@ -280,7 +282,7 @@ func (m *pathMethod) longest(d *newton.Direction) float64 {
 }
 
 func (m *pathMethod) meritAt(d *newton.Direction, alpha float64) (float64, error) {
-	if err := m.at.Try(d, alpha, m.settle); err != nil {
+	if err := m.at.Try(d, alpha, m.placeSlacks); err != nil {
 		return 0, err
 	}
 	if m.refuses(vec.NormInf(m.at.Trial.H)) {

@@ -6,10 +6,10 @@ import (
 )
 
 const (
-	// firstSoftness, divided by the number of rows, is the first κ: small errors
+	// firstKappa, divided by the number of rows, is the first κ: small errors
 	// in many rows add up to a large one in x.
-	firstSoftness = 1e-2
-	stiffening    = 10 // the factor by which κ falls
+	firstKappa = 1e-2
+	stiffening = 10 // the factor by which κ falls
 	// leastPenaltyScale is the κμ below which rounding swamps a penalty.
 	leastPenaltyScale = 1e-22
 	// largestViolationRise is the factor by which one step may raise a violation that is
@@ -27,7 +27,7 @@ const (
 // penalty sets the strength of the terms that stand in for rows. Their
 // parameter is κμ, and a quadratic one leaves a row violated by κμ·y.
 type penalty struct {
-	softness  float64 // κ
+	kappa     float64
 	tolerated float64 // the violation above which a rise shows the penalty too weak
 	last      float64 // the violation of the last iterate
 	exhausted bool    // the last step found nothing left to do for this μ
@@ -36,7 +36,7 @@ type penalty struct {
 
 func newPenalty(h []float64) penalty {
 	violation := vec.NormInf(h)
-	return penalty{softness: firstSoftness / float64(max(1, len(h))), tolerated: max(1, violation), last: violation}
+	return penalty{kappa: firstKappa / float64(max(1, len(h))), tolerated: max(1, violation), last: violation}
 }
 
 // refuses reports whether a trial point is so far from feasible that the
@@ -48,7 +48,7 @@ func (p *penalty) refuses(violation float64) bool {
 // restrain stiffens a penalty that lets the violation grow.
 func (p *penalty) restrain(violation float64) {
 	if violation > max(p.tolerated, p.last) {
-		p.softness = max(leastPenaltyScale, p.softness/stiffening)
+		p.kappa = max(leastPenaltyScale, p.kappa/stiffening)
 	}
 	p.last = violation
 }
@@ -60,7 +60,7 @@ func (p *penalty) tighten(mu, leastMu, violation, next float64) (float64, error)
 	p.exhausted = false
 	next = max(next, leastMu)
 	if next == mu || violation > softViolation*mu {
-		p.softness /= stiffening
+		p.kappa /= stiffening
 		if violation > holdViolation*mu && p.idle < holdLimit {
 			next = mu
 		}
@@ -68,7 +68,7 @@ func (p *penalty) tighten(mu, leastMu, violation, next float64) (float64, error)
 	if p.idle++; next < mu {
 		p.idle = 0
 	}
-	if p.idle > exhaustionLimit || p.softness*next < leastPenaltyScale {
+	if p.idle > exhaustionLimit || p.kappa*next < leastPenaltyScale {
 		return next, newton.ErrNoStep
 	}
 	return next, nil

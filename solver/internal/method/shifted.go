@@ -36,41 +36,40 @@ func NewShifted(s Setting) Method {
 }
 
 func (m *shiftedMethod) Start(mu float64, warm bool) error {
-	m.mu = mu
+	m.mu = max(mu, m.at.LeastMu())
 	if !warm {
 		if err := m.sys.EstimateMultipliers(); err != nil {
 			return err
 		}
 	}
 	m.penalty = newPenalty(m.at.Cur.H)
-	m.mu = max(m.mu, m.at.LeastMu())
 	return nil
 }
 
-// dual returns κμ.
-func (m *shiftedMethod) dual() float64 { return m.softness * m.mu }
+// kappaMu returns the parameter of the penalty, which is the dual diagonal.
+func (m *shiftedMethod) kappaMu() float64 { return m.kappa * m.mu }
 
 // residual returns the size of r(w, μ), [YY99] eq. (13).
 func (m *shiftedMethod) residual() float64 {
-	vec.AddScaled(m.sys.Rows, m.at.Cur.H, -m.dual(), m.at.Cur.Y)
+	vec.AddScaled(m.sys.Rows, m.at.Cur.H, -m.kappaMu(), m.at.Cur.Y)
 	return max(m.at.DualError(m.mu, len(m.at.Cur.Gap)), vec.NormInf(m.sys.Rows))
 }
 
 func (m *shiftedMethod) Step() error {
 	lastMu := m.mu
-	plain := m.at.BarrierError(0) // ‖r₀‖
+	r0 := m.at.BarrierError(0)
 	violation := vec.NormInf(m.at.Cur.H)
 	solved := m.residual() <= shiftedAccuracy*m.mu || m.exhausted
 	if solved {
 		// Rule (L4), with ξ = 1. Without bounds r₀ can be zero, hence the floor.
-		next := min(shiftedShrink*m.mu, max(math.Pow(plain, shiftedPower), math.Pow(m.mu, shiftedPower)/100))
+		next := min(shiftedShrink*m.mu, max(math.Pow(r0, shiftedPower), math.Pow(m.mu, shiftedPower)/100))
 		var err error
 		if m.mu, err = m.tighten(m.mu, m.at.LeastMu(), violation, next); err != nil {
 			return err
 		}
 	}
 	m.restrain(violation)
-	m.tau = newton.BoundaryShare(plain)
+	m.tau = newton.BoundaryShare(r0)
 	if err := m.direction(); err != nil {
 		return err
 	}
@@ -84,13 +83,13 @@ func (m *shiftedMethod) Step() error {
 
 // direction solves [YY99] eq. (15).
 func (m *shiftedMethod) direction() error {
-	if err := m.sys.Load(1, m.dual()); err != nil {
+	if err := m.sys.Load(1, m.kappaMu()); err != nil {
 		return err
 	}
 	if err := m.sys.Factor(kkt.Adaptive, m.mu, m.leastShift); err != nil {
 		return err
 	}
-	vec.AddScaled(m.sys.Rows, m.at.Cur.H, -m.dual(), m.at.Cur.Y)
+	vec.AddScaled(m.sys.Rows, m.at.Cur.H, -m.kappaMu(), m.at.Cur.Y)
 	if err := m.sys.Solve(m.sys.Step, newton.Goal{ObjWeight: 1, Mu: m.mu, H: m.sys.Rows}); err != nil {
 		return err
 	}
@@ -125,7 +124,7 @@ func (m *shiftedMethod) unitStep(lastMu float64) (taken bool, err error) {
 
 // spread returns the numerator of φ in [YY99] eq. (22), for ν = 1.
 func (m *shiftedMethod) spread(it *nlp.Iterate) float64 {
-	mu, dual := m.mu, m.dual()
+	mu, dual := m.mu, m.kappaMu()
 	var rows, products float64
 	for i, h := range it.H {
 		r := h - dual*it.Y[i]
@@ -136,25 +135,25 @@ func (m *shiftedMethod) spread(it *nlp.Iterate) float64 {
 		products += r * r
 	}
 	if len(it.Gap) == 0 {
-		return mu + rows/m.softness
+		return mu + rows/m.kappa
 	}
-	return it.MeanProduct() + rows/m.softness + products
+	return it.MeanProduct() + rows/m.kappa + products
 }
 
 // merit returns F of [YY99] eq. (21), for ν = 1 and ρ = μ. A fixed ρ would in
 // the end outweigh F₀, whose changes are of the size of μ.
 func (m *shiftedMethod) merit(it *nlp.Iterate) float64 {
 	logMean := (vec.SumLog(it.Gap) + vec.SumLog(it.Z)) / float64(max(1, len(it.Gap)))
-	return it.Phi(m.mu) + vec.Dot(it.H, it.H)/(2*m.dual()) + m.mu*(math.Log(m.spread(it))-logMean)
+	return it.Phi(m.mu) + vec.Dot(it.H, it.H)/(2*m.kappaMu()) + m.mu*(math.Log(m.spread(it))-logMean)
 }
 
 // slope returns the derivative of F along d, from [YY99] eq. (28).
 func (m *shiftedMethod) slope(d *newton.Direction) float64 {
-	it, dual := m.at.Cur, m.dual()
+	it, dual := m.at.Cur, m.kappaMu()
 	var squares, spread, logMean float64
 	for i, change := range m.sys.RowChange(d) {
 		squares += it.H[i] * change / dual
-		spread += 2 * (it.H[i] - dual*it.Y[i]) * (change - dual*d.Y[i]) / m.softness
+		spread += 2 * (it.H[i] - dual*it.Y[i]) * (change - dual*d.Y[i]) / m.kappa
 	}
 	share := 1 / float64(max(1, len(it.Gap)))
 	for k, gap := range it.Gap {

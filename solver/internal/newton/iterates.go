@@ -91,7 +91,7 @@ func (at *Iterates) Try(d *Direction, alpha float64, placeSlacks func(*nlp.Itera
 	return nil
 }
 
-// MoveDual sets the multipliers of at.Trial, with step lengths alphaY and alphaZ.
+// MoveDual sets the multipliers of Trial, with step lengths alphaY and alphaZ.
 func (at *Iterates) MoveDual(d *Direction, alphaY, alphaZ float64) {
 	vec.AddScaled(at.Trial.Y, at.Cur.Y, alphaY, d.Y)
 	vec.AddScaled(at.Trial.Z, at.Cur.Z, alphaZ, d.Z)
@@ -100,7 +100,7 @@ func (at *Iterates) MoveDual(d *Direction, alphaY, alphaZ float64) {
 // DualSpread is κΣ of [WB06] eq. (16).
 const DualSpread = 1e10
 
-// ClampDuals keeps each product gap·z of at.Trial within a wide factor of mu.
+// ClampDuals keeps each product gap·z of Trial within a wide factor of mu.
 func (at *Iterates) ClampDuals(mu float64) {
 	low, high, z := mu/DualSpread, mu*DualSpread, at.Trial.Z
 	for k, gap := range at.Trial.Gap {
@@ -112,7 +112,7 @@ func (at *Iterates) ClampDuals(mu float64) {
 	}
 }
 
-// Accept makes at.Trial the iterate, and the iterate before it at.Trial. If the
+// Accept swaps Cur and Trial, so that a second call goes back. If the
 // derivatives are undefined there, it leaves all as it was and returns
 // ErrUndefined.
 func (at *Iterates) Accept() error {
@@ -151,7 +151,7 @@ func (at *Iterates) Jump() error {
 // them. Another Accept or a Reload must follow.
 func (at *Iterates) Retreat() { at.Cur, at.Trial = at.Trial, at.Cur }
 
-// Reload brings the derivatives and measures back to at.Cur.
+// Reload brings the derivatives and measures back to Cur.
 func (at *Iterates) Reload() error {
 	err := at.p.Differentiate(at.Cur.W)
 	if err == nil {

@@ -72,7 +72,7 @@ func (sys *System) CorrectedStep(g Goal) (refactored bool, err error) {
 
 // correctCentrality applies Gondzio's correctors to Step: each moves the
 // products that a longer step would leave far from μ back toward it. It leaves
-// g.target and RHS matching Step.
+// g.Target and RHS matching Step.
 func (sys *System) correctCentrality(g Goal) error {
 	it, next := sys.at.Cur, g
 	next.Target = sys.at.Trial.Z // free until the step is taken

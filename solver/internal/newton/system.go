@@ -177,7 +177,7 @@ func (sys *System) loadRHS(g Goal) {
 	vec.Scale(sys.RHS[sys.p.Primal:], -1, g.H)
 }
 
-// Complete recovers the steps of the gaps and of z from d.w, [WB06] eq. (12),
+// Complete recovers the steps of the gaps and of z from d.W, [WB06] eq. (12),
 // and the limits on the step lengths.
 func (sys *System) Complete(d *Direction, g Goal) {
 	b, count := &sys.p.Bounds, len(sys.p.Bounds.Index)

@@ -6,7 +6,7 @@ import (
 	"github.com/innerpath/innerpath/simd/vec"
 )
 
-// Evaluate computes the functions at it.w, and all of it that follows from them.
+// Evaluate computes the functions at it.W, and all of it that follows from them.
 func (p *Program) Evaluate(it *Iterate) error {
 	if err := p.EvaluateFunctions(it); err != nil {
 		return err
