@@ -38,25 +38,49 @@ func TestOptionsChangeThePathButNotTheAnswer(t *testing.T) {
 	p := hs71(t)
 	p.structure.VariableScale, p.structure.RowScale = []float64{100, 0, 0.03, 7}, []float64{0.01, 30}
 	p.structure.ObjectiveScale = 0.2
+	usual := solver.DefaultOptions()
+	usual.MaxGradient = 5 // low enough for the scaling to act
+	plain := trace(t, p, usual)
 	for name, change := range map[string]func(*solver.Options){
-		"defaults":          func(*solver.Options) {},
 		"user scaling":      func(o *solver.Options) { o.Scaling = solver.UserScaling },
 		"no scaling":        func(o *solver.Options) { o.Scaling = solver.NoScaling },
 		"low gradient cap":  func(o *solver.Options) { o.MaxGradient = 0.1 },
 		"objective scale":   func(o *solver.Options) { o.ObjectiveScale = 1e3 },
 		"restoration first": func(o *solver.Options) { o.StartWithRestoration = true },
-		"no corrections":    func(o *solver.Options) { o.MaxCorrections = 0 },
+		"monotone μ":        func(o *solver.Options) { o.MuStrategy = solver.MonotoneMu },
+		"push":              func(o *solver.Options) { o.Push = solver.Push{Absolute: 0.3, Fraction: 0.3} },
+		"slack push":        func(o *solver.Options) { o.SlackPush.Absolute = 0.5 },
 		"one step length":   func(o *solver.Options) { o.StepRule = solver.StepRuleA },
 	} {
 		t.Run(name, func(t *testing.T) {
-			opts := solver.DefaultOptions()
+			opts := usual
 			change(&opts)
-			r := optimumOf(t, mustNew(t, p, opts))
-			wantTrueResiduals(t, p, r)
+			r := trace(t, p, opts)
+			if r.Status != solver.Optimal || slices.Equal(r.objectives, plain.objectives) {
+				t.Errorf("%v by way of the objectives %v, and without the change by way of %v", r.Status, r.objectives, plain.objectives)
+			}
+			wantTrueResiduals(t, p, r.Result)
 			wantClose(t, "x, λ and z", slices.Concat(r.X, r.Lambda, r.ZLower[:1]),
 				append(hs71Optimum(), -0.5522937, 0.1614686, 1.0878712), 1e-6)
 		})
 	}
+}
+
+// Full steps along the circle raise both the objective and the violation, which
+// is the Maratos effect.
+func TestCorrectionsChangeThePathButNotTheAnswer(t *testing.T) {
+	p := puzzle{start: []float64{math.Cos(0.5), math.Sin(0.5)}, build: func(m *model.Model, x model.Vector) {
+		m.Minimize(squares(x).Plus(-1).Times(2).Sub(x[0]))
+		m.Constrain("circle", model.Eq(squares(x), 1))
+	}}.problem(t)
+	opts := solver.DefaultOptions()
+	with := trace(t, p, opts)
+	opts.MaxCorrections = 0
+	without := trace(t, p, opts)
+	if slices.Equal(with.objectives, without.objectives) {
+		t.Errorf("both go by way of %v", with.objectives)
+	}
+	wantClose(t, "x", slices.Concat(with.X, without.X), []float64{1, 0, 1, 0}, 1e-7)
 }
 
 func mustNew(t *testing.T, p solver.Problem, opts solver.Options) *solver.Solver {
