@@ -58,7 +58,8 @@ type Options struct {
 	// variables and of rows [0.01, 0.01 each].
 	Push, SlackPush Push
 	// BoundMultiplierInit, positive, is the first value of each bound
-	// multiplier in a cold start [1].
+	// multiplier in a cold start [1]. Residual multiplies it by the size of a
+	// steep objective's gradient.
 	BoundMultiplierInit float64
 	// WarmPush, positive, is the least distance from its bound at which a warm
 	// start puts a variable, slack or bound multiplier [1e-9].

@@ -1,0 +1,132 @@
+// Methods measures each paper's method alone, with recovery off, and rewrites the
+// tables of docs/methods.md. Run it from the repository:
+//
+//	go run ./bench/methods TABLE1 [LARGE ...]
+//
+// TABLE1 is a folder with the problems of Table 1 in [ETTZ96] as .nl or .nl.gz
+// files, named hs001 to s354. Each LARGE is such a file, or a folder of them, for
+// the table of large models, which stays as it is if there is none.
+//
+// [ETTZ96] A. S. El-Bakry, R. A. Tapia, T. Tsuchiya and Y. Zhang, "On the
+// formulation and theory of the Newton interior-point method for nonlinear
+// programming", Journal of Optimization Theory and Applications 89, 1996.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+func main() {
+	page := flag.String("page", "docs/methods.md", "the `file` whose tables are rewritten")
+	flag.Usage = func() {
+		fmt.Fprintln(os.Stderr, "usage: go run ./bench/methods [flags] TABLE1 [LARGE ...]")
+		flag.PrintDefaults()
+	}
+	if flag.Parse(); flag.NArg() == 0 {
+		flag.Usage()
+		os.Exit(2)
+	}
+	if err := rewrite(context.Background(), *page, flag.Arg(0), flag.Args()[1:]); err != nil {
+		fmt.Fprintln(os.Stderr, "methods:", err)
+		os.Exit(1)
+	}
+}
+
+// rewrite measures, and replaces the tables of the page.
+func rewrite(ctx context.Context, page, table1 string, large []string) error {
+	old, err := os.ReadFile(page)
+	if err != nil {
+		return err
+	}
+	small, err := table1Files(table1)
+	if err != nil {
+		return err
+	}
+	big, err := findFiles(large...)
+	if err != nil {
+		return err
+	}
+	results, err := measure(ctx, small, smallSetups(), smallLimit)
+	if err != nil {
+		return err
+	}
+	tables := map[string]string{"small": summaryTable(results), "table1": comparisonTable(results)}
+	if len(big) > 0 {
+		if results, err = measure(ctx, big, largeSetups(), largeLimit); err != nil {
+			return err
+		}
+		tables["large"] = largeTable(results)
+	}
+	text := string(old)
+	for _, name := range slices.Sorted(maps.Keys(tables)) {
+		if text, err = replaceTable(text, name, tables[name]); err != nil {
+			return fmt.Errorf("%s: %w", page, err)
+		}
+	}
+	return os.WriteFile(page, []byte(text), 0o666)
+}
+
+// replaceTable puts table between the comments "begin name" and "end name" of text.
+func replaceTable(text, name, table string) (string, error) {
+	begin, end := "<!-- begin "+name+" -->", "<!-- end "+name+" -->"
+	before, rest, _ := strings.Cut(text, begin)
+	_, after, found := strings.Cut(rest, end)
+	if !found {
+		return "", fmt.Errorf("there is no %s followed by %s", begin, end)
+	}
+	return before + begin + "\n\n" + table + "\n" + end + after, nil
+}
+
+// nameOf returns the name of the model in a file, and whether that is an .nl file.
+func nameOf(path string) (string, bool) {
+	return strings.CutSuffix(strings.TrimSuffix(filepath.Base(path), ".gz"), ".nl")
+}
+
+// findFiles returns the .nl files that are named, or are in the folders named.
+func findFiles(paths ...string) (files []string, err error) {
+	for _, path := range paths {
+		if _, ok := nameOf(path); ok {
+			files = append(files, path)
+			continue
+		}
+		entries, err := os.ReadDir(path)
+		if err != nil {
+			return nil, err
+		}
+		count := len(files)
+		for _, entry := range entries {
+			if _, ok := nameOf(entry.Name()); ok {
+				files = append(files, filepath.Join(path, entry.Name()))
+			}
+		}
+		if len(files) == count {
+			return nil, errors.New(path + " has no .nl files")
+		}
+	}
+	return files, nil
+}
+
+// table1Files returns the file of each problem of the paper's table, in its order.
+func table1Files(folder string) ([]string, error) {
+	all, err := findFiles(folder)
+	if err != nil {
+		return nil, err
+	}
+	var files []string
+	for _, name := range slices.Sorted(maps.Keys(published())) {
+		k := slices.IndexFunc(all, func(path string) bool { have, _ := nameOf(path); return have == name })
+		if k < 0 {
+			return nil, fmt.Errorf("%s has no %s.nl", folder, name)
+		}
+		files = append(files, all[k])
+	}
+	return files, nil
+}

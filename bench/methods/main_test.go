@@ -1,0 +1,79 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/innerpath/innerpath/format/nl"
+	"github.com/innerpath/innerpath/model"
+	"github.com/innerpath/innerpath/solver"
+)
+
+// capped is min (x − 2)² with x ≥ 0 and x² ≤ limit. For a limit of 1, x and λ are 1.
+func capped(limit float64) *model.Model {
+	m := model.New()
+	x := m.Var("x").Within(0, 10).Start(0.5)
+	m.Minimize(x.Plus(-2).Pow(2))
+	m.Constrain("cap", model.Le(x.Pow(2), limit))
+	return m
+}
+
+func TestOnlyAKKTPointCounts(t *testing.T) {
+	p, err := capped(1).Problem()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, c := range map[string]struct {
+		x, lambda float64
+		want      bool
+	}{
+		"the solution":      {1, 1, true},
+		"not stationary":    {1, 0.9, false},
+		"infeasible":        {2, 0, false},
+		"not complementary": {0.5, 3, false},
+	} {
+		at := solver.Point{X: []float64{c.x}, Lambda: []float64{c.lambda}, ZLower: []float64{0}, ZUpper: []float64{0}}
+		if got := isKKTPoint(p, at); got != c.want {
+			t.Errorf("%s: %v", name, got)
+		}
+	}
+}
+
+func TestTheTablesOfTheManualAreRewrittenInPlace(t *testing.T) {
+	dir := t.TempDir()
+	for name := range published() {
+		limit := 1.0
+		if name == "hs002" {
+			limit = -1
+		}
+		if err := nl.WriteFile(filepath.Join(dir, name+".nl"), capped(limit)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	old, err := os.ReadFile("../../docs/methods.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	page := filepath.Join(dir, "page.md")
+	if err := os.WriteFile(page, old, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if err := rewrite(t.Context(), page, dir, []string{filepath.Join(dir, "hs002.nl")}); err != nil {
+		t.Fatal(err)
+	}
+	text, err := os.ReadFile(page)
+	if err != nil {
+		t.Fatal(err)
+	}
+	prose, _, _ := strings.Cut(string(old), "<!--")
+	for _, want := range []string{prose, "| 73 | 1,101 | hs013 |", "| `method=shifted` | 73 |", "| hs002 | 9 | – | – |", "| hs002 | 1 | – |", "## References"} {
+		if !strings.Contains(string(text), want) {
+			t.Errorf("the page lacks %q", want)
+		}
+	}
+	if err := rewrite(t.Context(), page, t.TempDir(), nil); err == nil {
+		t.Error("an empty folder is no error")
+	}
+}
