@@ -1,6 +1,8 @@
 package nl_test
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -114,5 +116,31 @@ func TestGoFunctionIsRefusedByName(t *testing.T) {
 	}
 	if m.Minimize(x); nl.Write(io.Discard, m) != nil {
 		t.Error("a call that is no longer a part of the model is refused")
+	}
+}
+
+// The file lists a dense Jacobian, but its rows share a defined variable.
+func TestTotalInEveryRowIsHidden(t *testing.T) {
+	const n = 300
+	m := model.New()
+	x := m.Vars("x", n).Within(0, 9).Start(1)
+	total := model.Sum(x...)
+	m.ConstrainEach("share", n, func(i int) model.Relation { return model.Le(x[i].Div(total), 1.0/(n-1)) })
+	m.Maximize(x[0].Sub(model.SumOf(n, func(i int) model.Expr { return x[i].Plus(-1).Pow(2) })))
+	want, err := m.Resolve(t.Context())
+	var file bytes.Buffer
+	if err = errors.Join(err, nl.Write(&file, m)); err != nil {
+		t.Fatal(err)
+	}
+	p, err := nl.Read(&file)
+	if err != nil || p.Lifted() == nil || p.Lifted().Structure().Jacobian.Len() > 4*n {
+		t.Fatal("the Jacobian is dense", err)
+	}
+	got, err := solver.Solve(t.Context(), p.Clone(), solver.DefaultOptions())
+	if err != nil || got.Status != solver.Optimal || len(got.X) != n || len(got.Lambda) != n || math.Abs(got.Objective-want.Objective) > 1e-7 {
+		t.Error(got, err)
+	}
+	if err := problemtest.Derivatives(p, got.X, rand.New(rand.NewPCG(1, 1))); err != nil || p.Structure().Jacobian.Len() != n*n {
+		t.Error(err)
 	}
 }

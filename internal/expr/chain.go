@@ -192,6 +192,6 @@ func (c *chain) hessian(objWeight float64, lambda, values []float64) {
 	c.needGradients()
 	c.vectors.evaluate(c.jacRows, c.hessianRows, c.coef)
 	values = values[c.directLen:]
-	values = values[copy(values, c.vectors.evaluate(c.hessianRows, c.vectors.len(), c.coef)):]
+	values = values[copy(values, c.vectors.evaluateRows(c.hessianRows, c.vectors.len(), c.coef)):]
 	c.storeOuterProducts(values)
 }

@@ -138,28 +138,61 @@ func (c *combiner) evaluate(from, to int32, coef []float64) []float64 {
 	if c.sum == nil {
 		c.sum, c.val = make([]float64, c.variables), make([]float64, len(c.col))
 	}
-	sum := c.sum
 	for v := from; v < to; v++ {
-		begin, end := c.entries(v)
-		if begin == end {
-			continue
-		}
-		last := c.col[end-1]
-		for _, p := range c.parts[c.vectors[v].parts:c.vectors[v+1].parts] {
-			switch k := coef[p.coef]; {
-			case k == 0:
-			case p.source >= 0:
-				c.accumulate(k, p.source, last)
-			case ^p.source <= last:
-				sum[^p.source] += k
+		c.combine(v, c.parts[c.vectors[v].parts:c.vectors[v+1].parts], coef, false)
+	}
+	return c.val[c.vectors[from].entries:c.vectors[to].entries]
+}
+
+// A tile is tileParts parts of each vector. Tiles pay for at most tiledVectors
+// that are made of more than cachedEntries.
+const (
+	tileParts     = 128
+	tiledVectors  = 1 << 10
+	cachedEntries = 1 << 18
+)
+
+// evaluateRows is evaluate, after a call of that, for vectors of which none is a
+// part of another. The rows of a product JᵀJ have the same parts in the same
+// order, so going by tiles finds those in the cache.
+func (c *combiner) evaluateRows(from, to int32, coef []float64) []float64 {
+	if to-from > tiledVectors || c.vectors[from].entries < cachedEntries {
+		return c.evaluate(from, to, coef)
+	}
+	for done, more := int32(0), true; more; done += tileParts {
+		more = false
+		for v := from; v < to; v++ {
+			if first, end := c.vectors[v].parts+done, c.vectors[v+1].parts; first < end {
+				c.combine(v, c.parts[first:min(first+tileParts, end)], coef, done > 0)
+				more = true
 			}
-		}
-		val := c.val[begin:end]
-		for q, j := range c.col[begin:end] {
-			val[q], sum[j] = sum[j], 0
 		}
 	}
 	return c.val[c.vectors[from].entries:c.vectors[to].entries]
+}
+
+// combine sets vector v to the sum of some of its parts, or adds that to it.
+func (c *combiner) combine(v int32, parts []part, coef []float64, add bool) {
+	begin, end := c.entries(v)
+	if begin == end {
+		return
+	}
+	sum, last, val := c.sum, c.col[end-1], c.val[begin:end]
+	for q := 0; add && q < len(val); q++ {
+		sum[c.col[int(begin)+q]] = val[q]
+	}
+	for _, p := range parts {
+		switch k := coef[p.coef]; {
+		case k == 0:
+		case p.source >= 0:
+			c.accumulate(k, p.source, last)
+		case ^p.source <= last:
+			sum[^p.source] += k
+		}
+	}
+	for q, j := range c.col[begin:end] {
+		val[q], sum[j] = sum[j], 0
+	}
 }
 
 // accumulate adds k times vector v to c.sum, up to variable last.

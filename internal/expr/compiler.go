@@ -14,6 +14,13 @@ const (
 	inlineWeight = 64  // the most for a shared expression to be copied to its uses
 )
 
+// In a problem of manyVariables, a function of a linear sum of wideSum operands is
+// no single term. As an intermediate, the sum can be kept from filling the Hessian.
+const (
+	manyVariables = 1000
+	wideSum       = mediumGradient
+)
+
 // Compiler collects the functions of a problem. It trusts its callers for
 // well-formed tapes and indices in range.
 type Compiler struct {
@@ -47,9 +54,10 @@ type levelShape struct {
 
 // span describes the subtree that starts at a token.
 type span struct {
-	end    int32
-	weight int16 // saturates above termWeight
-	linear bool
+	end      int32
+	weight   int16 // saturates above termWeight
+	linear   bool
+	operands uint8 // saturates at wideSum
 }
 
 // piece is coef times the subtree at a token. An open piece is the head of a
@@ -148,15 +156,23 @@ func (c *Compiler) measure(tape []Token) {
 func (c *Compiler) span(p int32) span {
 	tok := &c.tape[p]
 	if tok.Op == Var {
-		return span{p + 1, varWeight, !c.isParameter(tok.Index)}
+		return span{p + 1, varWeight, !c.isParameter(tok.Index), 1}
 	}
-	s := span{p + 1, 1, true}
+	s := span{p + 1, 1, true, 0}
 	for range tok.Op.Arity() {
 		arg := c.spans[s.end]
-		s = span{arg.end, min(s.weight+arg.weight, termWeight+1), s.linear && arg.linear}
+		s = span{arg.end, min(s.weight+arg.weight, termWeight+1), s.linear && arg.linear, min(s.operands+arg.operands, wideSum)}
+		if c.wide(tok.Op, arg) {
+			s.weight = termWeight + 1
+		}
 	}
 	s.linear = s.linear && (tok.Op == Const || c.additive(p))
 	return s
+}
+
+// wide reports whether an argument of op is a sum that would fill a block of the Hessian.
+func (c *Compiler) wide(op Op, arg span) bool {
+	return arg.operands == wideSum && arg.linear && c.n >= manyVariables && (op == Sqrt || op.transcendental())
 }
 
 func (c *Compiler) isParameter(j int32) bool { return c.n <= j && j < c.first }
@@ -238,7 +254,7 @@ func (c *Compiler) cut(root int32) {
 				limit = smallWeight
 			}
 			for arg := p + 1; arg < c.spans[p].end; arg = c.spans[arg].end {
-				if c.spans[arg].weight > limit {
+				if c.spans[arg].weight > limit || c.wide(c.tape[p].Op, c.spans[arg]) {
 					c.isolate(arg, true)
 				}
 			}
@@ -262,7 +278,7 @@ func (c *Compiler) isolate(p int32, cut bool) {
 	k := c.newIntermediate()
 	c.split(target{&c.inter, k}, piece{at: p, coef: 1}, true)
 	c.tape[p] = Token{Op: Var, Index: c.first + k}
-	c.spans[p].weight, c.spans[p].linear = varWeight, true
+	c.spans[p] = span{c.spans[p].end, varWeight, true, 1}
 }
 
 func (c *Compiler) newIntermediate() int32 {

@@ -63,6 +63,15 @@ func TestHubs(t *testing.T) {
 			}
 			b.Objective = b.do(Mul, b.do(Log, total), b.fold(Add, n, x))
 		}, false},
+		"a quadratic in many totals": {func(b *builder) {
+			totals := make([]Ref, n/5)
+			for k := range totals {
+				totals[k] = b.fold(Add, 20, func(j int) Ref { return x((5*k + j) % n) })
+				for _, other := range totals[:k] {
+					b.Objective = b.do(Add, b.Objective, b.do(Mul, totals[k], other))
+				}
+			}
+		}, true},
 		"shooting": {func(b *builder) {
 			u, v := x(0), x(1)
 			for j := 2; j < n; j++ {
@@ -175,5 +184,21 @@ func TestCompilingHeedsTheContext(t *testing.T) {
 	c := NewCompiler(b.Variables, 0, 0)
 	if err := b.addTo(ctx, c); !errors.Is(err, context.Canceled) || c.tokens > 2*pollWork {
 		t.Errorf("%v after %d tokens", err, c.tokens)
+	}
+}
+
+func TestSumsOfSquares(t *testing.T) {
+	for name, c := range map[string]struct{ n, terms, length, entries, rankOne int }{
+		"dense, in tiles":  {60, 2400, 60, 60 * 61 / 2, 0},
+		"few that overlap": {2000, 300, 40, 0, 300},
+	} {
+		b, rng := newBuilder(c.n), rand.New(rand.NewPCG(2, 2))
+		b.Objective = b.fold(Add, c.terms, func(int) Ref {
+			variables := rng.Perm(c.n)
+			return b.pow(b.fold(Add, c.length, func(k int) Ref { return b.times(rng.NormFloat64(), x(variables[k])) }), 2)
+		})
+		if s := b.check(t, point(c.n, -1, 1)).structure; s.Hessian.Len() != c.entries || len(s.RankOne) != c.rankOne {
+			t.Errorf("%s: %d entries and %d rank-one terms", name, s.Hessian.Len(), len(s.RankOne))
+		}
 	}
 }

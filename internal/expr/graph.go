@@ -40,6 +40,8 @@ type Graph struct {
 	constants pages[float64]
 	functions []*Function
 	kinks     bool // whether it may have any that can be smoothed
+	// sums has the results of Accumulate that do not directly follow their first argument.
+	sums map[[2]Ref]Ref
 	// recent has one more than the place of some constants, by their hash.
 	recent [16]uint32
 }
@@ -132,6 +134,31 @@ func (g *Graph) Apply(op Op, args ...Ref) Ref {
 	r := nodeRef | g.nodes.add(n)
 	if op == If {
 		g.nodes.add(graphNode{args: [2]Ref{args[2]}})
+	}
+	return r
+}
+
+// Size returns a number that grows with each new operator.
+func (g *Graph) Size() int { return g.nodes.len }
+
+// Accumulate returns sum + term, as the same expression as when it was last asked
+// for that. So a long sum that is written out again, whole or in part, is shared.
+func (g *Graph) Accumulate(sum, term Ref) Ref {
+	args, next := [2]Ref{sum, term}, sum.index()+1
+	if sum.kind() == nodeRef {
+		if next == g.nodes.len {
+			return g.Apply(Add, sum, term)
+		}
+		if next%pageSize < len(g.nodes.list[next/pageSize]) && g.nodes.at(next).op == Add && g.nodes.at(next).args == args {
+			return sum + 1
+		}
+	}
+	r, ok := g.sums[args]
+	if !ok {
+		if r = g.Apply(Add, sum, term); g.sums == nil {
+			g.sums = map[[2]Ref]Ref{}
+		}
+		g.sums[args] = r
 	}
 	return r
 }

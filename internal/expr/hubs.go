@@ -9,10 +9,10 @@ import (
 // A hub is an intermediate whose gradient has at least hubLength entries and is
 // copied into at least hubCopies others, such as a total that every row divides
 // by. As a hidden variable v, with a hidden row uₖ − v = 0, it costs one entry in
-// each. That changes the iterates, so it is done only where the first derivatives
+// each. That changes the iterates, so it is done only where the derivatives
 // otherwise have over liftedEntries entries, and liftGain times as many.
 const (
-	hubLength     = 32
+	hubLength     = 16
 	hubCopies     = 16
 	liftedEntries = 1 << 16
 	liftGain      = 5
@@ -29,6 +29,12 @@ func (p *planner) countCopies(use []int32) []uint8 {
 	for _, j := range p.rows.linear.col {
 		add(j, 1)
 	}
+	for q, j := range p.w.col {
+		if i := p.first + p.w.row[q]; j >= p.first && j != i {
+			add(i, 1)
+			add(j, 1)
+		}
+	}
 	for q, j := range slices.Backward(d.col) {
 		more := copies[d.row[q]]
 		if use[p.first+d.row[q]] == wanted {
@@ -37,6 +43,20 @@ func (p *planner) countCopies(use []int32) []uint8 {
 		add(j, more)
 	}
 	return copies
+}
+
+// entries counts those of the first derivatives, and the least that the products
+// of two different gradients take.
+func (p *planner) entries() int64 {
+	count := int64(len(p.vectors.col))
+	for q, j := range p.w.col {
+		if a, b := p.source(p.first+p.w.row[q]), p.source(j); a >= 0 && b >= 0 && a != b {
+			count += int64(min(p.vectors.length(a), p.vectors.length(b)))
+		} else {
+			count++
+		}
+	}
+	return count
 }
 
 func (p *planner) addHub(k int32) {
@@ -55,9 +75,9 @@ func (e *Evaluator) planOrLift(ctx context.Context) (lifted *Evaluator, err erro
 		return nil, err
 	}
 	if p.hubs != nil {
-		limit := min(max(liftedEntries, liftGain*int64(len(p.vectors.col))), MaxEntries)
+		limit := min(max(liftedEntries, liftGain*p.entries()), MaxEntries)
 		plain, err := e.chain.newPlanner(ctx, false, int(limit))
-		if errors.Is(err, ErrTooDense) {
+		if errors.Is(err, ErrTooDense) || err == nil && plain.entries() > limit {
 			lifted = e.Clone()
 			return lifted, lifted.adopt(p)
 		}

@@ -6,9 +6,15 @@ import (
 	"slices"
 )
 
-// longGradient is the number of variables from which the outer product of a
-// gradient is handed to the solver as rank-one terms.
-const longGradient = 100
+// The outer product of a gradient of longGradient variables is handed to the
+// solver as rank-one terms. So are those from mediumGradient, if they would have
+// mediumEntries together and are fewer than half the variables: the
+// factorization can then choose not to form them.
+const (
+	longGradient   = 100
+	mediumGradient = 16
+	mediumEntries  = 1 << 17
+)
 
 // outerProduct is the part of the Hessian that an intermediate k with a long
 // gradient g would fill:
@@ -26,15 +32,22 @@ type outerProduct struct {
 // chooseOuterProducts sets apart the outer products of long gradients, unless
 // they are so many that a full Hessian is cheaper. It marks their entries of W.
 func (p *planner) chooseOuterProducts() (apart []bool) {
-	var long []int32
-	for k := range p.gradients {
-		if p.vectors.length(k) >= longGradient && p.source(p.first+k) >= 0 {
-			long = append(long, k)
-		}
-	}
 	apart = make([]bool, len(p.w.val))
-	for _, crosses := range [...]bool{true, false} {
-		if p.tryOuterProducts(long, crosses, apart) {
+	for _, try := range [...]struct {
+		length, entries int
+		crosses         bool
+	}{{mediumGradient, mediumEntries, true}, {longGradient, 0, true}, {longGradient, 0, false}} {
+		var long []int32
+		var entries int64
+		for k := range p.gradients {
+			if length := p.vectors.length(k); length >= try.length && p.source(p.first+k) >= 0 {
+				if long = append(long, k); length < longGradient && p.w.find(k, p.first+k) >= 0 {
+					entries += int64(length * length / 2)
+				}
+			}
+		}
+		few := try.length == longGradient || len(long) <= p.n/2
+		if few && entries >= int64(try.entries) && p.tryOuterProducts(long, try.crosses, apart) {
 			break
 		}
 		clear(apart)
@@ -54,7 +67,6 @@ func (p *planner) chooseOuterProducts() (apart []bool) {
 
 func (p *planner) tryOuterProducts(long []int32, crosses bool, apart []bool) bool {
 	// The longest gradient goes first, as it takes the entries that it has with others.
-	long = slices.Clone(long)
 	slices.SortStableFunc(long, func(a, b int32) int { return cmp.Compare(p.vectors.length(b), p.vectors.length(a)) })
 	n := int64(p.n + len(p.hubs))
 	room, seen := n*n/4, make([]bool, n)

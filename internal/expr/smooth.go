@@ -79,7 +79,11 @@ func (f *Functions) smooth(ctx context.Context) (*smoothed, error) {
 	s := &smoother{smoothed: smoothed{Functions: *f}, stated: f.Variables, uses: f.uses(), bounds: map[bounded]Ref{}, assumed: map[Ref]uint8{}}
 	s.Graph, s.Rows = f.Graph.Fork(), slices.Clone(f.Rows)
 	s.traits, s.wanted = make([]traits, len(s.uses)), make([]Sides, len(s.uses))
+	poll := poller{ctx: ctx}
 	for i, uses := range s.uses {
+		if poll.cancelled(1) {
+			return nil, ctx.Err()
+		}
 		if uses > 0 {
 			s.traits[i] = s.examine(i)
 		}
@@ -96,7 +100,7 @@ func (f *Functions) smooth(ctx context.Context) (*smoothed, error) {
 		}
 	}
 	for i, wanted := range s.wanted {
-		if i%pollWork == 0 && ctx.Err() != nil {
+		if poll.cancelled(1) {
 			return nil, ctx.Err()
 		}
 		for _, side := range [...]Sides{Above, Below} {

@@ -66,11 +66,31 @@ func (s *system) aimAtGradient() {
 // aimAtJacobian directs first derivatives to the entries of s.linear, which it
 // adds where they are missing.
 func (s *system) aimAtJacobian(st *store) {
+	if s.listed && s.indirect {
+		s.dropListedZeros()
+	}
 	listed := len(s.linear.val)
 	if s.findSlots(st); len(s.linear.val) > listed {
 		s.linear.compress(s.size)
 		s.findSlots(st)
 	}
+}
+
+// dropListedZeros forgets entries that were listed only to give the pattern, if
+// they are most of many. They would keep the rows dense where a hub is hidden.
+func (s *system) dropListedZeros() {
+	a := &s.linear
+	var kept matrix
+	for p, v := range a.val {
+		if v != 0 {
+			kept.add(a.row[p], a.col[p], v)
+		}
+		if len(a.val) <= max(liftedEntries, liftGain*len(kept.val)) {
+			return
+		}
+	}
+	kept.compress(s.size)
+	*a = kept
 }
 
 func (s *system) findSlots(st *store) {

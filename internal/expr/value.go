@@ -2,7 +2,6 @@ package expr
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 )
@@ -11,7 +10,47 @@ import (
 type Values struct {
 	Graph               *Graph
 	Variable, Parameter func(int) float64
-	known               map[Ref]float64
+	known               memo
+}
+
+// memo holds values of nodes, by runs, as those of an expression are mostly neighbours.
+type memo struct {
+	runs    map[int]*run
+	last    *run
+	lastKey int
+}
+
+const runLength = 32
+
+type run struct {
+	has    uint32
+	values [runLength]float64
+}
+
+func (m *memo) run(i int) *run {
+	if key := i / runLength; m.last == nil || key != m.lastKey {
+		m.last, m.lastKey = m.runs[key], key
+	}
+	return m.last
+}
+
+func (m *memo) get(i int) (float64, bool) {
+	if r := m.run(i); r != nil {
+		return r.values[i%runLength], r.has>>(i%runLength)&1 != 0
+	}
+	return 0, false
+}
+
+func (m *memo) set(i int, value float64) {
+	if m.run(i) == nil {
+		if m.runs == nil {
+			m.runs = map[int]*run{}
+		}
+		m.last = new(run)
+		m.runs[m.lastKey] = m.last
+	}
+	m.last.values[i%runLength] = value
+	m.last.has |= 1 << (i % runLength)
 }
 
 // Value evaluates r, at a cost in proportion to its own size.
@@ -29,8 +68,7 @@ func (v *Values) lookUp(r Ref) (float64, bool) {
 	case parameterRef:
 		return v.Parameter(r.index()), true
 	}
-	value, ok := v.known[r]
-	return value, ok
+	return v.known.get(r.index())
 }
 
 // Of returns the value of r.
@@ -51,17 +89,15 @@ func (v *Values) Of(r Ref) float64 {
 				stack = append(stack, arg)
 			}
 		}
-		if v.known == nil {
-			v.known = map[Ref]float64{}
-		}
-		switch {
+		switch i := stack[top].index(); {
 		case top < len(stack)-1:
 		case op == Pair:
-			v.known[stack[top]] = 0
+			v.known.set(i, 0)
 		case op == Call:
-			v.known[stack[top]], _ = v.call(stack[top])
+			value, _ := v.call(stack[top])
+			v.known.set(i, value)
 		default:
-			v.known[stack[top]] = op.Apply(x[0], x[1], x[2])
+			v.known.set(i, op.Apply(x[0], x[1], x[2]))
 		}
 	}
 }
@@ -125,62 +161,4 @@ func (v *Values) Undefined(r Ref, names Names) string {
 
 func (v *Values) equation(r Ref, names Names) string {
 	return fmt.Sprintf("%s = %s", v.Graph.Format(r, names), formatNumber(v.Of(r)))
-}
-
-// OnKink is the Distance within which a point is on a kink.
-const OnKink = 1e-3
-
-// Kink is an expression that is not differentiable everywhere.
-type Kink struct {
-	Ref      Ref
-	Row      int     // the function that it was found in, which may be a hidden row
-	Distance float64 // between its two sides, relative to their size
-}
-
-// NearestKink returns the kink, among those that smoothing has left in p, that
-// the point is nearest to. Its Distance is infinite if there is none.
-func (p *Problem) NearestKink(x []float64) Kink {
-	f, nearest, seen := p.smoothed, Kink{Distance: math.Inf(1)}, map[Ref]bool{}
-	if l := p.lifting; l != nil {
-		x = append(slices.Clone(x), make([]float64, l.Evaluator.n+l.hubCount()-len(x))...)
-		l.Complete(x)
-	}
-	v := Values{Graph: f.Graph, Variable: func(j int) float64 { return x[j] }, Parameter: func(k int) float64 { return p.functions.Parameters[k] }}
-	for row := Objective; row < len(f.Rows); row++ {
-		stack := []Ref{f.Objective}
-		if row != Objective {
-			stack[0] = f.Rows[row]
-		}
-		for len(stack) > 0 {
-			r := stack[len(stack)-1]
-			if stack = stack[:len(stack)-1]; r.kind() != nodeRef || seen[r] || !v.Graph.Varies(r) {
-				continue
-			}
-			seen[r] = true
-			op, args := v.taken(r)
-			stack = append(stack, args...)
-			if d := v.distance(op, args); d < nearest.Distance && p.extent.Has(r) {
-				nearest = Kink{r, row, d}
-			}
-		}
-	}
-	return nearest
-}
-
-// distance returns how far an operation is from where it is not differentiable.
-func (v *Values) distance(op Op, args []Ref) float64 {
-	d := math.Inf(1)
-	switch {
-	case op == Abs:
-		d = math.Abs(v.Of(args[0]))
-	case op == Sqrt:
-		d = math.Sqrt(v.Of(args[0]))
-	case op == Min, op == Max, Less <= op && op <= Greater:
-		a, b := v.Of(args[0]), v.Of(args[1])
-		d = math.Abs(a-b) / max(1, math.Abs(a), math.Abs(b))
-	}
-	if d > OnKink && op != Abs && op != Min && op != Max {
-		return math.Inf(1) // most roots and branches are smooth where it matters
-	}
-	return d
 }
