@@ -54,7 +54,7 @@ func (m *Model) findUndefined(s *Solution) string {
 }
 
 func (m *Model) findKink(s *Solution) string {
-	kink := m.problem.NearestKink(s.X)
+	kink := m.problem.NearestKink(s.Last.X)
 	lead := "The point is on"
 	if kink.Distance > expr.OnKink {
 		lead = "The steps may have been crossing"

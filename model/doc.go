@@ -12,6 +12,10 @@
 // unit of budget. After budget.Set(7), [Model.Resolve] solves again from that
 // optimum without compiling anything.
 //
+// [Func] and [Table] bring your own code and data into an expression, and
+// [LeastSquares] states a fit. Kinks such as [Abs] are smoothed where they are
+// convex, and long sums cost what they look like, however they are used.
+//
 // Building a model never fails on the spot and never panics. Mistakes are
 // collected, and [Model.Err] or the next solve returns them.
 //

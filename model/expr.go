@@ -90,10 +90,23 @@ func SumOf(n int, term func(i int) Expr) (sum Expr) {
 		return faulty(nil, "SumOf has a nil function")
 	}
 	for i := range n {
-		sum = sum.Add(term(i).item("term", i))
+		m, size := sum.m, 0
+		if m != nil {
+			size = m.graph.Size()
+		}
+		t := term(i).item("term", i)
+		// Only a term that was there before can have been in an earlier sum.
+		if n >= sharedSum && m != nil && t.m == m && m.graph.Size() == size && m.problem == nil && sum.draft == nil && t.draft == nil && !m.graph.Full() {
+			sum.ref = m.graph.Accumulate(sum.ref, t.ref)
+		} else {
+			sum = sum.Add(t)
+		}
 	}
 	return sum
 }
+
+// sharedSum is the length from which a sum is stored once, however often it is written.
+const sharedSum = 64
 
 // Product returns the product of the factors.
 func Product(factors ...Expr) Expr {

@@ -34,6 +34,7 @@ type Model struct {
 	problem *expr.Problem
 	solver  *solver.Solver
 	last    *Solution
+	paused  []uint64 // the fingerprints of its points, if it can be resumed
 
 	options *solver.Options
 	cloning sync.Mutex
@@ -42,7 +43,7 @@ type Model struct {
 // New returns an empty model, which minimizes 0.
 func New() *Model { return new(Model) }
 
-func (m *Model) changed() { m.problem, m.solver, m.last = nil, nil, nil }
+func (m *Model) changed() { m.problem, m.solver, m.last, m.paused = nil, nil, nil, nil }
 
 // Minimize makes f the objective, in place of any earlier one.
 func (m *Model) Minimize(f Expr) { m.setObjective(f, false) }
@@ -134,7 +135,10 @@ func (m *Model) compile(ctx context.Context) error {
 		f.RowSides[i] = m.rowBounds.sides(i)
 	}
 	var err error
-	m.problem, err = f.Compile(ctx, m.statement(m.varNames.all(), m.rowNames.all()))
+	if m.problem, err = f.Compile(ctx, m.statement(nil, nil)); err == nil {
+		s := m.problem.Outline()
+		s.VariableNames, s.RowNames = m.varNames.all(), m.rowNames.all()
+	}
 	return wrap(err)
 }
 

@@ -1,6 +1,7 @@
 package model_test
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -364,5 +365,68 @@ func BenchmarkRungeKutta(b *testing.B) {
 		}
 		b.ReportMetric(sol.Times.Evaluate.Seconds()/sol.Times.Total.Seconds(), "evaluation/total")
 		b.ReportMetric(float64(sol.Iterations), "iterations")
+	}
+}
+
+// With the same data, ticks of one iteration take the steps of one long solve.
+func TestTicksAddUp(t *testing.T) {
+	for name, tick := range map[string]func(m *model.Model, sol *model.Solution) (*model.Solution, error){
+		"Resolve": func(m *model.Model, _ *model.Solution) (*model.Solution, error) { return m.Resolve(t.Context()) },
+		"from Point": func(m *model.Model, s *model.Solution) (*model.Solution, error) {
+			return m.ResolveFrom(t.Context(), s.Point)
+		},
+		"from Last": func(m *model.Model, s *model.Solution) (*model.Solution, error) {
+			return m.ResolveFrom(t.Context(), s.Last)
+		},
+	} {
+		m := model.New()
+		x := m.Vars("x", 2).Within(-2, 2).Start(-1.2, 1.44)
+		m.Constrain("", model.Eq(x[1], x[0].Pow(2)))
+		m.Minimize(x[0].Plus(-1).Pow(2).Add(model.Abs(x[1].Plus(-0.5))))
+		long, opts := resolve(t, m), solver.DefaultOptions()
+		opts.MaxIterations = 1
+		sol, err := m.Solve(t.Context(), opts)
+		for ticks := 1; err == nil && !sol.Status.Solved() && ticks < long.Iterations; ticks++ {
+			if got := sol.LastIterate().Values(x); !slices.Equal(got, sol.Last.X) {
+				t.Fatalf("the last iterate reads as %v, and is %v", got, sol.Last.X)
+			}
+			sol, err = tick(m, sol)
+		}
+		if err != nil || sol.Status != solver.Optimal || !slices.Equal(sol.X, long.X) {
+			t.Errorf("%s: %v, %v; want %v", name, sol, err, long)
+		}
+	}
+}
+
+func TestContextEndsWhileCompiling(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	m := cartPole(10)
+	sol, err := m.Solve(ctx, solver.DefaultOptions())
+	if err != nil || sol.Status != solver.Stopped || len(sol.X) != 54 || !strings.Contains(sol.Message, "compiled") {
+		t.Fatal(sol, err)
+	}
+	if sol, err = m.Resolve(t.Context()); err != nil || sol.Iterations == 0 {
+		t.Error(sol, err)
+	}
+}
+
+// A sum that is written out again and again, whole or in part, is stored once.
+func TestRepeatedSums(t *testing.T) {
+	const n = 1000
+	m := model.New()
+	u := m.Vars("u", n)
+	stock := m.ConstrainEach("stock", n, func(k int) model.Relation { return model.Le(model.Sum(u[:k+1]...), k+1) })
+	m.ConstrainEach("share", n, func(k int) model.Relation { return model.Le(u[k], model.Sum(u...)) })
+	m.Minimize(model.SumOf(n, func(k int) model.Expr { return u[k].Plus(-2 + float64(k)/n/2).Pow(2) }))
+	p, _ := m.Problem()
+	if l := p.(solver.Liftable).Lifted(); l == nil || l.Structure().Jacobian.Len() > 50*n {
+		t.Fatal("the Jacobian is dense")
+	}
+	sol := resolve(t, m)
+	for _, k := range []int{0, 63, 64, 500, n - 1} {
+		if got := sol.Rows[stock[k].Index()]; math.Abs(got-float64(k+1)) > 1e-3 {
+			t.Errorf("stock %d is %v", k, got)
+		}
 	}
 }

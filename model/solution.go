@@ -129,6 +129,28 @@ func (s *Solution) ValueOf(name string) (float64, error) {
 	return s.Value(e), err
 }
 
+// Iterate is the point at which a solve ended. It has the reading methods of a
+// [Solution].
+type Iterate struct{ view }
+
+// LastIterate returns s.Last in the model's terms. After a solve that was limited
+// or stopped, that is the newest point, where s itself holds the best.
+func (s *Solution) LastIterate() *Iterate { return &Iterate{view{s.m, &s.Last, s.params, s.maximize}} }
+
+// Value returns the value of any expression at the iterate.
+func (it *Iterate) Value(e Expr) float64 { return it.value(e, it.variable, it.parameter) }
+
+// Values returns the value of each expression.
+func (it *Iterate) Values(x []Expr) []float64 {
+	return it.evaluate(make([]float64, len(x)), x, it.variable, it.parameter)
+}
+
+// ValueOf is Value for what [Model.Lookup] finds under a name.
+func (it *Iterate) ValueOf(name string) (float64, error) {
+	e, err := it.m.Lookup(name)
+	return it.Value(e), err
+}
+
 // Sensitivity is the derivative of a solution with respect to a parameter: each
 // of its methods gives the rate of change of the Solution's method of that name.
 // The rates hold while the same bounds and inequalities stay active.

@@ -12,17 +12,22 @@ import (
 // Solve solves m from its starting values. The error is for mistakes in the
 // model or the options; how the solve ended is in the solution's Status.
 func (m *Model) Solve(ctx context.Context, opts solver.Options) (*Solution, error) {
-	m.options, m.solver, m.last = &opts, nil, nil
+	m.options, m.solver, m.last, m.paused = &opts, nil, nil, nil
 	return m.Resolve(ctx)
 }
 
 // Resolve solves m again after its parameters or bounds have changed. It starts
 // from the last solution, and keeps the options, analysis and memory of the last
-// [Model.Solve]. If the last solve failed, or m has grown since, it starts
-// afresh; without an earlier Solve it takes the default options.
+// [Model.Solve]. After a solve that was limited or stopped it goes on from the
+// last iterate, as [solver.Solver.Resume] does, so that short solves add up to a
+// long one. If the last solve failed, or m has grown since, it starts afresh;
+// without an earlier Solve it takes the default options.
 func (m *Model) Resolve(ctx context.Context) (*Solution, error) {
 	return m.solve(ctx, func() (*solver.Result, error) {
-		if m.last != nil && m.last.Status.Solved() {
+		switch {
+		case m.paused != nil:
+			return m.solver.Resume(ctx)
+		case m.last != nil && m.last.Status.Solved():
 			return m.solver.SolveFrom(ctx, m.last.Point)
 		}
 		return m.solver.Solve(ctx)
@@ -31,8 +36,33 @@ func (m *Model) Resolve(ctx context.Context) (*Solution, error) {
 
 // ResolveFrom is [Model.Resolve] from a given point, such as an earlier
 // solution's, or the last one's moved on by a time step.
+//
+// Given the unchanged Point or Last of a solve that has just been limited or
+// stopped, it goes on with that solve, as Resolve does. To go back to its best
+// point, pass only the X.
 func (m *Model) ResolveFrom(ctx context.Context, start solver.Point) (*Solution, error) {
-	return m.solve(ctx, func() (*solver.Result, error) { return m.solver.SolveFrom(ctx, start) })
+	return m.solve(ctx, func() (*solver.Result, error) {
+		if slices.Contains(m.paused, fingerprint(&start)) {
+			return m.solver.Resume(ctx)
+		}
+		return m.solver.SolveFrom(ctx, start)
+	})
+}
+
+// fingerprint is a hash of a point, to know it again after its owner has had it.
+func fingerprint(p *solver.Point) (sum uint64) {
+	const golden = 0x9e3779b97f4a7c15
+	mix := func(bits uint64) {
+		sum = (sum ^ bits) * golden
+		sum ^= sum >> 32
+	}
+	for _, part := range [...][]float64{p.X, p.Lambda, p.ZLower, p.ZUpper} {
+		mix(uint64(len(part)))
+		for _, v := range part {
+			mix(math.Float64bits(v))
+		}
+	}
+	return sum
 }
 
 // solve makes m ready and gives it a solver, and keeps the result of run.
@@ -52,10 +82,14 @@ func (m *Model) solve(ctx context.Context, run func() (*solver.Result, error)) (
 		return nil, err
 	}
 	result, err = run()
-	if m.last = nil; result != nil {
-		m.last = m.solution(result)
-		m.diagnose(m.last)
+	if result == nil {
+		return nil, err // nothing has happened
 	}
+	m.last, m.paused = m.solution(result), nil
+	if s := result.Status; s == solver.IterationLimit || s == solver.TimeLimit || s == solver.Stopped {
+		m.paused = []uint64{fingerprint(&result.Point), fingerprint(&result.Last)}
+	}
+	m.diagnose(m.last)
 	return m.last, err
 }
 
@@ -72,6 +106,7 @@ func (m *Model) interrupted(cause error) *solver.Result {
 		Objective: nan, Rows: extend(nil, len(m.rows), nan),
 		Residuals: solver.Residuals{Violation: nan, Dual: nan, Complementarity: nan, Error: nan},
 	}
+	r.Last = r.Point
 	for j, x := range m.start {
 		r.X[j] = max(m.varBounds.lower[j], min(m.varBounds.upper[j], x))
 	}

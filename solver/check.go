@@ -99,7 +99,7 @@ func handwritten(p Problem, st *nlp.Structure) check.Scope {
 }
 
 // checkDirection withholds a verdict that rests on a derivative which is plainly
-// wrong, and warns of any other such derivative.
+// wrong, and warns of any such derivative.
 func (r *run) checkDirection(res *Result) error {
 	if r.best.rank == unseen || !res.Status.Solved() && res.Status != Infeasible && res.Status != Failed {
 		return nil
@@ -110,10 +110,10 @@ func (r *run) checkDirection(res *Result) error {
 		res.Status = Failed
 		return err
 	case doubt == nil:
+		return nil
 	case doubt.Decisive && res.Status != Failed:
 		res.Status, r.failure = Failed, errors.New(doubt.Text)
-	default:
-		res.Warnings = append(res.Warnings, "It seems that "+doubt.Text+".")
 	}
+	res.Warnings = append(res.Warnings, "It seems that "+doubt.Text+".")
 	return nil
 }
