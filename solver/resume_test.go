@@ -153,3 +153,24 @@ func TestResumeSurvivesAnyChangeAndAnyInterruption(t *testing.T) {
 		}
 	}
 }
+
+func TestTicksKeepHiddenVariablesHidden(t *testing.T) {
+	m := model.New()
+	x := m.Vars("x", 2).Start(3, -2)
+	m.Minimize(model.Abs(x[0].Plus(-1)).Add(x[1].Sub(x[0]).Pow(4)))
+	p, err := m.Problem()
+	if err != nil {
+		t.Fatal(err)
+	}
+	opts := solver.DefaultOptions()
+	long := optimumOf(t, mustNew(t, p, opts))
+	opts.MaxIterations = 1
+	s := mustNew(t, p, opts)
+	for range long.Iterations + 1 { // the last one starts from a solution
+		if last := resume(t.Context(), t, s).Last; len(flatten(last)) != 6 {
+			t.Fatalf("Last is %+v", last)
+		}
+	}
+	r, _ := finish(t, s)
+	wantClose(t, "x", r.X, long.X, 1e-3)
+}
