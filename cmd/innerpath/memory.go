@@ -18,8 +18,10 @@ const (
 func userTunesMemory() bool { return os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" }
 
 // tuneMemory fits the heap to one solve of a model whose text has the given
-// size. Such a solve allocates ten to thirty times that, and keeps most of it
-// to the end, so early collections find nothing.
+// size. Such a solve allocates ten to thirty times that before its first
+// iteration, and nothing after. A third is workspace of reading and analysis,
+// which the factor can reuse if it is collected in time. The heap holds few
+// pointers, so a collection costs less than touching that much fresh memory.
 func tuneMemory(size int64) {
 	if size < smallModel || userTunesMemory() {
 		return
@@ -27,8 +29,9 @@ func tuneMemory(size int64) {
 	debug.SetGCPercent(-1)
 	reserveHugeHeap(min(32*mebibyte+48*size, 8<<30))
 
-	// Put off the first collection, and go back to the usual pace after it.
-	first := min(max(12*size, 12*mebibyte), 512*mebibyte)
+	// Put off the first collection, and keep a brisk pace after it.
+	const pace = 20 // per cent of growth between collections
+	first := min(max(3*size, 12*mebibyte), 512*mebibyte)
 	debug.SetGCPercent(int(100 * first / minHeap))
-	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, 100)
+	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, pace)
 }
