@@ -29,6 +29,9 @@
 // for linear programming", Computational Optimization and Applications 6, 1996,
 // 137-156.
 //
+// [CR72] A. R. Curtis and J. K. Reid, "On the automatic scaling of matrices for
+// Gaussian elimination", IMA Journal of Applied Mathematics 10(1), 1972, 118-124.
+//
 // [YY97] H. Yabe and H. Yamashita, "Q-superlinear convergence of primal-dual
 // interior point quasi-Newton methods for constrained optimization", Journal of
 // the Operations Research Society of Japan 40(3), 1997, 415-436.

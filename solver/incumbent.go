@@ -52,7 +52,7 @@ func (b *incumbent) consider(p *nlp.Program, at *newton.Iterates, iter int) {
 	r, score := violating, at.Quality.Violation
 	switch {
 	case at.NearlyOptimal() || at.Optimal():
-		r, score = nearOptimal, at.Quality.Error
+		r, score = nearOptimal, at.Quality.Strict
 	case at.Feasible():
 		r, score = feasible, p.Sense*at.Cur.F
 	}

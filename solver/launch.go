@@ -1,10 +1,10 @@
 package solver
 
 import (
-	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/units"
 )
 
 // strategy is a way to run a solve.
@@ -40,6 +40,7 @@ func (r *run) launch(plan strategy, from *nlp.Point) error {
 	r.method, p.Interior = nil, false
 	p.ResetScaling()
 	r.sys.Hessian.Reset()
+	clear(it.Y)
 	var err error
 	if plan.method == Barrier {
 		if push, err = p.ConfineStart(it, r.startingPoint(from), push); err != nil {
@@ -58,11 +59,12 @@ func (r *run) launch(plan strategy, from *nlp.Point) error {
 			return err
 		}
 	}
-	p.Scale(it, o.scaling(plan))
+	if err := r.scale(plan, r.startingPoint(from), push); err != nil {
+		return err
+	}
 	p.FitSlacks(it, slackPush)
 	p.Derive(it)
-	clear(it.Y)
-	vec.Fill(it.Z, o.BoundMultiplierInit)
+	p.Bounds.StartMultipliers(it, o.BoundMultiplierInit)
 	mu := o.MuInit
 	if plan.nearSolution {
 		mu *= secondMuShare
@@ -91,4 +93,29 @@ func (r *run) startingPoint(from *nlp.Point) []float64 {
 		return from.X
 	}
 	return r.p.Model.Structure.Start
+}
+
+// scale chooses the scale factors at the start, which was pushed off its bounds.
+func (r *run) scale(plan strategy, start []float64, push nlp.Push) error {
+	scaler := units.NewScaler(r.p, r.sys.Hessian, start, r.opts.scaling(plan))
+	for again := true; again; {
+		var err error
+		if again, err = scaler.Scale(r.at.Cur); again && !r.p.Interior {
+			_, err = r.p.EvaluateStart(r.at.Cur, start, push)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	// Large multipliers would turn a widening into an error in the objective of a
+	// convex program, and the barrier method stays inside.
+	if !plan.convex && plan.method != Barrier {
+		criteria := r.opts.criteria()
+		r.p.SetRelaxation(criteria.Relaxation())
+	}
+	// The stopping test wants second derivatives, should a warm start be optimal.
+	if r.warm != nil && r.sys.Hessian.Given() {
+		return r.sys.Hessian.Load(r.at.Cur, 1)
+	}
+	return nil
 }

@@ -87,6 +87,7 @@ func (r *run) begin() error {
 // iterate goes on from a launch until there is a status.
 func (r *run) iterate() (Status, error) {
 	for ; ; r.iter++ {
+		r.at.DropMultipliers()
 		r.best.consider(r.p, r.at, r.iter)
 		r.notePassed()
 		if !r.report() {
@@ -132,7 +133,7 @@ func (r *run) confirm(status Status) (bool, error) {
 	if escaped, err := r.leaveSaddle(status); escaped || err != nil {
 		return false, err
 	}
-	if status == Optimal || status == Unbounded {
+	if status == Optimal && (r.at.Optimal() || !r.best.quality.Rounded) || status == Unbounded {
 		r.best.capture(r.p, r.at)
 	}
 	return true, nil
@@ -157,6 +158,8 @@ func (r *run) outcome(err error) (Status, error) {
 		return Failed, err
 	case r.best.rank == unseen && nlp.IsUndefined(err):
 		return EvaluationError, nil
+	case r.Settled() && r.best.quality.Rounded:
+		return Optimal, nil
 	case r.Settled():
 		return Acceptable, nil
 	case r.best.provedInfeasible():

@@ -9,6 +9,7 @@ import (
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/units"
 	"github.com/innerpath/innerpath/solver/internal/verdict"
 	"github.com/innerpath/innerpath/sparse"
 )
@@ -56,19 +57,15 @@ func (o *Options) matrixObserver() func(*sparse.Matrix) error {
 }
 
 // scaling returns how a strategy scales the problem.
-func (o *Options) scaling(plan strategy) nlp.Scaling {
-	criteria := o.criteria()
-	how := nlp.Scaling{MaxGradient: o.MaxGradient, Objective: math.Abs(o.ObjectiveScale), Relax: criteria.Relaxation()}
+func (o *Options) scaling(plan strategy) units.Options {
+	how := units.Options{MaxGradient: o.MaxGradient, Objective: math.Abs(o.ObjectiveScale)}
 	switch {
 	case plan.scaling == UserScaling:
-		how.Rule = nlp.AsGiven
+		how.Rule = units.AsGiven
 	case plan.scaling == GradientScaling && plan.convex:
-		how.Rule = nlp.Equilibrated
+		how.Rule = units.Equilibrated
 	case plan.scaling == GradientScaling:
-		how.Rule = nlp.ByGradients
-	}
-	if plan.convex || plan.method == Barrier {
-		how.Relax = 0 // large multipliers would turn it into an error in the objective; the barrier stays inside
+		how.Rule = units.Fitted
 	}
 	return how
 }

@@ -159,7 +159,7 @@ func (s *Solver) prepare() error {
 	s.program.Model.Structure = st
 	laidOut, err := s.program.Load(s.options.infinity(), s.options.ObjectiveScale < 0)
 	if err == nil && (laidOut || s.system == nil) {
-		s.iterates = newton.NewIterates(s.program, &s.criteria)
+		s.iterates = newton.NewIterates(s.program, verdict.NewGauge(&s.criteria, s.program, s.hessian))
 		s.system, err = newton.NewSystem(s.program, s.iterates, s.hessian, s.options.kkt(&s.meter))
 	}
 	if err != nil {

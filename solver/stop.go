@@ -15,7 +15,12 @@ type stopTest struct {
 	acceptableError float64 // at the start of that run
 	firstObjective  float64 // as minimized
 	lastObjective   float64
+	rounded         int // iterates that were optimal but for rounding
 }
+
+// roundedTries iterates at the level of rounding are seen, and the best of them is
+// returned: their residuals scatter widely.
+const roundedTries = 5
 
 // checkStop applies the stopping tests to the iterate.
 func (r *run) checkStop() (status Status, done bool) {
@@ -31,8 +36,11 @@ func (r *run) checkStop() (status Status, done bool) {
 	} else {
 		t.acceptableRun = 0
 	}
+	if at.Quality.Rounded {
+		t.rounded++
+	}
 	switch {
-	case at.Optimal() && !r.breaksStrictRow():
+	case (at.Optimal() || at.Quality.Rounded && t.rounded >= roundedTries) && !r.breaksStrictRow():
 		return Optimal, true
 	case o.AcceptableIterations > 0 && t.acceptableRun >= o.AcceptableIterations:
 		return Acceptable, true

@@ -11,19 +11,19 @@ import (
 )
 
 // wells has a shallow minimum at 60, to which the first barrier terms push the
-// iterates from a start in a narrow, deeper one. The far bounds of x[1] keep μ
-// large for long enough.
+// iterates from a start in a narrow, deeper one. The equation for x[1] takes many
+// steps, which keeps μ large for long enough.
 func wells() puzzle {
-	return puzzle{"wells", []float64{5, 0}, func(m *model.Model, x model.Vector) {
+	return puzzle{"wells", []float64{5, 1e3}, func(m *model.Model, x model.Vector) {
 		narrow := model.Exp(x[0].Within(0, 100).Plus(-5).Times(0.2).Pow(2).Neg())
 		m.Minimize(x[0].Plus(-60).Times(0.0003).Pow(2).Sub(narrow.Times(0.01)))
-		x[1].Within(-1e18, 1e18)
+		m.Constrain("slow", model.Eq(x[1].Pow(3).Add(x[1]), 0))
 	}, [][]float64{{5, 0}}, 0.1}
 }
 
 func monotone() solver.Options {
 	opts := solver.DefaultOptions()
-	opts.MuStrategy = solver.MonotoneMu
+	opts.MuStrategy, opts.Scaling = solver.MonotoneMu, solver.NoScaling
 	return opts
 }
 

@@ -4,6 +4,7 @@ package hessian
 
 import (
 	"errors"
+	"math"
 
 	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
@@ -142,6 +143,37 @@ func (h *Matrix) scale(objWeight float64) {
 		rows, values := lower.Column(j)
 		for q, i := range rows {
 			values[q] *= unit * p.Unit[i]
+		}
+	}
+}
+
+// Given reports whether the matrix is the problem's own, and so cheap to load.
+func (h *Matrix) Given() bool {
+	_, ok := h.source.(given)
+	return ok
+}
+
+// AbsMulVec stores |W|·x in dst, for the sparse and rank-one parts of W.
+func (h *Matrix) AbsMulVec(dst, x []float64) {
+	clear(dst)
+	for j, xj := range x {
+		rows, values := h.Lower.Column(j)
+		sum := math.Abs(values[0]) * xj
+		for q := 1; q < len(rows); q++ {
+			v := math.Abs(values[q])
+			sum += v * x[rows[q]]
+			dst[rows[q]] += v * xj
+		}
+		dst[j] += sum
+	}
+	for t, weight := range h.Weights {
+		rows, a := h.RankOne.Column(t)
+		var dot float64
+		for q, j := range rows {
+			dot += math.Abs(weight*a[q]) * x[j]
+		}
+		for q, j := range rows {
+			dst[j] += dot * math.Abs(a[q])
 		}
 	}
 }

@@ -122,16 +122,18 @@ func (m *convexMethod) centralStart() error {
 }
 
 // shiftInside adds one amount to every gap and another to every z, which makes
-// them positive and their products alike. boost multiplies both amounts.
+// them positive and their products alike. boost multiplies both amounts. A
+// far bound has no say, and gets a like product by its z alone.
 func shiftInside(b *nlp.Bounds, it *nlp.Iterate, boost float64) {
 	const leastShift = 0.1
 	var gapShift, zShift float64
 	for k, gap := range it.Gap {
 		gapShift, zShift = max(gapShift, -1.5*gap), max(zShift, -1.5*it.Z[k])
 	}
+	far := nlp.FarGap * max(1, gapShift, vec.NormInf(it.W))
 	var products, gaps, zs float64
-	for k := range b.Index {
-		if b.Drift[k] != 0 || it.Gap[k] <= b.Width(k)/2 {
+	for k, gap := range it.Gap {
+		if gap <= min(far, b.Width(k)/2) {
 			gap, z := it.Gap[k]+gapShift, it.Z[k]+zShift
 			products, gaps, zs = products+gap*z, gaps+gap, zs+z
 		}
@@ -140,7 +142,11 @@ func shiftInside(b *nlp.Bounds, it *nlp.Iterate, boost float64) {
 		gapShift, zShift = gapShift+products/(2*zs), zShift+products/(2*gaps)
 	}
 	gapShift, zShift = boost*max(gapShift, leastShift), boost*max(zShift, leastShift)
-	for k := range b.Index {
+	for k, gap := range it.Gap {
+		if gap > far {
+			it.Z[k] = gapShift * zShift / gap
+			continue
+		}
 		it.Z[k] += zShift
 		if least := min(gapShift, b.Width(k)/2); b.Drift[k] != 0 {
 			b.SetGap(it, k, it.Gap[k]+gapShift)

@@ -60,7 +60,7 @@ func started(t *testing.T, build func(Setting) Method) Method {
 	must(t, err)
 	h, err := hessian.New(p, hessian.Options{Kind: hessian.FiniteDifference})
 	must(t, err)
-	at := newton.NewIterates(p, &verdict.Criteria{})
+	at := newton.NewIterates(p, verdict.NewGauge(&verdict.Criteria{}, p, h))
 	sys, err := newton.NewSystem(p, at, h, kkt.DefaultOptions())
 	must(t, err)
 

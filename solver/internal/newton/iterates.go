@@ -25,7 +25,7 @@ type Iterates struct {
 	ThetaNoise float64 // what rounding explains of θ
 
 	p        *nlp.Program
-	criteria *verdict.Criteria
+	criteria *verdict.Gauge
 }
 
 // Move describes the step that led to an iterate.
@@ -45,14 +45,15 @@ func (m *Move) Took(d *Direction, primal, dual float64) {
 }
 
 // NewIterates returns iterates of p, which are measured by the given criteria.
-func NewIterates(p *nlp.Program, criteria *verdict.Criteria) *Iterates {
+func NewIterates(p *nlp.Program, criteria *verdict.Gauge) *Iterates {
 	return &Iterates{Cur: p.NewIterate(), Trial: p.NewIterate(), Lagrangian: p.NewLagrangian(), p: p, criteria: criteria}
 }
 
 // Measure brings the measures up to date with Cur.
 func (at *Iterates) Measure() {
 	at.p.Accumulate(&at.Lagrangian, at.Cur)
-	at.Quality = at.criteria.Measure(at.p, at.Cur, &at.Lagrangian)
+	resting := at.Move.Trials > 0 && at.Move.Shift == 0 && at.Move.Norm <= at.criteria.Optimal.Error*vec.NormInf(at.Cur.W)
+	at.Quality = at.criteria.Measure(at.Cur, &at.Lagrangian, resting)
 	at.ThetaNoise = num.Epsilon * vec.Norm1(at.Lagrangian.RowSize)
 }
 
@@ -66,10 +67,12 @@ func (at *Iterates) NearlyFeasible() bool { return at.Quality.Feasible(at.criter
 func (at *Iterates) Optimal() bool { return at.Quality.Meets(at.criteria.Optimal) }
 
 // NearlyOptimal reports whether Cur passes it at the acceptable level.
-func (at *Iterates) NearlyOptimal() bool { return at.Quality.Meets(at.criteria.Acceptable) }
+func (at *Iterates) NearlyOptimal() bool {
+	return at.Quality.Rounded || at.Quality.Meets(at.criteria.Acceptable)
+}
 
 // LeastMu returns a μ that is small enough for the stopping test.
-func (at *Iterates) LeastMu() float64 { return at.criteria.LeastMu(at.p) }
+func (at *Iterates) LeastMu() float64 { return at.criteria.LeastMu() }
 
 // TargetMu returns the μ whose barrier problem is to be solved, usually 0.
 func (at *Iterates) TargetMu() float64 { return at.criteria.MuTarget * at.p.ObjScale }
@@ -171,4 +174,16 @@ func (at *Iterates) Refresh() (changed bool, err error) {
 	}
 	err = at.Reload()
 	return moved || it.Objective != objective || it.Theta != theta || at.Quality.Residuals != residuals, err
+}
+
+// DropMultipliers makes Cur a KKT point, if it is feasible and the objective's
+// gradient is zero: no row or bound then needs to hold it.
+func (at *Iterates) DropMultipliers() {
+	if at.Feasible() && !at.Optimal() && at.TargetMu() == 0 && vec.NormInf(at.p.Grad) == 0 {
+		clear(at.Cur.Y)
+		for k, gap := range at.Cur.Gap {
+			at.Cur.Z[k] = num.Epsilon * at.LeastMu() / max(1, gap)
+		}
+		at.Measure()
+	}
 }

@@ -7,20 +7,22 @@ type Bookmark struct {
 	iterate         *Iterate
 	objScale, relax float64
 	rowScale, unit  []float64
+	size            Sizes
 }
 
 // Bookmark returns a copy of it that outlasts a change of the scaling.
 func (p *Program) Bookmark(it *Iterate) Bookmark {
-	b := Bookmark{p.NewIterate(), p.ObjScale, p.Relax, slices.Clone(p.RowScale), slices.Clone(p.Unit)}
+	b := Bookmark{p.NewIterate(), p.ObjScale, p.Relax, slices.Clone(p.RowScale), slices.Clone(p.Unit), p.Size}
 	b.iterate.CopyFrom(it)
 	return b
 }
 
 // Return makes the scaling and it those of b. Differentiate must follow.
 func (p *Program) Return(it *Iterate, b Bookmark) {
-	p.ObjScale = b.objScale
+	p.ObjScale, p.Size = b.objScale, b.size
 	copy(p.RowScale, b.rowScale)
 	copy(p.Unit, b.unit)
-	p.applyScaling(b.relax)
+	p.Relax = b.relax
+	p.applyScaling()
 	it.CopyFrom(b.iterate)
 }

@@ -12,7 +12,7 @@ type Bounds struct {
 	Index []int32
 	Sign  []float64 // +1 for a lower bound, −1 for an upper
 	Value []float64
-	// Drift is DriftWeight for the only bound of its variable, and else 0. The
+	// Drift is at most DriftWeight for the only bound of its variable, and else 0. The
 	// barrier function gains μ·drift·gap, which keeps such a variable from
 	// running off.
 	Drift    []float64
@@ -109,6 +109,23 @@ func (b *Bounds) PushInside(it *Iterate, first, end int, push Push) {
 		least := min(push.Absolute*max(1, math.Abs(b.Value[k])), push.Fraction*b.Width(k))
 		if it.Gap[k] < least {
 			b.SetGap(it, k, least)
+		}
+	}
+}
+
+// FarGap is the gap from which a bound of the start counts as far away, and
+// should act on the iterates no more than if it were absent.
+const FarGap = 1 / DriftWeight
+
+// StartMultipliers sets each z of a cold start to z0, or for a far bound the
+// product gap·z. It also gives a far bound a drift that holds its gap as it is.
+func (b *Bounds) StartMultipliers(it *Iterate, z0 float64) {
+	for k, gap := range it.Gap {
+		if it.Z[k] = z0; gap > FarGap {
+			it.Z[k] /= gap
+		}
+		if b.Drift[k] != 0 {
+			b.Drift[k] = 1 / max(FarGap, gap)
 		}
 	}
 }

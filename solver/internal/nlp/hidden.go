@@ -44,8 +44,11 @@ func (p *Program) startHidden(it *Iterate, given []float64, displaced bool, push
 	if n == p.N || !displaced && vec.NormInf(given[n:]) != 0 {
 		return
 	}
-	p.Model.complete(it.W[:p.N])
+	p.ToUser(p.X, it.W)
+	copy(p.X[n:], given[n:])
+	p.Model.complete(p.X)
 	for j := n; j < p.N; j++ {
+		it.W[j] = p.X[j] / p.Unit[j]
 		if !math.IsInf(p.Model.Structure.Lower[j], -1) {
 			it.W[j]++
 		}

@@ -23,7 +23,8 @@ type Program struct {
 	Sense, ObjScale float64
 	RowScale, Unit  []float64
 	ScaledVars      bool    // whether any unit is not 1
-	Relax           float64 // by which inequality rows are widened, in the user's units
+	Relax           float64 // see SetRelaxation
+	Size            Sizes
 	// Epoch changes whenever the scale factors may have. Scaled values of another
 	// epoch are out of date.
 	Epoch      int

@@ -1,87 +1,59 @@
 package nlp
 
-import (
-	"math"
+import "github.com/innerpath/innerpath/simd/vec"
 
-	"github.com/innerpath/innerpath/simd/vec"
-	"github.com/innerpath/innerpath/solver/internal/num"
-)
-
-// ScalingRule is a way to choose the scale factors.
-type ScalingRule int
-
-// The rules.
-const (
-	Unscaled     ScalingRule = iota
-	AsGiven                  // the factors in Structure
-	ByGradients              // shrink the functions that are steep, [WB06] section 3.8
-	Equilibrated             // balance constant rows and their variables
-)
-
-// Scaling says how to scale a problem.
-type Scaling struct {
-	Rule        ScalingRule
-	MaxGradient float64 // the steepness to which functions are shrunk
-	Objective   float64 // a further factor on the objective
-	Relax       float64 // see Program.Relax
+// Sizes are what the data of a problem say of its items, in the user's units.
+type Sizes struct {
+	X, C []float64 // of each variable and row
+	// F is that of the terms of the objective at the start, or 0 if it is flat there.
+	F           float64
+	InObjective []int32 // the variables that have such terms
 }
 
-const (
-	// leastScale keeps one steep point from wiping out a function.
-	leastScale = 1e-8
-	// equilibrationSweeps halve the spread of magnitudes, each.
-	equilibrationSweeps = 6
-)
+// Factors scale a problem; see the fields of Program.
+type Factors struct {
+	Objective float64
+	Row, Unit []float64
+}
 
-// ResetScaling makes the scaled problem the user's own.
+// ResetScaling makes the scaled problem the user's own. The derivatives must be
+// evaluated anew.
 func (p *Program) ResetScaling() {
-	p.ObjScale = 1
+	p.ObjScale, p.Relax, p.Size = 1, 0, Sizes{}
 	vec.Fill(p.RowScale, 1)
 	vec.Fill(p.Unit, 1)
-	p.applyScaling(0)
+	p.applyScaling()
 }
 
-// Scale chooses the scale factors from the unscaled derivatives at it, and
-// scales those and the variables of it.
-func (p *Program) Scale(it *Iterate, how Scaling) {
-	switch st := p.Model.Structure; how.Rule {
-	case AsGiven:
-		p.ObjScale = positiveOrOne(st.ObjectiveScale)
-		for i, scale := range st.RowScale {
-			p.RowScale[i] = positiveOrOne(scale)
-		}
-		for j, scale := range st.VariableScale {
-			p.Unit[j] = 1 / positiveOrOne(scale)
-		}
-	case Equilibrated:
-		p.equilibrate(how.MaxGradient)
-	case ByGradients:
-		p.ObjScale = shrink(vec.NormInf(p.Grad), how.MaxGradient)
-		for i := range p.RowScale {
-			_, row := p.Jacobian.Column(i)
-			p.RowScale[i] = shrink(vec.NormInf(row), how.MaxGradient)
+// Rescale changes the scale factors, and converts the derivatives and the
+// variables of it. Its slacks and multipliers are left for the caller to set.
+func (p *Program) Rescale(it *Iterate, to *Factors) {
+	for k, j := range p.Bounds.Index[:p.Bounds.Variable] {
+		it.Gap[k] *= p.Unit[j] / to.Unit[j]
+	}
+	for j, unit := range to.Unit {
+		it.W[j] *= p.Unit[j] / unit
+	}
+	for i, scale := range to.Row {
+		columns, values := p.Jacobian.Column(i)
+		for q, j := range columns {
+			values[q] *= scale * to.Unit[j] / (p.RowScale[i] * p.Unit[j])
 		}
 	}
-	p.ObjScale *= how.Objective
-	for _, j := range p.Fixed {
-		p.Unit[j] = 1
-	}
-	p.applyScaling(how.Relax)
+	constant := p.Jacobian.Constant == p.Epoch
+	p.ObjScale = to.Objective
+	copy(p.RowScale, to.Row)
+	copy(p.Unit, to.Unit)
+	p.applyScaling()
 	p.scaleGradient()
-	p.scaleJacobian()
-	if p.ScaledVars {
-		for k, j := range p.Bounds.Index[:p.Bounds.Variable] {
-			it.Gap[k] /= p.Unit[j]
-		}
-		for j, unit := range p.Unit {
-			it.W[j] /= unit
-		}
+	if constant {
+		p.Jacobian.Constant = p.Epoch
 	}
 }
 
-// applyScaling brings all that depends on rowScale and unit up to date, except
+// applyScaling brings all that depends on the factors up to date, except
 // the derivatives.
-func (p *Program) applyScaling(relax float64) {
+func (p *Program) applyScaling() {
 	p.Epoch++
 	p.scaledRows = p.scaledRows[:0]
 	for i, scale := range p.RowScale {
@@ -93,10 +65,11 @@ func (p *Program) applyScaling(relax float64) {
 	for _, unit := range p.Unit {
 		p.ScaledVars = p.ScaledVars || unit != 1
 	}
-	p.SetRelaxation(relax)
+	p.SetRelaxation(p.Relax)
 }
 
-// SetRelaxation places the bounds, with the inequality rows widened by relax.
+// SetRelaxation places the bounds, with the inequality rows widened by relax
+// times their floor.
 func (p *Program) SetRelaxation(relax float64) {
 	p.Relax = relax
 	b := &p.Bounds
@@ -106,66 +79,18 @@ func (p *Program) SetRelaxation(relax float64) {
 			continue
 		}
 		i := int(p.SlackRow[int(j)-p.N])
-		b.Value[k] = (p.Rows.Side(i, b.Sign[k]) - b.Sign[k]*relax) * p.RowScale[i]
+		b.Value[k] = (p.Rows.Side(i, b.Sign[k]) - b.Sign[k]*p.Widening(i)) * p.RowScale[i]
 	}
 }
 
-func positiveOrOne(scale float64) float64 {
-	if num.IsPositive(scale) {
-		return scale
-	}
-	return 1
-}
-
-// shrink returns the factor that brings a gradient's norm down to limit.
-func shrink(norm, limit float64) float64 {
-	if norm <= limit {
+// RowFloor returns the size below which the value of row i is judged absolutely,
+// and no longer beside its terms.
+func (p *Program) RowFloor(i int) float64 {
+	if p.Size.C == nil { // not yet known
 		return 1
 	}
-	return max(leastScale, limit/norm)
+	return min(1, p.Size.C[i])
 }
 
-// equilibrate scales the constant rows of a linear or quadratic program, and
-// its variables, until the largest and smallest entries of each straddle 1.
-// The factors are powers of two, so scaling rounds nothing.
-func (p *Program) equilibrate(maxGradient float64) {
-	least, most := make([]float64, p.N), make([]float64, p.N)
-	for range equilibrationSweeps {
-		vec.Fill(least, math.Inf(1))
-		clear(most)
-		for i := range p.RowScale {
-			columns, values := p.Jacobian.Column(i)
-			low, high := math.Inf(1), 0.0
-			for q, j := range columns {
-				if v := math.Abs(values[q]) * p.Unit[j]; v > 0 {
-					low, high = min(low, v), max(high, v)
-				}
-			}
-			p.RowScale[i] = balance(low, high)
-			for q, j := range columns {
-				if v := math.Abs(values[q]) * p.RowScale[i]; v > 0 {
-					least[j], most[j] = min(least[j], v), max(most[j], v)
-				}
-			}
-		}
-		for j := range p.Unit {
-			p.Unit[j] = balance(least[j], most[j])
-		}
-	}
-	var gradient float64
-	for j, unit := range p.Unit {
-		gradient = max(gradient, math.Abs(p.Grad[j])*unit)
-	}
-	p.ObjScale = shrink(gradient, maxGradient)
-}
-
-// balance returns the power of two that puts 1 between the magnitudes low and
-// high. Entries far below the largest are not given much say.
-func balance(low, high float64) float64 {
-	const widestSpread = 1e6
-	if high == 0 {
-		return 1
-	}
-	_, exponent := math.Frexp(math.Sqrt(max(low, high/widestSpread)) * math.Sqrt(high/2))
-	return math.Ldexp(1, -max(-40, min(40, exponent)))
-}
+// Widening returns by how much row i is widened, if it is an inequality.
+func (p *Program) Widening(i int) float64 { return p.Relax * p.RowFloor(i) }

@@ -12,7 +12,7 @@ import (
 const startRepairs = 24
 
 // EvaluateStart makes it the point x pushed inside its bounds, and evaluates the
-// unscaled functions and derivatives. Where they are undefined it tries other
+// functions and derivatives. Where they are undefined it tries other
 // points, ever farther away, and returns the fault at x.
 func (p *Program) EvaluateStart(it *Iterate, x []float64, push Push) (atX *Fault, err error) {
 	for attempt := 0; ; attempt++ {
@@ -20,7 +20,9 @@ func (p *Program) EvaluateStart(it *Iterate, x []float64, push Push) (atX *Fault
 		if attempt > 0 {
 			Displace(it.W[:p.N], attempt-1)
 		}
-		p.ToUser(it.W, it.W)
+		for j, unit := range p.Unit {
+			it.W[j] = p.Vars.Clamp(j, it.W[j]) / unit
+		}
 		p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
 		p.startHidden(it, x, attempt > 0, push)
 		err := p.EvaluateFunctions(it)

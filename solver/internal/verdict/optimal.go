@@ -1,102 +1,150 @@
-// Package verdict holds the tests for a solution. Each is a function of a point
-// and the problem, and knows nothing of how the point was reached.
 package verdict
 
 import (
 	"math"
 
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/hessian"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"
 )
 
-// Residuals has the fields of solver.Residuals.
-type Residuals struct {
-	Violation, Dual, Complementarity float64
-	Error                            float64
+// Gauge measures the points of one program.
+//
+// Each residual is held against its own terms, and against a floor where those
+// vanish. The floor is the smaller of two. One is that of Ipopt's test, which
+// takes 1 for a natural size in the user's units. The other comes from the sizes
+// of the variables and of the objective's terms, and so is the same in any units.
+type Gauge struct {
+	*Criteria
+	p *nlp.Program
+	h *hessian.Matrix
+
+	// From weigh, in the scaled problem.
+	weighed               bool      // for the point in hand
+	epoch                 int       // of the scaling, for any point
+	size                  []float64 // of each variable
+	worth                 []float64 // the change of the objective that is notable for each variable
+	noise                 []float64 // what rounding explains of each entry of the gradient
+	typical, least, total float64   // of the objective's terms
 }
 
-// Tolerances has the fields of solver.Tolerances.
-type Tolerances struct {
-	Error                            float64
-	Dual, Violation, Complementarity float64
+// NewGauge returns a Gauge that takes second derivatives from h, as last loaded.
+func NewGauge(c *Criteria, p *nlp.Program, h *hessian.Matrix) *Gauge {
+	return &Gauge{Criteria: c, p: p, h: h, size: make([]float64, p.N), worth: make([]float64, p.N), noise: make([]float64, p.N)}
 }
 
-// Criteria say what counts as a solution.
-type Criteria struct {
-	Optimal, Acceptable Tolerances
-	MuTarget            float64 // the μ whose barrier problem is to be solved
-	MuMin               float64
-	MaxRelaxation       float64
-}
+// productUnit is the size of gradient from which products of multipliers and
+// distances are judged relatively.
+const productUnit = 100
 
 const (
-	// productUnit is the size of gradient from which products of multipliers
-	// and distances are judged relatively.
-	productUnit = 100
-	// leverAllowance is how many times the tolerance a variable times its
-	// residual may be, relative to the objective.
-	leverAllowance = 1e4
-	// rowRelaxation, times the tolerance, widens the inequality rows, so that
-	// rows which leave no interior between them get a thin one.
-	rowRelaxation = 0.8
+	// The change of the objective that is notable is its typical term, or the sum
+	// of all terms divided by fewTerms if there are more of them.
+	fewTerms = 10
+	// For one variable it is at most ownLead times that variable's own terms, so
+	// that large terms elsewhere cannot mask it.
+	ownLead = 1e3
+	// A term counts as gone once it has shrunk to the share vanished of its size at
+	// the start. A minimum such as that of x⁴ would else never be reached.
+	vanished = 1e-6
 )
 
-// Relaxation returns by how much the inequality rows may be widened.
-func (c *Criteria) Relaxation() float64 {
-	return min(c.MaxRelaxation, rowRelaxation*min(c.Optimal.Error, c.Optimal.Violation))
-}
-
 // LeastMu returns a μ for the scaled problem that is small enough for the test.
-func (c *Criteria) LeastMu(p *nlp.Program) float64 {
-	tolerance := min(c.Optimal.Error, c.Optimal.Complementarity) / 11
-	gap := c.Optimal.Error * gapAllowance(p) / (11 * float64(max(1, p.Bounds.Len())))
-	return p.ObjScale * max(c.MuTarget, min(c.MuMin, tolerance, gap))
-}
-
-// Quality is how near a point is to a solution, in the user's units.
-type Quality struct {
-	Residuals
-	// Infeasibility is the part of Error that comes from the rows' violation.
-	Infeasibility float64
-	// excess holds the absolute residuals less what rounding explains.
-	excess Residuals
-}
-
-// Meets reports whether the point is a solution at level t.
-func (q *Quality) Meets(t Tolerances) bool {
-	return q.Error <= t.Error && q.excess.Violation <= t.Violation && q.excess.Dual <= t.Dual &&
-		q.excess.Complementarity <= t.Complementarity
-}
-
-// Feasible reports whether the point meets the rows at level t.
-func (q *Quality) Feasible(t Tolerances) bool {
-	return q.Infeasibility <= t.Error && q.excess.Violation <= t.Violation
+func (g *Gauge) LeastMu() float64 {
+	tolerance, count := g.Optimal.Error/11, float64(max(1, g.p.Bounds.Len()))
+	mu := min(g.MuMin, g.Optimal.Complementarity/11, tolerance*min(1, gapAllowance(g.p)/count)) * min(1, g.p.ObjScale)
+	if g.epoch == g.p.Epoch {
+		mu = min(mu, tolerance*min(g.least, gapAllowance(g.p)*g.total/count))
+	}
+	return max(g.MuTarget*g.p.ObjScale, mu)
 }
 
 // Measure returns the quality of it, where the Lagrangian is l. That depends on
 // x and the multipliers alone, and not on slacks or scaling: it is a property of
-// the point that the user would get.
-func (c *Criteria) Measure(p *nlp.Program, it *nlp.Iterate, l *nlp.Lagrangian) Quality {
-	m := measurement{p: p, it: it, l: l, target: c.MuTarget}
-	q, gradient := &m.q, max(1, gradientNorm(p))
-	m.measureStationarity(gradient)
-	pairs := pairing{gradient: gradient, unit: max(1, min(gradient/productUnit, math.Abs(it.F))), target: c.MuTarget}
-	m.measureBounds(&pairs)
-	m.measureRows(&pairs)
-	q.Complementarity, q.excess.Complementarity = pairs.largest, pairs.excess
-	num.Raise(&q.Error, pairs.sum/(gapAllowance(p)*max(1, math.Abs(it.F))))
+// the point that the user would get. resting says that the last Newton step was
+// below the tolerance, so that rounding may be all that is left.
+func (g *Gauge) Measure(it *nlp.Iterate, l *nlp.Lagrangian, resting bool) Quality {
+	// The second floor takes a pass over the Hessian, and can only raise the error.
+	g.weighed = false
+	q := g.measure(it, l, false)
+	if !resting && !(q.Error <= max(g.Optimal.Error, g.Acceptable.Error)) {
+		return q
+	}
+	g.weigh(it)
+	if q = g.measure(it, l, false); resting && !q.Meets(g.Optimal) {
+		if rounded := g.measure(it, l, true); rounded.Meets(g.Optimal) {
+			rounded.Rounded, rounded.Strict = true, q.Strict
+			return rounded
+		}
+	}
+	return q
+}
+
+// weigh finds the sizes that make the second floor.
+func (g *Gauge) weigh(it *nlp.Iterate) {
+	p := g.p
+	for j, w := range it.W[:p.N] {
+		g.size[j] = math.Abs(w)
+	}
+	g.h.AbsMulVec(g.noise, g.size)
+	vec.Scale(g.noise, num.Rounding, g.noise)
+	for j, size := range p.Size.X {
+		g.size[j] = max(g.size[j], size/p.Unit[j])
+	}
+	g.h.AbsMulVec(g.worth, g.size)
+	var logs, count float64
+	first, listed := p.Size.F*p.ObjScale, p.Size.InObjective
+	g.total = 0
+	for j, size := range g.size {
+		inObjective := p.Grad[j] != 0
+		if len(listed) > 0 && int(listed[0]) == j {
+			inObjective, listed = true, listed[1:]
+		}
+		g.noise[j] = min(g.noise[j], g.Optimal.Error*first/size)
+		term := max(vanished*first, size*(math.Abs(p.Grad[j])+g.worth[j]))
+		if g.worth[j] = math.Inf(1); inObjective && term > 0 {
+			_, exponent := math.Frexp(term)
+			g.worth[j], g.total, logs, count = term, g.total+term, logs+float64(exponent), count+1
+		}
+	}
+	if g.weighed, g.epoch = count > 0, p.Epoch; !g.weighed {
+		g.epoch = 0
+	}
+	g.typical = math.Exp2(logs/count-1) * max(1, count/fewTerms)
+	g.least = g.typical
+	for j, term := range g.worth {
+		g.worth[j] = min(g.typical, max(vanished*g.typical, ownLead*term))
+		g.least = min(g.least, g.worth[j])
+	}
+}
+
+func (g *Gauge) measure(it *nlp.Iterate, l *nlp.Lagrangian, forgive bool) Quality {
+	m := measurement{Gauge: g, it: it, l: l, gradient: max(1, gradientNorm(g.p))}
+	m.unit = max(1, min(m.gradient/productUnit, math.Abs(it.F)))
+	m.measureStationarity(forgive)
+	m.measureBounds()
+	m.measureRows()
+	objective := max(1, math.Abs(it.F))
+	if g.weighed {
+		objective = min(objective, g.total/g.p.ObjScale)
+	}
+	q := &m.q
+	num.Raise(&q.Error, m.gap/(gapAllowance(g.p)*objective))
 	num.Raise(&q.Error, q.Infeasibility)
+	q.Strict = q.Error
 	return m.q
 }
 
-// measurement is a Quality in the making.
+// measurement is a Quality in the making, in the user's units.
 type measurement struct {
-	p      *nlp.Program
-	it     *nlp.Iterate
-	l      *nlp.Lagrangian
-	target float64
-	q      Quality
+	*Gauge
+	it       *nlp.Iterate
+	l        *nlp.Lagrangian
+	gradient float64 // the first floor of the gradient
+	unit     float64 // and of a product
+	gap      float64 // the duality gap
+	q        Quality
 }
 
 // gapAllowance returns how many times the tolerance the duality gap may be,
@@ -122,66 +170,59 @@ func gradientNorm(p *nlp.Program) float64 {
 	return norm / p.ObjScale
 }
 
-// measureStationarity judges each entry of the Lagrangian's gradient against
-// the objective's gradient and its own largest term. Far from the origin a slope
-// that is small beside those can still promise much, as that of log x does. So
-// doubling a variable must also gain little, unless the slope's terms cancel.
-func (m *measurement) measureStationarity(gradient float64) {
-	q, toUser := &m.q, 1/m.p.ObjScale
-	drift := nlp.DriftWeight * m.target * m.p.ObjScale // what a barrier problem's solution leaves
-	little := leverAllowance * max(1, math.Abs(m.it.F)) * m.p.ObjScale
-	for j := range m.p.N {
-		scale, term := toUser, m.l.LargestForce(j)
-		if m.p.ScaledVars {
-			scale /= m.p.Unit[j]
+// measureStationarity judges each entry of the Lagrangian's gradient. To forgive
+// is to leave out what the rounding of x explains.
+func (m *measurement) measureStationarity(forgive bool) {
+	p, q, toUser := m.p, &m.q, 1/m.p.ObjScale
+	drift := nlp.DriftWeight * m.MuTarget * p.ObjScale // what a barrier problem's solution leaves
+	for j, r := range m.l.Gradient[:p.N] {
+		scale := toUser
+		if p.ScaledVars {
+			scale /= p.Unit[j]
 		}
-		r := math.Abs(m.l.Gradient[j]) * scale
-		size := max(gradient, term*scale)
+		r, term, floor := math.Abs(r)*scale, m.l.LargestForce(j)*scale, m.gradient
 		num.Raise(&q.Dual, r)
-		r -= drift * scale
-		num.Raise(&q.excess.Dual, r-num.Rounding*size)
-		if lever := math.Abs(m.it.W[j]); lever*size > little*scale {
-			size = min(size, max(term, math.Abs(m.p.Grad[j]), little/lever)*scale)
+		if r -= drift * scale; forgive {
+			r -= m.noise[j] * scale
 		}
-		if !(r <= q.Error*size) {
+		num.Raise(&q.excess.Dual, r-num.Rounding*max(floor, term))
+		if m.weighed {
+			floor = min(floor, max(math.Abs(p.Grad[j]), m.worth[j]/m.size[j])*scale)
+		}
+		if size := max(floor, term); !(r <= q.Error*size) {
 			num.Raise(&q.Error, r/size)
 		}
 	}
 }
 
-// pairing sums up complementarity, in the user's units.
-type pairing struct {
-	gradient        float64 // the size against which a multiplier is small
-	unit            float64 // the size against which a product is small
-	target          float64 // what the products should be
-	sum             float64 // the duality gap
-	largest, excess float64 // the largest product, and the same less what rounding explains
-}
-
-// add counts a multiplier and the distance to its bound, where rounding blurs
-// the distance by a share of size. It returns the relative error of the product.
-func (p *pairing) add(multiplier, distance, size float64) float64 {
-	product := math.Abs(multiplier*distance - p.target)
-	num.Raise(&p.largest, product)
+// pair counts a multiplier and the distance to its bound, where rounding blurs
+// the distance by a share of size. It returns the relative error of the product,
+// whose second floor is worth.
+func (m *measurement) pair(multiplier, distance, size, worth float64) float64 {
+	product := math.Abs(multiplier*distance - m.MuTarget)
+	num.Raise(&m.q.Complementarity, product)
 	product -= multiplier * num.Rounding * size
 	if product <= 0 {
 		return 0
 	}
-	num.Raise(&p.excess, product)
-	p.sum += product
-	return product / p.unit
+	num.Raise(&m.q.excess.Complementarity, product)
+	m.gap += product
+	if m.weighed {
+		return product / min(m.unit, worth/m.p.ObjScale)
+	}
+	return product / m.unit
 }
 
-func (m *measurement) measureBounds(pairs *pairing) {
+func (m *measurement) measureBounds() {
 	b, it, toUser := &m.p.Bounds, m.it, 1/m.p.ObjScale
 	// The units of a variable cancel in the product.
 	for k, j := range b.Index[:b.Variable] {
 		w := it.W[j]
-		num.Raise(&m.q.Error, pairs.add(it.Z[k]*toUser, math.Abs(w-b.Value[k]), math.Abs(w)))
+		num.Raise(&m.q.Error, m.pair(it.Z[k]*toUser, math.Abs(w-b.Value[k]), math.Abs(w), m.worth[j]))
 	}
 }
 
-func (m *measurement) measureRows(pairs *pairing) {
+func (m *measurement) measureRows() {
 	q, it, rows := &m.q, m.it, &m.p.Rows
 	for i, c := range it.C {
 		size := m.l.RowSize[i]/m.p.RowScale[i] + math.Abs(c)
@@ -189,9 +230,9 @@ func (m *measurement) measureRows(pairs *pairing) {
 			num.Raise(&q.Violation, violation)
 			num.Raise(&q.excess.Violation, violation-num.Rounding*size)
 			// To first order, the violation is worth this much of the objective.
-			pairs.sum += max(0, violation-m.p.Relax-num.Rounding*size) * math.Abs(it.Y[i]) * m.p.RowScale[i] / m.p.ObjScale
-			if violation > q.Infeasibility {
-				num.Raise(&q.Infeasibility, violation/max(1, size/2))
+			m.gap += max(0, violation-m.p.Widening(i)-num.Rounding*size) * math.Abs(it.Y[i]) * m.p.RowScale[i] / m.p.ObjScale
+			if size := max(m.p.RowFloor(i), size/2); violation > q.Infeasibility*size {
+				q.Infeasibility = violation / size
 			}
 		}
 		if rows.Kind[i] == nlp.Pinned {
@@ -201,17 +242,17 @@ func (m *measurement) measureRows(pairs *pairing) {
 		if lambda < 0 {
 			lambda, distance = -lambda, c-rows.Lower[i]
 		}
-		if pairs.target > 0 {
+		if m.MuTarget > 0 {
 			lambda, distance = m.centralPair(i, c)
 		}
 		// A multiplier that points at no bound must itself be negligible.
 		relative := math.Inf(1)
 		if distance < math.Inf(1) {
-			relative = pairs.add(lambda, max(0, distance), size)
+			relative = m.pair(lambda, max(0, distance), size, m.typical)
 		}
 		if !(relative <= q.Error) {
-			if pairs.target == 0 || math.IsInf(relative, 1) {
-				relative = min(relative, lambda*m.p.Slope(i)/pairs.gradient)
+			if m.MuTarget == 0 || math.IsInf(relative, 1) {
+				relative = min(relative, m.force(i, lambda))
 			}
 			num.Raise(&q.Error, relative)
 		}
@@ -222,8 +263,8 @@ func (m *measurement) measureRows(pairs *pairing) {
 // c, and the distance to it. At the solution of a barrier problem the farther
 // bound pulls too, and the row's multiplier is only the difference.
 func (m *measurement) centralPair(i int, c float64) (multiplier, distance float64) {
-	multiplier, distance = m.it.Y[i]*m.p.RowScale[i]/m.p.ObjScale, m.p.Rows.Upper[i]-c+m.p.Relax
-	far := c - m.p.Rows.Lower[i] + m.p.Relax
+	multiplier, distance = m.it.Y[i]*m.p.RowScale[i]/m.p.ObjScale, m.p.Rows.Upper[i]-c+m.p.Widening(i)
+	far := c - m.p.Rows.Lower[i] + m.p.Widening(i)
 	if far < distance {
 		multiplier, distance, far = -multiplier, far, distance
 	}
@@ -231,7 +272,21 @@ func (m *measurement) centralPair(i int, c float64) (multiplier, distance float6
 	case math.IsInf(distance, 1):
 		return math.Abs(multiplier), distance
 	case math.IsInf(far, 1):
-		return multiplier + m.target*nlp.DriftWeight*m.p.RowScale[i], distance
+		return multiplier + m.MuTarget*nlp.DriftWeight*m.p.RowScale[i], distance
 	}
-	return multiplier + m.target/far, distance
+	return multiplier + m.MuTarget/far, distance
+}
+
+// force returns the relative error that dropping the multiplier of row i would
+// leave in the Lagrangian's gradient.
+func (m *measurement) force(i int, lambda float64) float64 {
+	force := lambda * m.p.Slope(i) / m.gradient
+	if m.weighed {
+		columns, values := m.p.Jacobian.Column(i)
+		y := lambda * m.p.ObjScale / m.p.RowScale[i]
+		for q, j := range columns {
+			force = max(force, y*math.Abs(values[q])*m.size[j]/m.worth[j])
+		}
+	}
+	return force
 }

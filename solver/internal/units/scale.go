@@ -1,0 +1,255 @@
+package units
+
+import (
+	"math"
+	"slices"
+
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/hessian"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
+)
+
+// Rule is a way to choose the scale factors.
+type Rule int
+
+// The rules.
+const (
+	Unscaled     Rule = iota
+	AsGiven           // the factors in Structure
+	Fitted            // from the sizes in the data
+	Equilibrated      // the same, and then constant rows and their variables are balanced
+)
+
+// Options say how to scale a problem.
+type Options struct {
+	Rule        Rule
+	MaxGradient float64 // the steepness to which functions are shrunk
+	Objective   float64 // a further factor on the objective
+}
+
+// Scaler chooses the scale factors of a program.
+type Scaler struct {
+	Options
+	fit
+	factors nlp.Factors
+	passes  int
+	refit   bool // whether all units are replaced
+}
+
+// NewScaler returns a Scaler for a solve of p from start.
+func NewScaler(p *nlp.Program, h *hessian.Matrix, start []float64, o Options) *Scaler {
+	s := &Scaler{Options: o, fit: fit{p: p, start: start, x: make([]float64, p.N), c: make([]float64, p.M), votes: make([]vote, p.N)}}
+	if h.Given() {
+		s.h = h
+	}
+	s.factors = nlp.Factors{Unit: make([]float64, p.N), Row: make([]float64, p.M)}
+	return s
+}
+
+const (
+	// misfitBits is the root mean square of the logarithms of the variables' sizes
+	// from which all their units are replaced, and strayBits the logarithm from
+	// which a single one is.
+	misfitBits = 6
+	strayBits  = 10.0
+	// A row whose terms are all below smallRow is scaled up to size 1.
+	smallRow = 0.1
+	// leastScale keeps one steep point from wiping out a function.
+	leastScale = 1e-8
+	// maxPasses limits the fits at one start.
+	maxPasses = 3
+)
+
+// Scale finds the program's sizes from its derivatives at it, whose y is zero, and
+// scales both. The push of the start off its bounds depends on the units, so new units
+// may call for a new start and another Scale, which it reports.
+func (s *Scaler) Scale(it *nlp.Iterate) (again bool, err error) {
+	p, k := s.p, &s.factors
+	if s.h != nil {
+		if err := s.h.Load(it, 1); err != nil {
+			return false, err
+		}
+	}
+	s.passes++
+	s.read()
+	s.solve()
+	s.storeSizes()
+	k.Objective = 1
+	vec.Fill(k.Row, 1)
+	vec.Fill(k.Unit, 1)
+	switch s.Rule {
+	case AsGiven:
+		s.takeGiven()
+	case Fitted:
+		s.chooseUnits()
+		s.scaleRows()
+		s.scaleObjective()
+	case Equilibrated:
+		s.chooseUnits()
+		s.equilibrate()
+		s.scaleObjective()
+	}
+	k.Objective *= s.Objective
+	for _, j := range p.Fixed {
+		k.Unit[j] = 1
+	}
+	moved := false
+	for j, unit := range k.Unit {
+		moved = moved || math.Abs(log2(unit/p.Unit[j])) > 2
+	}
+	p.Rescale(it, k)
+	return moved && s.Rule == Fitted && p.Bounds.Variable > 0 && s.passes < maxPasses, nil
+}
+
+// storeSizes gives the program the fitted sizes. No variable is smaller than its
+// start or larger than its bounds, and no row smaller than a term or its side.
+func (s *Scaler) storeSizes() {
+	p, size := s.p, nlp.Sizes{X: make([]float64, s.p.N), C: make([]float64, s.p.M)}
+	for j, log := range s.x {
+		if start := log2(p.Vars.Clamp(j, s.start[j])); start > log {
+			log = start
+		}
+		if p.Vars.Kind[j] == nlp.HasLower|nlp.HasUpper {
+			log = min(log, extent(&p.Vars, j))
+		}
+		size.X[j] = exp2(log)
+	}
+	for i, log := range s.c {
+		columns, values := p.Jacobian.Column(i)
+		largest := exp2(log)
+		for q, j := range columns {
+			largest = max(largest, math.Abs(values[q])*size.X[j]/(p.RowScale[i]*p.Unit[j]))
+		}
+		size.C[i] = max(largest, math.Abs(p.Rows.Clamp(i, 0)))
+	}
+	for _, pull := range s.pulls {
+		size.F, size.InObjective = exp2(s.f), append(size.InObjective, pull.j)
+	}
+	size.InObjective = slices.Compact(size.InObjective)
+	p.Size = size
+}
+
+// chooseUnits takes the fitted sizes, as powers of two, if the user's units as a
+// whole are far from them. Otherwise it corrects only those that are very far:
+// the fit sees only the start, and units that a user chose with care are better.
+func (s *Scaler) chooseUnits() {
+	if s.passes == 1 {
+		var squares float64
+		for _, size := range s.p.Size.X {
+			squares += log2(size) * log2(size)
+		}
+		s.refit = squares > misfitBits*misfitBits*float64(s.p.N)
+	}
+	for j, size := range s.p.Size.X {
+		if log := log2(size); s.refit || math.Abs(log) > strayBits {
+			s.factors.Unit[j] = exp2(math.Round(log))
+		}
+	}
+}
+
+func (s *Scaler) takeGiven() {
+	st, k := s.p.Model.Structure, &s.factors
+	k.Objective = positiveOrOne(st.ObjectiveScale)
+	for i, scale := range st.RowScale {
+		k.Row[i] = positiveOrOne(scale)
+	}
+	for j, scale := range st.VariableScale {
+		k.Unit[j] = 1 / positiveOrOne(scale)
+	}
+}
+
+// scaleRows shrinks the rows that are steep, [WB06] section 3.8, and enlarges
+// those that are small.
+func (s *Scaler) scaleRows() {
+	p, k := s.p, &s.factors
+	for i, scale := range p.RowScale {
+		var slope float64
+		columns, values := p.Jacobian.Column(i)
+		for q, j := range columns {
+			slope = max(slope, math.Abs(values[q])*k.Unit[j]/p.Unit[j])
+		}
+		slope /= scale
+		if size := max(slope, p.Size.C[i]); size < smallRow {
+			k.Row[i] = 1 / size
+		} else {
+			k.Row[i] = shrink(slope, s.MaxGradient)
+		}
+	}
+}
+
+// scaleObjective is scaleRows for the objective.
+func (s *Scaler) scaleObjective() {
+	p, k := s.p, &s.factors
+	var slope float64
+	for j, unit := range k.Unit {
+		slope = max(slope, math.Abs(p.Grad[j])*unit/p.Unit[j])
+	}
+	slope /= p.ObjScale
+	if size := max(slope, p.Size.F); size < 1 && size > 0 {
+		k.Objective = 1 / size
+	} else {
+		k.Objective = shrink(slope, s.MaxGradient)
+	}
+}
+
+func positiveOrOne(scale float64) float64 {
+	if num.IsPositive(scale) {
+		return scale
+	}
+	return 1
+}
+
+// shrink returns the factor that brings a gradient's norm down to limit.
+func shrink(norm, limit float64) float64 {
+	if norm <= limit {
+		return 1
+	}
+	return max(leastScale, limit/norm)
+}
+
+// balance returns the power of two that puts 1 between the magnitudes low and
+// high. Entries far below the largest are not given much say.
+func balance(low, high float64) float64 {
+	const widestSpread = 1e6
+	if high == 0 {
+		return 1
+	}
+	_, exponent := math.Frexp(math.Sqrt(max(low, high/widestSpread)) * math.Sqrt(high/2))
+	return math.Ldexp(1, -max(-40, min(40, exponent)))
+}
+
+// equilibrationSweeps halve the spread of magnitudes, each.
+const equilibrationSweeps = 6
+
+// equilibrate scales the constant rows of a linear or quadratic program, and
+// its variables, until the largest and smallest entries of each straddle 1.
+// The factors are powers of two, so scaling rounds nothing. The program must be unscaled.
+func (s *Scaler) equilibrate() {
+	p, k := s.p, &s.factors
+	least, most := make([]float64, p.N), make([]float64, p.N)
+	for range equilibrationSweeps {
+		vec.Fill(least, math.Inf(1))
+		clear(most)
+		for i := range k.Row {
+			columns, values := p.Jacobian.Column(i)
+			low, high := math.Inf(1), 0.0
+			for q, j := range columns {
+				if v := math.Abs(values[q]) * k.Unit[j]; v > 0 {
+					low, high = min(low, v), max(high, v)
+				}
+			}
+			k.Row[i] = balance(low, high)
+			for q, j := range columns {
+				if v := math.Abs(values[q]) * k.Row[i]; v > 0 {
+					least[j], most[j] = min(least[j], v), max(most[j], v)
+				}
+			}
+		}
+		for j := range k.Unit {
+			if most[j] > 0 {
+				k.Unit[j] = balance(least[j], most[j])
+			}
+		}
+	}
+}

@@ -1,0 +1,56 @@
+// Package verdict holds the tests for a solution. Each is a function of a point
+// and the problem, and knows nothing of how the point was reached.
+package verdict
+
+// Residuals has the fields of solver.Residuals.
+type Residuals struct {
+	Violation, Dual, Complementarity float64
+	Error                            float64
+}
+
+// Tolerances has the fields of solver.Tolerances.
+type Tolerances struct {
+	Error                            float64
+	Dual, Violation, Complementarity float64
+}
+
+// Criteria say what counts as a solution.
+type Criteria struct {
+	Optimal, Acceptable Tolerances
+	MuTarget            float64 // the μ whose barrier problem is to be solved
+	MuMin               float64
+	MaxRelaxation       float64
+}
+
+// rowRelaxation, times the tolerance, widens the inequality rows, so that rows
+// which leave no interior between them get a thin one.
+const rowRelaxation = 0.8
+
+// Relaxation returns by how much the inequality rows may be widened.
+func (c *Criteria) Relaxation() float64 {
+	return min(c.MaxRelaxation, rowRelaxation*min(c.Optimal.Error, c.Optimal.Violation))
+}
+
+// Quality is how near a point is to a solution, in the user's units.
+type Quality struct {
+	Residuals
+	// Infeasibility is the part of Error that comes from the rows' violation.
+	Infeasibility float64
+	// Rounded marks a point that is optimal but for the rounding of its gradient.
+	// Error then leaves that rounding out, and Strict does not.
+	Rounded bool
+	Strict  float64
+	// excess holds the absolute residuals less what rounding explains.
+	excess Residuals
+}
+
+// Meets reports whether the point is a solution at level t.
+func (q *Quality) Meets(t Tolerances) bool {
+	return q.Strict <= t.Error && q.excess.Violation <= t.Violation && q.excess.Dual <= t.Dual &&
+		q.excess.Complementarity <= t.Complementarity
+}
+
+// Feasible reports whether the point meets the rows at level t.
+func (q *Quality) Feasible(t Tolerances) bool {
+	return q.Infeasibility <= t.Error && q.excess.Violation <= t.Violation
+}
