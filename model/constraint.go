@@ -141,15 +141,18 @@ func (m *Model) setRow(i int, r Relation) {
 
 // sides returns those on which row i may be bounded without making it easier.
 func (b *bounds) sides(i int) (sides expr.Sides) {
-	open := func(key int) bool {
-		_, moves := b.moving[key]
-		return !moves && math.IsInf(*b.at(key), 0)
+	moves := func(key int) bool {
+		_, ok := b.moving[key]
+		return ok
 	}
+	open := func(key int) bool { return !moves(key) && math.IsInf(*b.at(key), 0) }
 	switch {
 	case open(2*i) && !open(2*i+1):
 		return expr.Above
 	case open(2*i+1) && !open(2*i):
 		return expr.Below
+	case !open(2*i+1) && b.lower[i] <= 0 && !moves(2*i) && (b.upper[i] > 0 || moves(2*i+1)):
+		return expr.AboveIfNonnegative
 	}
 	return 0
 }

@@ -39,17 +39,19 @@ type slope struct {
 // the argument or from 1, until the doubt is small or begins to grow with noise.
 func (d *differences) along(i int, value float64) slope {
 	const firstStep, shrink, tries, enough = 0x1p-10, 8, 12, 1e-5
-	best := slope{doubt: math.Inf(1), first: math.NaN()}
+	const plausible, loudestNoise = 1e-2, 1e-6 // shares of the slope, and of the value
+	best, least := slope{first: math.NaN()}, math.Inf(1)
 	h := math.Ldexp(firstStep, max(0, math.Ilogb(d.x[i])))
 	for range tries {
-		s := d.stencil(i, value, h)
-		if s.doubt < best.doubt {
-			best = s
-		} else if best.doubt <= math.Abs(best.first)/100 {
-			break
+		s, noise := d.stencil(i, value, h), 0x1p-48*math.Abs(value)/h
+		// Curvature excuses a doubt only as far as that is small beside the argument.
+		if s.doubt <= enough*(math.Abs(s.first)+math.Abs(s.second)*min(h, math.Abs(d.x[i])))+noise {
+			return s
 		}
-		noise := 0x1p-48 * math.Abs(value) / h
-		if best.doubt <= enough*(math.Abs(best.first)+math.Abs(best.second*h))+noise {
+		size := math.Abs(s.first) + math.Abs(s.second*h)
+		if s.doubt < least*size {
+			best, least = s, s.doubt/size
+		} else if least <= plausible && s.doubt*h <= loudestNoise*math.Abs(value) {
 			break
 		}
 		h /= shrink
@@ -63,7 +65,8 @@ func (d *differences) stencil(i int, value, h float64) slope {
 	p1, p2, m1, m2 := f(1), f(2), f(-1), f(-2)
 	if sum := p1 + p2 + m1 + m2; sum-sum == 0 {
 		first := (8*(p1-m1) - (p2 - m2)) / (12 * h)
-		return slope{first, (16*(p1+m1) - (p2 + m2)) / (12 * h * h), math.Abs(first - (p1-m1)/(2*h)), h, p1}
+		doubt := math.Abs(first-(p1-m1)/(2*h)) + math.Abs(p1+m1-(p2+m2)/4)/h // a narrow peak shows only in the second
+		return slope{first, (16*(p1+m1) - (p2 + m2)) / (12 * h * h), doubt, h, p1}
 	}
 	if sum := p1 + p2; sum-sum != 0 {
 		h, p1, p2 = -h, m1, m2

@@ -142,3 +142,31 @@ func TestTable2DIsExactForCubics(t *testing.T) {
 		}
 	}
 }
+
+// The first steps of the differences are far wider than the functions' features.
+func TestNarrowFunc(t *testing.T) {
+	for name, f := range map[string]func(u float64) float64{
+		"a well":   func(u float64) float64 { return -math.Exp(-u * u / 9) },
+		"a ripple": func(u float64) float64 { return u*u + math.Sin(u) - u },
+	} {
+		for _, unit := range []float64{1e-2, 1e-4, 1e-6} {
+			m := model.New()
+			x := m.Var("x").Start(3 * unit)
+			m.Minimize(model.Func(name, func(v []float64) (float64, error) { return f(v[0]/unit - 1), nil }).Of(x))
+			sol, err := m.Resolve(t.Context())
+			if err != nil || !sol.Status.Solved() {
+				t.Fatal(name, unit, sol, err)
+			}
+			near(t, name, sol.Value(x)/unit, 1)
+		}
+	}
+}
+
+func TestWrongGradientOfAFunc(t *testing.T) {
+	m := model.New()
+	f := model.Func("f", func(v []float64) (float64, error) { return (v[0] - 1) * (v[0] - 1), nil })
+	m.Minimize(f.WithGradient(func(v, g []float64) error { g[0] = 2 * v[0]; return nil }).Of(m.Var("x")))
+	if sol, err := m.Resolve(t.Context()); err != nil || sol.Status.Solved() || !strings.Contains(sol.Message, "disagree") {
+		t.Error(sol, err)
+	}
+}

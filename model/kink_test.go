@@ -35,6 +35,13 @@ func TestOptimaOnKinks(t *testing.T) {
 			m.Maximize(x.Times(2).Add(y))
 			m.Constrain("", model.Ge(model.Const(3).Sub(model.Norm1(x, y)), 0))
 		}, 3, 0, 6},
+		"a ball from 0": {func(m *model.Model, x, y model.Expr) {
+			m.Maximize(x.Times(2).Add(y))
+			m.Constrain("", model.Between(0, model.Norm1(x, y), 3))
+		}, 3, 0, 6},
+		"a weighted distance, as a power": {func(m *model.Model, x, y model.Expr) {
+			m.Minimize(m.Param("w", 2).Mul(x.Plus(-1).Pow(2)).Add(y.Plus(1).Pow(2)).Pow(0.5))
+		}, 1, -1, 0},
 		"the square of a norm": {func(m *model.Model, x, y model.Expr) {
 			m.Minimize(model.Norm1(x, y).Pow(2).Sub(x.Times(4)).Sub(y))
 		}, 2, 0, -4},

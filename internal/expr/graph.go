@@ -122,6 +122,11 @@ func (g *Graph) number(r Ref) (float64, bool) {
 	return *g.constants.at(r.index()), true
 }
 
+func (g *Graph) isHalf(r Ref) bool {
+	v, _ := g.number(r)
+	return v == 0.5
+}
+
 // Apply returns op on as many arguments as it takes.
 func (g *Graph) Apply(op Op, args ...Ref) Ref {
 	n := graphNode{op: op}
@@ -130,7 +135,7 @@ func (g *Graph) Apply(op Op, args ...Ref) Ref {
 			n.args[i] = arg
 		}
 	}
-	g.kinks = g.kinks || op == Abs || op == Sqrt || op == Min || op == Max
+	g.kinks = g.kinks || op == Abs || op == Sqrt || op == Min || op == Max || op == Pow && g.isHalf(args[1])
 	r := nodeRef | g.nodes.add(n)
 	if op == If {
 		g.nodes.add(graphNode{args: [2]Ref{args[2]}})

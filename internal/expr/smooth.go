@@ -14,6 +14,8 @@ type Sides uint8
 const (
 	Above Sides = 1 << iota
 	Below
+	// AboveIfNonnegative is for a row whose lower bound is at most 0.
+	AboveIfNonnegative
 )
 
 func (s Sides) opposite() Sides { return s ^ (Above | Below) }
@@ -35,6 +37,12 @@ type assumption struct {
 	test    func(float64) bool
 	outcome bool
 }
+
+// The tests, as bits of smoother.assumed.
+const (
+	signTest = 1 << iota
+	sizeTest
+)
 
 func isNegative(v float64) bool { return v < 0 }
 func isInfinite(v float64) bool { return math.IsInf(v, 0) }
@@ -89,8 +97,14 @@ func (f *Functions) smooth(ctx context.Context) (*smoothed, error) {
 		}
 	}
 	s.want(f.Objective, f.ObjectiveSides)
+	s.RowSides = slices.Clone(f.RowSides)
 	for i, r := range f.Rows {
-		s.want(r, f.RowSides[i])
+		if s.RowSides[i] == AboveIfNonnegative {
+			if s.RowSides[i] = 0; s.traitsOf(r)&nonnegative != 0 {
+				s.RowSides[i] = Above
+			}
+		}
+		s.want(r, s.RowSides[i])
 	}
 	for i := len(s.wanted) - 1; i >= 0; i-- {
 		for _, side := range [...]Sides{Above, Below} {
@@ -111,10 +125,19 @@ func (f *Functions) smooth(ctx context.Context) (*smoothed, error) {
 	}
 	s.Objective = s.bound(f.Objective, f.ObjectiveSides)
 	for i, r := range f.Rows {
-		s.Rows[i] = s.bound(r, f.RowSides[i])
+		s.Rows[i] = s.bound(r, s.RowSides[i])
 	}
 	result := s.smoothed // without the workspace
 	return &result, nil
+}
+
+// operator is the graph's, with a power of ½ as a root.
+func (s *smoother) operator(i int) (Op, [3]Ref) {
+	op, args := s.Graph.operator(i)
+	if op == Pow && s.Graph.isHalf(args[1]) {
+		return Sqrt, [3]Ref{args[0]}
+	}
+	return op, args
 }
 
 func (s *smoother) traitsOf(r Ref) traits {
@@ -129,7 +152,7 @@ func (s *smoother) traitsOf(r Ref) traits {
 
 func (s *smoother) examine(i int) (t traits) {
 	g := s.Graph
-	op, args := g.operator(i)
+	op, args := s.operator(i)
 	a, b := s.traitsOf(args[0]), traits(0)
 	if op.Arity() == 2 {
 		b = s.traitsOf(args[1])
@@ -157,10 +180,9 @@ func (s *smoother) examine(i int) (t traits) {
 		switch t = a & b & nonnegative; {
 		case op == Mul && args[0] == args[1]:
 			t = squares | nonnegative
-		case t != 0 && !g.Varies(args[1]):
-			t |= a & squares
-		case t != 0 && op == Mul && !g.Varies(args[0]):
-			t |= b & squares
+		case a&squares != 0 && !g.Varies(args[1]) && !s.assume(args[1], signTest, isNegative),
+			b&squares != 0 && op == Mul && !g.Varies(args[0]) && !s.assume(args[0], signTest, isNegative):
+			t = squares | nonnegative
 		}
 	default:
 	}
@@ -206,12 +228,12 @@ func (s *smoother) assume(r Ref, bit uint8, test func(float64) bool) bool {
 // it is bounded on the given side, by the rules of convex composition.
 func (s *smoother) monotone(i int, side Sides) (sides [2]Sides) {
 	g := s.Graph
-	op, args := g.operator(i)
+	op, args := s.operator(i)
 	times := func(factor Ref) Sides {
 		switch {
 		case g.Varies(factor):
 			return 0
-		case s.assume(factor, 1, isNegative):
+		case s.assume(factor, signTest, isNegative):
 			return side.opposite()
 		}
 		return side
@@ -241,7 +263,7 @@ func (s *smoother) smoothUnderPower(r Ref) bool {
 	if r.kind() != nodeRef {
 		return true
 	}
-	op, args := s.Graph.operator(r.index())
+	op, args := s.operator(r.index())
 	plainOverZero := func(a, b Ref) bool {
 		v, ok := s.Graph.number(b)
 		return ok && v == 0 && s.traitsOf(a)&kinked == 0
@@ -270,7 +292,7 @@ func (s *smoother) pieces(i int, side Sides) (plain, bothSigns []Ref) {
 			stack = append(stack, args[1], args[0])
 		case op == Abs && side == Above:
 			bothSigns = append(bothSigns, args[0])
-		case r != root && (s.Graph.Varies(r) || !s.assume(r, 2, isInfinite) || isNegative(s.constantValue(r)) != (side == Above)):
+		case r != root && (s.Graph.Varies(r) || !s.assume(r, sizeTest, isInfinite) || isNegative(s.constantValue(r)) != (side == Above)):
 			plain = append(plain, r)
 		}
 	}
@@ -293,7 +315,7 @@ func (s *smoother) passDown(i int, side Sides) {
 // replace finds what bounds node i on one side, once its arguments have theirs.
 func (s *smoother) replace(i int, side Sides) {
 	g, r := s.Graph, nodeRef|Ref(i)
-	op, args := g.operator(i)
+	op, args := s.operator(i)
 	variable := func(floor float64) Ref {
 		s.bounds[bounded{r, side}] = s.addVariable(r, floor)
 		return s.bounds[bounded{r, side}]

@@ -145,7 +145,7 @@ func (v *Values) Undefined(r Ref, names Names) string {
 			if _, err := v.call(r); err != nil {
 				return err.Error()
 			}
-		} else if len(args) == 1 {
+		} else if len(args) == 1 && op != Neg {
 			return opNames[op] + " of " + v.equation(args[0], names)
 		}
 		var equations []string

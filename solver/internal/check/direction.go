@@ -26,7 +26,7 @@ type Doubt struct {
 // the function's curvature would move a stationary point by wrongPlace.
 const (
 	wrongSlope = 1e-3
-	wrongPlace = 1e-4
+	wrongPlace = 1e-5
 	longStep   = 0x1p-14
 	shortStep  = 0x1p-19
 	aside      = 0x1p-10
