@@ -124,7 +124,7 @@ func TestHiddenItemsDoNotShow(t *testing.T) {
 
 	x[1].Within(5, 10)
 	if sol, err = m.Resolve(t.Context()); err != nil || sol.Status != solver.Infeasible ||
-		!slices.Equal(sol.ConflictRows, []int{tight.Index()}) || !strings.Contains(sol.Message, `row "tight" (violation 3)`) {
+		!slices.Equal(sol.ConflictRows, []int{tight.Index()}) || !strings.Contains(sol.Message, `row "tight", with the bounds variable "x[1]" >= 5`) {
 		t.Error(sol, err, sol.ConflictRows)
 	}
 }

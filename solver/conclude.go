@@ -2,12 +2,14 @@ package solver
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/solver/internal/verdict"
 )
@@ -33,10 +35,10 @@ func (r *run) conclude(status Status, err error) (*Result, error) {
 	switch {
 	case r.stoppedAt != nil:
 		status, final, r.stoppedAt = Stopped, r.stoppedAt, nil
+	case status == Infeasible && r.found.conflict != nil:
+		final = &r.found.conflict.snapshot
 	case r.best.rank == unseen:
 		r.captureStart(final)
-	case status == Infeasible:
-		final = r.best.conflict
 	}
 	res := &Result{
 		Status: status, Objective: final.objective, Rows: final.rows, Point: Point(final.Point),
@@ -108,9 +110,7 @@ func (r *run) explain(res *Result, err error) {
 	case Infeasible:
 		r.explainInfeasible(res)
 	case Unbounded:
-		res.RunawayVariables = farthest(res.X)
-		res.Message = "The problem appears unbounded: the objective improves without limit along " +
-			listItems(res.RunawayVariables, st.VariableName) + "."
+		r.explainUnbounded(res)
 	case IterationLimit:
 		res.Message = "Maximum Number of Iterations Exceeded."
 	case TimeLimit:
@@ -125,6 +125,9 @@ func (r *run) explain(res *Result, err error) {
 		res.Message = "At the starting point, and at the points tried around it, " + r.startFault.Describe(st) + " is undefined."
 	case Failed:
 		res.Message = fmt.Sprintf("No solution was found: %v.", cmp.Or(err, r.failure))
+		if err == nil {
+			res.Message += " " + r.advice(res)
+		}
 	}
 }
 
@@ -132,6 +135,7 @@ func (r *run) explainInfeasible(res *Result) {
 	const crossed = "The problem is infeasible: %s has the lower bound %g and the upper bound %g."
 	st := r.p.Model.Structure
 	if j := r.p.Vars.Crossed(); j >= 0 {
+		res.ConflictVariables = []int{j}
 		res.Message = fmt.Sprintf(crossed, st.VariableName(j), r.p.Vars.Lower[j], r.p.Vars.Upper[j])
 		return
 	}
@@ -140,9 +144,57 @@ func (r *run) explainInfeasible(res *Result) {
 		res.Message = fmt.Sprintf(crossed, st.RowName(i), r.p.Rows.Lower[i], r.p.Rows.Upper[i])
 		return
 	}
-	res.ConflictRows = culprits(len(res.Rows), func(i int) float64 { return math.Abs(res.Rows[i]-r.p.Rows.Clamp(i, res.Rows[i])) * r.p.RowScale[i] })
-	res.Message = fmt.Sprintf("The problem is locally infeasible: no nearby point meets %s (violation %.3g).",
-		listItems(res.ConflictRows, st.RowName), res.Residuals.Violation)
+	proof := r.found.conflict.Proof
+	proof.Hide(r.p.Model.Stated())
+	res.Conflict, res.ConflictRows, res.ConflictVariables = (*Conflict)(&proof.Conflict), proof.RowOrder, proof.VariableOrder
+	items := listItems(res.ConflictRows, st.RowName)
+	if len(res.ConflictVariables) > 0 {
+		items += ", with the bounds " + listItems(res.ConflictVariables, func(j int) string {
+			relation := ">="
+			if r.p.Vars.Kind[j] == nlp.Pinned {
+				relation = "="
+			} else if proof.Bounds[j] > 0 {
+				relation = "<="
+			}
+			return fmt.Sprintf("%s %s %g", st.VariableName(j), relation, r.p.Vars.Held(j, proof.Bounds[j]))
+		})
+	}
+	res.Message = "The problem is infeasible: no point at all meets " + items + "."
+	if !proof.Global {
+		res.Message = fmt.Sprintf("The problem is locally infeasible: no nearby point meets %s (violation %.3g). Another start may find one.",
+			items, res.Residuals.Violation)
+	}
+}
+
+func (r *run) explainUnbounded(res *Result) {
+	text, direction := "The problem appears unbounded: the objective improves without limit along ", res.X
+	if r.found.ray != nil {
+		res.Ray = slices.Clone(r.found.ray[:len(res.X)])
+		length := vec.NormInf(res.Ray)
+		for j := range res.Ray {
+			res.Ray[j] /= length
+		}
+		text, direction = "The problem is unbounded: the objective improves without limit on a feasible ray along ", res.Ray
+	}
+	res.RunawayVariables = farthest(direction)
+	res.Message = text + listItems(res.RunawayVariables, r.p.Model.Structure.VariableName) + "."
+}
+
+// advice says what was seen in a solve that failed, and what to try.
+func (r *run) advice(res *Result) string {
+	st := r.p.Model.Structure
+	switch {
+	case errors.Is(r.failure, errDiverging):
+		return "They run off along " + listItems(farthest(r.p.X[:len(res.X)]), st.VariableName) + ", so the optimum may not be attained; try bounds there."
+	case nlp.IsUndefined(r.failure):
+		return "The last fault was in " + r.p.Model.Fault.Describe(st) + "; try bounds that keep it defined."
+	case !res.Feasible:
+		violated := culprits(len(res.Rows), func(i int) float64 { return r.p.Rows.Violation(i, res.Rows[i]) * r.p.RowScale[i] })
+		return fmt.Sprintf("No point was feasible, and the best misses %s by up to %.3g; try a start that meets them.",
+			listItems(violated, st.RowName), res.Residuals.Violation)
+	}
+	return fmt.Sprintf("The point is feasible, with an optimality error of %.3g; check the derivatives, and smooth any kink such as abs, max or a root near 0.",
+		res.Residuals.Error)
 }
 
 // culprits returns the items whose size is near the largest, largest first.

@@ -39,9 +39,6 @@ type incumbent struct {
 	rank   rank
 	score  float64 // lower is better within a rank
 	gained int     // the last iteration that raised the rank or halved the score
-
-	conflict    *snapshot // the stationary point of the violation with the least of it
-	sawFeasible bool
 }
 
 // clearGain is a relative gain in the objective that outweighs being near optimal.
@@ -56,7 +53,6 @@ func (b *incumbent) consider(p *nlp.Program, at *newton.Iterates, iter int) {
 	case at.Feasible():
 		r, score = feasible, p.Sense*at.Cur.F
 	}
-	b.sawFeasible = b.sawFeasible || at.NearlyFeasible()
 	// A point that was only passed on the way down is no solution to return.
 	if b.rank == nearOptimal && r == feasible && score < p.Sense*b.objective-clearGain*max(1, math.Abs(score)) {
 		b.rank = unseen
@@ -68,19 +64,4 @@ func (b *incumbent) consider(p *nlp.Program, at *newton.Iterates, iter int) {
 		}
 		b.rank, b.score = r, score
 	}
-}
-
-// considerConflict records that the iterate is a local minimum of the violation.
-func (b *incumbent) considerConflict(p *nlp.Program, at *newton.Iterates) {
-	if b.conflict == nil || at.Quality.Violation < b.conflict.quality.Violation {
-		b.conflict = new(snapshot)
-		b.conflict.capture(p, at)
-	}
-}
-
-// provedInfeasible is the one gate for the verdict "infeasible": a local minimum
-// of the violation was reached, and no point seen came near to being feasible
-// or even much nearer than it.
-func (b *incumbent) provedInfeasible() bool {
-	return b.conflict != nil && !b.sawFeasible && b.quality.Violation > b.conflict.quality.Violation/100
 }

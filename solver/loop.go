@@ -10,7 +10,6 @@ import (
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
-	"github.com/innerpath/innerpath/solver/internal/restore"
 )
 
 // run is one solve: the loop around a method, and what that loop knows.
@@ -29,6 +28,7 @@ type run struct {
 	shown       Iteration
 
 	best     incumbent
+	found    findings
 	stop     stopTest
 	progress progress
 	recovery recovery
@@ -88,18 +88,21 @@ func (r *run) begin() error {
 func (r *run) iterate() (Status, error) {
 	for ; ; r.iter++ {
 		r.at.DropMultipliers()
-		r.best.consider(r.p, r.at, r.iter)
+		r.observe()
 		r.notePassed()
-		if !r.report() {
-			r.stoppedAt = new(snapshot)
-			r.stoppedAt.capture(r.p, r.at)
+		if !r.report(r.method.Mu()) {
 			return Stopped, nil
 		}
-		var err error
-		if status, done := r.checkStop(); !done {
-			err = r.step()
-		} else if done, err = r.confirm(status); done {
-			return status, nil
+		err := r.examine()
+		if err == nil {
+			if status, done := r.checkStop(); !done {
+				err = r.step()
+			} else if done, err = r.confirm(status); done {
+				return status, nil
+			}
+		}
+		if newton.GaveUp(err) {
+			err = r.examineSetback(err)
 		}
 		if newton.GaveUp(err) {
 			err = r.changeStrategy(err)
@@ -121,15 +124,15 @@ func (r *run) step() error {
 	if r.at.Move.Restarted {
 		r.progress = newProgress(r.iter)
 	}
-	if errors.Is(err, restore.ErrStationary) {
-		r.best.considerConflict(r.p, r.at)
-	}
 	return err
 }
 
 // confirm reports whether a status from the stopping test stands. If not, the
-// iterate has moved on.
+// iterate has moved on, or the strategy has given up.
 func (r *run) confirm(status Status) (bool, error) {
+	if !r.stands(status) {
+		return false, errDiverging
+	}
 	if escaped, err := r.leaveSaddle(status); escaped || err != nil {
 		return false, err
 	}
@@ -142,7 +145,10 @@ func (r *run) confirm(status Status) (bool, error) {
 // outcome is the one place where an error becomes a status.
 func (r *run) outcome(err error) (Status, error) {
 	var callback *nlp.CallbackError
+	var end ending
 	switch {
+	case errors.As(err, &end):
+		return Status(end), nil
 	case errors.As(err, &callback):
 		return Failed, err
 	case errors.Is(err, context.DeadlineExceeded):
@@ -162,7 +168,7 @@ func (r *run) outcome(err error) (Status, error) {
 		return Optimal, nil
 	case r.Settled():
 		return Acceptable, nil
-	case r.best.provedInfeasible():
+	case r.locallyInfeasible():
 		return Infeasible, nil
 	}
 	r.failure = err
@@ -170,14 +176,19 @@ func (r *run) outcome(err error) (Status, error) {
 }
 
 // report shows the iterate to the log and the callback, which may ask to stop.
-func (r *run) report() (proceed bool) {
+func (r *run) report(mu float64) (proceed bool) {
 	m := &r.at.Move
 	r.shown = Iteration{
-		Number: r.iter - r.pause.before, Restoration: m.Restoring, Objective: r.at.Cur.F, Residuals: Residuals(r.at.Quality.Residuals), Mu: r.method.Mu(),
+		Number: r.iter - r.pause.before, Restoration: m.Restoring, Objective: r.at.Cur.F, Residuals: Residuals(r.at.Quality.Residuals), Mu: mu,
 		StepNorm: m.Norm, Shift: m.Shift, PrimalStep: m.Primal, DualStep: m.Dual, Trials: m.Trials, run: r,
 	}
 	r.log.iteration(&r.shown, m.Tag)
-	return r.opts.OnIteration == nil || r.opts.OnIteration(&r.shown)
+	if r.opts.OnIteration == nil || r.opts.OnIteration(&r.shown) {
+		return true
+	}
+	r.stoppedAt = new(snapshot)
+	r.stoppedAt.capture(r.p, r.at)
+	return false
 }
 
 // Note implements method.Supervisor.

@@ -168,7 +168,7 @@ func TestTheLogHasOneRowForEachIterationThroughRecovery(t *testing.T) {
 	opts.Log = &log
 	r := puzzle{start: []float64{0, 0}, build: func(m *model.Model, x model.Vector) {
 		m.Constrain("a", model.Eq(x[1], model.Exp(x[0])))
-		m.Constrain("b", model.Eq(x[0], x[1].Pow(2)))
+		m.Constrain("b", model.Eq(x[0], x[1].Pow(3)))
 	}}.solve(t, opts)
 	if !strings.Contains(log.String(), "Note: Stalled") {
 		t.Fatalf("no strategy stalled:\n%s", &log)

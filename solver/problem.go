@@ -70,9 +70,9 @@ type Structure struct {
 	// Quadratic promises that every row is linear and f linear or quadratic.
 	// The Jacobian and Hessian are then evaluated once per solve.
 	Quadratic bool
-	// LinearRows, if not nil, has an entry for each row, and true promises that
-	// the row is linear. Presolve and proofs of infeasibility rest on such rows.
-	LinearRows []bool
+	// RowCurvature, if not nil, promises for each row what is known of it.
+	// Presolve and proofs of infeasibility rest on that.
+	RowCurvature []Curvature
 
 	// VariableNames and RowNames, if not nil, name things in messages.
 	VariableNames, RowNames []string
@@ -82,6 +82,17 @@ type Structure struct {
 	VariableScale, RowScale []float64
 	ObjectiveScale          float64
 }
+
+// Curvature says how a function bends, wherever it is defined within the bounds.
+type Curvature = nlp.Curvature
+
+// The curvatures. They are bits, and Linear is Convex|Concave.
+const (
+	UnknownCurvature Curvature = iota
+	Convex
+	Concave
+	Linear
+)
 
 // inner returns st as the ingredients of the solver know it.
 func (st *Structure) inner() *nlp.Structure { return (*nlp.Structure)(st) }

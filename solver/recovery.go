@@ -50,9 +50,7 @@ func (r *run) canRecover() bool {
 // changeStrategy starts the next strategy after one gave up for the given
 // reason. It returns the reason if there is none worth trying.
 func (r *run) changeStrategy(reason error) error {
-	// The violation of linear rows is convex, so its minimum is global.
-	settled := r.Settled() || r.p.Model.Structure.Quadratic && r.best.provedInfeasible()
-	if settled || errors.Is(reason, errDiverging) && r.p.M == 0 {
+	if r.Settled() || errors.Is(reason, errDiverging) && r.p.M == 0 {
 		return reason
 	}
 	if r.plan.convex && r.opts.Recover {

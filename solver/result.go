@@ -15,8 +15,8 @@ const (
 	Failed          Status = iota // numerical trouble, or an error returned beside the result
 	Optimal                       // a local optimum within Options.Optimal
 	Acceptable                    // near one, within Options.Acceptable
-	Infeasible                    // a local minimum of the violation, and not feasible
-	Unbounded                     // the iterates diverge as the objective improves
+	Infeasible                    // no point meets the rows, or none nearby: see Result.Conflict
+	Unbounded                     // the objective improves without limit: see Result.Ray
 	IterationLimit                // Options.MaxIterations was reached
 	TimeLimit                     // Options.TimeLimit or the context's deadline passed
 	Stopped                       // by Options.OnIteration or a cancelled context
@@ -59,7 +59,22 @@ type Residuals struct {
 	Error float64
 }
 
-// Result is the outcome of a solve. Unless it is solved, it holds the best
+// Conflict is a weighted sum of rows and bounds that cannot hold. A positive
+// weight is on the item's upper bound and a negative one on its lower bound, so
+//
+//	Σ Rows[i]·(cᵢ(x) − its bound) + Σ Bounds[j]·(xⱼ − its bound)
+//
+// is at most 0 at any feasible x. But at Result.X it is 1 and its gradient,
+// Jᵀ·Rows + Bounds, is zero. For linear rows this is a Farkas vector.
+type Conflict struct {
+	Rows, Bounds []float64
+	// Global says that the sum is convex, by Structure.RowCurvature, so that no
+	// point is feasible. Otherwise X is only a local minimum of the violation.
+	Global bool
+}
+
+// Result is the outcome of a solve. It holds the solution, or the point at which
+// the evidence for Infeasible or Unbounded holds. Otherwise it holds the best
 // point seen: the lowest objective among feasible points, or else the least
 // violation. After Options.OnIteration has asked to stop, it holds the iterate
 // that that saw.
@@ -83,9 +98,16 @@ type Result struct {
 	// [Solver.Resume] goes on. Where that is Point, the two share their slices.
 	Last Point
 
-	// ConflictRows are the rows that cannot be met together when Infeasible,
-	// and RunawayVariables those that diverge when Unbounded; worst first.
-	ConflictRows, RunawayVariables []int
+	// Conflict is the evidence for Infeasible, unless an item's own bounds cross.
+	Conflict *Conflict
+	// Ray is the evidence for Unbounded: X + t·Ray is feasible, and the objective
+	// improves without limit as t grows. Its largest entry is ±1. It is nil if the
+	// iterates passed Options.DivergenceLimit along a curve, whose end X then is.
+	Ray []float64
+	// ConflictRows, and ConflictVariables by their bounds, cannot be met together
+	// when Infeasible. RunawayVariables diverge when Unbounded. In each list those
+	// with the largest share come first.
+	ConflictRows, ConflictVariables, RunawayVariables []int
 
 	Iterations int
 	Counts     Counts

@@ -66,7 +66,7 @@ func (r *run) notePause(status Status) {
 func (r *run) renewed(fresh *run) *run {
 	r.pause.last, r.log, r.pause.before = fresh.warm, fresh.log, r.iter
 	r.limit = r.iter + min(fresh.limit, math.MaxInt-r.iter)
-	r.best, r.warnings = incumbent{sawFeasible: r.best.sawFeasible}, slices.Clone(r.warnings)
+	r.best, r.warnings = incumbent{}, slices.Clone(r.warnings)
 	return r
 }
 
@@ -85,7 +85,7 @@ func (r *run) unpause() (bool, error) {
 	changed, err := r.at.Refresh()
 	switch {
 	case nlp.IsUndefined(err):
-		r.best, r.warm = incumbent{}, r.pause.last
+		r.best, r.found, r.warm = incumbent{}, findings{}, r.pause.last
 		return false, nil
 	case err != nil:
 		return false, err
@@ -108,7 +108,7 @@ func (r *run) startAgain(mu, errorBefore float64, changed bool) (err error) {
 	r.p.Interior = r.plan.method == Barrier && r.p.StrictlyInside(r.at.Cur)
 	if changed {
 		r.best, r.recovery, r.warnings, r.progress = incumbent{}, recovery{}, nil, newProgress(r.iter)
-		r.warm, r.stop = r.pause.last, stopTest{firstObjective: r.p.Sense * r.at.Cur.F}
+		r.warm, r.found, r.stop = r.pause.last, findings{}, stopTest{firstObjective: r.p.Sense * r.at.Cur.F}
 		if r.plan.convex {
 			convex, err := method.IsConvex(setting)
 			if err != nil {

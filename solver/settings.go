@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/ldl"
+	"github.com/innerpath/innerpath/solver/internal/evidence"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
@@ -42,6 +44,13 @@ func (o *Options) kkt(monitor kkt.Monitor) kkt.Options {
 	return k
 }
 
+func (o *Options) evidence() evidence.Options {
+	const leastReach, mostReach = 1e20, 1e100
+	e := evidence.Options{Criteria: o.criteria(), LDL: ldl.DefaultOptions(), Reach: min(max(o.DivergenceLimit, leastReach), mostReach)}
+	e.LDL.Threads, e.LDL.MemoryLimit = cmp.Or(o.Threads, e.LDL.Threads), cmp.Or(o.MemoryLimit, e.LDL.MemoryLimit)
+	return e
+}
+
 // matrixObserver returns OnMatrix, with its errors marked as the user's.
 func (o *Options) matrixObserver() func(*sparse.Matrix) error {
 	observe := o.OnMatrix
@@ -70,13 +79,17 @@ func (o *Options) scaling(plan strategy) units.Options {
 	return how
 }
 
-// newMethod returns the method of a strategy.
-func (o *Options) newMethod(plan strategy, s method.Setting) method.Method {
-	s.Options = method.Options{
+func (o *Options) method(plan strategy) method.Options {
+	return method.Options{
 		StepRule: newton.StepRule(o.StepRule), MaxCorrections: o.MaxCorrections, MuInit: o.MuInit,
 		BoundMultiplierInit: o.BoundMultiplierInit, Push: nlp.Push(o.Push), SlackPush: nlp.Push(o.SlackPush),
 		RestoreFirst: plan.restoreFirst, Recover: o.Recover,
 	}
+}
+
+// newMethod returns the method of a strategy.
+func (o *Options) newMethod(plan strategy, s method.Setting) method.Method {
+	s.Options = o.method(plan)
 	switch plan.method {
 	case Residual:
 		return method.NewResidual(s, method.Centrality(o.Centrality))

@@ -81,7 +81,7 @@ func (r *run) lookAgain() (Status, error) {
 
 // solveFromPassed is the second look. It has no fallbacks.
 func (r *run) solveFromPassed() (Status, error) {
-	r.best, r.warnings, r.recovery.fallbacks = incumbent{sawFeasible: true}, nil, fallbackCount
+	r.best, r.warnings, r.recovery.fallbacks = incumbent{}, nil, fallbackCount
 	r.limit = min(r.limit, 2*r.iter+secondAllowance)
 	second := strategy{mu: MonotoneMu, scaling: r.plan.scaling, nearSolution: true}
 	if err := r.relaunch(second, &nlp.Point{X: r.passed.x}); err != nil {

@@ -315,16 +315,18 @@ func TestAFlatteningObjectiveIsNeverSolved(t *testing.T) {
 	}
 }
 
-func TestARunawayThatFallsShortOfTheLimitGetsAWarning(t *testing.T) {
+func TestARunawayAlongACurveGetsAWarningAndThenAVerdict(t *testing.T) {
+	p := puzzle{start: []float64{1, 1}, build: func(m *model.Model, x model.Vector) {
+		m.Maximize(x[0])
+		m.Constrain("parabola", model.Eq(x[1], x[0].Pow(2)))
+	}}
 	opts := solver.DefaultOptions()
-	opts.MaxIterations = 50
-	for want, objective := range map[string]func(x model.Expr) model.Expr{
-		`unbounded along variable "x[0]"`: model.Log,
-		"unbounded: the objective":        model.Exp,
-	} {
-		r := puzzle{start: []float64{1}, build: func(m *model.Model, x model.Vector) { m.Maximize(objective(x[0])) }}.solve(t, opts)
-		if r.Status.Solved() || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], want) {
-			t.Errorf("%v with warnings %q, want %q", r.Status, r.Warnings, want)
-		}
+	r := p.solve(t, opts)
+	if r.Status != solver.Unbounded || r.Ray != nil || !r.Feasible {
+		t.Errorf("%v with the ray %v: %s", r.Status, r.Ray, r.Message)
+	}
+	opts.MaxIterations = r.Iterations - 1
+	if r = p.solve(t, opts); len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], `unbounded along variable "x[1]"`) {
+		t.Errorf("%v with warnings %q", r.Status, r.Warnings)
 	}
 }

@@ -134,9 +134,8 @@ func (p *parser) setQuadratic(m *Problem, position []int32) {
 	for _, t := range slices.Concat(m.objectiveTerms, m.rowTerms) {
 		s.Hessian.Add(int(max(t.i, t.j)), int(min(t.i, t.j)))
 	}
-	s.LinearRows = slices.Repeat([]bool{true}, len(s.RowNames))
+	s.RowCurvature = rowCurvature(len(s.RowNames), m.rowTerms)
 	for _, t := range m.rowTerms {
-		s.LinearRows[t.row] = false
 		s.Jacobian.Add(int(t.row), int(t.i))
 		s.Jacobian.Add(int(t.row), int(t.j))
 	}

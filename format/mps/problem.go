@@ -1,6 +1,11 @@
 package mps
 
-import "github.com/innerpath/innerpath/solver"
+import (
+	"math"
+	"slices"
+
+	"github.com/innerpath/innerpath/solver"
+)
 
 // Problem is the program in a file, as a [solver.HessianProblem] with the file's
 // names and a start at zero. Any number of solvers may use it at once.
@@ -28,6 +33,35 @@ func (t product) curvature() float64 {
 		return 2 * t.coefficient
 	}
 	return t.coefficient
+}
+
+// rowCurvature finds the rows whose quadratic form is diagonally dominant, with
+// one sign or the other.
+func rowCurvature(rows int, terms []product) []solver.Curvature {
+	type line struct{ diagonal, others float64 }
+	lines := map[[2]int32]line{}
+	add := func(row, j int32, diagonal, other float64) {
+		l := lines[[2]int32{row, j}]
+		lines[[2]int32{row, j}] = line{l.diagonal + diagonal, l.others + other}
+	}
+	for _, t := range terms {
+		if t.i == t.j {
+			add(t.row, t.i, t.curvature(), 0)
+			continue
+		}
+		add(t.row, t.i, 0, math.Abs(t.curvature()))
+		add(t.row, t.j, 0, math.Abs(t.curvature()))
+	}
+	curvature := slices.Repeat([]solver.Curvature{solver.Linear}, rows)
+	for at, l := range lines {
+		if l.diagonal < l.others {
+			curvature[at[0]] &^= solver.Convex
+		}
+		if l.diagonal > -l.others {
+			curvature[at[0]] &^= solver.Concave
+		}
+	}
+	return curvature
 }
 
 // Warnings says where the model may not be what the file's author meant.

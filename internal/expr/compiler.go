@@ -1,6 +1,10 @@
 package expr
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/innerpath/innerpath/solver"
+)
 
 // Objective is the row number of the objective.
 const Objective = -1
@@ -29,8 +33,10 @@ type Compiler struct {
 	objective, rows, inter system
 	levels                 []int32 // of intermediates: one more than any they use
 	degrees                []uint8 // of intermediates, in x
-	linearRows             []bool
 	interBatches           map[levelShape]*batch
+
+	rowCurvature []solver.Curvature
+	definedBends map[int32]bend // of the intermediates that Define has returned
 
 	functions  []*Function
 	poll       poller
@@ -42,6 +48,7 @@ type Compiler struct {
 	// Workspace for one tape.
 	tape    []Token
 	spans   []span
+	bends   []bend
 	pieces  []piece
 	reduced []Token
 	term    term
@@ -79,7 +86,7 @@ type target struct {
 func NewCompiler(n, m, parameters int) *Compiler {
 	c := &Compiler{n: int32(n), m: int32(m), first: int32(n + parameters)}
 	c.objective.size, c.rows.size = 1, m
-	c.linearRows = slices.Repeat([]bool{true}, m)
+	c.rowCurvature, c.definedBends = slices.Repeat([]solver.Curvature{solver.Linear}, m), map[int32]bend{}
 	c.objective.listed = true // its gradient is dense
 	c.catalog = catalog{shapes: map[string]*shape{}, last: &shape{}, deriver: deriver{known: map[vertexKey]int32{}}}
 	return c
@@ -113,6 +120,7 @@ func (c *Compiler) AddLinear(row int, vars []int32, coef []float64) {
 func (c *Compiler) Add(row int, coef float64, tape []Token) {
 	to := c.target(row)
 	c.tokens += len(tape)
+	c.noteCurvature(row, coef, tape)
 	tape = c.extractCalls(tape)
 	if len(tape) == 1 && tape[0].Op == Const {
 		to.addConstant(to.row, coef*tape[0].Value)
@@ -136,7 +144,9 @@ func (c *Compiler) Define(tape []Token) []Token {
 	if c.spans[0].weight <= inlineWeight {
 		return slices.Clone(tape)
 	}
+	defined := c.bendOf(tape)
 	c.isolate(0, false)
+	c.definedBends[tape[0].Index] = defined
 	return []Token{tape[0]}
 }
 
@@ -371,9 +381,6 @@ func (c *Compiler) above(operands ...int32) (level int32, degree int) {
 // raise notes that a function has a part of the given level and degree.
 func (c *Compiler) raise(to target, level int32, degree int) {
 	to.degree = max(to.degree, degree)
-	if to.system == &c.rows && degree > 1 {
-		c.linearRows[to.row] = false
-	}
 	if to.system == &c.inter {
 		c.levels[to.row] = max(c.levels[to.row], level)
 		c.degrees[to.row] = max(c.degrees[to.row], uint8(min(degree, highDegree)))

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"unsafe"
 
+	"github.com/innerpath/innerpath/solver"
 	"github.com/innerpath/innerpath/sparse"
 )
 
@@ -23,11 +24,11 @@ func tooDense(entries int64) error {
 // Patterns describe the derivatives that an Evaluator computes, in the terms of
 // the solver's Structure.
 type Patterns struct {
-	Jacobian   sparse.Pattern // sorted by row and column, without duplicates
-	Hessian    sparse.Pattern
-	RankOne    [][]int32
-	Quadratic  bool
-	LinearRows []bool
+	Jacobian     sparse.Pattern // sorted by row and column, without duplicates
+	Hessian      sparse.Pattern
+	RankOne      [][]int32
+	Quadratic    bool
+	RowCurvature []solver.Curvature
 }
 
 // Evaluator evaluates compiled functions. It is fastest when the values at a
@@ -75,7 +76,7 @@ func (c *Compiler) evaluator(ctx context.Context) (*Evaluator, error) {
 	}
 	e.patterns = Patterns{
 		Jacobian: sparse.Pattern{Row: e.rows.linear.row, Col: e.rows.linear.col}, Hessian: direct,
-		Quadratic: e.rows.degree <= 1 && e.objective.degree <= 2, LinearRows: c.linearRows,
+		Quadratic: e.rows.degree <= 1 && e.objective.degree <= 2, RowCurvature: c.rowCurvature,
 	}
 	e.directLen, e.hessianLen, e.planned = direct.Len(), direct.Len(), e.inter.size == 0
 	if e.inter.size > 0 {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"slices"
+
+	"github.com/innerpath/innerpath/solver"
 )
 
 // A hub is an intermediate whose gradient has at least hubLength entries and is
@@ -93,9 +95,18 @@ func (e *Evaluator) planOrLift(ctx context.Context) (lifted *Evaluator, err erro
 func (c *chain) describeHubs() {
 	jac := &c.patterns.Jacobian
 	jac.Row, jac.Col = slices.Clip(jac.Row), slices.Clip(jac.Col)
-	c.patterns.LinearRows = slices.Clip(c.patterns.LinearRows)
+	// A row that is convex in x need not be so in a hub that is free to differ from its definition.
+	curvature := make([]solver.Curvature, c.rows.size+len(c.hubs))
+	for i, known := range c.patterns.RowCurvature {
+		if known == solver.Linear {
+			curvature[i] = known
+		}
+	}
+	c.patterns.RowCurvature = curvature
 	for h, k := range c.hubs {
-		c.patterns.LinearRows = append(c.patterns.LinearRows, c.degrees[k] <= 1)
+		if c.degrees[k] <= 1 {
+			curvature[c.rows.size+h] = solver.Linear
+		}
 		for _, j := range c.vectors.pattern(k) {
 			jac.Add(c.rows.size+h, int(j))
 		}

@@ -187,8 +187,7 @@ func (p *Problem) Outline() *solver.Structure { return p.stated() }
 
 func (p Patterns) describe(s *solver.Structure) {
 	s.Jacobian, s.Hessian, s.RankOne = p.Jacobian, p.Hessian, p.RankOne
-	s.Quadratic, s.LinearRows = p.Quadratic, p.LinearRows
-	s.LinearRows = p.LinearRows
+	s.Quadratic, s.RowCurvature = p.Quadratic, p.RowCurvature
 }
 
 // Objective implements [solver.Problem].

@@ -150,6 +150,23 @@ func (at *Iterates) Jump() error {
 	return at.Accept()
 }
 
+// StartAt makes x, in the user's units, the iterate, with the multipliers of a cold start.
+func (at *Iterates) StartAt(x []float64, push nlp.Push) error {
+	p, it := at.p, at.Trial
+	for j, unit := range p.Unit {
+		it.W[j] = x[j] / unit
+	}
+	p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
+	if err := p.EvaluateFunctions(it); err != nil {
+		return err
+	}
+	p.FitSlacks(it, push)
+	p.Derive(it)
+	clear(it.Y)
+	p.Bounds.StartMultipliers(it, 1)
+	return at.Accept()
+}
+
 // Retreat undoes Accept, except for the derivatives and what Measure made of
 // them. Another Accept or a Reload must follow.
 func (at *Iterates) Retreat() { at.Cur, at.Trial = at.Trial, at.Cur }

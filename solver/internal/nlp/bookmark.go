@@ -17,6 +17,12 @@ func (p *Program) Bookmark(it *Iterate) Bookmark {
 	return b
 }
 
+// MuteObjective scales the objective to nothing, until a Return.
+func (p *Program) MuteObjective() {
+	p.ObjScale *= 0x1p-200
+	p.applyScaling()
+}
+
 // Return makes the scaling and it those of b. Differentiate must follow.
 func (p *Program) Return(it *Iterate, b Bookmark) {
 	p.ObjScale, p.Size = b.objScale, b.size

@@ -21,9 +21,9 @@ type Structure struct {
 	Hessian  sparse.Pattern
 	RankOne  [][]int32
 
-	Maximize   bool
-	Quadratic  bool
-	LinearRows []bool
+	Maximize     bool
+	Quadratic    bool
+	RowCurvature []Curvature
 
 	VariableNames, RowNames []string
 
@@ -54,7 +54,7 @@ func (st *Structure) Size() (n, m int) { return len(st.Start), max(len(st.RowLow
 
 // Linear reports whether row i is known to be linear.
 func (st *Structure) Linear(i int) bool {
-	return st.Quadratic || len(st.LinearRows) > 0 && st.LinearRows[i]
+	return st.curvature(i) == convex|concave
 }
 
 // ValidateValues checks what may change between solves.
@@ -74,7 +74,7 @@ func (st *Structure) ValidateValues() error {
 		checkVector("Structure.RowLower", st.RowLower, m), checkVector("Structure.RowUpper", st.RowUpper, m),
 		checkVector("Structure.VariableScale", st.VariableScale, n), checkVector("Structure.RowScale", st.RowScale, m),
 		checkLength("Structure.VariableNames", len(st.VariableNames), n), checkLength("Structure.RowNames", len(st.RowNames), m),
-		checkLength("Structure.LinearRows", len(st.LinearRows), m),
+		checkLength("Structure.RowCurvature", len(st.RowCurvature), m),
 	)
 }
 

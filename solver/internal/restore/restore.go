@@ -26,6 +26,9 @@ const (
 	// stationaryShare of ψ, when it is all that a Newton step promises, marks a
 	// stationary point of the violation.
 	stationaryShare = 1e-9
+	// A step that is cut to jamShare shows that it may be the jump of the slacks
+	// to their rows that raises ψ. From then on a step is also tried without it.
+	jamShare = 1e-6
 	// leastDamping keeps the matrix regular along directions that move no row.
 	leastDamping = 1e-12
 )
@@ -39,6 +42,7 @@ type Phase struct {
 	rho, mu float64
 	damping float64 // the weight of the distance from the iterate
 	escapes int     // saddles left
+	jammed  bool    // see jamShare
 
 	// What the point must meet to go back to the method that called.
 	filter  *newton.Filter
@@ -146,7 +150,12 @@ func (r *Phase) search(slope float64) (float64, error) {
 		alpha := share * longest
 		err := at.Try(d, alpha, r.p.ResetSlacks)
 		if err == nil {
-			if r.merit(at.Trial)-merit > gain*alpha*min(0, slope)+num.Noise(merit) {
+			enough := merit + gain*alpha*min(0, slope) + num.Noise(merit)
+			if r.jammed = r.jammed || share < jamShare; r.jammed && r.merit(at.Trial) > enough {
+				r.p.Bounds.MovePrimal(at.Trial, at.Cur, d.W, d.Gap, alpha)
+				r.p.Derive(at.Trial)
+			}
+			if !(r.merit(at.Trial) <= enough) {
 				continue
 			}
 			at.Move.Tag = 'f'

@@ -1,0 +1,208 @@
+package evidence
+
+import (
+	"math"
+	"slices"
+
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/verdict"
+	"github.com/innerpath/innerpath/sparse"
+)
+
+const (
+	// A step keeps up the pace if it gains steadyShare of what the one before did.
+	// firstStreak such steps in a row are promising, and so is one that gains
+	// leap times more than any before.
+	steadyShare = 0.9
+	firstStreak = 4
+	leap        = 1e3
+	// So is an x that is leap times farther than any before it that was looked at,
+	// from firstDistance on.
+	firstDistance = 1e6
+	// blockedShare of a step's terms may run into the bounds of rows.
+	blockedShare = 0.1
+	// flatShare of the largest gain is one at which the objective has flattened.
+	flatShare = 1e-3
+	// descentShare of its terms is a slope that rounding does not explain.
+	descentShare = 1e-9
+)
+
+// fall follows the objective, as minimized and in the user's units.
+type fall struct {
+	seen             bool
+	objective        float64
+	gain, largest    float64 // of the last step, and of any
+	distance         float64 // the ‖w‖∞ that is next worth a look
+	streak, attempts int
+}
+
+// Falling takes note of the iterate, and reports whether the objective falls or
+// x grows as on an unbounded problem.
+func (s *Search) Falling() bool {
+	f, objective := &s.fall, s.p.Sense*s.at.Cur.F
+	gain, size := f.objective-objective, vec.NormInf(s.at.Cur.W[:s.p.N])
+	if f.objective = objective; !f.seen {
+		f.seen, f.distance = true, firstDistance*max(1, size)
+		return false
+	}
+	leapt := f.largest > 0 && gain > leap*f.largest
+	if size > f.distance {
+		leapt, f.distance = true, leap*size
+	}
+	if f.streak++; !(gain > 0 && gain >= steadyShare*f.gain) {
+		f.streak = 0
+	}
+	f.gain, f.largest = gain, max(f.largest, gain)
+	return leapt || f.streak >= firstStreak+f.attempts*f.attempts
+}
+
+// Flattened reports whether the last step gained next to nothing.
+func (s *Search) Flattened() bool { return s.fall.gain <= flatShare*s.fall.largest }
+
+// Ray returns a direction along which the objective falls without end from the
+// given point, and no row gets worse, if the last step or the whole way from that
+// point leads to one. convex says that the problem is a convex quadratic program.
+func (s *Search) Ray(from []float64, convex bool) ([]float64, error) {
+	p, at := s.p, s.at
+	step, _ := s.scratch()
+	vec.AddScaled(step, at.Cur.W[:p.N], -1, at.Trial.W[:p.N])
+	if ray, err := s.rayNear(step, from, convex); ray != nil || err != nil {
+		return ray, err
+	}
+	for j, x := range from {
+		step[j] = at.Cur.W[j] - x/p.Unit[j]
+	}
+	return s.rayNear(step, from, convex)
+}
+
+// rayNear is Ray for one step, in scaled units.
+func (s *Search) rayNear(step, from []float64, convex bool) ([]float64, error) {
+	p := s.p
+	if !s.unblocked(step) {
+		return nil, nil
+	}
+	s.fall.attempts++
+	if further, err := s.fallsFurther(step); !further {
+		return nil, unlessUndefined(err)
+	}
+	t, err := p.Tangent(s.at.Cur)
+	if err != nil {
+		return nil, err
+	}
+	open, err := s.recession(t, convex)
+	if err != nil {
+		return nil, err
+	}
+	tried := 0
+	for _, share := range cutoffs() {
+		along, count := prune(step, p.Unit, share)
+		if count == tried {
+			continue
+		}
+		tried = count
+		ok, err := open.polish(p.Model.Meter.Context(), along, s.opts.LDL)
+		ray := verdict.Ray{From: from, Along: along}
+		if ok = ok && ray.Open(p, t); ok && convex {
+			ok, err = s.descends(ray)
+		} else if ok {
+			ok, err = ray.Falls(p, t, s.opts.Reach)
+		}
+		if ok {
+			return along, nil
+		}
+		if err = unlessUndefined(err); err != nil {
+			return nil, err
+		}
+	}
+	return nil, nil
+}
+
+// Confirm reports whether a direction from Ray serves from another point too.
+func (s *Search) Confirm(from, along []float64, convex bool) (bool, error) {
+	t, err := s.p.Tangent(s.at.Cur)
+	if err != nil || convex {
+		return err == nil, err
+	}
+	ok, err := verdict.Ray{From: from, Along: along}.Falls(s.p, t, s.opts.Reach)
+	return ok, unlessUndefined(err)
+}
+
+// unblocked drops the entries of a step that lead to a bound. It reports whether
+// the rest keeps most of the descent, and hardly leads to the bounds of rows.
+func (s *Search) unblocked(step []float64) bool {
+	p := s.p
+	whole := vec.Dot(p.Grad[:p.N], step)
+	for j, d := range step {
+		if p.Vars.Stops(j, d) {
+			step[j] = 0
+		}
+	}
+	if slope := vec.Dot(p.Grad[:p.N], step); !(slope < min(0, whole/2)) {
+		return false
+	}
+	var blocked, terms float64
+	scaled := nlp.Tangent{Gradients: p.Jacobian.Matrix}
+	for i := range p.M {
+		slope, size := scaled.Row(i, step)
+		if terms += size; p.Rows.Stops(i, slope) {
+			blocked += math.Abs(slope)
+		}
+	}
+	return blocked <= blockedShare*terms
+}
+
+// fallsFurther reports whether the objective is lower a few steps on, which rules
+// out most steps toward an optimum at the cost of one evaluation.
+func (s *Search) fallsFurther(step []float64) (bool, error) {
+	const steps = 4
+	p, it, x := s.p, s.at.Cur, s.sys.RHS[:s.p.N]
+	if p.Model.Structure.Quadratic || p.Interior { // the barrier method promises an objective only inside the rows
+		return true, nil
+	}
+	vec.AddScaled(x, it.W[:p.N], steps, step)
+	p.ToUser(x, x)
+	f, err := p.Model.Objective(x)
+	return err == nil && p.Sense*f < p.Sense*it.F, err
+}
+
+// recession returns the cone of the directions that near no bound of a row. For a
+// convex quadratic program they must not meet curvature either.
+func (s *Search) recession(t *nlp.Tangent, convex bool) (cone, error) {
+	p, h := s.p, s.sys.Hessian
+	entries := t.Gradients.Pattern()
+	pattern, values, count := sparse.Pattern{Row: entries.Col, Col: entries.Row}, slices.Clone(t.Gradients.Values), p.M
+	add := func(k, j int, v float64) {
+		pattern.Add(k, j)
+		values = append(values, v/p.Unit[j])
+	}
+	if convex {
+		if err := h.Load(s.at.Cur, 1); err != nil {
+			return cone{}, err
+		}
+		h.Lower.DoNonZero(func(i, j int, v float64) {
+			if add(p.M+i, j, v); i != j {
+				add(p.M+j, i, v)
+			}
+		})
+		h.RankOne.DoNonZero(func(j, term int, v float64) { add(p.M+p.N+term, j, v*h.Weights[term]) })
+		count += p.N + h.RankOne.Cols
+	}
+	m, err := sparse.New(count, p.N, pattern, values)
+	return cone{m, func(k int, slope float64) bool { return k >= p.M || p.Rows.Stops(k, slope) }}, err
+}
+
+// descends reports whether the objective, which is linear along the ray, falls.
+// Evaluations far out would show only the rounding of its quadratic terms.
+func (s *Search) descends(ray verdict.Ray) (bool, error) {
+	p := s.p
+	gradient := make([]float64, p.N)
+	if err := p.Model.Gradient(ray.From, gradient); err != nil {
+		return false, err
+	}
+	var slope, terms float64
+	for j, d := range ray.Along {
+		slope, terms = slope+p.Sense*gradient[j]*d, terms+math.Abs(gradient[j]*d)
+	}
+	return slope < -descentShare*terms, nil
+}
