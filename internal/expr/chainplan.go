@@ -76,6 +76,7 @@ type planner struct {
 func (c *chain) newPlanner(ctx context.Context, lift bool, limit int) (*planner, error) {
 	p := &planner{chain: c}
 	p.vectors = newCombiner(ctx, c.n+c.inter.size, limit)
+	p.vectors.parts = make([]part, 0, c.secondAt) // one for each entry of D and of the rows
 	p.planGradients(lift)
 	p.planJacobian()
 	return p, p.vectors.err
@@ -196,6 +197,7 @@ func (p *planner) checkDensity(apart []bool) error {
 func (p *planner) planHessian(apart []bool) {
 	d, size := &p.inter.linear, int32(len(p.bar))
 	userStart, users := d.transpose(int(size))
+	p.vectors.parts = slices.Grow(p.vectors.parts, len(d.col)+2*len(p.w.col))
 	// The Yₖ of the intermediates are numbered backward from the last.
 	lastY := p.vectors.len() + int32(p.inter.size) - 1
 	define := func(j, last int32) {

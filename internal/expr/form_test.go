@@ -202,3 +202,44 @@ func TestSumsOfSquares(t *testing.T) {
 		}
 	}
 }
+
+// Long sums of random parts, nested and used in many places, call for all forms together.
+func TestRandomLargeGraphs(t *testing.T) {
+	var lifted, paired int
+	for seed := range uint64(8) {
+		rng := rand.New(rand.NewPCG(seed, 2))
+		b := newBuilder(manyVariables, 0.5)
+		totals := []Ref{ParameterRef(0)}
+		part := func() Ref {
+			u, total := x(rng.IntN(b.Variables)), totals[rng.IntN(len(totals))]
+			switch rng.IntN(6) {
+			case 0:
+				return b.do(Sin, b.do(Sub, u, total))
+			case 1:
+				return b.do(Mul, total, totals[rng.IntN(len(totals))])
+			case 2:
+				return b.Graph.Call(wave, u, total, b.k(0.2))
+			}
+			return u
+		}
+		for range 2 + rng.IntN(6) {
+			count := 10 + rng.IntN(400)
+			totals = append(totals, b.times(1/float64(count), b.fold(Add, count, func(int) Ref { return part() })))
+		}
+		for range rng.IntN(2) * 400 {
+			b.Rows = append(b.Rows, part())
+		}
+		b.Objective = b.fold(Add, 200, func(int) Ref { return part() })
+		t.Logf("seed %d", seed)
+		p := b.check(t, point(b.Variables, 0.2, 1))
+		if p.lifting != nil {
+			lifted++
+		}
+		if slices.ContainsFunc(p.chain.outer, func(o outerProduct) bool { return o.y >= 0 }) {
+			paired++
+		}
+	}
+	if lifted == 0 || paired == 0 {
+		t.Errorf("%d problems have hubs, and %d pairs of rank-one terms", lifted, paired)
+	}
+}

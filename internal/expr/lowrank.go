@@ -7,9 +7,9 @@ import (
 )
 
 // The outer product of a gradient of longGradient variables is handed to the
-// solver as rank-one terms. So are those from mediumGradient, if they would have
-// mediumEntries together and are fewer than half the variables: the
-// factorization can then choose not to form them.
+// solver as rank-one terms, which the factorization may choose not to form. So are
+// those from mediumGradient, if they would have mediumEntries together and are
+// fewer than half the variables.
 const (
 	longGradient   = 100
 	mediumGradient = 16
