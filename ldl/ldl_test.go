@@ -438,7 +438,7 @@ func threadedCases(rng *rand.Rand) map[string]*sparse.Matrix {
 	}
 	return map[string]*sparse.Matrix{
 		"forest":     forest.matrix(),
-		"cube":       controlGrid(rng, 8, 13, 13, 13),
+		"cube":       controlGrid(rng, 8, 15, 15, 15),
 		"random":     randomIndefinite(rng, 1800, 3, 0.3),
 		"regression": b.matrix(),
 	}

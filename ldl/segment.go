@@ -27,7 +27,7 @@ type segment struct {
 const (
 	frontWork       = 40 // of a front, beyond its entries
 	minSegmentWork  = 50e3
-	minParallelWork = 300e3
+	minParallelWork = 800e3 // about 0.4 ms, against tens of microseconds to wake a thread
 	// segmentCount is about the number of segments at the bottom of the tree.
 	segmentCount = 48
 )
