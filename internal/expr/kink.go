@@ -18,7 +18,8 @@ type Kink struct {
 // NearestKink returns the kink, among those that smoothing has left in p, that
 // the point is nearest to. Its Distance is infinite if there is none.
 func (p *Problem) NearestKink(x []float64) Kink {
-	f, nearest, seen := p.smoothed, Kink{Distance: math.Inf(1)}, map[Ref]bool{}
+	f, nearest := p.smoothed, Kink{Distance: math.Inf(1)}
+	seen := make([]bool, f.Graph.Size())
 	if l := p.lifting; l != nil {
 		x = append(slices.Clone(x), make([]float64, l.Evaluator.n+l.hubCount()-len(x))...)
 		l.Complete(x)
@@ -31,10 +32,10 @@ func (p *Problem) NearestKink(x []float64) Kink {
 		}
 		for len(stack) > 0 {
 			r := stack[len(stack)-1]
-			if stack = stack[:len(stack)-1]; r.kind() != nodeRef || seen[r] || !v.Graph.Varies(r) {
+			if stack = stack[:len(stack)-1]; r.kind() != nodeRef || seen[r.index()] || !v.Graph.Varies(r) {
 				continue
 			}
-			seen[r] = true
+			seen[r.index()] = true
 			op, args := v.taken(r)
 			stack = append(stack, args...)
 			if d := v.distance(op, args); d < nearest.Distance && p.extent.Has(r) {
