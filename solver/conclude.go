@@ -50,6 +50,7 @@ func (r *run) conclude(status Status, err error) (*Result, error) {
 	if err == nil {
 		err = r.checkDirection(res)
 	}
+	r.checkDropped(res)
 	r.restate(res)
 	res.Last = *last
 	r.explain(res, err)
@@ -147,16 +148,17 @@ func (r *run) explainInfeasible(res *Result) {
 	proof := r.found.conflict.Proof
 	proof.Hide(r.p.Model.Stated())
 	res.Conflict, res.ConflictRows, res.ConflictVariables = (*Conflict)(&proof.Conflict), proof.RowOrder, proof.VariableOrder
+	vars, _ := r.p.Given()
 	items := listItems(res.ConflictRows, st.RowName)
 	if len(res.ConflictVariables) > 0 {
 		items += ", with the bounds " + listItems(res.ConflictVariables, func(j int) string {
 			relation := ">="
-			if r.p.Vars.Kind[j] == nlp.Pinned {
+			if vars.Kind[j] == nlp.Pinned {
 				relation = "="
 			} else if proof.Bounds[j] > 0 {
 				relation = "<="
 			}
-			return fmt.Sprintf("%s %s %g", st.VariableName(j), relation, r.p.Vars.Held(j, proof.Bounds[j]))
+			return fmt.Sprintf("%s %s %g", st.VariableName(j), relation, vars.Held(j, proof.Bounds[j]))
 		})
 	}
 	res.Message = "The problem is infeasible: no point at all meets " + items + "."

@@ -47,7 +47,10 @@ func (r *run) launch(plan strategy, from *nlp.Point) error {
 			return err
 		}
 	}
-	if r.startFault, err = p.EvaluateStart(it, r.startingPoint(from), push); err != nil {
+	if r.startFault, err = p.EvaluateStart(it, r.startingPoint(from), push); r.iter == 0 {
+		err = p.CheckEdge(err)
+	}
+	if err != nil {
 		return err
 	}
 	if r.startFault != nil {

@@ -54,8 +54,9 @@ func (r *run) restate(res *Result) {
 	objective := res.Objective
 	res.Objective, res.Rows = r.p.Model.Restate((*nlp.Point)(&res.Point))
 	violation := 0.0
+	_, rows := r.p.Given()
 	for i, c := range res.Rows {
-		violation = max(violation, math.Abs(c-r.p.Rows.Clamp(i, c)))
+		violation = max(violation, math.Abs(c-rows.Clamp(i, c)))
 	}
 	level := r.opts.Optimal
 	if res.Status == Acceptable {

@@ -37,9 +37,9 @@ func (l *logger) begin(p *nlp.Program, hessianEntries int) {
 	if l.out == nil {
 		return
 	}
-	variables, bounds, rows, equations := p.StatedCounts()
+	variables, fixed, bounds, rows, equations := p.StatedCounts()
 	l.printf("Variables: %d (%d fixed, %d bounds). Rows: %d (%d equations).\n",
-		variables, len(p.Fixed), bounds, rows, equations)
+		variables, fixed, bounds, rows, equations)
 	l.printf("Nonzeros: %d in the Jacobian, %d in the Hessian.\n\n", p.Jacobian.NNZ(), hessianEntries)
 }
 

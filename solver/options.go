@@ -72,6 +72,10 @@ type Options struct {
 	// upper bound count as absent [-1e19, 1e19].
 	LowerInfinity, UpperInfinity float64
 
+	// Presolve turns linear rows into bounds, fixes the variables that they leave
+	// no room, and drops the rows that repeat others. Results and callbacks still
+	// speak of the problem as stated. It serves Filter without a MuTarget [true].
+	Presolve bool
 	// Scaling chooses how the problem is scaled [GradientScaling].
 	Scaling Scaling
 	// MaxGradient, positive, is the cap of GradientScaling [100].
@@ -223,6 +227,7 @@ func DefaultOptions() Options {
 		LowerInfinity:       -1e19,
 		UpperInfinity:       1e19,
 
+		Presolve:       true,
 		MaxGradient:    100,
 		ObjectiveScale: 1,
 

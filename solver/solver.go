@@ -15,8 +15,8 @@ import (
 
 // Solver solves one problem, any number of times. It keeps its symbolic
 // analysis and memory between solves, as long as the same variables are fixed
-// and the same bounds are finite. It is not safe for concurrent use, but
-// different Solvers share nothing.
+// and the same bounds are finite, after presolve. It is not safe for concurrent
+// use, but different Solvers share nothing.
 type Solver struct {
 	stated   Problem
 	lifting  Lifting // nil if the stated problem is solved as it is
@@ -33,6 +33,7 @@ type Solver struct {
 
 	last     *run                  // for Resume; nil before the first solve
 	solution *sensitivity.Solution // nil unless the last solve ended on one
+	whole    *Solver               // its twin without presolve, once Sensitivity has needed one
 }
 
 // Solve solves p from its starting point. The error is for bad input and for
@@ -70,10 +71,11 @@ func (s *Solver) load(stated Problem) error {
 		return err
 	}
 	program := nlp.NewProgram(model)
+	program.Presolve = s.options.presolve()
 	matrix, err := hessian.New(program, s.options.hessian())
 	if err == nil {
 		s.stated, s.lifting, s.problem, s.shape = stated, lifting, p, model.Structure.Shape()
-		s.program, s.hessian, s.system = program, matrix, nil
+		s.program, s.hessian, s.system, s.whole = program, matrix, nil, nil
 	}
 	return err
 }
@@ -119,20 +121,19 @@ func (s *Solver) solve(ctx context.Context, warm *nlp.Point, before *run) (*Resu
 	if ctx == nil {
 		return nil, errNilContext
 	}
-	s.solution = nil
+	if s.solution = nil; s.whole != nil {
+		s.whole.solution = nil
+	}
 	s.meter.Start(ctx, s.options.TimeLimit)
 	defer s.meter.Stop()
-	err := s.prepare()
-	if err != nil && !errors.Is(err, s.meter.Context().Err()) {
-		return nil, err
+	r, status, err := s.attempt(warm, before)
+	if errors.Is(err, nlp.ErrOnEdge) {
+		r.Note("A function or derivative is undefined where presolve leaves the variables; doing without presolve.")
+		s.options.Presolve, s.program.Presolve = false, nil
+		r, status, err = s.attempt(warm, before)
 	}
-	r := s.nextRun(warm, before)
-	var status Status
-	if err != nil {
-		status, err = r.outcome(err)
-	} else {
-		r.log.begin(s.program, s.hessian.Lower.NNZ())
-		status, err = r.solve()
+	if r == nil {
+		return nil, err
 	}
 	s.last = r
 	result, err := r.conclude(status, err)
@@ -141,6 +142,27 @@ func (s *Solver) solve(ctx context.Context, warm *nlp.Point, before *run) (*Resu
 	}
 	r.log.end(result, s.program.ObjScale)
 	return result, err
+}
+
+// attempt reads the problem and runs the loop. It returns no run for bad input.
+func (s *Solver) attempt(warm *nlp.Point, before *run) (r *run, status Status, err error) {
+	if err = s.prepare(); err != nil && !s.interrupted(err) {
+		return nil, Failed, err
+	}
+	if r = s.nextRun(warm, before); err != nil {
+		status, err = r.outcome(err)
+		return r, status, err
+	}
+	r.log.begin(s.program, s.hessian.Lower.NNZ())
+	r.notePresolve()
+	status, err = r.solve()
+	return r, status, err
+}
+
+// interrupted reports whether err comes from a callback or the context.
+func (s *Solver) interrupted(err error) bool {
+	var callback *nlp.CallbackError
+	return errors.As(err, &callback) || errors.Is(err, s.meter.Context().Err())
 }
 
 // prepare reads the problem's structure, and lays out memory if the kinds of
@@ -164,6 +186,9 @@ func (s *Solver) prepare() error {
 	}
 	if err != nil {
 		s.system, s.last = nil, nil
+		if s.interrupted(err) {
+			return err
+		}
 		return fmt.Errorf("solver: %w", err)
 	}
 	return nil

@@ -122,6 +122,9 @@ func (s *Settings) Solver() solver.Options {
 	}
 	o.MemoryLimit = int64(math.Ceil(s.memoryLimit * (1 << 20)))
 	o.Scaling = [...]solver.Scaling{solver.GradientScaling, solver.NoScaling, solver.UserScaling, solver.GradientScaling}[s.scaling]
+	if (s.HaltOnError || s.CheckFinite) && !s.isGiven("presolve") {
+		o.Presolve = false // it may try a point on a bound, which would end the solve
+	}
 	push := math.Inf(1)
 	for k, name := range warmPushNames {
 		if s.isGiven(name) {

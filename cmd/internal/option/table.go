@@ -98,6 +98,7 @@ func (s *Settings) table() []group {
 			define(warmPushNames[2], number{&s.warmPush[2], positive}, "the same distance; the smallest that is set counts"),
 		}},
 		{"Scaling and bounds", []option{
+			define("presolve", yesNo{&o.Presolve}, "simplify linear rows and bounds first, under method=filter; it is off while halt_on_ampl_error or check_derivatives_for_naninf is on, unless set"),
 			define("nlp_scaling_method", oneOf(&s.scaling, scalingWords), "user-scaling takes the scaling_factor suffix, and reverses an objective whose factor is negative; equilibration-based is taken as gradient-based"),
 			define("nlp_scaling_max_gradient", number{&o.MaxGradient, positive}, "functions that are steeper than this at the start are shrunk"),
 			define("obj_scaling_factor", number{&o.ObjectiveScale, nonzero}, "further factor on the objective; a negative one reverses its sense"),

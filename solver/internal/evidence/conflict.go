@@ -27,6 +27,7 @@ const (
 type stall struct {
 	theta          float64 // at the iterate before
 	failures, wait int
+	begun          bool
 }
 
 // Conflict returns proof that the problem is infeasible, if the multipliers of the
@@ -34,6 +35,12 @@ type stall struct {
 // stalls, and ever more rarely.
 func (s *Search) Conflict(insist bool) (*Proof, error) {
 	it, st := s.at.Cur, &s.stall
+	if !st.begun {
+		st.begun = true
+		if proof, err := s.fromPresolve(); proof != nil || err != nil {
+			return proof, err
+		}
+	}
 	stalled := it.Theta > st.theta/2 && st.theta > 0
 	st.theta = it.Theta
 	if !insist && !stalled || !s.promising() {
@@ -65,6 +72,23 @@ func (s *Search) Conflict(insist bool) (*Proof, error) {
 		}
 	}
 	return nil, nil
+}
+
+// fromPresolve returns the contradiction that presolve has met, if that is a proof.
+func (s *Search) fromPresolve() (*Proof, error) {
+	weights := s.p.Contradiction()
+	if weights == nil {
+		return nil, nil
+	}
+	t, err := s.p.Tangent(s.at.Cur)
+	if err != nil {
+		return nil, err
+	}
+	b, err := s.prove(t, weights)
+	if b == nil {
+		return nil, err
+	}
+	return s.describe(t, s.narrow(t, b)), nil
 }
 
 // promising leaves in the scratch those multipliers that may enter a proof, and
@@ -227,13 +251,17 @@ func (p *Proof) Hide(n, m int) {
 // right side or bound contributes to that margin.
 func (s *Search) describe(t *nlp.Tangent, b *verdict.Balance) *Proof {
 	p := s.p
+	vars, rows := p.Given()
+	if p.Reduced() {
+		b.Margin = p.PostsolveWeights(t, b.Rows, b.Bounds)
+	}
 	if b.Margin > 0 {
 		vec.Scale(b.Rows, 1/b.Margin, b.Rows)
 		vec.Scale(b.Bounds, 1/b.Margin, b.Bounds)
 	}
 	const tie = 1e-9 // orders the items whose side is zero
 	rowShare := func(i int) float64 {
-		side := p.Rows.Held(i, b.Rows[i])
+		side := rows.Held(i, b.Rows[i])
 		if p.Model.Structure.Linear(i) {
 			linear, _ := t.Row(i, t.X)
 			side -= t.C[i] - linear
@@ -241,7 +269,7 @@ func (s *Search) describe(t *nlp.Tangent, b *verdict.Balance) *Proof {
 		return math.Abs(b.Rows[i]) * (math.Abs(side) + tie/p.RowScale[i])
 	}
 	boundShare := func(j int) float64 {
-		return math.Abs(b.Bounds[j]) * (math.Abs(p.Vars.Held(j, b.Bounds[j])) + tie*p.Unit[j])
+		return math.Abs(b.Bounds[j]) * (math.Abs(vars.Held(j, b.Bounds[j])) + tie*p.Unit[j])
 	}
 	return &Proof{b.Conflict, ranked(b.Rows, rowShare), ranked(b.Bounds, boundShare)}
 }

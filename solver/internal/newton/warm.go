@@ -11,6 +11,7 @@ import (
 // returns a μ that fits how far the point is from optimal. Each z is at least push.
 func (sys *System) WarmStart(from *nlp.Point, push, largestMu float64) (mu float64, err error) {
 	it, b := sys.at.Cur, &sys.p.Bounds
+	from = sys.p.ForReduced(from)
 	for k, j := range b.Index[:b.Variable] {
 		it.Z[k] = 0
 		if given := from.BoundMultipliers(b.Sign[k]); len(given) > 0 {

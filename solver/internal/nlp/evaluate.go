@@ -1,7 +1,9 @@
 package nlp
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/innerpath/innerpath/simd/vec"
 )
@@ -57,6 +59,11 @@ func (p *Program) Derive(it *Iterate) {
 	for q, i := range p.SlackRow {
 		it.H[i] = p.RowScale[i]*it.C[i] - s[q]
 	}
+	for i, dropped := range p.dropped {
+		if dropped {
+			it.H[i] = 0
+		}
+	}
 	it.Theta = vec.Norm1(it.H)
 	it.Barrier = vec.Dot(p.Bounds.Drift, it.Gap) - vec.SumLog(it.Gap)
 }
@@ -75,7 +82,9 @@ func (p *Program) Differentiate(w []float64) error {
 	if jac.Constant == p.Epoch {
 		return nil
 	}
-	if err := p.Model.Jacobian(p.X, jac.User); err != nil {
+	if r := p.Presolve; r != nil && r.read && p.Model.Structure.Quadratic {
+		copy(jac.User, r.jacobian.User)
+	} else if err := p.Model.Jacobian(p.X, jac.User); err != nil {
 		return err
 	}
 	jac.Gather()
@@ -128,4 +137,29 @@ func (p *Program) Slope(i int) float64 {
 		slope = max(slope, math.Abs(values[q])/p.Unit[j])
 	}
 	return slope / p.RowScale[i]
+}
+
+// SameData reports whether a reduced model, whose structure is now st, has the bounds
+// that were loaded and, at it, the rows and derivatives that were computed.
+func (p *Program) SameData(st *Structure, it *Iterate, infinity Infinity) (bool, error) {
+	if st.ValidateValues() != nil || st.Shape() != p.Model.Structure.Shape() {
+		return false, nil
+	}
+	var vars, rows Limits
+	vars.Load(st.Lower, st.Upper, p.N, infinity)
+	rows.Load(st.RowLower, st.RowUpper, p.M, infinity)
+	c, grad, jacobian := make([]float64, p.M), make([]float64, p.N), make([]float64, st.Jacobian.Len())
+	p.ToUser(p.X, it.W)
+	if err := cmp.Or(p.Model.Constraints(p.X, c), p.Model.Gradient(p.X, grad), p.Model.Jacobian(p.X, jacobian)); err != nil {
+		return false, err
+	}
+	const noise = 1e-9
+	givenVars, givenRows := p.Given()
+	return slices.EqualFunc(
+		slices.Concat(vars.Lower, vars.Upper, rows.Lower, rows.Upper, c, grad, jacobian),
+		slices.Concat(givenVars.Lower, givenVars.Upper, givenRows.Lower, givenRows.Upper, it.C, p.userGradient, p.Jacobian.User),
+		func(now, then float64) bool {
+			return !(math.Abs(now-then) > noise*(1+min(math.Abs(now), math.Abs(then))))
+		},
+	), nil
 }

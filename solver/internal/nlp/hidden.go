@@ -110,19 +110,19 @@ func (m *Model) Restate(p *Point) (objective float64, rows []float64) {
 }
 
 // StatedCounts returns the numbers of the user's variables and rows, and of the
-// bounds and the equations among them.
-func (p *Program) StatedCounts() (variables, bounds, rows, equations int) {
+// fixed variables, bounds and equations among them.
+func (p *Program) StatedCounts() (variables, fixed, bounds, rows, equations int) {
 	variables, rows = p.Model.Stated()
-	for _, j := range p.Bounds.Index[:p.Bounds.Variable] {
-		if int(j) < variables {
-			bounds++
+	givenVars, givenRows := p.Given()
+	for _, k := range givenVars.Kind[:variables] {
+		if bounds += k.bounds(); k == Pinned {
+			fixed++
 		}
 	}
-	equations = rows
-	for _, i := range p.SlackRow {
-		if int(i) < rows {
-			equations--
+	for _, k := range givenRows.Kind[:rows] {
+		if k == Pinned {
+			equations++
 		}
 	}
-	return variables, bounds, rows, equations
+	return variables, fixed, bounds, rows, equations
 }

@@ -61,7 +61,9 @@ func (p *Program) UserPoint(dst *Point, it *Iterate) {
 	toUser, b := 1/p.ObjScale, &p.Bounds
 	p.ToUser(dst.X, it.W)
 	for i, y := range it.Y {
-		dst.Lambda[i] = y * p.RowScale[i] * toUser
+		if dst.Lambda[i] = y * p.RowScale[i] * toUser; p.isDropped(int32(i)) {
+			dst.Lambda[i] = 0
+		}
 	}
 	clear(dst.ZLower)
 	clear(dst.ZUpper)
@@ -79,6 +81,7 @@ func (p *Program) UserPoint(dst *Point, it *Iterate) {
 	if len(p.Fixed) > 0 {
 		p.fixedMultipliers(dst)
 	}
+	p.Postsolve(dst)
 }
 
 // fixedMultipliers gives each fixed variable the multiplier that makes the
@@ -89,7 +92,7 @@ func (p *Program) fixedMultipliers(dst *Point) {
 	}
 	pattern := p.Model.Structure.Jacobian
 	for q, slot := range p.Jacobian.Slot {
-		if slot < 0 {
+		if slot < 0 && !p.isDropped(pattern.Row[q]) {
 			dst.ZLower[pattern.Col[q]] += dst.Lambda[pattern.Row[q]] * p.Jacobian.User[q]
 		}
 	}

@@ -1,12 +1,18 @@
 package nlp
 
-import "github.com/innerpath/innerpath/sparse"
+import (
+	"cmp"
+	"context"
+
+	"github.com/innerpath/innerpath/sparse"
+)
 
 // Program is the scaled form of a Model, with its first derivatives at one
 // point. A fixed variable keeps its place in w but has no derivatives and no
 // bounds, so it never moves.
 type Program struct {
-	Model *Model
+	Model    *Model
+	Presolve *Presolve // nil for none
 	// Interior makes the problem undefined wherever an inequality row is not
 	// strictly inside its bounds.
 	Interior bool
@@ -17,6 +23,7 @@ type Program struct {
 	Fixed      []int32 // the fixed variables
 	SlackRow   []int32 // the row of each slack
 	Bounds     Bounds
+	dropped    []bool // for each row, or empty
 
 	// The scaled objective is Sense·ObjScale·f, row i is multiplied by
 	// RowScale[i], and x[j] = Unit[j]·w[j].
@@ -44,19 +51,19 @@ func NewProgram(m *Model) *Program {
 }
 
 // Load reads the model's bounds and sense. It reports whether any item changed
-// its kind, which makes the layout new.
+// its kind, which makes the layout new. The error of a function, which presolve
+// may call, leaves the program whole.
 func (p *Program) Load(infinity Infinity, reverse bool) (laidOut bool, err error) {
 	st := p.Model.Structure
 	if p.Sense = 1; st.Maximize != reverse {
 		p.Sense = -1
 	}
-	varsChanged := p.Vars.Load(st.Lower, st.Upper, p.N, infinity)
-	rowsChanged := p.Rows.Load(st.RowLower, st.RowUpper, p.M, infinity)
-	if !varsChanged && !rowsChanged && p.Jacobian.Matrix != nil {
-		return false, nil
+	changed, failure := p.loadLimits(infinity)
+	if !changed && p.Jacobian.Matrix != nil {
+		return false, failure
 	}
 	p.layOut()
-	return true, p.layOutJacobian()
+	return true, cmp.Or(p.layOutJacobian(), failure)
 }
 
 // Crossed reports whether some variable or row has bounds that no value meets.
@@ -94,24 +101,29 @@ func (p *Program) layOut() {
 }
 
 func (p *Program) layOutJacobian() (err error) {
-	pattern := p.Model.Structure.Jacobian
-	if len(p.Fixed) == 0 && sortedByRow(pattern) {
-		start := make([]int32, p.M+1)
-		for _, i := range pattern.Row {
-			start[i+1]++
-		}
-		for i := range p.M {
-			start[i+1] += start[i]
-		}
-		values := make([]float64, pattern.Len())
-		matrix := &sparse.Matrix{Rows: p.N, Cols: p.M, ColStart: start, RowIndex: pattern.Col, Values: values}
-		p.Jacobian = Derivative{Matrix: matrix, User: values}
-		return nil
+	var keep func(i, j int32) bool
+	if len(p.Fixed) > 0 || p.Reduced() {
+		keep = func(i, j int32) bool { return p.Vars.Kind[j] != Pinned && !p.isDropped(i) }
 	}
-	p.Jacobian, err = NewDerivative(p.Model.Meter.Context(), p.N, p.M, pattern, 0, func(i, j int32) (int32, int32, bool) {
-		return j, i, p.Vars.Kind[j] != Pinned
-	})
+	p.Jacobian, err = newJacobian(p.Model.Meter.Context(), p.N, p.M, p.Model.Structure.Jacobian, keep)
 	return err
+}
+
+// newJacobian returns the transposed Jacobian with the entries that keep, if it
+// is not nil, allows. It shares the user's values if their order is its own.
+func newJacobian(ctx context.Context, n, m int, pattern sparse.Pattern, keep func(i, j int32) bool) (Derivative, error) {
+	if keep != nil || !sortedByRow(pattern) {
+		return NewDerivative(ctx, n, m, pattern, 0, func(i, j int32) (int32, int32, bool) { return j, i, keep == nil || keep(i, j) })
+	}
+	start := make([]int32, m+1)
+	for _, i := range pattern.Row {
+		start[i+1]++
+	}
+	for i := range m {
+		start[i+1] += start[i]
+	}
+	values := make([]float64, pattern.Len())
+	return Derivative{Matrix: &sparse.Matrix{Rows: n, Cols: m, ColStart: start, RowIndex: pattern.Col, Values: values}, User: values}, nil
 }
 
 func sortedByRow(pattern sparse.Pattern) bool {

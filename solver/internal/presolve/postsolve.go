@@ -77,44 +77,15 @@ func (s *Presolver) Presolve(m Multipliers) {
 	}
 }
 
-// convincing is the share of its terms by which a contradiction must miss.
-const convincing = 1e-7
-
-// prove derives s.Farkas from the conflict, and checks it against the original
-// problem: no point may come within the tolerance of all its rows.
-func (s *Presolver) prove() bool {
-	n, m := len(s.Vars[lower]), len(s.Linear)
+// Farkas returns, for a problem that is Contradicted, weights of its rows whose sum
+// the bounds cannot meet. The miss may be too slight to count as a proof.
+func (s *Presolver) Farkas() []float64 {
+	n, m, c := len(s.Vars[lower]), len(s.Linear), s.conflict
 	f := Multipliers{make([]float64, m), make([]float64, n), make([]float64, n)}
-	c := s.conflict
 	s.add(f, int32(c.row), outward(c.side))
 	if c.twin >= 0 {
 		s.add(f, int32(c.twin), -outward(c.side)*c.ratio)
 	}
 	s.Postsolve(f)
-	s.Farkas = f
-
-	var total extreme
-	var allowance float64
-	sum, size := make([]float64, n), make([]float64, n)
-	for i, lambda := range f.Lambda {
-		if lambda == 0 {
-			continue
-		}
-		total.add(lambda * s.problem.Rows[toward(upper, lambda)][i])
-		total.add(-lambda * s.Constant[i])
-		allowance += math.Abs(lambda) * s.Tolerance
-		columns, values := s.Coefficients.Column(i)
-		for p, j := range columns {
-			sum[j], size[j] = sum[j]+lambda*values[p], size[j]+math.Abs(lambda*values[p])
-		}
-	}
-	for j, z := range sum {
-		if math.Abs(z) <= 16*epsilon*size[j] {
-			z = 0
-		} else {
-			total.add(-z * s.problem.Vars[toward(lower, z)][j])
-		}
-		f.ZLower[j], f.ZUpper[j] = max(z, 0), max(-z, 0)
-	}
-	return total.infinite == 0 && -total.sum > max(convincing*total.size, allowance)
+	return f.Lambda
 }

@@ -1,5 +1,5 @@
 // Package presolve simplifies a problem by what its linear rows and its bounds
-// imply, and carries multipliers back [AA95], [GT04].
+// imply, and carries multipliers back [AA95].
 //
 // It changes only bounds, and drops rows. So x means the same before and after,
 // the feasible set is the same, and nothing depends on the objective. What it
@@ -12,9 +12,6 @@
 //
 // [AA95] E. D. Andersen and K. D. Andersen, "Presolving in linear programming",
 // Mathematical Programming 71, 1995, 221-245.
-//
-// [GT04] N. I. M. Gould and Ph. L. Toint, "Preprocessing for quadratic
-// programming", Mathematical Programming 100, 2004, 95-132.
 package presolve
 
 import (
@@ -60,21 +57,17 @@ type Outcome int
 
 // The outcomes.
 const (
-	Unchanged  Outcome = iota // the problem is best solved as it is
-	Reduced                   // see Presolver.Vars, Rows and Dropped
-	Infeasible                // see Presolver.Farkas
+	Unchanged    Outcome = iota // the problem is best solved as it is
+	Reduced                     // see Presolver.Vars, Rows and Dropped
+	Contradicted                // see Presolver.Farkas
 )
 
 // Presolver reduces problems, and keeps its memory from one to the next.
 type Presolver struct {
 	// Vars and Rows are the reduced problem's bounds, and Dropped marks the rows
-	// that it does without.
+	// that it does without, whose bounds are infinite.
 	Vars, Rows Box
 	Dropped    []bool
-	// Farkas proves a problem infeasible. Its multipliers satisfy
-	// Σ Lambda[i]·aᵢ − ZLower + ZUpper = 0, and the bounds that they point at add
-	// up to 0 ≤ a negative number.
-	Farkas Multipliers
 
 	*problem
 	steps    []step
@@ -106,19 +99,15 @@ func (s *Presolver) Run(p *Problem) Outcome {
 		}
 	}
 	if s.conflict.row >= 0 {
-		// Rows that contradict each other too slightly for a proof may share their
-		// violation, but not once their variables are fixed.
-		if s.prove() {
-			return Infeasible
-		}
-		return Unchanged
+		return Contradicted
 	}
-	for _, dropped := range s.Dropped {
+	outcome := Unchanged
+	for i, dropped := range s.Dropped {
 		if dropped {
-			return Reduced
+			outcome, s.Rows[lower][i], s.Rows[upper][i] = Reduced, math.Inf(-1), math.Inf(1)
 		}
 	}
-	return Unchanged
+	return outcome
 }
 
 func (s *Presolver) fixed(j int32) bool { return s.Vars[lower][j] == s.Vars[upper][j] }

@@ -47,6 +47,16 @@ func (s *Solution) Derivative(shift func(h float64) *nlp.Structure) (nlp.Point, 
 	return p.derivative(rate), nil
 }
 
+// CheckData returns an error unless the problem, whose structure is st, still has
+// the bounds, values and derivatives of the solve.
+func (s *Solution) CheckData(st *nlp.Structure) error {
+	same, err := s.Program.SameData(st, s.Iterates.Cur, s.Infinity)
+	if err == nil && !same || nlp.IsUndefined(err) {
+		return errChanged
+	}
+	return err
+}
+
 // factor factors the KKT matrix at the iterate with no shift of the Hessian.
 // The last step's matrix belongs to the point before, and may have one.
 func (s *Solution) factor() error {
