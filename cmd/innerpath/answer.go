@@ -91,7 +91,11 @@ func (c *command) writeSolFile(w *bufio.Writer, r *solver.Result) error {
 		wording += " (" + strings.ReplaceAll(textio.Printable(r.Message), "\n", " ") + ")"
 	}
 	message := "innerpath " + driver.Version + ": " + wording
-	return c.problem.(*nl.Problem).WriteSolution(w, message, code, c.inFileSense(r.Point))
+	file := c.problem.(*nl.Problem)
+	if err := file.WriteSolution(w, message, code, c.inFileSense(r.Point)); err != nil {
+		return err
+	}
+	return file.WriteEvidence(w, r)
 }
 
 // solveCode returns AMPL's number for a status, and the words that clients

@@ -157,7 +157,15 @@ func readSol(t *testing.T, path string) solFile {
 	sol.code = integer(objno[2])
 	for len(rest) > 0 {
 		header, values := words(), make([]float64, len(sol.primals))
-		sol.suffixes[words()[0][:integer(header[3])-1]] = values
+		name := words()[0][:integer(header[3])-1]
+		if integer(header[1])&3 == 1 {
+			name, values = "row."+name, make([]float64, len(sol.duals))
+		}
+		table := rest[:integer(header[5])]
+		if len(table) > 0 && len(strings.Join(table, "\n"))+1 != integer(header[4]) {
+			t.Fatalf("%s has the header %q for the table %q", path, header, table)
+		}
+		sol.suffixes[name], rest = values, rest[len(table):]
 		for range integer(header[2]) {
 			entry := words()
 			values[integer(entry[0])] = parseNumber(t, entry[1])

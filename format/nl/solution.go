@@ -51,8 +51,8 @@ func (p *Problem) WriteSolution(w io.Writer, message string, code int, at solver
 		out.value(v)
 	}
 	out.format("objno 0 %d\n", code)
-	out.suffix("ipopt_zU_out", -p.sense(), at.ZUpper)
-	out.suffix("ipopt_zL_out", p.sense(), at.ZLower)
+	out.suffix(ofVariables, "ipopt_zU_out", -p.sense(), at.ZUpper)
+	out.suffix(ofVariables, "ipopt_zL_out", p.sense(), at.ZLower)
 	return out.w.Flush()
 }
 
@@ -118,8 +118,15 @@ func (p printer) nonzeros(k float64, values []float64) {
 	}
 }
 
-// suffix writes k·values as a real suffix of the variables.
-func (p printer) suffix(name string, k float64, values []float64) {
-	p.format("suffix 4 %d %d 0 0\n%s\n", countNonzero(values), len(name)+1, name)
+// The kinds of suffix. One with real values has realValued added.
+const (
+	ofVariables = 0
+	ofRows      = 1
+	realValued  = 4
+)
+
+// suffix writes k·values as a real suffix.
+func (p printer) suffix(of int, name string, k float64, values []float64) {
+	p.format("suffix %d %d %d 0 0\n%s\n", of+realValued, countNonzero(values), len(name)+1, name)
 	p.nonzeros(k, values)
 }

@@ -35,6 +35,7 @@ func (r *Run) WriteHTML(w *bufio.Writer, h *History) {
 <style>%s</style></head><body>
 `, text(r.Model), style)
 	r.writeSummary(w)
+	r.writeEvidence(w)
 
 	w.WriteString(`<div class="panels">`)
 	h.writePlot(w, "Residuals", true,

@@ -22,22 +22,25 @@ func (x number) MarshalJSON() ([]byte, error) {
 }
 
 type jsonRun struct {
-	Status           string        `json:"status"`
-	Message          string        `json:"message"`
-	Objective        number        `json:"objective"`
-	Iterations       int           `json:"iterations"`
-	Feasible         bool          `json:"feasible"`
-	N                int           `json:"n"`
-	M                int           `json:"m"`
-	Residuals        jsonResiduals `json:"residuals"`
-	Seconds          jsonSeconds   `json:"seconds"`
-	Counts           jsonCounts    `json:"counts"`
-	Warnings         []string      `json:"warnings,omitempty"`
-	ConflictRows     []string      `json:"conflict_rows,omitempty"`
-	RunawayVariables []string      `json:"runaway_variables,omitempty"`
-	Optima           []jsonOptimum `json:"optima,omitempty"`
-	Variables        []jsonItem    `json:"variables,omitempty"`
-	Rows             []jsonItem    `json:"rows,omitempty"`
+	Status            string        `json:"status"`
+	Message           string        `json:"message"`
+	Objective         number        `json:"objective"`
+	Iterations        int           `json:"iterations"`
+	Feasible          bool          `json:"feasible"`
+	N                 int           `json:"n"`
+	M                 int           `json:"m"`
+	Residuals         jsonResiduals `json:"residuals"`
+	Seconds           jsonSeconds   `json:"seconds"`
+	Counts            jsonCounts    `json:"counts"`
+	Warnings          []string      `json:"warnings,omitempty"`
+	ConflictRows      []string      `json:"conflict_rows,omitempty"`
+	ConflictVariables []string      `json:"conflict_variables,omitempty"`
+	Conflict          *conflict     `json:"conflict,omitempty"`
+	Ray               []motion      `json:"ray,omitempty"`
+	RunawayVariables  []string      `json:"runaway_variables,omitempty"`
+	Optima            []jsonOptimum `json:"optima,omitempty"`
+	Variables         []jsonItem    `json:"variables,omitempty"`
+	Rows              []jsonItem    `json:"rows,omitempty"`
 }
 
 type jsonOptimum struct {
@@ -93,9 +96,11 @@ func (r *Run) WriteJSON(w io.Writer, solution bool) error {
 		Residuals: jsonResiduals{number(e.Violation), number(e.Dual), number(e.Complementarity), number(e.Error)},
 		Seconds: jsonSeconds{r.ReadTime.Seconds(), t.Setup.Seconds(), t.Evaluate.Seconds(), t.Analyze.Seconds(),
 			t.Factor.Seconds(), t.Solve.Seconds(), (r.ReadTime + t.Total).Seconds()},
-		Counts:           jsonCounts{c.Objective, c.Gradient, c.Constraints, c.Jacobian, c.Hessian, c.Analyses, c.Factorizations, c.Solves},
-		Warnings:         r.Warnings,
-		ConflictRows:     names(s, res.ConflictRows, driver.RowName),
+		Counts:            jsonCounts{c.Objective, c.Gradient, c.Constraints, c.Jacobian, c.Hessian, c.Analyses, c.Factorizations, c.Solves},
+		Warnings:          r.Warnings,
+		ConflictRows:      names(s, res.ConflictRows, driver.RowName),
+		ConflictVariables: names(s, res.ConflictVariables, driver.VariableName),
+		Conflict:          r.conflict(), Ray: r.ray(),
 		RunawayVariables: names(s, res.RunawayVariables, driver.VariableName),
 	}
 	for _, o := range r.Optima {

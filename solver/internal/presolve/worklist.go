@@ -63,7 +63,8 @@ func (w *worklist) touch(j int32) {
 
 func (w *worklist) transpose() {
 	n := w.Coefficients.Rows
-	start := append(w.start, make([]int32, n+2)...)
+	w.start = append(w.start, make([]int32, n+2)...)
+	start := w.start
 	for i, linear := range w.Linear {
 		if columns, _ := w.Coefficients.Column(i); linear {
 			for _, j := range columns {
@@ -74,7 +75,7 @@ func (w *worklist) transpose() {
 	for j := range n {
 		start[j+2] += start[j+1]
 	}
-	w.start, w.rows = start, append(w.rows[:0], make([]int32, start[n+1])...)
+	w.rows = append(w.rows[:0], make([]int32, start[n+1])...)
 	for i, linear := range w.Linear {
 		if columns, _ := w.Coefficients.Column(i); linear {
 			for _, j := range columns {
