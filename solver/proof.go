@@ -57,7 +57,7 @@ func (r *run) examine() error {
 	if err := r.seekConflict(false); err != nil {
 		return err
 	}
-	if f.search.Falling() || doubted && !f.detoured {
+	if f.search.Falling() || doubted && !f.detoured || r.diverged() {
 		if err := r.seekRay(); err != nil {
 			return err
 		}

@@ -47,6 +47,7 @@ func (o *Options) kkt(monitor kkt.Monitor) kkt.Options {
 func (o *Options) evidence() evidence.Options {
 	const leastReach, mostReach = 1e20, 1e100
 	e := evidence.Options{Criteria: o.criteria(), LDL: ldl.DefaultOptions(), Reach: min(max(o.DivergenceLimit, leastReach), mostReach)}
+	e.LDL.PivotThreshold = 1e-5 // further rounds mend what that loses, and delayed pivots are dear
 	e.LDL.Threads, e.LDL.MemoryLimit = cmp.Or(o.Threads, e.LDL.Threads), cmp.Or(o.MemoryLimit, e.LDL.MemoryLimit)
 	return e
 }

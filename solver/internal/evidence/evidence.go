@@ -40,7 +40,7 @@ type Search struct {
 
 // Begin starts the search at the first iterate.
 func (s *Search) Begin(p *nlp.Program, at *newton.Iterates, sys *newton.System, opts Options) {
-	*s = Search{Start: make([]float64, p.N), p: p, at: at, sys: sys, opts: opts, footing: newFooting(p, at)}
+	*s = Search{Start: make([]float64, p.N), p: p, at: at, sys: sys, opts: opts, footing: newFooting(p, at), fall: newFall(p, at.Cur)}
 	s.work = make([]float64, p.N+p.M)
 	p.ToUser(s.Start, at.Cur.W)
 }

@@ -11,17 +11,13 @@ import (
 )
 
 const (
-	// A step keeps up the pace if it gains steadyShare of what the one before did.
-	// firstStreak such steps in a row are promising, and so is one that gains
-	// leap times more than any before.
-	steadyShare = 0.9
-	firstStreak = 4
-	leap        = 1e3
-	// So is an x that is leap times farther than any before it that was looked at,
-	// from firstDistance on.
-	firstDistance = 1e6
+	// A ray is looked for once x is firstDistance times its size at the start, or a
+	// step gains firstGain times the objective's, and again at each leap beyond.
+	firstDistance = 1e4
+	firstGain     = 1e6
+	leap          = 10
 	// blockedShare of a step's terms may run into the bounds of rows.
-	blockedShare = 0.1
+	blockedShare = 0.01
 	// flatShare of the largest gain is one at which the objective has flattened.
 	flatShare = 1e-3
 	// descentShare of its terms is a slope that rounding does not explain.
@@ -30,31 +26,27 @@ const (
 
 // fall follows the objective, as minimized and in the user's units.
 type fall struct {
-	seen             bool
-	objective        float64
-	gain, largest    float64 // of the last step, and of any
-	distance         float64 // the ‖w‖∞ that is next worth a look
-	streak, attempts int
+	objective              float64
+	gain, largest          float64 // of the last step, and of any
+	nextDistance, nextGain float64 // that are worth a look
 }
 
-// Falling takes note of the iterate, and reports whether the objective falls or
-// x grows as on an unbounded problem.
+func newFall(p *nlp.Program, it *nlp.Iterate) fall {
+	size := max(1, vec.NormInf(it.W[:p.N]))
+	return fall{objective: p.Sense * it.F, nextDistance: firstDistance * size, nextGain: firstGain * size * max(1, vec.Norm1(p.Grad)) / p.ObjScale}
+}
+
+// Falling takes note of the iterate, and reports whether x has grown, or the
+// objective fallen, as on an unbounded problem.
 func (s *Search) Falling() bool {
-	f, objective := &s.fall, s.p.Sense*s.at.Cur.F
-	gain, size := f.objective-objective, vec.NormInf(s.at.Cur.W[:s.p.N])
-	if f.objective = objective; !f.seen {
-		f.seen, f.distance = true, firstDistance*max(1, size)
+	f, objective, distance := &s.fall, s.p.Sense*s.at.Cur.F, vec.NormInf(s.at.Cur.W[:s.p.N])
+	f.gain, f.objective = f.objective-objective, objective
+	f.largest = max(f.largest, f.gain)
+	if !(f.gain > 0 && distance > f.nextDistance || f.gain > f.nextGain) {
 		return false
 	}
-	leapt := f.largest > 0 && gain > leap*f.largest
-	if size > f.distance {
-		leapt, f.distance = true, leap*size
-	}
-	if f.streak++; !(gain > 0 && gain >= steadyShare*f.gain) {
-		f.streak = 0
-	}
-	f.gain, f.largest = gain, max(f.largest, gain)
-	return leapt || f.streak >= firstStreak+f.attempts*f.attempts
+	f.nextDistance, f.nextGain = max(f.nextDistance, leap*distance), max(f.nextGain, leap*f.gain)
+	return true
 }
 
 // Flattened reports whether the last step gained next to nothing.
@@ -82,7 +74,6 @@ func (s *Search) rayNear(step, from []float64, convex bool) ([]float64, error) {
 	if !s.unblocked(step) {
 		return nil, nil
 	}
-	s.fall.attempts++
 	if further, err := s.fallsFurther(step); !further {
 		return nil, unlessUndefined(err)
 	}
