@@ -330,6 +330,11 @@ func TestRaysThatEvaluationAloneWouldMiss(t *testing.T) {
 		"a valley of a quadratic": func(m *model.Model, x model.Vector) {
 			m.Minimize(x[0].Pow(2).Times(9).Sub(x[0].Mul(x[1]).Times(6)).Add(x[1].Pow(2)).Sub(x[0]))
 		},
+		"beside a row that has settled": func(m *model.Model, x model.Vector) {
+			m.Minimize(x[0].Plus(-3).Pow(2).Add(m.Var("z").Pow(2)).Sub(x[1].Within(0, math.Inf(1))))
+			z, _ := m.Lookup("z")
+			m.Constrain("", model.Le(x[0].Add(z), 2))
+		},
 		"a logarithm": func(m *model.Model, x model.Vector) { m.Maximize(model.Log(x[0])) },
 		"an overflow": func(m *model.Model, x model.Vector) { m.Maximize(model.Exp(x[0]).Sub(x[1].Pow(2))) },
 	} {

@@ -14,6 +14,8 @@ const (
 	// horizon, times a variable's size at the start, is how far the multipliers must rule out
 	// a feasible point to be promising.
 	horizon = 100
+	// dwarfing is by how much the pull of a row outweighs that of the objective.
+	dwarfing = 100
 	// remote is how many times the excess of the rows a bound may cost if all its
 	// variable's terms pull one way. A proof must do without one that is farther.
 	remote = 1e6
@@ -43,7 +45,11 @@ func (s *Search) Conflict(insist bool) (*Proof, error) {
 	}
 	stalled := it.Theta > st.theta/2 && st.theta > 0
 	st.theta = it.Theta
-	if !insist && !stalled || !s.promising() {
+	if !insist && !stalled {
+		return nil, nil
+	}
+	level, curved := s.promising()
+	if !level && !curved {
 		return nil, nil
 	}
 	if st.wait--; st.wait > 0 && !insist {
@@ -51,11 +57,16 @@ func (s *Search) Conflict(insist bool) (*Proof, error) {
 	}
 	st.failures++
 	st.wait = st.failures * st.failures / 8
-	t, err := s.p.Tangent(it)
+	_, y := s.scratch()
+	if curved {
+		if proof, err := s.atMinimum(y, math.MaxInt); proof != nil || err != nil || !level {
+			return proof, err
+		}
+	}
+	t, err := s.p.Tangent(s.at.Cur)
 	if err != nil {
 		return nil, err
 	}
-	_, y := s.scratch()
 	tried := 0
 	for _, share := range cutoffs() {
 		weights, count := prune(y, s.p.RowScale, share)
@@ -91,33 +102,39 @@ func (s *Search) fromPresolve() (*Proof, error) {
 	return s.describe(t, s.narrow(t, b)), nil
 }
 
-// promising leaves in the scratch those multipliers that may enter a proof, and
-// reports whether they rule out a feasible point within the horizon.
-func (s *Search) promising() bool {
+// promising leaves in the scratch those multipliers that may enter a proof. It
+// reports whether they rule out a feasible point within the horizon, and whether
+// those of curved rows dwarf the objective.
+func (s *Search) promising() (level, curved bool) {
 	p, it, st := s.p, s.at.Cur, s.p.Model.Structure
 	if !st.Quadratic && len(st.RowCurvature) == 0 {
-		return false
+		return false, false
 	}
 	slope, y := s.scratch()
-	var margin float64
+	var margin, pull float64
 	for i, weight := range it.Y {
 		if y[i] = 0; st.ConvexTimes(i, weight) && p.Rows.Stops(i, weight) {
 			y[i] = weight
+			if !st.Linear(i) {
+				_, gradient := p.Jacobian.Column(i)
+				pull = max(pull, math.Abs(weight)*vec.NormInf(gradient))
+			}
 			margin += weight * p.RowScale[i] * (it.C[i] - p.Rows.Held(i, weight))
 		}
 	}
 	if !(margin > 0) {
-		return false
+		return false, false
 	}
+	curved = pull > dwarfing*max(1, vec.NormInf(p.Grad))
 	p.Jacobian.MulVec(slope, y)
 	for j, g := range slope {
 		w := it.W[j]
 		margin -= math.Abs(g) * min(math.Abs(w)+horizon*max(1, math.Abs(s.Start[j])/p.Unit[j]), math.Abs(w-p.Vars.Held(j, -g)/p.Unit[j]))
 		if !(margin > 0) {
-			return false
+			return false, curved
 		}
 	}
-	return true
+	return true, curved
 }
 
 // prove polishes the weights, and returns their balance if that is a proof.

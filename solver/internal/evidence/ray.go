@@ -13,6 +13,8 @@ import (
 const (
 	// A ray is looked for once x is firstDistance times its size at the start, or a
 	// step gains firstGain times the objective's, and again at each leap beyond.
+	// So it is after firstLook iterations, and each time that their number doubles.
+	firstLook     = 32
 	firstDistance = 1e4
 	firstGain     = 1e6
 	leap          = 10
@@ -29,19 +31,24 @@ type fall struct {
 	objective              float64
 	gain, largest          float64 // of the last step, and of any
 	nextDistance, nextGain float64 // that are worth a look
+	seen, nextLook         int     // iterations
 }
 
 func newFall(p *nlp.Program, it *nlp.Iterate) fall {
 	size := max(1, vec.NormInf(it.W[:p.N]))
-	return fall{objective: p.Sense * it.F, nextDistance: firstDistance * size, nextGain: firstGain * size * max(1, vec.Norm1(p.Grad)) / p.ObjScale}
+	return fall{nextLook: firstLook, objective: p.Sense * it.F, nextDistance: firstDistance * size, nextGain: firstGain * size * max(1, vec.Norm1(p.Grad)) / p.ObjScale}
 }
 
 // Falling takes note of the iterate, and reports whether x has grown, or the
-// objective fallen, as on an unbounded problem.
+// objective fallen, as on an unbounded problem, or a look is due anyway.
 func (s *Search) Falling() bool {
 	f, objective, distance := &s.fall, s.p.Sense*s.at.Cur.F, vec.NormInf(s.at.Cur.W[:s.p.N])
 	f.gain, f.objective = f.objective-objective, objective
 	f.largest = max(f.largest, f.gain)
+	if f.seen++; f.gain > 0 && f.seen > f.nextLook {
+		f.nextLook = 2 * f.seen
+		return true
+	}
 	if !(f.gain > 0 && distance > f.nextDistance || f.gain > f.nextGain) {
 		return false
 	}
@@ -132,7 +139,7 @@ func (s *Search) unblocked(step []float64) bool {
 	if slope := vec.Dot(p.Grad[:p.N], step); !(slope < min(0, whole/2)) {
 		return false
 	}
-	var blocked, terms float64
+	blocked, terms := 0.0, vec.NormInf(step)
 	scaled := nlp.Tangent{Gradients: p.Jacobian.Matrix}
 	for i := range p.M {
 		slope, size := scaled.Row(i, step)

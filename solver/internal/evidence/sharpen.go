@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 )
 
@@ -15,26 +16,53 @@ const (
 	sharpenSteps = 8
 )
 
-// Sharpen returns a proof with fewer items than the given one, or nil. It moves the
-// iterate, to where the new proof holds.
-//
-// A sum of curved rows is level at one point only, so no item can be taken out of
-// it there, not even a far bound. Instead the faint rows are dropped, and x goes to
-// the minimum of the sum of the others.
+// A sum of curved rows is level at one point only, which a method is slow to reach,
+// and where no item can be taken out of the sum, not even a far bound. So the faint
+// rows are dropped, and x goes to the minimum of the sum of the others.
+
+// Sharpen returns a proof with fewer items than the given one, and moves the iterate
+// to where that holds; or nil.
 func (s *Search) Sharpen(proof *Proof) *Proof {
-	p := s.p
-	t, err := p.Tangent(s.at.Cur)
-	if err != nil || !s.sys.Hessian.Exact() {
-		return nil
-	}
 	_, y := s.scratch()
-	for i, scale := range p.RowScale {
+	for i, scale := range s.p.RowScale {
 		y[i] = proof.Rows[i] / scale
 	}
-	weights, _ := prune(y, p.RowScale, faintShare)
+	sharper, _ := s.atMinimum(y, len(proof.RowOrder)+len(proof.VariableOrder))
+	return sharper
+}
+
+// atMinimum returns a proof of fewer than limit items from the scaled weights y, and
+// leaves the iterate where it holds. Otherwise the iterate is as it was.
+func (s *Search) atMinimum(y []float64, limit int) (*Proof, error) {
+	weights, _ := prune(y, s.p.RowScale, faintShare)
+	if s.linear(weights) || !s.sys.Hessian.Exact() {
+		return nil, nil
+	}
+	saved, interior := s.p.NewIterate(), s.p.Interior
+	saved.CopyFrom(s.at.Cur)
+	proof, err := s.minimize(weights)
+	if proof != nil && len(proof.RowOrder)+len(proof.VariableOrder) < limit {
+		return proof, nil
+	}
+	s.at.Cur.CopyFrom(saved)
+	s.p.Interior = interior
+	if reload := s.at.Reload(); err == nil || newton.GaveUp(err) {
+		return nil, reload
+	}
+	return nil, err
+}
+
+// minimize levels the weighted sum of the rows: by its weights in the variables in
+// which it is linear, and by Newton steps in the others.
+func (s *Search) minimize(weights []float64) (*Proof, error) {
+	p := s.p
+	t, err := p.Tangent(s.at.Cur)
+	if err != nil {
+		return nil, err
+	}
 	curvature, err := s.curvature(t, weights)
-	if err != nil || curvature == nil {
-		return nil
+	if err != nil {
+		return nil, err
 	}
 	leeway := make([]float64, p.N)
 	for j, h := range curvature {
@@ -42,24 +70,25 @@ func (s *Search) Sharpen(proof *Proof) *Proof {
 			leeway[j] = math.Inf(1)
 		}
 	}
-	if ok, _ := s.level(t, s.opts.Criteria.Weigh(p, t, weights), leeway); !ok {
-		return nil
+	if ok, err := s.level(t, s.opts.Criteria.Weigh(p, t, weights), leeway); !ok || s.linear(weights) {
+		return nil, err
 	}
 	for range sharpenSteps {
 		if t, err = s.descend(t, weights, curvature); err != nil {
-			return nil
+			return nil, err
 		}
 		b := s.opts.Criteria.Weigh(p, t, weights)
-		if curvature, err = s.curvature(t, weights); err != nil || curvature == nil {
-			return nil
+		if !(b.Excess > 0) {
+			break
+		}
+		if curvature, err = s.curvature(t, weights); err != nil {
+			return nil, err
 		}
 		if b.ProvesInfeasible(curvature) {
-			if sharper := s.describe(t, b); len(sharper.RowOrder)+len(sharper.VariableOrder) < len(proof.RowOrder)+len(proof.VariableOrder) {
-				return sharper
-			}
+			return s.describe(t, b), nil
 		}
 	}
-	return nil
+	return nil, nil
 }
 
 // descend takes a projected Newton step for the weighted sum of the rows, in the
