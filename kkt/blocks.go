@@ -3,6 +3,7 @@ package kkt
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/innerpath/innerpath/sparse"
 )
@@ -24,6 +25,9 @@ type Blocks struct {
 	SlackRow []int32
 	// Sigma holds Σx, then Σs, and Dual holds the m entries of D.
 	Sigma, Dual []float64
+	// ShiftShares, as long as Sigma and in (0, 1], says what share of δw each
+	// variable and slack gets. nil gives each the whole.
+	ShiftShares []float64
 }
 
 // complete checks b, and puts empty blocks in the place of those left out.
@@ -47,11 +51,15 @@ func (b *Blocks) complete() error {
 			return fmt.Errorf("kkt: Blocks.SlackRow[%d] is %d: the rows must increase, from 0 to at most %d", q, i, m-1)
 		}
 	}
+	if b.ShiftShares == nil {
+		b.ShiftShares = slices.Repeat([]float64{1}, n+len(b.SlackRow))
+	}
 	if b.LowRank == nil {
 		b.LowRank = new(LowRank)
 	}
 	return errors.Join(completeVector("Weights", &b.Weights, b.RankOne.Cols),
-		completeVector("Sigma", &b.Sigma, n+len(b.SlackRow)), completeVector("Dual", &b.Dual, m))
+		completeVector("Sigma", &b.Sigma, n+len(b.SlackRow)), completeVector("Dual", &b.Dual, m),
+		completeVector("ShiftShares", &b.ShiftShares, n+len(b.SlackRow)))
 }
 
 func completeMatrix(field string, a **sparse.Matrix, rows int) error {

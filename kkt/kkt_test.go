@@ -55,6 +55,9 @@ func randomSystem(t *testing.T, seed uint64, n, m int) (*System, *counter) {
 	}
 	for range n + len(b.SlackRow) {
 		b.Sigma = append(b.Sigma, math.Exp(2*random.NormFloat64()))
+		if seed%3 == 0 {
+			b.ShiftShares = append(b.ShiftShares, 1/float64(1+len(b.Sigma)%4))
+		}
 	}
 	var work counter
 	s, err := New(b, Options{LDL: ldl.DefaultOptions(), Monitor: &work})
@@ -85,7 +88,7 @@ func dense(s *System, deltaW, deltaC float64) *mat.SymDense {
 		}
 	}
 	for j, sigma := range s.blocks.Sigma {
-		add(j, j, sigma+deltaW)
+		add(j, j, sigma+deltaW*s.blocks.ShiftShares[j])
 	}
 	for q, i := range s.blocks.SlackRow {
 		add(s.n+q, primal+int(i), -1)

@@ -21,8 +21,8 @@ const (
 // neededShift returns a lower bound on the δw that gives the factored matrix the
 // right inertia, or 0 if it finds no negative curvature.
 //
-// The primal part of K⁻¹·(v, 0) is u = M⁻¹v, where M is W + Σ + δw on the
-// directions that the rows allow. So uᵀv/uᵀu, a Rayleigh quotient of M, is at
+// The primal part of K⁻¹·(v, 0) is u = M⁻¹v, where M is W + Σ + δw·S on the
+// directions that the rows allow, and S holds the shares. So uᵀv/uᵀSu, a Rayleigh quotient of M, is at
 // least M's least eigenvalue, and inverse iteration brings it down to that. The
 // eigenvector changes slowly, so the iteration goes on from matrix to matrix.
 func (s *System) neededShift() float64 {
@@ -41,12 +41,16 @@ func (s *System) neededShift() float64 {
 	var least float64
 	for range steps {
 		err := s.Estimate(s.correction, s.mode)
-		square := vec.Dot(u, u)
+		var square float64
+		for j, share := range s.blocks.ShiftShares {
+			square += share * u[j] * u[j]
+		}
 		if s.history.hasMode = err == nil && square > 0 && vec.Finite(square); !s.history.hasMode {
 			return 0
 		}
 		least = vec.Dot(u, v) / square
-		vec.Scale(v, 1/math.Sqrt(square), u)
+		vec.Mul(v, s.blocks.ShiftShares, u)
+		vec.Scale(v, 1/math.Sqrt(square), v)
 	}
 	return max(0, s.shifts.Primal-max(0, least))
 }

@@ -196,7 +196,7 @@ func (s *System) multiplyPrimal(dst, w []float64, shift float64) {
 	s.blocks.LowRank.MulVecAdd(dst[:s.n], w[:s.n])
 	clear(dst[s.n:])
 	for j, sigma := range s.blocks.Sigma {
-		dst[j] += (sigma + shift) * w[j]
+		dst[j] += (sigma + shift*s.blocks.ShiftShares[j]) * w[j]
 	}
 	for j, weight := range s.blocks.Weights {
 		rows, a := s.blocks.RankOne.Column(j)

@@ -131,7 +131,7 @@ func (s *System) loadDiagonal() {
 		values[start[i]] = -(d + s.shifts.Dual)
 	}
 	for q, i := range s.blocks.SlackRow {
-		inv := 1 / (s.blocks.Sigma[s.n+q] + s.shifts.Primal + leastSlackCurvature)
+		inv := 1 / (s.blocks.Sigma[s.n+q] + s.shifts.Primal*s.blocks.ShiftShares[s.n+q] + leastSlackCurvature)
 		s.slackInv[q] = inv
 		values[start[i]] -= inv
 	}
@@ -141,7 +141,7 @@ func (s *System) loadDiagonal() {
 		if p := hess.ColStart[j]; hess.ColStart[j+1]-p == columns[j+1]-columns[j] {
 			w = hess.Values[p]
 		}
-		values[columns[j]] = w + sigma + s.shifts.Primal
+		values[columns[j]] = w + sigma + s.shifts.Primal*s.blocks.ShiftShares[j]
 	}
 }
 

@@ -46,7 +46,7 @@ func (r *run) seekFeasible() error {
 	setting.Options.StepRule = newton.RuleB
 	if r.p.Model.Structure.Quadratic {
 		r.p.MuteObjective()
-		if err := r.runUntilFeasible(method.NewConvex(setting), convexPatience); !newton.GaveUp(err) {
+		if err := r.runUntilFeasible(method.NewConvex(setting), firstPatience); !newton.GaveUp(err) {
 			return err
 		}
 	}

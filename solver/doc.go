@@ -32,6 +32,10 @@
 // [CR72] A. R. Curtis and J. K. Reid, "On the automatic scaling of matrices for
 // Gaussian elimination", IMA Journal of Applied Mathematics 10(1), 1972, 118-124.
 //
+// [FO12] M. P. Friedlander and D. Orban, "A primal-dual regularized
+// interior-point method for convex quadratic programs", Mathematical Programming
+// Computation 4(1), 2012, 71-107.
+//
 // [YY97] H. Yabe and H. Yamashita, "Q-superlinear convergence of primal-dual
 // interior point quasi-Newton methods for constrained optimization", Journal of
 // the Operations Research Society of Japan 40(3), 1997, 415-436.

@@ -15,8 +15,16 @@ type strategy struct {
 	scaling      Scaling
 	restoreFirst bool
 	cold         bool // take only x from the given point
+	centred      bool // start far inside the bounds, with a large μ
 	nearSolution bool // start with a small μ
 }
+
+// A centred start lies this far inside the bounds, and has a μ that holds it there
+// while the rows are met. One near the bounds is cut off by them at every step.
+const (
+	centredPush, centredFraction = 1, 0.2
+	centredMu                    = 10
+)
 
 // firstStrategy returns the one that the options ask for.
 func (r *run) firstStrategy() strategy {
@@ -32,6 +40,10 @@ func (r *run) firstStrategy() strategy {
 func (r *run) launch(plan strategy, from *nlp.Point) error {
 	o, p, it := r.opts, r.p, r.at.Cur
 	push, slackPush, warm := nlp.Push(o.Push), nlp.Push(o.SlackPush), from != nil && !plan.cold
+	if plan.centred {
+		push = nlp.Push{Absolute: centredPush, Fraction: centredFraction}
+		slackPush = push
+	}
 	if warm {
 		push = nlp.Push{Absolute: o.WarmPush, Fraction: min(0.5, o.WarmPush)}
 		slackPush = push
@@ -40,6 +52,7 @@ func (r *run) launch(plan strategy, from *nlp.Point) error {
 	r.method, p.Interior = nil, false
 	p.ResetScaling()
 	r.sys.Hessian.Reset()
+	r.sys.ShiftLocally(plan.centred)
 	clear(it.Y)
 	var err error
 	if plan.method == Barrier {
@@ -69,6 +82,9 @@ func (r *run) launch(plan strategy, from *nlp.Point) error {
 	p.Derive(it)
 	p.Bounds.StartMultipliers(it, o.BoundMultiplierInit)
 	mu := o.MuInit
+	if plan.centred {
+		mu = centredMu
+	}
 	if plan.nearSolution {
 		mu *= secondMuShare
 	}

@@ -14,35 +14,6 @@ type recovery struct {
 	escapes   int // saddles left
 }
 
-// fallback is a strategy for when those before it have given up.
-type fallback struct {
-	strategy
-	from source
-	name string
-}
-
-// source is where a fallback starts.
-type source int
-
-const (
-	theStart source = iota
-	theBest
-	nearby // the start, displaced: a local minimum of the violation may not catch it
-)
-
-const fallbackCount = 6
-
-func fallbacks() [fallbackCount]fallback {
-	return [...]fallback{
-		{strategy{mu: MonotoneMu}, theBest, "the best point with a monotone barrier parameter"},
-		{strategy{method: Shifted}, theStart, "the start with the shifted method"},
-		{strategy{mu: MonotoneMu}, theStart, "the start with a monotone barrier parameter"},
-		{strategy{mu: MonotoneMu, restoreFirst: true}, theStart, "the start with feasibility first"},
-		{strategy{scaling: NoScaling}, theStart, "the start without scaling"},
-		{strategy{}, nearby, "another start"},
-	}
-}
-
 func (r *run) canRecover() bool {
 	return r.opts.Recover && r.opts.Method == Filter && r.recovery.fallbacks < fallbackCount && r.p.M+r.p.Bounds.Len() > 0
 }
@@ -60,21 +31,27 @@ func (r *run) changeStrategy(reason error) error {
 	if !r.canRecover() {
 		return reason
 	}
-	next := fallbacks()[r.recovery.fallbacks]
 	r.recovery.fallbacks++
-	from := r.warm
-	switch next.from {
-	case theBest:
-		from = &r.best.Point
-	case nearby:
-		const far = 11 // the displacement that moves each entry by about its own size
-		from = &nlp.Point{X: slices.Clone(r.startingPoint(from))}
-		nlp.Displace(from.X, far)
-	case theStart:
+	plan, from, words := r.fallback()
+	r.Note(fmt.Sprintf("Stalled (%v); going on from %s.", reason, words))
+	return r.relaunch(plan, from)
+}
+
+// fallbackCount is how many strategies may follow the first.
+const fallbackCount = 3
+
+// fallback returns the next strategy, its start, and the words for both. Each
+// answers another cause, and differs from all before it.
+func (r *run) fallback() (plan strategy, from *nlp.Point, words string) {
+	switch r.recovery.fallbacks {
+	case 1: // rows that are degenerate, or that lead out of the bounds
+		return strategy{method: Shifted, centred: true, scaling: r.opts.Scaling}, r.warm, "inside the bounds with the shifted method"
+	case 2: // a μ that fell too soon, or scale factors that suited only the start
+		return strategy{mu: MonotoneMu, scaling: r.opts.Scaling}, &r.best.Point, "the best point with a monotone barrier parameter"
 	}
-	if next.scaling == GradientScaling {
-		next.scaling = r.opts.Scaling
-	}
-	r.Note(fmt.Sprintf("Stalled (%v); going on from %s.", reason, next.name))
-	return r.relaunch(next.strategy, from)
+	// A start that is symmetric, or in a valley of the violation.
+	const far = 11 // the displacement that moves each entry by about its own size
+	from = &nlp.Point{X: slices.Clone(r.startingPoint(r.warm))}
+	nlp.Displace(from.X, far)
+	return strategy{mu: r.opts.MuStrategy, scaling: r.opts.Scaling}, from, "another start"
 }

@@ -84,7 +84,7 @@ func (o *Options) method(plan strategy) method.Options {
 	return method.Options{
 		StepRule: newton.StepRule(o.StepRule), MaxCorrections: o.MaxCorrections, MuInit: o.MuInit,
 		BoundMultiplierInit: o.BoundMultiplierInit, Push: nlp.Push(o.Push), SlackPush: nlp.Push(o.SlackPush),
-		RestoreFirst: plan.restoreFirst, Recover: o.Recover,
+		RestoreFirst: plan.restoreFirst, Recover: o.Recover && plan.method == o.Method,
 	}
 }
 

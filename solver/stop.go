@@ -70,8 +70,9 @@ const (
 	// without halving the error, or a clear gain at a feasible point. With no
 	// other strategy left to try, any change of the objective counts as progress;
 	stallPatience = 200
-	// without that, for the predictor-corrector method, which rarely needs as many in all;
-	convexPatience = 60
+	// the same for the first strategy, which has a better one behind it for most
+	// models on which it crawls;
+	firstPatience = 50
 	// and without bettering an acceptable point.
 	polishPatience = 50
 )
@@ -118,7 +119,7 @@ func (r *run) checkProgress() error {
 		return errDiverging
 	case r.Settled() && r.iter-r.best.gained > polishPatience && r.opts.AcceptableIterations > 0,
 		idle > stallPatience && r.canRecover() && r.p.M > 0,
-		idle > convexPatience && r.plan.convex:
+		idle > firstPatience && (r.plan.convex || r.recovery.fallbacks == 0 && r.canRecover() && r.p.M > 0):
 		return newton.ErrSlow
 	}
 	return nil

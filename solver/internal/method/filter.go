@@ -94,10 +94,11 @@ func (m *filterMethod) Step() error {
 	return m.restore()
 }
 
-// jamLimit steps in a row shorter than jamStep call for restoration, which must
-// shrink the violation by jamReduction, or they would jam again at once.
+// A step shorter than jamStep is jammed. jamLimit of them in a row call for
+// restoration, which must shrink the violation by jamReduction, or they would jam
+// again at once.
 const (
-	jamLimit     = 5
+	jamLimit     = 10
 	jamStep      = 0.05
 	jamReduction = 0.5
 )
@@ -118,6 +119,7 @@ func (m *filterMethod) enterRestoration(reduction float64) {
 	m.restorations++
 	m.restoration = restore.Begin(m.p, m.at, m.sys, &m.filter, m.mu, math.Pow(reduction, float64(m.restorations)))
 	m.restoring, m.jammed, m.trusted = true, 0, 0
+	m.regularize()
 }
 
 func (m *filterMethod) restore() error {
@@ -128,19 +130,27 @@ func (m *filterMethod) restore() error {
 	return err
 }
 
-// dualProximal·μ on the dual diagonal bounds the multipliers of a problem whose
-// bounds and rows leave no interior, which would otherwise grow like μ/gap
-// while the gaps collapse. It vanishes with μ, so no bound need be relaxed.
-// It also blunts the rows of an ill-conditioned Jacobian, so it waits until a
-// bound's multiplier is squeezed times the objective's gradient.
+// dualProximal·μ on the dual diagonal is a proximal term on the multipliers
+// [FO12]. It makes each subproblem regular, and bounds the multipliers of rows that
+// depend on each other or leave no interior. It vanishes with μ, so it moves no
+// solution. It also blunts the rows of an ill-conditioned Jacobian, so it waits
+// for a sign of trouble: a jammed step, restoration, or a bound's multiplier that
+// is squeezed times the objective's gradient.
 const (
-	dualProximal = 1e-10
+	dualProximal = 1e-6
 	squeezed     = 1e6
 )
 
+// regularize turns the proximal term on for good. Large multipliers also give
+// their rows large curvature, so it confines the Hessian's shift to where that is.
+func (m *filterMethod) regularize() {
+	m.proximal = dualProximal
+	m.sys.ShiftLocally(m.p.M > 0)
+}
+
 func (m *filterMethod) newtonStep() error {
-	if m.proximal == 0 && vec.NormInf(m.at.Cur.Z) > squeezed*max(1, vec.NormInf(m.p.Grad)) {
-		m.proximal = dualProximal
+	if m.proximal == 0 && (m.lastStep > 0 && m.lastStep < jamStep || vec.NormInf(m.at.Cur.Z) > squeezed*max(1, vec.NormInf(m.p.Grad))) {
+		m.regularize()
 	}
 	if err := m.sys.Load(1, m.proximal*m.mu); err != nil {
 		return err

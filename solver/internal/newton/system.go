@@ -3,6 +3,7 @@ package newton
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/simd/vec"
@@ -25,6 +26,7 @@ type System struct {
 
 	p     *nlp.Program
 	at    *Iterates
+	shift shiftShares
 	loose []int32 // the variables with no bound, row or second derivative
 }
 
@@ -42,10 +44,11 @@ func NewSystem(p *nlp.Program, at *Iterates, h *hessian.Matrix, options kkt.Opti
 		Sigma: make([]float64, p.Primal), Dual: make([]float64, p.M), GapInv: make([]float64, count),
 		Target: make([]float64, count), Rows: make([]float64, p.M), RHS: make([]float64, p.Primal+p.M),
 	}
+	sys.shift.shares = slices.Repeat([]float64{1}, p.Primal)
 	var err error
 	sys.KKT, err = kkt.New(kkt.Blocks{
 		Hessian: h.Lower.Matrix, RankOne: h.RankOne, Weights: h.Weights, LowRank: &h.LowRank,
-		JacobianT: p.Jacobian.Matrix, SlackRow: p.SlackRow, Sigma: sys.Sigma, Dual: sys.Dual,
+		JacobianT: p.Jacobian.Matrix, SlackRow: p.SlackRow, Sigma: sys.Sigma, Dual: sys.Dual, ShiftShares: sys.shift.shares,
 	}, options)
 	return sys, err
 }
@@ -113,6 +116,7 @@ func (sys *System) Factor(rule kkt.Rule, mu, floor float64) error {
 	if rule != kkt.Convex {
 		c.FirstDual = 1e-8 * math.Sqrt(math.Sqrt(mu))
 	}
+	sys.shareShift(rule)
 	return sys.KKT.Factor(sys.context(), c)
 }
 
