@@ -194,14 +194,14 @@ func TestSpellingsGiveTheSameModel(t *testing.T) {
 	}
 }
 
-func TestDollarBeginsACommentOnAnyLine(t *testing.T) {
+func TestCommentsOnAnyLine(t *testing.T) {
 	fixed, err := os.ReadFile("testdata/fixed.mps")
 	if err != nil {
 		t.Fatal(err)
 	}
 	free := "OBJSENSE\n MAX\n" + start + "RHS\n cap 1\nRANGES\n r cap 2\nBOUNDS\n UP b x 4\n FR y\nQSECTION cap\n x y 1\nENDATA\n"
 	for _, clean := range []string{free, strings.ReplaceAll(string(fixed), "\r", "")} {
-		for _, comment := range []string{" $ cap 3\n", "   $ a long remark that runs over several of the fields\n", "\n$ y cap 3\n", "\n    $remark\n"} {
+		for _, comment := range []string{" $ cap 3\n", "   $ a long remark that runs over several of the fields\n", "\n$ y cap 3\n", "\n    $remark\n", " *remark\n", " * a remark\n"} {
 			if text := strings.ReplaceAll(clean, "\n", comment); !reflect.DeepEqual(read(t, text), read(t, clean)) {
 				t.Errorf("another model from %q", text)
 			}
@@ -210,7 +210,7 @@ func TestDollarBeginsACommentOnAnyLine(t *testing.T) {
 }
 
 func TestNamesMayStartWithADollar(t *testing.T) {
-	m := read(t, "ROWS\n N $cost $note\n L $cap\nCOLUMNS\n $x $cost 1 $cap 2 $note\nRHS\n $b $cap 5\nBOUNDS\n UP $b $x 4 $note\nENDATA")
+	m := read(t, "OBJNAME\n $cost\nROWS\n N other\n N $cost $note\n L $cap\nCOLUMNS\n $x $cost 1 $cap 2 $note\nRHS\n $b $cap 5\nBOUNDS\n UP $b $x 4 $note\nENDATA")
 	if s := m.Structure(); !slices.Equal(evaluate(m, 3), []float64{3, 6}) || s.RowUpper[0] != 5 || s.Upper[0] != 4 {
 		t.Errorf("read as %+v", m)
 	}
@@ -235,6 +235,7 @@ func TestErrors(t *testing.T) {
 		{start + " z cap NaN\n", 9, "not a number"},
 		{start + " z cap 1e999\n", 9, "infinite"},
 		{start + " z cap\u00a01\n", 9, "no-break space"},
+		{start + " z cap 2 * 3\n", 9, `row "*"`},
 		{start + " z cap\n", 9, "no value"},
 		{start + "BOUND\n", 9, "not a section"},
 		{start + "RHS\n b cup 1\n", 10, `row "cup"`},

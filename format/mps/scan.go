@@ -27,7 +27,7 @@ func (p *parser) parse(data []byte) (*Problem, error) {
 			continue
 		}
 		text := line
-		if bytes.IndexByte(line, '$') >= 0 {
+		if bytes.IndexByte(line, '$') >= 0 || bytes.IndexByte(line, '*') >= 0 {
 			k := p.commentStart(words)
 			if k == 0 && !p.fixed {
 				continue
@@ -53,7 +53,7 @@ func (p *parser) parse(data []byte) (*Problem, error) {
 }
 
 func (p *parser) dataLine(line []byte, words [][]byte) (err error) {
-	if p.fixed && words[0][0] == '$' && (line[0] == '$' || p.section == nil || p.inPreamble) {
+	if p.fixed && startsComment(words[0]) && (line[0] == '$' || p.section == nil || p.inPreamble && !p.awaitsName) {
 		return nil
 	}
 	if p.section == nil {
@@ -74,8 +74,11 @@ func (p *parser) dataLine(line []byte, words [][]byte) (err error) {
 	return p.section(p, words)
 }
 
+func startsComment(word []byte) bool { return word[0] == '$' || word[0] == '*' }
+
 // commentStart returns the position of the word that begins a comment, or
-// len(words). That is the first that starts with a dollar sign and is no name.
+// len(words). That is the first that starts with a dollar sign or a star, and is
+// no name. A star before a number is more likely meant as a product.
 func (p *parser) commentStart(words [][]byte) int {
 	declared := func(k int) bool {
 		if k >= len(words) {
@@ -86,12 +89,15 @@ func (p *parser) commentStart(words [][]byte) int {
 		return isRow || isColumn
 	}
 	for k, word := range words {
-		if word[0] != '$' || declared(k) {
+		product := word[0] == '*' && (isNumber(word[1:]) && len(word) > 1 || len(word) == 1 && k+1 < len(words) && isNumber(words[k+1]))
+		if !startsComment(word) || declared(k) || product {
 			continue
 		}
-		// A name is new in ROWS and the preamble, and as the column or set
+		// A name is new behind a row's type or OBJNAME, and as the column or set
 		// that stands before a known one.
-		isNew := k == 1 && len(p.columns.names) == 0 || k <= 1 && (declared(k+1) || markerOf(words) != "")
+		isNew := k == 0 && p.awaitsName ||
+			k == 1 && len(p.columns.names) == 0 && (len(words[0]) == 1 || bytes.EqualFold(words[0], []byte("OBJNAME"))) ||
+			k <= 1 && (declared(k+1) || markerOf(words) != "")
 		if len(word) == 1 || !isNew {
 			return k
 		}
@@ -141,6 +147,7 @@ func (p *parser) header(line []byte, words [][]byte) (isHeader bool, err error) 
 		return true, errors.New("a second model starts behind ENDATA: give each a file of its own")
 	}
 	p.section, p.inPreamble, p.ended, p.set = next, preamble, keyword == "ENDATA", nil
+	p.awaitsName = keyword == "OBJNAME" && len(argument) == 0
 	p.everEnded = p.everEnded || p.ended
 	return true, err
 }
@@ -204,7 +211,7 @@ func splitFixed(words [][]byte, line []byte) ([][]byte, error) {
 	}
 	end := 0
 	for _, field := range [...][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}, {72, 72}} {
-		if stray := cut(end, field[0]); len(stray) > 0 && stray[0] == '$' {
+		if stray := cut(end, field[0]); len(stray) > 0 && startsComment(stray) {
 			break
 		} else if len(stray) > 0 {
 			return words, fmt.Errorf("%s lies outside the fields of a fixed-form line", textio.Quote(stray))

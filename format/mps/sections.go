@@ -17,6 +17,7 @@ type parser struct {
 	line       int
 	section    section
 	inPreamble bool   // in a section that describes the whole model
+	awaitsName bool   // in a section OBJNAME that has not given it yet
 	ended      bool   // behind ENDATA
 	everEnded  bool   // and perhaps in a further section since
 	set        []byte // the first set name in this section
@@ -133,7 +134,7 @@ func (p *parser) readSense(words [][]byte) error {
 }
 
 func (p *parser) readObjectiveName(words [][]byte) error {
-	p.objectiveName = string(bytes.Join(words, []byte(" ")))
+	p.objectiveName, p.awaitsName = string(bytes.Join(words, []byte(" "))), false
 	return nil
 }
 
