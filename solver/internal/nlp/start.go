@@ -8,35 +8,50 @@ import (
 	"github.com/innerpath/innerpath/solver/internal/num"
 )
 
-// startRepairs is how many points are tried around an undefined start.
-const startRepairs = 24
+const (
+	// startRepairs is how many points are tried around an undefined start.
+	startRepairs = 24
+	// A push that will not do shrinks by pushShrink, down to leastPushShare of
+	// itself, which rounding then hides.
+	pushShrink     = 1e-3
+	leastPushShare = 1e-14
+)
 
 // EvaluateStart makes it the point x pushed inside its bounds, and evaluates the
-// functions and derivatives. Where they are undefined it tries other
+// functions and derivatives. Where they are undefined it tries smaller pushes,
+// since the units may be such that the usual one goes far. Then it tries other
 // points, ever farther away, and returns the fault at x.
 func (p *Program) EvaluateStart(it *Iterate, x []float64, push Push) (atX *Fault, err error) {
-	for attempt := 0; ; attempt++ {
-		copy(it.W, x)
-		if attempt > 0 {
-			Displace(it.W[:p.N], attempt-1)
-		}
-		for j, unit := range p.Unit {
-			it.W[j] = p.Vars.Clamp(j, it.W[j]) / unit
-		}
-		p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
-		p.startHidden(it, x, attempt > 0, push)
-		err := p.EvaluateFunctions(it)
-		if err == nil {
-			err = p.Differentiate(it.W)
-		}
-		if attempt == 0 && IsUndefined(err) {
-			fault := p.Model.Fault
-			atX = &fault
-		}
-		if !IsUndefined(err) || attempt == startRepairs {
-			return atX, err
+	if err = p.evaluateAt(it, x, push, 0); !IsUndefined(err) {
+		return nil, err
+	}
+	fault := p.Model.Fault
+	for share := pushShrink; share >= leastPushShare && p.Bounds.Variable > 0; share *= pushShrink {
+		if err = p.evaluateAt(it, x, push.Times(share), 0); !IsUndefined(err) {
+			return nil, err
 		}
 	}
+	for attempt := 1; attempt <= startRepairs && IsUndefined(err); attempt++ {
+		err = p.evaluateAt(it, x, push, attempt)
+	}
+	return &fault, err
+}
+
+// evaluateAt evaluates one candidate for the start: x, or a displacement of it.
+func (p *Program) evaluateAt(it *Iterate, x []float64, push Push, attempt int) error {
+	copy(it.W, x)
+	if attempt > 0 {
+		Displace(it.W[:p.N], attempt-1)
+	}
+	for j, unit := range p.Unit {
+		it.W[j] = p.Vars.Clamp(j, it.W[j]) / unit
+	}
+	p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
+	p.startHidden(it, x, attempt > 0, push)
+	if err := p.EvaluateFunctions(it); err != nil {
+		return err
+	}
+	return p.Differentiate(it.W)
 }
 
 // Displace moves x to the k-th point of a fixed sequence. The points differ in
@@ -63,18 +78,17 @@ func Displace(x []float64, k int) {
 // inequality rows. If x is strictly inside them, it sets Interior, and returns
 // the largest of push, push/10, push/100, … that leaves x there.
 func (p *Program) ConfineStart(it *Iterate, x []float64, push Push) (Push, error) {
-	const leastShare = 1e-14 // of a push, which rounding then hides
 	p.Interior = false
-	if inside, err := p.insideAfter(it, x, push.Times(leastShare)); !inside {
+	if inside, err := p.insideAfter(it, x, push.Times(leastPushShare)); !inside {
 		return push, err
 	}
 	p.Interior = true
-	for share := 1.0; share > leastShare; share /= 10 {
+	for share := 1.0; share > leastPushShare; share /= 10 {
 		if inside, err := p.insideAfter(it, x, push.Times(share)); inside || err != nil {
 			return push.Times(share), err
 		}
 	}
-	return push.Times(leastShare), nil
+	return push.Times(leastPushShare), nil
 }
 
 // insideAfter reports whether x, once pushed, is strictly inside the inequality

@@ -1,0 +1,145 @@
+package solver_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/innerpath/innerpath/model"
+	"github.com/innerpath/innerpath/solver"
+)
+
+// restatement is a change of units: each variable, each row and the objective is
+// multiplied by its own power of ten, and a constant is added to the objective.
+type restatement struct {
+	random            *rand.Rand
+	decades           int
+	objective, offset float64
+}
+
+func (u restatement) factor() float64 {
+	return math.Pow(10, float64(u.random.IntN(2*u.decades+1)-u.decades))
+}
+
+// plantedOptimum returns a strictly convex model in the units u, and the distance
+// of a solution from the optimum that was planted through its KKT conditions.
+func plantedOptimum(seed uint64, u restatement) (*model.Model, func(*model.Solution) float64) {
+	random := rand.New(rand.NewPCG(seed, 11))
+	n := 2 + random.IntN(5)
+	m, best, x, terms := model.New(), make([]float64, n), make([]model.Expr, n), []model.Expr{}
+	for j := range x {
+		best[j] = 1 + 4*random.Float64()
+		unit := u.factor()
+		v := m.Var(fmt.Sprint("x", j)).Start(0.5 / unit)
+		x[j] = v.Times(unit)
+		terms = append(terms, model.Exp(x[j].Plus(-best[j])).Sub(x[j]))
+		switch random.IntN(3) {
+		case 0: // held by its bound, at a price that may dwarf the others
+			v.Within(best[j]/unit, math.Inf(1))
+			terms = append(terms, x[j].Times(math.Pow(10, float64(random.IntN(7)))))
+		case 1:
+			v.Within(0, 20/unit)
+		}
+	}
+	for i := range random.IntN(n) { // a ball that touches the optimum, with a multiplier of 1
+		var squares []model.Expr
+		var radius float64
+		for j := range x {
+			normal := random.NormFloat64()
+			squares, radius = append(squares, x[j].Plus(normal-best[j]).Pow(2)), radius+normal*normal
+			terms = append(terms, x[j].Times(-2*normal))
+		}
+		scale := u.factor()
+		m.Constrain(fmt.Sprint("ball", i), model.Le(model.Sum(squares...).Times(scale), radius*scale))
+	}
+	m.Minimize(model.Sum(terms...).Plus(u.offset).Times(u.objective))
+	return m, func(sol *model.Solution) (miss float64) {
+		for j := range x {
+			miss = max(miss, math.Abs(sol.Value(x[j])-best[j]))
+		}
+		return miss
+	}
+}
+
+func TestAPlantedOptimumIsFoundInAnyUnits(t *testing.T) {
+	for seed := range uint64(300) {
+		random := rand.New(rand.NewPCG(seed, 12))
+		u := restatement{random, int(seed % 7), math.Pow(10, float64(random.IntN(25)-12)), float64(seed%3) * 1e6}
+		m, miss := plantedOptimum(seed, u)
+		sol, err := m.Solve(t.Context(), solver.DefaultOptions())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if sol.Status != solver.Optimal || miss(sol) > 1e-4 {
+			t.Errorf("seed %d, %d decades, objective times %g: %v after %d iterations, %.1e from the optimum",
+				seed, u.decades, u.objective, sol.Status, sol.Iterations, miss(sol))
+		}
+	}
+}
+
+func TestHugeBoundsCostNextToNothing(t *testing.T) {
+	models := []func(m *model.Model, x model.Vector){
+		func(m *model.Model, x model.Vector) { // Rosenbrock's valley
+			m.Minimize(x[1].Sub(x[0].Pow(2)).Pow(2).Times(100).Add(x[0].Plus(-1).Pow(2)))
+		},
+		func(m *model.Model, x model.Vector) {
+			m.Minimize(model.Sum(x...))
+			m.Constrain("disc", model.Le(model.Dot(x, x), 2))
+		},
+		func(m *model.Model, x model.Vector) {
+			m.Maximize(x[0].Add(x[1].Times(2)))
+			m.Constrain("a", model.Le(x[0].Add(x[1].Times(3)), 9))
+			m.Constrain("b", model.Le(x[0].Add(x[1]), 4))
+		},
+	}
+	for k, build := range models {
+		iterations := func(lower, upper float64) int {
+			m := model.New()
+			build(m, m.Vars("x", 2).Within(lower, upper).Start(-1.2, 1))
+			sol, err := m.Solve(t.Context(), solver.DefaultOptions())
+			if err != nil || sol.Status != solver.Optimal {
+				t.Fatalf("model %d in [%g, %g]: %v, %v", k, lower, upper, sol, err)
+			}
+			return sol.Iterations
+		}
+		free := iterations(math.Inf(-1), math.Inf(1))
+		for _, huge := range []float64{1e10, 1e14, 9e18} {
+			if both, one := iterations(-huge, huge), iterations(-huge, math.Inf(1)); max(both, one) > free+1 {
+				t.Errorf("model %d takes %d iterations without bounds, %d with ±%g and %d with one such", k, free, both, huge, one)
+			}
+		}
+	}
+}
+
+// The residuals of a regression on large data are far above the tolerance, though
+// no float64 is nearer to the answer.
+func TestAPointThatIsConvergedToRoundingIsOptimal(t *testing.T) {
+	for _, size := range []float64{1e4, 1e7, 1e10} {
+		m := model.New()
+		x := m.Vars("x", 2)
+		m.Minimize(model.SumOf(50, func(i int) model.Expr {
+			at := 100 * math.Sqrt(float64(i+1))
+			return x[0].Add(x[1].Times(at)).Plus(-size * (math.Pi + math.E*at)).Pow(2)
+		}))
+		sol, err := m.Solve(t.Context(), solver.DefaultOptions())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if sol.Status != solver.Optimal || sol.Iterations > 10 || math.Abs(sol.Value(x[0])/size-math.Pi) > 1e-9 {
+			t.Errorf("size %g: %v after %d iterations at %v", size, sol.Status, sol.Iterations, sol.Values(x))
+		}
+	}
+}
+
+func TestAFlatMinimumIsReachedWhateverTheObjectivesUnit(t *testing.T) {
+	for _, unit := range []float64{1e-15, 1, 1e15} {
+		m := model.New()
+		x := m.Var("x").Within(0, 10).Start(5)
+		m.Minimize(x.Plus(-1).Pow(4).Plus(1e12).Times(unit))
+		sol, err := m.Solve(t.Context(), solver.DefaultOptions())
+		if err != nil || sol.Status != solver.Optimal || math.Abs(sol.Value(x)-1) > 1e-3 {
+			t.Errorf("unit %g: %v, %v", unit, sol, err)
+		}
+	}
+}
