@@ -4,11 +4,10 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/innerpath/innerpath/solver/internal/callback"
 	"github.com/innerpath/innerpath/solver/internal/check"
-	"github.com/innerpath/innerpath/solver/internal/differ"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
 	"github.com/innerpath/innerpath/solver/internal/meter"
-	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/sparse"
 )
@@ -91,11 +90,10 @@ func (f *Functions) validate() error {
 
 // callbacks is the Problem that a Functions stands for.
 type callbacks struct {
+	*callback.Completed
 	source            *Structure
 	f                 Functions
 	jacobian, hessian sparse.Pattern
-	meter             *meter.Meter // nil outside a Solver
-	gradient, rows    *estimatedJacobian
 }
 
 type hessianCallbacks struct{ *callbacks }
@@ -106,11 +104,13 @@ type metered interface{ withMeter(*meter.Meter) Problem }
 
 // withMeter returns a copy of c that has its own workspace and reports to w.
 func (c *callbacks) withMeter(w *meter.Meter) Problem {
-	own := &callbacks{source: c.source, f: c.f, jacobian: c.jacobian, hessian: c.hessian, meter: w}
+	own := *c
+	given := callback.Given{Objective: c.f.Objective, Gradient: c.f.Gradient, Constraints: c.f.Constraints, Jacobian: c.f.Jacobian}
+	own.Completed = callback.Complete(given, c.source.inner(), c.jacobian, w)
 	if c.f.Hessian != nil {
-		return hessianCallbacks{own}
+		return hessianCallbacks{&own}
 	}
-	return own
+	return &own
 }
 
 func (c *callbacks) scope() check.Scope {
@@ -123,100 +123,7 @@ func (c *callbacks) Structure() *Structure {
 	return &st
 }
 
-func (c *callbacks) Objective(x []float64) (float64, error) { return c.f.Objective(x) }
-
-func (c *callbacks) Constraints(x, rows []float64) error {
-	if c.f.Constraints == nil {
-		return nil
-	}
-	return c.f.Constraints(x, rows)
-}
-
-func (c *callbacks) Gradient(x, grad []float64) (err error) {
-	if c.f.Gradient != nil {
-		clear(grad)
-		return c.f.Gradient(x, grad)
-	}
-	if c.gradient == nil {
-		row := sparse.Pattern{Row: make([]int32, len(x)), Col: num.FirstIndices(len(x))}
-		if c.gradient, err = newEstimatedJacobian(1, len(x), row, c.sampleObjective); err != nil {
-			return err
-		}
-	}
-	return c.gradient.store(grad, c.source, x)
-}
-
-func (c *callbacks) Jacobian(x, values []float64) (err error) {
-	clear(values)
-	switch {
-	case c.f.Jacobian != nil:
-		return c.f.Jacobian(x, values)
-	case len(values) == 0:
-		return nil
-	case c.rows == nil:
-		_, m := c.f.inner().Size()
-		if c.rows, err = newEstimatedJacobian(m, len(x), c.jacobian, c.sampleRows); err != nil {
-			return err
-		}
-	}
-	return c.rows.store(values, c.source, x)
-}
-
 func (c hessianCallbacks) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
 	clear(values)
 	return c.f.Hessian(x, objWeight, lambda, values)
-}
-
-func (c *callbacks) sampleObjective(x, dst []float64) (err error) {
-	if w := c.meter; w != nil {
-		if err := w.Context().Err(); err != nil {
-			return err
-		}
-		w.Counts.Objective++
-	}
-	dst[0], err = c.f.Objective(x)
-	return nlp.UndefinedAsNaN(dst, err)
-}
-
-func (c *callbacks) sampleRows(x, dst []float64) error {
-	if w := c.meter; w != nil {
-		if err := w.Context().Err(); err != nil {
-			return err
-		}
-		w.Counts.Constraints++
-	}
-	return nlp.UndefinedAsNaN(dst, c.f.Constraints(x, dst))
-}
-
-// estimatedJacobian is the Jacobian of a function, by differences.
-type estimatedJacobian struct {
-	f           differ.Function
-	differencer *differ.Differencer
-	assembler   *sparse.Assembler
-	groups      [][]int32
-}
-
-func newEstimatedJacobian(m, n int, pattern sparse.Pattern, f differ.Function) (*estimatedJacobian, error) {
-	assembler, err := sparse.NewAssembler(m, n, pattern)
-	if err != nil {
-		return nil, err
-	}
-	return &estimatedJacobian{f, differ.NewDifferencer(n, m), assembler, differ.Groups(assembler.Matrix())}, nil
-}
-
-// store puts the Jacobian at x into values, in the order of its pattern.
-func (e *estimatedJacobian) store(values []float64, st *Structure, x []float64) error {
-	matrix := e.assembler.Matrix()
-	if err := e.differencer.Start(e.f, st.inner().Box(), x); err != nil {
-		return err
-	}
-	for _, group := range e.groups {
-		if err := e.differencer.Estimate(matrix, group); err != nil {
-			return err
-		}
-	}
-	for p, slot := range e.assembler.Slots() {
-		values[p], matrix.Values[slot] = matrix.Values[slot], 0 // repeats are summed
-	}
-	return nil
 }
