@@ -196,7 +196,7 @@ type Scaling int
 
 // The ways to scale.
 const (
-	GradientScaling Scaling = iota // shrink functions that are steep at the start
+	GradientScaling Scaling = iota // by the sizes and the steepness in the data at the start
 	NoScaling
 	UserScaling // the factors in Structure
 )
