@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/sparse"
 )
 
 // Refinement aims at a relative residual of goodResidual, and a result above
@@ -173,20 +174,28 @@ func (s *System) multiply(dst, u []float64) {
 	primal := len(s.blocks.Sigma)
 	s.multiplyPrimal(dst[:primal], u[:primal], s.shifts.Primal)
 	y, rows := u[primal:], dst[primal:]
-	index, values, p := s.blocks.JacobianT.RowIndex, s.blocks.JacobianT.Values, 0
-	for i, end := range s.blocks.JacobianT.ColStart[1:] {
-		yi := y[i]
-		sum := -(s.blocks.Dual[i] + s.shifts.Dual) * yi
-		for ; p < int(end); p++ {
-			j, v := index[p], values[p]
-			sum += v * u[j]
-			dst[j] += v * yi
-		}
-		rows[i] = sum
-	}
+	vec.Fill(rows, s.shifts.Dual)
+	vec.Combine(rows, -1, s.blocks.Dual, -1, rows)
+	vec.Mul(rows, rows, y)
+	addBothProducts(s.blocks.JacobianT, dst[:s.n], rows, u, y)
 	for q, i := range s.blocks.SlackRow {
 		dst[s.n+q] -= y[i]
 		rows[i] -= u[s.n+q]
+	}
+}
+
+// addBothProducts adds a·y to ay and aᵀ·x to ax, in one pass over a.
+func addBothProducts(a *sparse.Matrix, ay, ax, x, y []float64) {
+	x, ax = x[:len(ay)], ax[:len(y)]
+	index, values, p := a.RowIndex, a.Values, uint(0)
+	for j, end := range a.ColStart[1:][:len(y)] {
+		yj, sum, index := y[j], ax[j], index[:end]
+		for values := values[:len(index)]; p < uint(len(index)); p++ {
+			i, v := index[p], values[p]
+			sum += v * x[i]
+			ay[i] += v * yj
+		}
+		ax[j] = sum
 	}
 }
 

@@ -42,11 +42,11 @@ func (m *Matrix) SymMulVec(dst, x []float64) {
 		panic(mat.ErrShape)
 	}
 	clear(dst)
-	for j, xj := range x {
-		rows, values := m.Column(j)
-		sum := 0.0
-		for p, i := range rows {
-			v := values[p]
+	index, values, p := m.RowIndex, m.Values, uint(0)
+	for j, end := range m.ColStart[1:][:len(x)] {
+		xj, sum, index := x[j], 0.0, index[:end]
+		for values := values[:len(index)]; p < uint(len(index)); p++ {
+			i, v := index[p], values[p]
 			sum += v * x[i]
 			if int(i) != j {
 				dst[i] += v * xj

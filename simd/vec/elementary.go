@@ -8,6 +8,9 @@ func Mul(dst, x, y []float64) { vecmath.Best().Mul(dst, x, y) }
 // Div sets dstᵢ = xᵢ/yᵢ.
 func Div(dst, x, y []float64) { vecmath.Best().Div(dst, x, y) }
 
+// Clamp sets dstᵢ to the value nearest to xᵢ from lowᵢ to highᵢ. NaN stays NaN.
+func Clamp(dst, x, low, high []float64) { vecmath.Best().Clamp(dst, x, low, high) }
+
 // Sqrt sets dstᵢ = √xᵢ.
 func Sqrt(dst, x []float64) { vecmath.Best().Sqrt(dst, x) }
 

@@ -50,6 +50,17 @@ func (u Unit) div(dst, a, b []float64) int {
 	}
 }
 
+func (u Unit) clamp(dst, a, low, high []float64) int {
+	switch simd.Level(u) {
+	case simd.AVX512:
+		return clampAVX512(dst, a, low, high)
+	case simd.AVX2:
+		return clampAVX2(dst, a, low, high)
+	default:
+		return 0
+	}
+}
+
 func (u Unit) sum(lanes *[8]float64, a []float64) int {
 	switch simd.Level(u) {
 	case simd.AVX512:

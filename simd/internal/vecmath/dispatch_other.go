@@ -8,6 +8,7 @@ func (Unit) combine(_, _, _ []float64, _, _ float64) int { return 0 }
 func (Unit) scale(_, _ []float64, _ float64) int         { return 0 }
 func (Unit) mul(_, _, _ []float64) int                   { return 0 }
 func (Unit) div(_, _, _ []float64) int                   { return 0 }
+func (Unit) clamp(_, _, _, _ []float64) int              { return 0 }
 func (Unit) sum(_ *[8]float64, _ []float64) int          { return 0 }
 func (Unit) dot(_ *[8]float64, _, _ []float64) int       { return 0 }
 func (Unit) norm1(_ *[8]float64, _ []float64) int        { return 0 }

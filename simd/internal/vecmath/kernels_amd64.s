@@ -107,6 +107,34 @@ done:
 	VZEROUPPER
 	RET
 
+// func clampAVX2(dst []float64, a []float64, low []float64, high []float64) int
+// Requires: AVX
+TEXT ·clampAVX2(SB), NOSPLIT, $0-104
+	MOVQ dst_base+0(FP), CX
+	MOVQ dst_len+8(FP), DX
+	MOVQ a_base+24(FP), BX
+	MOVQ low_base+48(FP), SI
+	MOVQ high_base+72(FP), DI
+	XORQ AX, AX
+	SUBQ $0x04, DX
+	JL   done
+
+loop:
+	VMOVUPD (BX)(AX*8), Y0
+	VMOVUPD (SI)(AX*8), Y1
+	VMOVUPD (DI)(AX*8), Y2
+	VMAXPD  Y0, Y1, Y0
+	VMINPD  Y0, Y2, Y0
+	VMOVUPD Y0, (CX)(AX*8)
+	ADDQ    $0x04, AX
+	CMPQ    AX, DX
+	JLE     loop
+
+done:
+	MOVQ AX, ret+96(FP)
+	VZEROUPPER
+	RET
+
 // func sqrtAVX2(dst []float64, a []float64) int
 // Requires: AVX
 TEXT ·sqrtAVX2(SB), NOSPLIT, $0-56
@@ -824,6 +852,34 @@ loop:
 
 done:
 	MOVQ AX, ret+72(FP)
+	VZEROUPPER
+	RET
+
+// func clampAVX512(dst []float64, a []float64, low []float64, high []float64) int
+// Requires: AVX, AVX512F
+TEXT ·clampAVX512(SB), NOSPLIT, $0-104
+	MOVQ dst_base+0(FP), CX
+	MOVQ dst_len+8(FP), DX
+	MOVQ a_base+24(FP), BX
+	MOVQ low_base+48(FP), SI
+	MOVQ high_base+72(FP), DI
+	XORQ AX, AX
+	SUBQ $0x08, DX
+	JL   done
+
+loop:
+	VMOVUPD (BX)(AX*8), Z0
+	VMOVUPD (SI)(AX*8), Z1
+	VMOVUPD (DI)(AX*8), Z2
+	VMAXPD  Z0, Z1, Z0
+	VMINPD  Z0, Z2, Z0
+	VMOVUPD Z0, (CX)(AX*8)
+	ADDQ    $0x08, AX
+	CMPQ    AX, DX
+	JLE     loop
+
+done:
+	MOVQ AX, ret+96(FP)
 	VZEROUPPER
 	RET
 

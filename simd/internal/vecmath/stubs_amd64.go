@@ -17,6 +17,9 @@ func mulAVX2(dst []float64, a []float64, b []float64) int
 func divAVX2(dst []float64, a []float64, b []float64) int
 
 //go:noescape
+func clampAVX2(dst []float64, a []float64, low []float64, high []float64) int
+
+//go:noescape
 func sqrtAVX2(dst []float64, a []float64) int
 
 //go:noescape
@@ -54,6 +57,9 @@ func mulAVX512(dst []float64, a []float64, b []float64) int
 
 //go:noescape
 func divAVX512(dst []float64, a []float64, b []float64) int
+
+//go:noescape
+func clampAVX512(dst []float64, a []float64, low []float64, high []float64) int
 
 //go:noescape
 func sqrtAVX512(dst []float64, a []float64) int

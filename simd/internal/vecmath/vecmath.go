@@ -74,6 +74,25 @@ func (u Unit) Div(dst, a, b []float64) {
 	}
 }
 
+// Clamp sets dst to the value nearest to a between low and high. NaN stays NaN.
+func (u Unit) Clamp(dst, a, low, high []float64) {
+	a, low, high = a[:len(dst)], low[:len(dst)], high[:len(dst)]
+	i := 0
+	if len(dst) >= group {
+		i = u.clamp(dst, a, low, high)
+	}
+	for ; i < len(dst); i++ {
+		v := a[i]
+		if v < low[i] {
+			v = low[i]
+		}
+		if v > high[i] {
+			v = high[i]
+		}
+		dst[i] = v
+	}
+}
+
 // Sqrt sets dst = √a.
 func (u Unit) Sqrt(dst, a []float64) {
 	a = a[:len(dst)]

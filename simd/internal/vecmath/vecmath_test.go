@@ -26,6 +26,9 @@ var operations = []operation{
 	{"Scale", func(u Unit, dst, a, _ []float64) { u.Scale(dst, 0.3, a) }, func(a, _ float64) float64 { return 0.3 * a }, 0},
 	{"Mul", Unit.Mul, func(a, b float64) float64 { return a * b }, 0},
 	{"Div", Unit.Div, func(a, b float64) float64 { return a / b }, 0},
+	unary("Clamp", func(u Unit, dst, a []float64) {
+		u.Clamp(dst, a, slices.Repeat([]float64{0.7}, len(dst)), slices.Repeat([]float64{1.5}, len(dst)))
+	}, func(a float64) float64 { return min(max(a, 0.7), 1.5) }, 0),
 	unary("Sqrt", Unit.Sqrt, math.Sqrt, 0),
 	unary("Exp", Unit.Exp, math.Exp, 2),
 	unary("Log", Unit.Log, math.Log, 2),

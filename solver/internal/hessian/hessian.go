@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/sparse"
@@ -119,9 +120,7 @@ func (h *Matrix) Clear() {
 
 // userWeights returns the weights of the user's objective and rows in the Lagrangian.
 func (h *Matrix) userWeights(it *nlp.Iterate, objWeight float64) (float64, []float64) {
-	for i, y := range it.Y {
-		h.lambda[i] = y * h.p.RowScale[i]
-	}
+	vec.Mul(h.lambda, it.Y, h.p.RowScale)
 	return objWeight * h.p.Sense * h.p.ObjScale, h.lambda
 }
 

@@ -90,12 +90,12 @@ func (sys *System) Load(objWeight, dual float64) error {
 
 // LoadDiagonal sets Σ = z/gap, [WB06] eq. (11), and D.
 func (sys *System) LoadDiagonal(dual float64) {
-	sigma, z := sys.Sigma, sys.at.Cur.Z
+	sigma, index := sys.Sigma, sys.p.Bounds.Index
+	gap, inv, z := sys.at.Cur.Gap[:len(index)], sys.GapInv[:len(index)], sys.at.Cur.Z[:len(index)]
 	clear(sigma)
-	for k, j := range sys.p.Bounds.Index {
-		inv := 1 / sys.at.Cur.Gap[k]
-		sys.GapInv[k] = inv
-		sigma[j] += z[k] * inv
+	for k, j := range index {
+		inv[k] = 1 / gap[k]
+		sigma[j] += z[k] * inv[k]
 	}
 	for _, j := range sys.p.Fixed {
 		sigma[j] = 1
@@ -167,12 +167,12 @@ func (sys *System) loadRHS(g Goal) {
 	if g.Mu != 0 || g.Target != nil {
 		count := len(b.Index)
 		sign, drift, inv := b.Sign[:count], b.Drift[:count], sys.GapInv[:count]
+		targets, target, mu := g.Target, g.Mu, g.Mu
 		for k, j := range b.Index {
-			target := g.Mu
-			if g.Target != nil {
-				target = g.Target[k]
+			if k < len(targets) {
+				target = targets[k]
 			}
-			rhs[j] += sign[k] * (target*inv[k] - g.Mu*drift[k])
+			rhs[j] += sign[k] * (target*inv[k] - mu*drift[k])
 		}
 	}
 	if g.H == nil {
@@ -188,12 +188,12 @@ func (sys *System) Complete(d *Direction, g Goal) {
 	sign, inv, z, dgap, dz := b.Sign[:count], sys.GapInv[:count], sys.at.Cur.Z[:count], d.Gap[:count], d.Z[:count]
 	// The fastest relative decrease of a gap and of a z.
 	var gapRate, zRate float64
+	w, targets, target := d.W, g.Target, g.Mu
 	for k, j := range b.Index {
-		target := g.Mu
-		if g.Target != nil {
-			target = g.Target[k]
+		if k < len(targets) {
+			target = targets[k]
 		}
-		step := sign[k] * d.W[j]
+		step := sign[k] * w[j]
 		dgap[k] = step
 		rate := step * inv[k]
 		change := target*inv[k] - z[k]*(1+rate)

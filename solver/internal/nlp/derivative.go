@@ -10,7 +10,9 @@ import (
 type Derivative struct {
 	*sparse.Matrix
 	User []float64 // in the order of the user's pattern
-	Slot []int32   // the place in Values of each user value, or -1; nil if User is Values
+	// Omitted lists the user values that have no place in Values. Slot has the place
+	// of each, or -1. It is nil if the rest are in order and without repeats.
+	Omitted, Slot []int32
 	// Constant is the epoch in which Values became the constant matrix of a
 	// quadratic problem, or 0.
 	Constant int
@@ -27,6 +29,7 @@ func NewDerivative(ctx context.Context, rows, cols int, user sparse.Pattern, dia
 	for j := range diagonal {
 		kept.Add(j, j)
 	}
+	var omitted []int32
 	slot := make([]int32, user.Len())
 	for p := range slot {
 		if p%pollEvery == 0 && ctx.Err() != nil {
@@ -36,6 +39,8 @@ func NewDerivative(ctx context.Context, rows, cols int, user sparse.Pattern, dia
 		if i, j, keep := place(user.Row[p], user.Col[p]); keep {
 			slot[p] = int32(len(kept.Row))
 			kept.Row, kept.Col = append(kept.Row, i), append(kept.Col, j)
+		} else {
+			omitted = append(omitted, int32(p))
 		}
 	}
 	assembler, err := sparse.NewAssembler(rows, cols, kept)
@@ -48,12 +53,15 @@ func NewDerivative(ctx context.Context, rows, cols int, user sparse.Pattern, dia
 			slot[p] = slots[position]
 		}
 	}
-	return Derivative{Matrix: assembler.Matrix(), User: make([]float64, len(slot)), Slot: slot}, nil
+	return Derivative{Matrix: assembler.Matrix(), User: make([]float64, len(slot)), Slot: slot, Omitted: omitted}, nil
 }
 
 // Gather sums the user's values into the matrix.
 func (d *Derivative) Gather() {
 	if d.Slot == nil {
+		if len(d.Omitted) > 0 { // or else User is Values
+			closeGaps(d.Values, d.User, d.Omitted)
+		}
 		return
 	}
 	values, user := d.Values, d.User[:len(d.Slot)]
@@ -63,4 +71,16 @@ func (d *Derivative) Gather() {
 			values[slot] += user[p]
 		}
 	}
+}
+
+// closeGaps copies src to dst, without the entries at the given increasing positions.
+func closeGaps[T int32 | float64](dst, src []T, gaps []int32) {
+	from := int32(0)
+	for _, p := range gaps {
+		if p > from {
+			dst = dst[copy(dst, src[from:p]):]
+		}
+		from = p + 1
+	}
+	copy(dst, src[from:])
 }

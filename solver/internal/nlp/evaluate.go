@@ -51,11 +51,8 @@ func (p *Program) EvaluateFunctions(it *Iterate) (err error) {
 func (p *Program) Derive(it *Iterate) {
 	it.Objective = p.Sense * p.ObjScale * it.F
 	s := it.W[p.N:]
-	for i, k := range p.Rows.Kind {
-		if k == Pinned {
-			it.H[i] = p.RowScale[i] * (it.C[i] - p.Rows.Lower[i])
-		}
-	}
+	vec.AddScaled(it.H, it.C, -1, p.Rows.Lower) // right for the equations
+	vec.Mul(it.H, it.H, p.RowScale)
 	for q, i := range p.SlackRow {
 		it.H[i] = p.RowScale[i]*it.C[i] - s[q]
 	}
@@ -101,8 +98,11 @@ func (p *Program) Differentiate(w []float64) error {
 
 func (p *Program) scaleGradient() {
 	weight := p.Sense * p.ObjScale
-	for j, g := range p.userGradient {
-		p.Grad[j] = weight * p.Unit[j] * g
+	if grad := p.Grad[:p.N]; p.ScaledVars {
+		vec.Scale(grad, weight, p.Unit)
+		vec.Mul(grad, grad, p.userGradient)
+	} else {
+		vec.Scale(grad, weight, p.userGradient)
 	}
 	for _, j := range p.Fixed {
 		p.Grad[j] = 0

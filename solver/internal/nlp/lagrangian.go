@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/sparse"
 )
 
 // Lagrangian holds the gradient of the Lagrangian at an iterate, with the sizes
@@ -27,26 +28,34 @@ func (l *Lagrangian) LargestForce(j int) float64 { return math.Float64frombits(l
 // Accumulate computes l at it, the point of the derivatives, in one pass over
 // the Jacobian.
 func (p *Program) Accumulate(l *Lagrangian, it *Iterate) {
-	force, largest, w := l.RowForce, l.largest, it.W
+	force, b := l.RowForce, &p.Bounds
 	clear(force)
-	clear(largest)
-	index, values, q := p.Jacobian.RowIndex, p.Jacobian.Values, 0
-	for i, end := range p.Jacobian.ColStart[1:] {
-		y, size := it.Y[i], 0.0
-		for ; q < int(end); q++ {
-			j, v := index[q], values[q]
-			term := v * y
-			force[j] += term
-			largest[j] = max(largest[j], math.Float64bits(term)<<1)
-			size += math.Abs(v * w[j])
-		}
-		l.RowSize[i] = size
-	}
+	clear(l.largest)
+	accumulateRows(p.Jacobian.Matrix, it.W, it.Y, force, l.RowSize, l.largest)
 	for q, i := range p.SlackRow {
 		force[p.N+q] = -it.Y[i]
 	}
-	vec.AddScaled(l.Gradient, p.Grad, 1, force)
-	for k, j := range p.Bounds.Index {
-		l.Gradient[j] -= p.Bounds.Sign[k] * it.Z[k]
+	gradient, sign, z := l.Gradient, b.Sign[:len(b.Index)], it.Z[:len(b.Index)]
+	vec.AddScaled(gradient, p.Grad, 1, force)
+	for k, j := range b.Index {
+		gradient[j] -= sign[k] * z[k]
+	}
+}
+
+// accumulateRows is apart, and its slices of one length, so that the inner loop
+// fits in the registers.
+func accumulateRows(jacobian *sparse.Matrix, w, y, force, size []float64, largest []uint64) {
+	force, w = force[:len(largest)], w[:len(largest)]
+	index, values, q := jacobian.RowIndex, jacobian.Values, uint(0)
+	for i, end := range jacobian.ColStart[1:] {
+		yi, sum, index := y[i], 0.0, index[:end]
+		for values := values[:len(index)]; q < uint(len(index)); q++ {
+			j, v := index[q], values[q]
+			term := v * yi
+			force[j] += term
+			largest[j] = max(largest[j], math.Float64bits(term)<<1)
+			sum += math.Abs(v * w[j])
+		}
+		size[i] = sum
 	}
 }

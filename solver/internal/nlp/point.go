@@ -49,9 +49,11 @@ func (p *Point) Validate(n, m int) error {
 
 // ToUser stores in x the point that w stands for, exactly inside the bounds.
 func (p *Program) ToUser(x, w []float64) {
-	for j, unit := range p.Unit {
-		x[j] = p.Vars.Clamp(j, w[j]*unit)
+	if x = x[:p.N]; p.ScaledVars {
+		vec.Mul(x, w, p.Unit)
+		w = x
 	}
+	vec.Clamp(x, w, p.Vars.Lower, p.Vars.Upper)
 }
 
 // UserPoint stores it, the point of the derivatives, in dst.
@@ -60,23 +62,22 @@ func (p *Program) UserPoint(dst *Point, it *Iterate) {
 	dst.ZLower, dst.ZUpper = num.Resize(dst.ZLower, p.N), num.Resize(dst.ZUpper, p.N)
 	toUser, b := 1/p.ObjScale, &p.Bounds
 	p.ToUser(dst.X, it.W)
-	for i, y := range it.Y {
-		if dst.Lambda[i] = y * p.RowScale[i] * toUser; p.isDropped(int32(i)) {
+	vec.Mul(dst.Lambda, it.Y, p.RowScale)
+	vec.Scale(dst.Lambda, toUser, dst.Lambda)
+	for i, dropped := range p.dropped {
+		if dropped {
 			dst.Lambda[i] = 0
 		}
 	}
 	clear(dst.ZLower)
 	clear(dst.ZUpper)
+	sides, sign, z := [2][]float64{dst.ZLower, dst.ZUpper}, b.Sign[:b.Variable], it.Z[:b.Variable]
 	for k, j := range b.Index[:b.Variable] {
-		z := it.Z[k] * toUser
-		if p.ScaledVars {
-			z /= p.Unit[j]
-		}
-		if b.Sign[k] > 0 {
-			dst.ZLower[j] = z
-		} else {
-			dst.ZUpper[j] = z
-		}
+		sides[math.Float64bits(sign[k])>>63][j] = z[k] * toUser
+	}
+	if p.ScaledVars {
+		vec.Div(dst.ZLower, dst.ZLower, p.Unit)
+		vec.Div(dst.ZUpper, dst.ZUpper, p.Unit)
 	}
 	if len(p.Fixed) > 0 {
 		p.fixedMultipliers(dst)
@@ -91,8 +92,8 @@ func (p *Program) fixedMultipliers(dst *Point) {
 		dst.ZLower[j] = p.Sense * p.userGradient[j]
 	}
 	pattern := p.Model.Structure.Jacobian
-	for q, slot := range p.Jacobian.Slot {
-		if slot < 0 && !p.isDropped(pattern.Row[q]) {
+	for _, q := range p.Jacobian.Omitted {
+		if !p.isDropped(pattern.Row[q]) {
 			dst.ZLower[pattern.Col[q]] += dst.Lambda[pattern.Row[q]] * p.Jacobian.User[q]
 		}
 	}

@@ -182,8 +182,8 @@ func (p *Program) CheckEdge(outcome error) error {
 	vars, _ := p.Given()
 	onEdge := func(j int32, derivative float64) bool { return !vec.Finite(derivative) && vars.Kind[j] != Pinned }
 	edge := outcome != nil || slices.ContainsFunc(p.Fixed, func(j int32) bool { return onEdge(j, p.userGradient[j]) })
-	for q, slot := range p.Jacobian.Slot {
-		edge = edge || slot < 0 && onEdge(p.Model.Structure.Jacobian.Col[q], p.Jacobian.User[q])
+	for _, q := range p.Jacobian.Omitted {
+		edge = edge || onEdge(p.Model.Structure.Jacobian.Col[q], p.Jacobian.User[q])
 	}
 	if edge {
 		return ErrOnEdge

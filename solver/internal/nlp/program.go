@@ -112,18 +112,27 @@ func (p *Program) layOutJacobian() (err error) {
 // newJacobian returns the transposed Jacobian with the entries that keep, if it
 // is not nil, allows. It shares the user's values if their order is its own.
 func newJacobian(ctx context.Context, n, m int, pattern sparse.Pattern, keep func(i, j int32) bool) (Derivative, error) {
-	if keep != nil || !sortedByRow(pattern) {
+	if !sortedByRow(pattern) {
 		return NewDerivative(ctx, n, m, pattern, 0, func(i, j int32) (int32, int32, bool) { return j, i, keep == nil || keep(i, j) })
 	}
-	start := make([]int32, m+1)
-	for _, i := range pattern.Row {
-		start[i+1]++
+	d := Derivative{Matrix: &sparse.Matrix{Rows: n, Cols: m, ColStart: make([]int32, m+1)}, User: make([]float64, pattern.Len())}
+	start := d.ColStart
+	for p, i := range pattern.Row {
+		if keep == nil || keep(i, pattern.Col[p]) {
+			start[i+1]++
+		} else {
+			d.Omitted = append(d.Omitted, int32(p))
+		}
+	}
+	if d.RowIndex, d.Values = pattern.Col, d.User; len(d.Omitted) > 0 {
+		count := pattern.Len() - len(d.Omitted)
+		d.RowIndex, d.Values = make([]int32, count), make([]float64, count)
+		closeGaps(d.RowIndex, pattern.Col, d.Omitted)
 	}
 	for i := range m {
 		start[i+1] += start[i]
 	}
-	values := make([]float64, pattern.Len())
-	return Derivative{Matrix: &sparse.Matrix{Rows: n, Cols: m, ColStart: start, RowIndex: pattern.Col, Values: values}, User: values}, nil
+	return d, nil
 }
 
 func sortedByRow(pattern sparse.Pattern) bool {

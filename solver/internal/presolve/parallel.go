@@ -3,6 +3,7 @@ package presolve
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 )
 
@@ -17,6 +18,9 @@ type fingerprint struct {
 // mergeParallelRows keeps, of rows that are multiples of each other, only the
 // largest, whose violation bounds theirs. It reports whether there were any.
 func (s *Presolver) mergeParallelRows() (merged bool) {
+	if cap(s.twins) < len(s.Linear) {
+		s.twins = make([]fingerprint, 0, len(s.Linear))
+	}
 	s.twins = s.twins[:0]
 	for i, linear := range s.Linear {
 		if linear && !s.Dropped[i] {
@@ -24,6 +28,7 @@ func (s *Presolver) mergeParallelRows() (merged bool) {
 			s.pending.budget -= s.pending.cost(i) / 2
 		}
 	}
+	s.dropSingles()
 	slices.SortFunc(s.twins, func(a, b fingerprint) int {
 		if a.hash != b.hash {
 			return cmp.Compare(a.hash, b.hash)
@@ -38,6 +43,17 @@ func (s *Presolver) mergeParallelRows() (merged bool) {
 		}
 	}
 	return merged
+}
+
+// dropSingles spares the sort most of the fingerprints that occur only once.
+func (s *Presolver) dropSingles() {
+	size := uint64(8) << bits.Len(uint(len(s.twins)))
+	s.seen = append(s.seen[:0], make([]uint8, size)...)
+	for _, f := range s.twins {
+		count := &s.seen[f.hash&(size-1)]
+		*count = min(2, *count+1)
+	}
+	s.twins = slices.DeleteFunc(s.twins, func(f fingerprint) bool { return s.seen[f.hash&(size-1)] < 2 })
 }
 
 func (s *Presolver) fingerprint(i int) fingerprint {

@@ -73,6 +73,7 @@ type Presolver struct {
 	steps    []step
 	pending  worklist
 	twins    []fingerprint
+	seen     []uint8 // how often each hash occurs, up to twice
 	conflict conflict
 }
 

@@ -70,15 +70,13 @@ func (p *perturbation) derivative(rate conditions) nlp.Point {
 // holds the rate of the Lagrangian's gradient, and gains the effect of out.
 func (p *perturbation) fixedMultipliers(out *nlp.Point, force []float64) {
 	jacobian := p.program.Model.Structure.Jacobian
-	for q, slot := range p.program.Jacobian.Slot {
-		if slot < 0 {
-			force[jacobian.Col[q]] += p.program.Jacobian.User[q] * out.Lambda[jacobian.Row[q]]
-		}
+	for _, q := range p.program.Jacobian.Omitted {
+		force[jacobian.Col[q]] += p.program.Jacobian.User[q] * out.Lambda[jacobian.Row[q]]
 	}
 	h := p.sys.Hessian
 	pattern, _ := h.Pattern()
-	for q, slot := range h.Lower.Slot {
-		if i, j, v := pattern.Row[q], pattern.Col[q], h.Lower.User[q]/p.program.ObjScale; slot < 0 && vec.Finite(v) {
+	for _, q := range h.Lower.Omitted {
+		if i, j, v := pattern.Row[q], pattern.Col[q], h.Lower.User[q]/p.program.ObjScale; vec.Finite(v) {
 			force[i] += v * out.X[j]
 			force[j] += v * out.X[i]
 		}

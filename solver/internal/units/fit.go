@@ -4,9 +4,7 @@ package units
 
 import (
 	"math"
-	"slices"
 
-	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 )
@@ -29,14 +27,20 @@ type fit struct {
 	f        float64
 	votes    []vote // for each variable
 	pulls    []pull
+
+	varAnchors, rowAnchors []anchor
 }
+
+// anchor is what an item's own data say, with NaN for nothing: the start of a
+// variable or the side that keeps a row from zero, and the extent of its bounds.
+type anchor struct{ value, extent float32 }
 
 // pull is what the objective says: its size is that of variable j, to the given
 // power, plus log.
 type pull struct {
 	j     int32
 	power int32
-	log   float64
+	log   float32
 }
 
 // vote is a robust mean of the changes that the data ask of one unknown.
@@ -77,68 +81,77 @@ func known(log float64) bool { return !math.IsNaN(log) }
 // exp2 is the inverse of log2, within the range of sizes that can be squared.
 func exp2(log float64) float64 {
 	const widest = 300
-	return math.Float64frombits(uint64(int64((max(-widest, min(widest, log)) + 1023) * 0x1p52)))
+	if math.Abs(log) > widest {
+		log = math.Copysign(widest, log)
+	}
+	return math.Float64frombits(uint64(int64((log + 1023) * 0x1p52)))
 }
 
 // extent returns the logarithm of the largest finite bound of item i, or NaN.
 func extent(l *nlp.Limits, i int) float64 {
-	var largest float64
-	for _, bound := range [...]float64{l.Lower[i], l.Upper[i]} {
-		if vec.Finite(bound) {
-			largest = max(largest, math.Abs(bound))
-		}
+	lower, upper := math.Abs(l.Lower[i]), math.Abs(l.Upper[i])
+	if lower <= math.MaxFloat64 && (lower > upper || upper > math.MaxFloat64) {
+		return log2(lower)
 	}
-	return log2(largest)
+	return log2(upper)
+}
+
+func newFit(p *nlp.Program, start []float64) fit {
+	t := fit{
+		p: p, start: start, jacobian: make([]float32, p.Jacobian.NNZ()),
+		x: make([]float64, p.N), c: make([]float64, p.M), votes: make([]vote, p.N), pulls: make([]pull, 0, 2*p.N),
+		varAnchors: make([]anchor, p.N), rowAnchors: make([]anchor, p.M),
+	}
+	for j := range t.varAnchors {
+		t.varAnchors[j] = anchor{float32(log2(p.Vars.Clamp(j, start[j]))), float32(extent(&p.Vars, j))}
+	}
+	for i := range t.rowAnchors {
+		t.rowAnchors[i] = anchor{float32(log2(p.Rows.Clamp(i, 0))), float32(extent(&p.Rows, i))}
+	}
+	return t
 }
 
 // read takes the logarithms of the program's derivatives.
 func (t *fit) read() {
 	p := t.p
-	t.jacobian, t.pulls = slices.Grow(t.jacobian[:0], p.Jacobian.NNZ()), t.pulls[:0]
 	for i, scale := range p.RowScale {
 		columns, values := p.Jacobian.Column(i)
+		logs := t.jacobian[p.Jacobian.ColStart[i]:][:len(values)]
 		for q, v := range values {
-			t.jacobian = append(t.jacobian, float32(log2(v/(scale*p.Unit[columns[q]]))))
+			logs[q] = float32(log2(v / (scale * p.Unit[columns[q]])))
 		}
 	}
+	t.pulls = t.pulls[:0]
 	for j, unit := range p.Unit {
 		if g := log2(p.Grad[j] / (p.ObjScale * unit)); known(g) {
-			t.pulls = append(t.pulls, pull{int32(j), 1, g})
+			t.pulls = append(t.pulls, pull{int32(j), 1, float32(g)})
 		}
 		if t.h == nil {
 			continue
 		}
 		if h := log2(t.h.Lower.Values[t.h.Lower.ColStart[j]] / (p.ObjScale * unit * unit)); known(h) {
-			t.pulls = append(t.pulls, pull{int32(j), 2, h})
+			t.pulls = append(t.pulls, pull{int32(j), 2, float32(h)})
 		}
 	}
 }
 
-// count adds a datum that exceeds its ideal by excess, which grows with the
-// unknown at the given rate. Falling short is the harmless side.
-func (v *vote) count(excess, rate, weight float64) {
-	if excess < 0 {
-		weight *= weakSay
-	}
-	if size := math.Abs(excess); size > outlierBits {
-		weight *= outlierBits / size
-	}
-	v.sum -= weight * rate * excess
-	v.weight += weight * rate * rate
+// datum returns the vote of a datum that exceeds its ideal by excess, for an
+// unknown with which that grows at the given rate. Falling short is the harmless
+// side. The sign and size of excess are as good as random, so nothing branches on them.
+func datum(excess, rate, weight float64) vote {
+	bits := math.Float64bits(excess)
+	size := math.Float64frombits(max(bits&^(1<<63), math.Float64bits(outlierBits)))
+	weight *= sideSay[bits>>63] / size * rate
+	return vote{-weight * excess, weight * rate}
 }
 
-// limit counts a bound that the unknown exceeds by excess, which is NaN for none.
-func (v *vote) limit(excess float64) {
-	if excess > -remoteBits {
-		v.count(excess, 1, 1)
-	}
-}
+// sideSay is outlierBits times the weight of a datum, by the sign bit of its excess.
+var sideSay = [2]float64{outlierBits, outlierBits * weakSay}
 
-// prefer adds the user's own unit as a datum.
-func (v *vote) prefer(unknown, weight float64) {
-	v.sum -= weight * unknown
-	v.weight += weight
-}
+// preference returns the vote of the user's own unit.
+func preference(unknown, weight float64) vote { return vote{-weight * unknown, weight} }
+
+func (v vote) plus(w vote) vote { return vote{v.sum + w.sum, v.weight + w.weight} }
 
 // change returns the mean that the data ask for.
 func (v vote) change() float64 { return v.sum / v.weight }
@@ -146,7 +159,6 @@ func (v vote) change() float64 { return v.sum / v.weight }
 // solve sweeps until the sizes have settled.
 func (t *fit) solve() {
 	for range maxSweeps {
-		clear(t.votes)
 		change := t.sweepRows() + t.sweepObjective() + t.sweepVariables()
 		if shift := t.shiftAll(); change <= settledBits*settledBits*float64(len(t.x)+len(t.c)) && math.Abs(shift) <= settledBits {
 			return
@@ -157,21 +169,24 @@ func (t *fit) solve() {
 // sweepRows moves each row, and collects what its terms say of their variables.
 // It returns the sum of the squares of the moves.
 func (t *fit) sweepRows() (squares float64) {
-	jac := &t.p.Jacobian
-	for i := range t.c {
-		columns, logs := jac.RowIndex[jac.ColStart[i]:jac.ColStart[i+1]], t.jacobian[jac.ColStart[i]:jac.ColStart[i+1]]
-		var v vote
+	jac, x := &t.p.Jacobian, t.x
+	votes := t.votes[:len(x)]
+	clear(votes)
+	for i, c := range t.c {
+		v := t.rowAnchors[i].ofRow(c)
+		columns := jac.RowIndex[jac.ColStart[i]:jac.ColStart[i+1]]
+		logs := t.jacobian[jac.ColStart[i]:][:len(columns)]
 		for q, j := range columns {
-			if term := float64(logs[q]) + t.x[j]; known(term) {
-				v.count(term-t.c[i], -1, 1)
+			if excess := float64(logs[q]) + x[j] - c; known(excess) {
+				v = v.plus(datum(excess, -1, 1))
 			}
 		}
-		t.anchorRow(&v, i)
 		change := v.change()
-		t.c[i], squares = t.c[i]+change, squares+change*change
+		c += change
+		t.c[i], squares = c, squares+change*change
 		for q, j := range columns {
-			if term := float64(logs[q]) + t.x[j]; known(term) {
-				t.votes[j].count(term-t.c[i], 1, 1)
+			if excess := float64(logs[q]) + x[j] - c; known(excess) {
+				votes[j] = votes[j].plus(datum(excess, 1, 1))
 			}
 		}
 	}
@@ -180,62 +195,67 @@ func (t *fit) sweepRows() (squares float64) {
 
 // sweepObjective is sweepRows for the objective, which has second-order terms too.
 func (t *fit) sweepObjective() float64 {
-	var v vote
+	v := preference(t.f, faintSay)
 	for _, pull := range t.pulls {
-		v.count(t.excess(pull), -1, 1)
+		v = v.plus(datum(t.excess(pull), -1, 1))
 	}
-	v.prefer(t.f, faintSay)
 	t.f += v.change()
 	for _, pull := range t.pulls {
-		t.votes[pull.j].count(t.excess(pull), float64(pull.power), 1)
+		t.votes[pull.j] = t.votes[pull.j].plus(datum(t.excess(pull), float64(pull.power), 1))
 	}
 	return v.change() * v.change()
 }
 
-func (t *fit) excess(p pull) float64 { return p.log + float64(p.power)*t.x[p.j] - t.f }
+func (t *fit) excess(p pull) float64 { return float64(p.log) + float64(p.power)*t.x[p.j] - t.f }
 
 func (t *fit) sweepVariables() (squares float64) {
-	for j, v := range t.votes {
-		t.anchorVariable(&v, j)
-		change := v.change()
-		t.x[j], squares = t.x[j]+change, squares+change*change
+	for j, x := range t.x {
+		change := t.votes[j].plus(t.varAnchors[j].ofVariable(x)).change()
+		t.x[j], squares = x+change, squares+change*change
 	}
 	return squares
 }
 
-// anchorRow counts the sides of row i. One that keeps the row from zero shows its
-// size, and any other only limits it.
-func (t *fit) anchorRow(v *vote, i int) {
-	if side := log2(t.p.Rows.Clamp(i, 0)); known(side) {
-		v.count(side-t.c[i], -1, 1)
-	} else {
-		v.limit(t.c[i] - extent(&t.p.Rows, i))
+// ofRow returns the vote of the sides of a row of size c. One that keeps the row
+// from zero shows its size, and any other only limits it.
+func (a anchor) ofRow(c float64) vote {
+	v := preference(c, faintSay)
+	if excess := float64(a.value) - c; known(excess) {
+		return v.plus(datum(excess, -1, 1))
 	}
-	v.prefer(t.c[i], faintSay)
+	if excess := c - float64(a.extent); excess > -remoteBits {
+		return v.plus(datum(excess, 1, 1))
+	}
+	return v
 }
 
-func (t *fit) anchorVariable(v *vote, j int) {
-	if start := log2(t.p.Vars.Clamp(j, t.start[j])); known(start) {
-		v.count(start-t.x[j], -1, startSay)
+// ofVariable returns the vote of the start and the bounds of a variable of size x.
+func (a anchor) ofVariable(x float64) vote {
+	v := preference(x, unitSay)
+	if excess := float64(a.value) - x; known(excess) {
+		v = v.plus(datum(excess, -1, startSay))
 	}
-	v.limit(t.x[j] - extent(&t.p.Vars, j))
-	v.prefer(t.x[j], unitSay)
+	if excess := x - float64(a.extent); excess > -remoteBits {
+		v = v.plus(datum(excess, 1, 1))
+	}
+	return v
 }
 
 // shiftAll moves all sizes together. No first derivative minds that, so the sweeps
 // would take long over it.
 func (t *fit) shiftAll() float64 {
-	var v vote
-	for i := range t.c {
-		t.anchorRow(&v, i)
+	v := preference(t.f, faintSay)
+	for i, c := range t.c {
+		v = v.plus(t.rowAnchors[i].ofRow(c))
 	}
-	for j := range t.x {
-		t.anchorVariable(&v, j)
+	for j, x := range t.x {
+		v = v.plus(t.varAnchors[j].ofVariable(x))
 	}
 	for _, pull := range t.pulls {
-		v.count(t.excess(pull), float64(pull.power-1), 1)
+		if pull.power == 2 {
+			v = v.plus(datum(t.excess(pull), 1, 1))
+		}
 	}
-	v.prefer(t.f, faintSay)
 	shift := v.change()
 	for _, sizes := range [...][]float64{t.x, t.c} {
 		for k := range sizes {

@@ -39,7 +39,7 @@ type Scaler struct {
 
 // NewScaler returns a Scaler for a solve of p from start.
 func NewScaler(p *nlp.Program, h *hessian.Matrix, start []float64, o Options) *Scaler {
-	s := &Scaler{Options: o, fit: fit{p: p, start: start, x: make([]float64, p.N), c: make([]float64, p.M), votes: make([]vote, p.N)}}
+	s := &Scaler{Options: o, fit: newFit(p, start)}
 	if h.Given() {
 		s.h = h
 	}
@@ -123,6 +123,7 @@ func (s *Scaler) storeSizes() {
 		}
 		size.C[i] = max(largest, math.Abs(p.Rows.Clamp(i, 0)))
 	}
+	size.InObjective = make([]int32, 0, len(s.pulls))
 	for _, pull := range s.pulls {
 		size.F, size.InObjective = exp2(s.f), append(size.InObjective, pull.j)
 	}
@@ -183,7 +184,7 @@ func (s *Scaler) scaleObjective() {
 	p, k := s.p, &s.factors
 	var slope float64
 	for j, unit := range k.Unit {
-		slope = max(slope, math.Abs(p.Grad[j])*unit/p.Unit[j])
+		num.Raise(&slope, math.Abs(p.Grad[j])*unit/p.Unit[j])
 	}
 	slope /= p.ObjScale
 	if size := max(slope, p.Size.F); size < 1 && size > 0 {

@@ -21,6 +21,10 @@ func (u unit) arithmetic() {
 	u.kernel("div", "dst, a, b []float64")
 	u.each(binary, func(x []vec) vec { return u.do(VDIVPD, x[0], x[1]) })
 
+	// Of two operands that are equal or unordered, these instructions give the second.
+	u.kernel("clamp", "dst, a, low, high []float64")
+	u.each([]string{"a", "low", "high"}, func(x []vec) vec { return u.do(VMINPD, x[2], u.do(VMAXPD, x[1], x[0])) })
+
 	u.kernel("sqrt", "dst, a []float64")
 	u.each(unary, func(x []vec) vec {
 		VSQRTPD(x[0], x[0])
