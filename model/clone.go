@@ -28,7 +28,7 @@ func (m *Model) Clone() *Model {
 	defer m.cloning.Unlock()
 	_ = m.compile(context.Background()) // the clone's first solve meets the same error
 	c := &Model{
-		graph: *m.graph.Fork(), objective: m.objective, maximize: m.maximize, rows: slices.Clone(m.rows),
+		graph: *m.graph.Fork(), objective: m.objective, maximize: m.maximize, rows: slices.Clone(m.rows), pairs: slices.Clone(m.pairs),
 		start: slices.Clone(m.start), params: slices.Clone(m.params),
 		varBounds: m.varBounds.clone(), rowBounds: m.rowBounds.clone(), staleBounds: m.staleBounds,
 		varNames: m.varNames.clone(), paramNames: m.paramNames.clone(), rowNames: m.rowNames.clone(),

@@ -10,30 +10,31 @@ import (
 // The zero Relation is 0 = 0.
 type Relation struct {
 	lower, body, upper Expr
+	partner            *Expr // of Complements
 }
 
 // Eq returns a = b.
 func Eq[A, B Operand](a A, b B) Relation {
 	body, bound := sides(lift(a), lift(b))
-	return Relation{bound, body, bound}
+	return Relation{lower: bound, body: body, upper: bound}
 }
 
 // Le returns a ≤ b.
 func Le[A, B Operand](a A, b B) Relation {
 	body, bound := sides(lift(a), lift(b))
-	return Relation{Const(math.Inf(-1)), body, bound}
+	return Relation{lower: Const(math.Inf(-1)), body: body, upper: bound}
 }
 
 // Ge returns a ≥ b.
 func Ge[A, B Operand](a A, b B) Relation {
 	body, bound := sides(lift(a), lift(b))
-	return Relation{bound, body, Const(math.Inf(1))}
+	return Relation{lower: bound, body: body, upper: Const(math.Inf(1))}
 }
 
 // Between returns lower ≤ e ≤ upper. As a constraint, its bounds may hold
 // parameters but no variables.
 func Between[L, U Operand](lower L, e Expr, upper U) Relation {
-	return Relation{lift(lower), e, lift(upper)}
+	return Relation{lower: lift(lower), body: e, upper: lift(upper)}
 }
 
 // sides keeps b as a bound unless it has variables.
@@ -47,6 +48,8 @@ func sides(a, b Expr) (body, bound Expr) {
 // truth is 1 where r holds and 0 elsewhere.
 func (r Relation) truth() Expr {
 	switch {
+	case r.partner != nil:
+		return apply(expr.Equal, apply(expr.Min, r.body, *r.partner), Expr{})
 	case r.lower == r.upper:
 		return apply(expr.Equal, r.body, r.upper)
 	case r.lower.is(math.Inf(-1)):
@@ -135,6 +138,9 @@ func (m *Model) setRow(i int, r Relation) {
 	}
 	if f != nil {
 		m.record(f.in(m.functionName(i)))
+	}
+	if r.partner != nil {
+		m.pair(i, *r.partner)
 	}
 	m.changed()
 }

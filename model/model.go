@@ -18,6 +18,7 @@ type Model struct {
 	objective *expr.Ref // nil for 0
 	maximize  bool
 	rows      []expr.Ref
+	pairs     [][2]int // of complementary rows
 
 	start, params                  []float64
 	varBounds, rowBounds           bounds
@@ -134,6 +135,9 @@ func (m *Model) compile(ctx context.Context) error {
 	for i := range f.RowSides {
 		f.RowSides[i] = m.rowBounds.sides(i)
 	}
+	for _, pair := range m.pairs {
+		f.RowSides[pair[0]], f.RowSides[pair[1]] = 0, 0
+	}
 	var err error
 	if m.problem, err = f.Compile(ctx, m.statement(nil, nil)); err == nil {
 		s := m.problem.Outline()
@@ -152,7 +156,7 @@ func wrap(err error) error {
 // statement returns a structure whose starts and bounds are the model's own.
 func (m *Model) statement(variableNames, rowNames []string) expr.Statement {
 	s := &solver.Structure{
-		Start: m.start, Maximize: m.maximize,
+		Start: m.start, Maximize: m.maximize, Complements: m.pairs,
 		Lower: m.varBounds.lower, Upper: m.varBounds.upper,
 		RowLower: m.rowBounds.lower, RowUpper: m.rowBounds.upper,
 		VariableNames: variableNames, RowNames: rowNames,

@@ -51,6 +51,8 @@ func formatOperation(op expr.Op, f *expr.Function, args []Expr) string {
 // String returns r in the usual notation, such as "x + y <= 1".
 func (r Relation) String() string {
 	switch {
+	case r.partner != nil:
+		return "0 <= " + r.body.String() + " complements " + r.partner.String() + " >= 0"
 	case r.lower == r.upper:
 		return r.body.String() + " == " + r.upper.String()
 	case r.lower.is(math.Inf(-1)):
@@ -67,13 +69,18 @@ func (c Constraint) String() string {
 	if m == nil {
 		return "no constraint"
 	}
+	for _, pair := range m.pairs {
+		if pair[0] == c.row {
+			return m.rowNames.name(c.row) + ": " + Complements(Expr{m: m, ref: m.rows[c.row]}, Expr{m: m, ref: m.rows[pair[1]]}).String()
+		}
+	}
 	bound := func(key int) Expr {
 		if r, ok := m.rowBounds.moving[key]; ok {
 			return Expr{m: m, ref: r}
 		}
 		return Const(*m.rowBounds.at(key))
 	}
-	return m.rowNames.name(c.row) + ": " + Relation{bound(2 * c.row), Expr{m: m, ref: m.rows[c.row]}, bound(2*c.row + 1)}.String()
+	return m.rowNames.name(c.row) + ": " + Relation{lower: bound(2 * c.row), body: Expr{m: m, ref: m.rows[c.row]}, upper: bound(2*c.row + 1)}.String()
 }
 
 // String returns the status, the objective and the first few variables, and the

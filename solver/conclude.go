@@ -51,10 +51,11 @@ func (r *run) conclude(status Status, err error) (*Result, error) {
 		err = r.checkDirection(res)
 	}
 	r.checkDropped(res)
+	r.classify(res)
 	r.restate(res)
 	res.Last = *last
 	r.explain(res, err)
-	if status == Optimal && r.multipliersExplode() {
+	if status == Optimal && r.p.Model.Pairs == nil && r.multipliersExplode() {
 		res.Warnings = append(res.Warnings, "The multipliers are very large: the active constraints are probably degenerate.")
 	}
 	if status == Failed || status == IterationLimit {
@@ -62,6 +63,18 @@ func (r *run) conclude(status Status, err error) (*Result, error) {
 	}
 	res.Counts, res.Times = Counts(r.p.Model.Meter.Counts), Times(r.p.Model.Meter.Times())
 	return res, err
+}
+
+// classify says what kind of stationary point solves a problem with complementarity.
+// Only a strong one is known to have no way down.
+func (r *run) classify(res *Result) {
+	if res.Status.Solved() {
+		res.Stationarity = Stationarity(verdict.Classify(r.p, (*nlp.Point)(&res.Point)))
+	}
+	if kind := res.Stationarity; kind != Unclassified && kind != StronglyStationary {
+		res.Status = Acceptable
+		res.Warnings = append(res.Warnings, fmt.Sprintf("The point is only %v: opening a pair whose sides are both zero may improve it.", kind))
+	}
 }
 
 // captureStart describes a start that could not be evaluated.
@@ -160,6 +173,9 @@ func (r *run) explainInfeasible(res *Result) {
 			}
 			return fmt.Sprintf("%s %s %g", st.VariableName(j), relation, vars.Held(j, proof.Bounds[j]))
 		})
+	}
+	if !proof.Global && r.p.Model.Pairs != nil {
+		items += ", while the pairs are complementary"
 	}
 	res.Message = "The problem is infeasible: no point at all meets " + items + "."
 	if !proof.Global {

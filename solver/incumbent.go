@@ -30,7 +30,7 @@ type snapshot struct {
 func (s *snapshot) capture(p *nlp.Program, at *newton.Iterates) {
 	p.UserPoint(&s.Point, at.Cur)
 	s.rows = append(s.rows[:0], at.Cur.C...)
-	s.objective, s.quality, s.feasible = at.Cur.F, at.Quality, at.Feasible()
+	s.objective, s.quality, s.feasible = at.Cur.F, at.Quality, at.Feasible() && at.Paired()
 }
 
 // incumbent is the best point of a solve so far.
@@ -50,7 +50,7 @@ func (b *incumbent) consider(p *nlp.Program, at *newton.Iterates, iter int) {
 	switch {
 	case at.NearlyOptimal() || at.Optimal():
 		r, score = nearOptimal, at.Quality.Strict
-	case at.Feasible():
+	case at.Feasible() && at.Paired():
 		r, score = feasible, p.Sense*at.Cur.F
 	}
 	// A point that was only passed on the way down is no solution to return.

@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"github.com/innerpath/innerpath/solver/internal/leak"
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
@@ -51,6 +52,7 @@ func (r *run) launch(plan strategy, from *nlp.Point) error {
 	r.at.Move, r.stop.acceptableRun, r.progress = newton.Move{}, 0, newProgress(r.iter)
 	r.method, p.Interior = nil, false
 	p.ResetScaling()
+	leak.Reset(p)
 	r.sys.Hessian.Reset()
 	r.sys.ShiftLocally(plan.centred)
 	clear(it.Y)
@@ -116,7 +118,11 @@ func (r *run) startingPoint(from *nlp.Point) []float64 {
 
 // scale chooses the scale factors at the start, which was pushed off its bounds.
 func (r *run) scale(plan strategy, start []float64, push nlp.Push) error {
-	scaler := units.NewScaler(r.p, r.sys.Hessian, start, r.opts.scaling(plan))
+	typical := start
+	if r.p.Model.Pairs != nil { // in any iterate, half of their sides are next to zero
+		typical = r.p.Model.Structure.Start
+	}
+	scaler := units.NewScaler(r.p, r.sys.Hessian, typical, r.opts.scaling(plan))
 	for again := true; again; {
 		var err error
 		if again, err = scaler.Scale(r.at.Cur); again && !r.p.Interior {
@@ -125,6 +131,9 @@ func (r *run) scale(plan strategy, start []float64, push nlp.Push) error {
 		if err != nil {
 			return err
 		}
+	}
+	if err := leak.Scale(r.p, r.at.Cur); err != nil {
+		return err
 	}
 	// Large multipliers would turn a widening into an error in the objective of a
 	// convex program, and the barrier method stays inside.

@@ -58,6 +58,9 @@ func (r *run) restate(res *Result) {
 	for i, c := range res.Rows {
 		violation = max(violation, math.Abs(c-rows.Clamp(i, c)))
 	}
+	if pairs := r.p.Model.Pairs; pairs != nil {
+		violation = max(violation, pairs.Restate(res.Rows))
+	}
 	level := r.opts.Optimal
 	if res.Status == Acceptable {
 		level = r.opts.Acceptable

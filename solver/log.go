@@ -103,6 +103,9 @@ func (l *logger) end(r *Result, objScale float64) {
 		t.Setup.Seconds(), t.Evaluate.Seconds(), t.Analyze.Seconds(), t.Factor.Seconds(), t.Solve.Seconds())
 	// Pyomo looks for these very words.
 	l.printf("Total seconds in IPOPT                               = %.3f\n\n", t.Total.Seconds())
+	if r.Stationarity != Unclassified {
+		l.printf("The pairs are complementary, and the point is %v.\n", r.Stationarity)
+	}
 	for _, warning := range r.Warnings {
 		l.printf("Warning: %s\n", warning)
 	}

@@ -74,6 +74,13 @@ type Structure struct {
 	// Presolve and proofs of infeasibility rest on that.
 	RowCurvature []Curvature
 
+	// Complements lists pairs of rows {i, k} with 0 ≤ cᵢ ⊥ cₖ ≥ 0: neither is
+	// negative, and at least one is zero. BoundComplements lists pairs {i, j} of a
+	// row and a variable: cᵢ may be positive only if xⱼ is at its lower bound, and
+	// negative only if it is at its upper bound. A row is in at most one pair, and
+	// its own bounds are then ignored. Like patterns, the lists must not change.
+	Complements, BoundComplements [][2]int
+
 	// VariableNames and RowNames, if not nil, name things in messages.
 	VariableNames, RowNames []string
 

@@ -36,7 +36,7 @@ func (r *run) observe() {
 		f.feasible = make([]float64, 0, r.p.N)
 	}
 	believed := !r.at.NearlyFeasible() || f.search.Believes()
-	if believed && r.at.NearlyFeasible() {
+	if believed && r.at.NearlyFeasible() && r.at.Paired() {
 		f.sawFeasible = true
 		if len(f.feasible) == 0 && r.at.Feasible() {
 			f.feasible = f.feasible[:r.p.N]

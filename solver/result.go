@@ -36,6 +36,29 @@ func (s Status) String() string {
 // Solved reports whether s is Optimal or Acceptable.
 func (s Status) Solved() bool { return s == Optimal || s == Acceptable }
 
+// Stationarity is the kind of a solution of a problem with complementary pairs. The
+// kinds differ in the multipliers, positive if they hold a side at zero, of the pairs
+// in which both sides vanish.
+type Stationarity int
+
+// The kinds of stationarity, from the weakest.
+const (
+	Unclassified       Stationarity = iota // there are no pairs, or there is no solution
+	WeaklyStationary                       // some pair has multipliers of opposite signs
+	CStationary                            // none has, but some has two that are negative
+	MStationary                            // beside any negative multiplier the other is zero
+	StronglyStationary                     // none is negative
+)
+
+// String returns the kind in words, such as "strongly stationary".
+func (s Stationarity) String() string {
+	names := [...]string{"unclassified", "weakly stationary", "C-stationary", "M-stationary", "strongly stationary"}
+	if s < 0 || int(s) >= len(names) {
+		return "Stationarity(" + strconv.Itoa(int(s)) + ")"
+	}
+	return names[s]
+}
+
 // Point is a primal-dual point in the user's units. At an optimum
 //
 //	±∇f + Jᵀ·Lambda − ZLower + ZUpper = 0,  ZLower, ZUpper ≥ 0,
@@ -93,6 +116,10 @@ type Result struct {
 	// Feasible reports whether X meets the rows within tolerance. It always
 	// meets the variable bounds exactly, unless those cross.
 	Feasible bool
+
+	// Stationarity is the kind of a solution with complementary pairs. Any but
+	// the strong kind has the status Acceptable.
+	Stationarity Stationarity
 
 	// Last is the iterate at which the solve ended, and from which
 	// [Solver.Resume] goes on. Where that is Point, the two share their slices.

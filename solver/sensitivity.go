@@ -32,7 +32,11 @@ func (s *Solver) Sensitivity(shift func(h float64)) (Point, error) {
 	defer shift(0)
 	structure := func(h float64) *nlp.Structure {
 		shift(h)
-		return s.problem.Structure().inner()
+		st := s.problem.Structure().inner()
+		if followed, err := s.program.Model.Follow(st, s.options.infinity()); err == nil {
+			return followed
+		}
+		return st
 	}
 	if s.program.Reduced() {
 		if err := s.solveWhole(structure(0)); err != nil {

@@ -8,6 +8,7 @@ import (
 	"github.com/innerpath/innerpath/ldl"
 	"github.com/innerpath/innerpath/solver/internal/evidence"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
+	"github.com/innerpath/innerpath/solver/internal/leak"
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
@@ -91,6 +92,10 @@ func (o *Options) method(plan strategy) method.Options {
 // newMethod returns the method of a strategy.
 func (o *Options) newMethod(plan strategy, s method.Setting) method.Method {
 	s.Options = o.method(plan)
+	return leak.Guide(o.plainMethod(plan, s), s, o.Optimal.Error)
+}
+
+func (o *Options) plainMethod(plan strategy, s method.Setting) method.Method {
 	switch plan.method {
 	case Residual:
 		return method.NewResidual(s, method.Centrality(o.Centrality))
@@ -108,6 +113,6 @@ func (o *Options) newMethod(plan strategy, s method.Setting) method.Method {
 		return method.NewConvex(s)
 	}
 	return method.NewFilter(s, method.FilterOptions{
-		Adaptive: plan.mu == AdaptiveMu, MaxGradient: o.MaxGradient, RestorationReduction: o.RestorationReduction,
+		Adaptive: plan.mu == AdaptiveMu && s.Program.Model.Pairs == nil, MaxGradient: o.MaxGradient, RestorationReduction: o.RestorationReduction,
 	})
 }

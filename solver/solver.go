@@ -70,8 +70,13 @@ func (s *Solver) load(stated Problem) error {
 	if err != nil {
 		return err
 	}
+	if model, err = model.Smooth(s.options.infinity()); err != nil {
+		return err
+	}
 	program := nlp.NewProgram(model)
-	program.Presolve = s.options.presolve()
+	if model.Pairs == nil {
+		program.Presolve = s.options.presolve()
+	}
 	matrix, err := hessian.New(program, s.options.hessian())
 	if err == nil {
 		s.stated, s.lifting, s.problem, s.shape = stated, lifting, p, model.Structure.Shape()
@@ -103,8 +108,8 @@ func (s *Solver) Solve(ctx context.Context) (*Result, error) { return s.solve(ct
 func (s *Solver) SolveFrom(ctx context.Context, start Point) (*Result, error) {
 	warm := nlp.Point(start)
 	n, m := s.shape.Variables, s.shape.Rows
-	if s.lifting != nil {
-		n, m = s.lifting.Stated()
+	if s.program != nil && s.program.Model.Lifted() {
+		n, m = s.program.Model.Stated()
 	}
 	if err := warm.Validate(n, m); err != nil {
 		return nil, err
@@ -173,6 +178,10 @@ func (s *Solver) prepare() error {
 	}
 	st := s.problem.Structure().inner()
 	if err := st.ValidateValues(); err != nil {
+		return err
+	}
+	st, err := s.program.Model.Follow(st, s.options.infinity())
+	if err != nil {
 		return err
 	}
 	if shape := st.Shape(); shape != s.shape {

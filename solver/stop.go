@@ -119,7 +119,7 @@ func (r *run) checkProgress() error {
 		return errDiverging
 	case r.Settled() && r.iter-r.best.gained > polishPatience && r.opts.AcceptableIterations > 0,
 		idle > stallPatience && r.canRecover() && r.p.M > 0,
-		idle > firstPatience && (r.plan.convex || r.recovery.fallbacks == 0 && r.canRecover() && r.p.M > 0):
+		idle > firstPatience && (r.plan.convex || r.recovery.fallbacks == 0 && r.canRecover() && r.p.M > 0 && r.p.Model.Pairs == nil):
 		return newton.ErrSlow
 	}
 	return nil

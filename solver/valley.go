@@ -29,7 +29,7 @@ type passedPoint struct {
 
 // mayLookAgain excludes warm starts and resumed solves, which should stay on their branch.
 func (r *run) mayLookAgain() bool {
-	return r.opts.Recover && r.opts.Method == Filter && r.opts.MuTarget == 0 && r.warm == nil && r.pause.before == 0 && !r.plan.convex
+	return r.opts.Recover && r.opts.Method == Filter && r.opts.MuTarget == 0 && r.warm == nil && r.pause.before == 0 && !r.plan.convex && r.p.Model.Pairs == nil
 }
 
 // price returns ‖λ‖₁ in the user's units.

@@ -9,7 +9,8 @@
 //
 // Integer variables are relaxed, and of several objectives the first is used;
 // [Problem.Warnings] says so. Imported functions need a [Reader]. Logical
-// constraints, complementarity rows, numberof and alldiff are refused by name.
+// constraints, numberof and alldiff are refused by name. Complementarity rows
+// become Structure.BoundComplements.
 //
 // # Limits
 //

@@ -39,11 +39,8 @@ func (s *scanner) readHeader() (h header) {
 		s.fail("logical constraints are not supported, and the model has %d", f[5])
 	}
 	s.endLine()
-	s.headerLine(f[:], 2, "number of nonlinear rows", "", "number of complementarity rows")
+	s.headerLine(f[:], 2, "number of nonlinear rows")
 	h.nonlinearRows = min(f[0], h.rows)
-	if f[2] > 0 {
-		s.fail("complementarity rows are not supported, and the model has %d: write each as a product", f[2])
-	}
 	for range 2 {
 		s.endLine()
 		s.headerLine(f[:], 2)

@@ -209,7 +209,7 @@ func (r *reader) bounds(letter byte, lower, upper *[]float64, count int) {
 			lo = r.real()
 			hi = lo
 		case c == '5' && letter == 'r':
-			r.fail("row %d is a complementarity row, which is not supported: write it as a product", i)
+			lo, hi = r.complement(i)
 		case r.err == nil:
 			r.pos--
 			r.fail("entry %d of the %d in the %c segment starts with %s, not with a type from 0 to 4", i+1, count, letter, r.here())
@@ -217,6 +217,25 @@ func (r *reader) bounds(letter byte, lower, upper *[]float64, count int) {
 		r.endLine()
 		(*lower)[i], (*upper)[i] = lo, hi
 	}
+}
+
+// complement reads the variable that row i complements, and returns the bounds that
+// this puts on the row.
+func (r *reader) complement(i int) (lower, upper float64) {
+	finite := r.integer("kind of a complementarity")
+	j := r.integer("variable of a complementarity")
+	if r.err == nil && (finite < 0 || finite > 3 || j < 1 || j > int64(r.variables)) {
+		r.fail("row %d has the complementarity %d %d, not a kind from 0 to 3 and a variable from 1 to %d", i, finite, j, r.variables)
+	}
+	s := &r.problem.structure
+	s.BoundComplements = append(s.BoundComplements, [2]int{i, int(j - 1)})
+	if finite&2 != 0 {
+		lower = math.Inf(-1)
+	}
+	if finite&1 != 0 {
+		upper = math.Inf(1)
+	}
+	return lower, upper
 }
 
 func ensure(v *[]float64, n int) []float64 {

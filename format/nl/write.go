@@ -16,7 +16,8 @@ import (
 )
 
 // Write writes m as a text .nl file, with its parameters at their current
-// values. Variables and rows keep their order.
+// values. Variables and rows keep their order. Each complementary pair adds a
+// variable at the end, since the format pairs a row with a variable.
 func Write(w io.Writer, m *model.Model) error {
 	f, s, err := open(m)
 	if err != nil {
@@ -60,7 +61,28 @@ func open(m *model.Model) (*expr.Functions, *solver.Structure, error) {
 	if f := compiled.Functions().Calls(); f != nil {
 		return nil, nil, fmt.Errorf("nl: the model calls the Go function %q, which a file cannot hold", f.Name)
 	}
-	return compiled.Functions(), compiled.Outline(), nil
+	f, s := pairWithVariables(*compiled.Functions(), *compiled.Outline())
+	return f, s, nil
+}
+
+// pairWithVariables turns each pair of rows a ⊥ b into a − v = 0 and b ⊥ v ≥ 0.
+func pairWithVariables(f expr.Functions, s solver.Structure) (*expr.Functions, *solver.Structure) {
+	if len(s.Complements) > 0 {
+		f.Graph, f.Rows, s.RowUpper, s.VariableNames = f.Graph.Fork(), slices.Clone(f.Rows), slices.Clone(s.RowUpper), slices.Clip(s.VariableNames)
+		s.Start, s.Lower, s.Upper = slices.Clip(s.Start), slices.Clip(s.Lower), slices.Clip(s.Upper)
+	}
+	values := expr.Values{Graph: f.Graph, Variable: func(j int) float64 { return s.Start[j] }, Parameter: func(k int) float64 { return f.Parameters[k] }}
+	for _, pair := range s.Complements {
+		a, v, start := pair[0], f.Variables, values.Of(f.Rows[pair[0]])
+		if !(start > 0) || math.IsInf(start, 1) {
+			start = 0
+		}
+		s.Start, s.Lower, s.Upper = append(s.Start, start), append(s.Lower, 0), append(s.Upper, math.Inf(1))
+		s.VariableNames, s.BoundComplements = append(s.VariableNames, s.RowNames[a]+".side"), append(s.BoundComplements, [2]int{pair[1], v})
+		f.Rows[a], s.RowUpper[a] = f.Graph.Apply(expr.Sub, f.Rows[a], expr.VariableRef(v)), 0
+		f.Variables++
+	}
+	return &f, &s
 }
 
 func (p printer) names(names []string) {
@@ -85,9 +107,9 @@ func (p printer) model(f *expr.Functions, s *solver.Structure) {
 	p.tagged('x', countNonzero(s.Start))
 	p.nonzeros(1, s.Start)
 	if len(f.Rows) > 0 {
-		p.bounds('r', s.RowLower, s.RowUpper)
+		p.bounds('r', s.RowLower, s.RowUpper, s.BoundComplements)
 	}
-	p.bounds('b', s.Lower, s.Upper)
+	p.bounds('b', s.Lower, s.Upper, nil)
 	p.linearParts(o)
 }
 
@@ -110,7 +132,17 @@ func (p printer) header(o *outline, s *solver.Structure) {
 	jacobian := o.functions[m].entries
 	p.format("g3 1 1 0\n")
 	p.format(" %d %d 1 %d %d\t# variables, rows, objectives, ranges, equations\n", o.Variables, m, ranges, equations)
-	p.format(" %d %d\t# nonlinear rows, objectives\n", nonlinearRows, min(o.functions[m].terms, 1))
+	p.format(" %d %d", nonlinearRows, min(o.functions[m].terms, 1))
+	if pairs := s.BoundComplements; len(pairs) > 0 {
+		linear := 0
+		for _, pair := range pairs {
+			if pair[0] >= nonlinearRows {
+				linear++
+			}
+		}
+		p.format(" %d %d 0 0", linear, len(pairs)-linear)
+	}
+	p.format("\t# nonlinear rows, objectives\n")
 	p.format(" 0 0\t# network rows\n")
 	p.format(" %d %d %d\t# nonlinear variables in rows, objectives, both\n", o.inRows, o.inObjective, min(o.inRows, o.inObjective))
 	p.format(" 0 0 0 1\t# network variables, functions, byte order, flags\n")
@@ -204,10 +236,16 @@ func (p printer) beginFunction(o *outline, i int, maximize bool) {
 	}
 }
 
-func (p printer) bounds(letter byte, lower, upper []float64) {
+func (p printer) bounds(letter byte, lower, upper []float64, complements [][2]int) {
+	variables := make(map[int]int, len(complements))
+	for _, pair := range complements {
+		variables[pair[0]] = pair[1] + 1
+	}
 	p.line(append(p.start(), letter))
 	for i, lo := range lower {
 		switch hi := upper[i]; {
+		case variables[i] > 0:
+			p.format("5 1 %d\n", variables[i])
 		case lo == hi:
 			p.pair(4, lo)
 		case math.IsInf(lo, -1) && math.IsInf(hi, 1):

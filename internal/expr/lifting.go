@@ -49,7 +49,7 @@ func (l *Lifting) Structure() *solver.Structure {
 		RowLower: padded(s.RowLower, from.RowLower, l.m, m, -inf), RowUpper: padded(s.RowUpper, from.RowUpper, l.m, m, inf),
 		VariableScale: padded(s.VariableScale, from.VariableScale, l.n, n, 0), RowScale: padded(s.RowScale, from.RowScale, l.m, m, 0),
 		VariableNames: padded(s.VariableNames, from.VariableNames, l.n, n, ""), RowNames: padded(s.RowNames, from.RowNames, l.m, m, ""),
-		Maximize: from.Maximize, ObjectiveScale: from.ObjectiveScale,
+		Maximize: from.Maximize, ObjectiveScale: from.ObjectiveScale, Complements: from.Complements, BoundComplements: from.BoundComplements,
 	}
 	if len(s.Lower) == n && len(s.RowLower) == m && len(s.RowUpper) == m {
 		copy(s.Lower[l.n:], l.floors)

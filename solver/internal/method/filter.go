@@ -144,6 +144,9 @@ const (
 // regularize turns the proximal term on for good. Large multipliers also give
 // their rows large curvature, so it confines the Hessian's shift to where that is.
 func (m *filterMethod) regularize() {
+	if m.p.Model.Pairs != nil {
+		return // their leak gives the rows an interior, and short steps are part of closing it
+	}
 	m.proximal = dualProximal
 	m.sys.ShiftLocally(m.p.M > 0)
 }

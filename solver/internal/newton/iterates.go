@@ -63,6 +63,10 @@ func (at *Iterates) Feasible() bool { return at.Quality.Feasible(at.criteria.Opt
 // NearlyFeasible reports whether Cur meets the rows at the acceptable level.
 func (at *Iterates) NearlyFeasible() bool { return at.Quality.Feasible(at.criteria.Acceptable) }
 
+// Paired reports whether Cur is complementary as a solution must be. Feasible asks
+// only that the pairs keep within their leak.
+func (at *Iterates) Paired() bool { return at.Quality.Unpaired <= at.criteria.Optimal.Error }
+
 // Optimal reports whether Cur passes the test for a solution.
 func (at *Iterates) Optimal() bool { return at.Quality.Meets(at.criteria.Optimal) }
 
@@ -196,7 +200,7 @@ func (at *Iterates) Refresh() (changed bool, err error) {
 // DropMultipliers makes Cur a KKT point, if it is feasible and the objective's
 // gradient is zero: no row or bound then needs to hold it.
 func (at *Iterates) DropMultipliers() {
-	if at.Feasible() && !at.Optimal() && at.TargetMu() == 0 && vec.NormInf(at.p.Grad) == 0 {
+	if at.Feasible() && at.Paired() && !at.Optimal() && at.TargetMu() == 0 && vec.NormInf(at.p.Grad) == 0 {
 		clear(at.Cur.Y)
 		for k, gap := range at.Cur.Gap {
 			at.Cur.Z[k] = num.Epsilon * at.LeastMu() / max(1, gap)

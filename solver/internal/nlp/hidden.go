@@ -58,6 +58,9 @@ func (p *Program) startHidden(it *Iterate, given []float64, displaced bool, push
 
 // Hide cuts the hidden items off a point.
 func (m *Model) Hide(p *Point) {
+	if m.Pairs != nil {
+		m.Pairs.shiftMultipliers(p, -1)
+	}
 	if m.lifting != nil {
 		n, rows := m.Stated()
 		p.X, p.Lambda, p.ZLower, p.ZUpper = p.X[:n], p.Lambda[:rows], p.ZLower[:n], p.ZUpper[:n]
@@ -89,7 +92,11 @@ func (m *Model) Unhide(start *Point) *Point {
 		}
 		return slices.Concat(stated, all[count:])
 	}
-	return &Point{join(start.X, hidden.X, n), join(start.Lambda, hidden.Lambda, rows), join(start.ZLower, hidden.ZLower, n), join(start.ZUpper, hidden.ZUpper, n)}
+	whole := &Point{join(start.X, hidden.X, n), join(start.Lambda, hidden.Lambda, rows), join(start.ZLower, hidden.ZLower, n), join(start.ZUpper, hidden.ZUpper, n)}
+	if m.Pairs != nil {
+		m.Pairs.shiftMultipliers(whole, 1)
+	}
+	return whole
 }
 
 // Restate turns the point of a result into one of the stated problem, and

@@ -78,7 +78,8 @@ const (
 type Model struct {
 	Structure *Structure
 	Meter     *meter.Meter
-	Fault     Fault // the last one
+	Fault     Fault  // the last one
+	Pairs     *Pairs // nil without complementarity
 
 	functions Functions
 	second    SecondOrder // nil if there is none

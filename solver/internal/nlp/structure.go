@@ -25,6 +25,8 @@ type Structure struct {
 	Quadratic    bool
 	RowCurvature []Curvature
 
+	Complements, BoundComplements [][2]int
+
 	VariableNames, RowNames []string
 
 	VariableScale, RowScale []float64
@@ -46,7 +48,7 @@ func (st *Structure) Validate() error {
 		return err
 	}
 	n, m := st.Size()
-	return errors.Join(checkPattern("Jacobian", st.Jacobian, m, n), checkPattern("Hessian", st.Hessian, n, n), checkRankOne(st.RankOne, n))
+	return errors.Join(checkPattern("Jacobian", st.Jacobian, m, n), checkPattern("Hessian", st.Hessian, n, n), checkRankOne(st.RankOne, n), st.checkPairs())
 }
 
 // Size returns the numbers of variables and rows.

@@ -40,13 +40,15 @@ type Quality struct {
 	// Error then leaves that rounding out, and Strict does not.
 	Rounded bool
 	Strict  float64
+	// Unpaired is the error of the complementary pairs, which Error leaves out.
+	Unpaired float64
 	// excess holds the absolute residuals less what rounding explains.
 	excess Residuals
 }
 
 // Meets reports whether the point is a solution at level t.
 func (q *Quality) Meets(t Tolerances) bool {
-	return q.Strict <= t.Error && q.excess.Violation <= t.Violation && q.excess.Dual <= t.Dual &&
+	return q.Strict <= t.Error && q.Unpaired <= t.Error && q.excess.Violation <= t.Violation && q.excess.Dual <= t.Dual &&
 		q.excess.Complementarity <= t.Complementarity
 }
 

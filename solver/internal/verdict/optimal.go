@@ -57,6 +57,9 @@ func (g *Gauge) LeastMu() float64 {
 	if g.epoch == g.p.Epoch {
 		mu = min(mu, tolerance*min(g.least, gapAllowance(g.p)*g.total/count))
 	}
+	if pairs := g.p.Model.Pairs; pairs != nil && pairs.LeastMu > 0 {
+		mu = pairs.LeastMu
+	}
 	return max(g.MuTarget*g.p.ObjScale, mu)
 }
 
@@ -125,6 +128,7 @@ func (g *Gauge) measure(it *nlp.Iterate, l *nlp.Lagrangian, forgive bool) Qualit
 	m.measureStationarity(forgive)
 	m.measureBounds()
 	m.measureRows()
+	m.measurePairs()
 	objective := max(1, math.Abs(it.F))
 	if g.weighed {
 		objective = min(objective, g.total/g.p.ObjScale)
@@ -255,6 +259,16 @@ func (m *measurement) measureRows() {
 				relative = min(relative, m.force(i, lambda))
 			}
 			num.Raise(&q.Error, relative)
+		}
+	}
+}
+
+func (m *measurement) measurePairs() {
+	if pairs := m.p.Model.Pairs; pairs != nil {
+		for k := range pairs.Products {
+			side, relative := m.p.Unpaired(&pairs.Products[k], m.it)
+			num.Raise(&m.q.Violation, side)
+			num.Raise(&m.q.Unpaired, relative)
 		}
 	}
 }
