@@ -94,7 +94,7 @@ func (p *progress) update(at *newton.Iterates, iter int) {
 	if e := at.MeanError(0); e < p.error/2 {
 		p.error, p.improved = e, iter
 	}
-	const nearlyFeasible, gain = 1e-4, 1e-3
+	const nearlyFeasible, gain = 1e-4, 1e-4
 	f := at.Cur.Objective
 	if at.Quality.Infeasibility <= nearlyFeasible && f < p.objective-gain*math.Abs(f) {
 		p.objective, p.improved = f, iter

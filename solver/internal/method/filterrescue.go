@@ -89,8 +89,10 @@ func (m *filterMethod) residualStep(alpha, alphaZ float64) error {
 }
 
 // tinyStep takes a step that is too small to judge, for the multipliers' sake.
+// It does not make a point final to which the watchdog has strayed.
 func (m *filterMethod) tinyStep(alpha, alphaZ float64) error {
-	if m.tinySteps++; m.tinySteps > tinyLimit && m.mu <= m.at.LeastMu() {
+	if m.tinySteps++; m.watchdog.active && m.at.Cur.Phi(m.mu) > m.watchdog.origin.phi+num.CancellationNoise(m.watchdog.origin.phi) ||
+		m.tinySteps > tinyLimit && m.mu <= m.at.LeastMu() {
 		return newton.ErrNoStep
 	}
 	if m.tinySteps == tinyLimit {

@@ -48,11 +48,6 @@ func NewScaler(p *nlp.Program, h *hessian.Matrix, start []float64, o Options) *S
 }
 
 const (
-	// misfitBits is the root mean square of the logarithms of the variables' sizes
-	// from which all their units are replaced, and strayBits the logarithm from
-	// which a single one is.
-	misfitBits = 6
-	strayBits  = 10.0
 	// A row whose terms are all below smallRow is scaled up to size 1.
 	smallRow = 0.1
 	// leastScale keeps one steep point from wiping out a function.
@@ -131,24 +126,6 @@ func (s *Scaler) storeSizes() {
 	p.Size = size
 }
 
-// chooseUnits takes the fitted sizes, as powers of two, if the user's units as a
-// whole are far from them. Otherwise it corrects only those that are very far:
-// the fit sees only the start, and units that a user chose with care are better.
-func (s *Scaler) chooseUnits() {
-	if s.passes == 1 {
-		var squares float64
-		for _, size := range s.p.Size.X {
-			squares += log2(size) * log2(size)
-		}
-		s.refit = squares > misfitBits*misfitBits*float64(s.p.N)
-	}
-	for j, size := range s.p.Size.X {
-		if log := log2(size); s.refit || math.Abs(log) > strayBits {
-			s.factors.Unit[j] = exp2(math.Round(log))
-		}
-	}
-}
-
 func (s *Scaler) takeGiven() {
 	st, k := s.p.Model.Structure, &s.factors
 	k.Objective = positiveOrOne(st.ObjectiveScale)
@@ -179,7 +156,7 @@ func (s *Scaler) scaleRows() {
 	}
 }
 
-// scaleObjective is scaleRows for the objective.
+// scaleObjective is scaleRows for the objective, whose size is the sum of its terms.
 func (s *Scaler) scaleObjective() {
 	p, k := s.p, &s.factors
 	var slope float64
@@ -187,7 +164,7 @@ func (s *Scaler) scaleObjective() {
 		num.Raise(&slope, math.Abs(p.Grad[j])*unit/p.Unit[j])
 	}
 	slope /= p.ObjScale
-	if size := max(slope, p.Size.F); size < 1 && size > 0 {
+	if size := max(slope, p.Size.F*float64(len(p.Size.InObjective))); size < 1 && size > 0 {
 		k.Objective = 1 / size
 	} else {
 		k.Objective = shrink(slope, s.MaxGradient)
