@@ -11,6 +11,7 @@ import (
 	"runtime/pprof"
 	"runtime/trace"
 	"slices"
+	"sync"
 	"syscall"
 	"time"
 
@@ -31,6 +32,7 @@ type command struct {
 	options *option.Settings
 	console *driver.Console
 	path    string // of the model
+	size    int64  // of its text
 	solPath string // empty if no .sol is wanted
 
 	libraries  *amplfunc.Libraries
@@ -137,6 +139,7 @@ func (c *command) solve() (int, error) {
 	ctx, release := interruptible()
 	defer release()
 	c.console.Busy("analysing the model")
+	c.collect(c.size)
 	job := c.job()
 	result, err := job.Run(ctx)
 	run.Optima = job.Optima
@@ -176,8 +179,8 @@ func (c *command) modelName() string {
 }
 
 func (c *command) read() (err error) {
-	if c.memProfile == "" { // the profile would count the heap's reserve
-		c.tuneMemory(textSize(c.path))
+	if c.size = textSize(c.path); c.memProfile == "" { // the profile would count the heap's reserve
+		c.tuneMemory(c.size)
 	}
 	c.console.Busy("reading the model")
 	pprof.Do(context.Background(), pprof.Labels("phase", "read"), func(ctx context.Context) {
@@ -206,6 +209,11 @@ func (c *command) job() *driver.Job {
 	if p, ok := c.problem.(*nl.Problem); ok {
 		job.WarmStart = func() solver.Point { return c.inFileSense(p.WarmStart()) }
 	}
+	analysed := sync.OnceFunc(func() { c.collect(c.size) }) // the factor is allocated next
+	job.OnMatrix = func(*sparse.Matrix) error {
+		analysed()
+		return nil
+	}
 	if !c.terminal && c.report == "" {
 		return job
 	}
@@ -219,6 +227,7 @@ func (c *command) job() *driver.Job {
 		return true
 	}
 	job.OnMatrix = func(lower *sparse.Matrix) error {
+		analysed()
 		if c.report != "" {
 			c.history.AddMatrix(lower)
 		}

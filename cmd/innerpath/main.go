@@ -41,6 +41,7 @@ type process struct {
 	stdout, stderr io.Writer
 	terminal       bool              // whether stderr is one
 	tuneMemory     func(bytes int64) // is told the size of the model's file
+	collect        func(bytes int64) // is told it again whenever a phase has left its workspace behind
 }
 
 func main() {
@@ -52,7 +53,7 @@ func main() {
 		args: os.Args, getenv: os.Getenv,
 		stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr,
 		terminal:   term.IsTerminal(int(os.Stderr.Fd())),
-		tuneMemory: tuneMemory,
+		tuneMemory: tuneMemory, collect: collect,
 	}))
 }
 

@@ -35,3 +35,11 @@ func tuneMemory(size int64) {
 	debug.SetGCPercent(int(100 * first / minHeap))
 	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, pace)
 }
+
+// collect frees the workspace of a phase before the next one allocates. The
+// runtime's own collection runs beside the solve, and often ends too late for that.
+func collect(size int64) {
+	if size > mebibyte && !userTunesMemory() {
+		runtime.GC()
+	}
+}
