@@ -64,16 +64,22 @@ func (c *column) expand(dst []int32) {
 func (c *column) gather(buf, src []float64) []float64 {
 	switch {
 	case c.list != nil:
-		for i, j := range c.list[:len(buf)] {
-			buf[i] = src[j]
+		list, rest := c.list[:len(buf)], buf
+		for ; len(list) >= 4 && len(rest) >= 4; list, rest = list[4:], rest[4:] {
+			rest[0], rest[1], rest[2], rest[3] = src[list[0]], src[list[1]], src[list[2]], src[list[3]]
+		}
+		for i, j := range list {
+			rest[i] = src[j]
 		}
 	case c.step == 1:
 		return src[c.first:][:len(buf)]
+	case c.step == 0:
+		vec.Fill(buf, src[c.first])
 	default:
-		j := c.first
+		j, step := int(c.first), int(c.step)
 		for i := range buf {
 			buf[i] = src[j]
-			j += c.step
+			j += step
 		}
 	}
 	return buf
@@ -92,10 +98,10 @@ func (c *column) scatter(dst []float64, k float64, v []float64) {
 		part := dst[c.first:][:len(v)]
 		vec.Combine(part, 1, part, k, v)
 	default:
-		j := c.first
+		j, step := int(c.first), int(c.step)
 		for _, x := range v {
 			dst[j] += k * x
-			j += c.step
+			j += step
 		}
 	}
 }

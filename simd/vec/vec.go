@@ -37,13 +37,11 @@ func Scale(dst []float64, alpha float64, x []float64) { vecmath.Best().Scale(dst
 
 // Fill sets every entry of x to v.
 func Fill(x []float64, v float64) {
-	const run = 256 // written once, and then copied from the cache
-	first := x[:min(run, len(x))]
-	for i := range first {
-		first[i] = v
+	for ; len(x) >= 4; x = x[4:] {
+		x[0], x[1], x[2], x[3] = v, v, v, v
 	}
-	for rest := x[len(first):]; len(rest) > 0; {
-		rest = rest[copy(rest, first):]
+	for i := range x {
+		x[i] = v
 	}
 }
 
