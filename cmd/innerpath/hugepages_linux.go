@@ -25,11 +25,22 @@ func promoteFirstHeap() {
 	if !hugePagesOnRequest() {
 		return
 	}
-	const page, chunk = 2 * mebibyte, 4 * mebibyte // the heap grows by aligned chunks
+	here := heapFrontier()
+	advise(here&^(hugePage-1), hugePage, unix.MADV_COLLAPSE)
+	advise(here&^(heapChunk-1), heapChunk, unix.MADV_HUGEPAGE)
+}
+
+// The heap grows by aligned chunks.
+const hugePage, heapChunk = 2 * mebibyte, 4 * mebibyte
+
+// heapFrontier returns an address near which the heap will next be used.
+func heapFrontier() uintptr {
 	// Too large for the stack, and never touched.
-	here := uintptr(unsafe.Pointer(unsafe.SliceData(make([]byte, 65<<10))))
-	_, _, _ = unix.RawSyscall(unix.SYS_MADVISE, here&^(page-1), page, unix.MADV_COLLAPSE)
-	_, _, _ = unix.RawSyscall(unix.SYS_MADVISE, here&^(chunk-1), chunk, unix.MADV_HUGEPAGE)
+	return uintptr(unsafe.Pointer(unsafe.SliceData(make([]byte, 65<<10))))
+}
+
+func advise(address, length, advice uintptr) {
+	_, _, _ = unix.RawSyscall(unix.SYS_MADVISE, address, length, advice)
 }
 
 // reserveHugeHeap asks for huge pages under the next size bytes of the heap.
@@ -41,6 +52,14 @@ func reserveHugeHeap(size int64) {
 	}
 	_ = unix.Madvise(make([]byte, size), unix.MADV_HUGEPAGE)
 	debug.FreeOSMemory()
+
+	// That has broken up the huge pages already in use. Only one with some
+	// memory behind it can be made whole again.
+	first := heapFrontier() &^ (hugePage - 1)
+	for page := first; page <= first+hugePage; page += hugePage {
+		advise(page, 1, unix.MADV_POPULATE_WRITE)
+		advise(page, hugePage, unix.MADV_COLLAPSE)
+	}
 }
 
 // canMap reports whether the system grants that much address space. The runtime
