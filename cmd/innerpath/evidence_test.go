@@ -72,3 +72,16 @@ func TestRayIsInEveryOutput(t *testing.T) {
 		t.Errorf("the page is\n%s", page)
 	}
 }
+
+// With 0 ≤ u + v ⊥ y ≥ 0, y stays at 0 and the row is free to be 4.
+func TestStationarityIsInTheJSON(t *testing.T) {
+	enter(t, "testdata")
+	variant(t, "pair.nl", " 0 1 0 0 0 0", " 0 1 1 0 0 0", "r\n1 2", "r\n5 1 2")
+	got := innerpath("pair", "--json").expect(t, 0).json(t)
+	if near(t, "objective", []float64{*got.Objective}, -5); got.Stationarity != "strongly stationary" {
+		t.Errorf("the stationarity is %q", got.Stationarity)
+	}
+	if out := innerpath("nearest", "--json").stdout; strings.Contains(out, "stationarity") {
+		t.Errorf("a model without pairs gives %s", out)
+	}
+}

@@ -83,6 +83,7 @@ func (in invocation) expect(t *testing.T, status int, texts ...string) invocatio
 }
 
 type jsonAnswer struct {
+	Stationarity     string
 	Status           string
 	Objective        *float64
 	Iterations       int

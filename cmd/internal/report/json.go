@@ -25,6 +25,7 @@ type jsonRun struct {
 	Status            string        `json:"status"`
 	Message           string        `json:"message"`
 	Objective         number        `json:"objective"`
+	Stationarity      string        `json:"stationarity,omitempty"`
 	Iterations        int           `json:"iterations"`
 	Feasible          bool          `json:"feasible"`
 	N                 int           `json:"n"`
@@ -105,6 +106,9 @@ func (r *Run) WriteJSON(w io.Writer, solution bool) error {
 	}
 	for _, o := range r.Optima {
 		out.Optima = append(out.Optima, jsonOptimum{number(o.Objective), o.Starts})
+	}
+	if res.Stationarity != solver.Unclassified {
+		out.Stationarity = res.Stationarity.String()
 	}
 	if solution {
 		out.Variables, out.Rows = jsonItems(r.variables()), jsonItems(r.rows())
