@@ -49,7 +49,7 @@ func (s *Search) Conflict(insist bool) (*Proof, error) {
 		return nil, nil
 	}
 	level, curved := s.promising()
-	if !level && !curved {
+	if level = level || insist && s.excess > 0; !level && !curved {
 		return nil, nil
 	}
 	if st.wait--; st.wait > 0 && !insist {
@@ -122,7 +122,7 @@ func (s *Search) promising() (level, curved bool) {
 			margin += weight * p.RowScale[i] * (it.C[i] - p.Rows.Held(i, weight))
 		}
 	}
-	if !(margin > 0) {
+	if s.excess = margin; !(margin > 0) {
 		return false, false
 	}
 	curved = pull > dwarfing*max(1, vec.NormInf(p.Grad))

@@ -31,6 +31,7 @@ type fall struct {
 	objective              float64
 	gain, largest          float64 // of the last step, and of any
 	nextDistance, nextGain float64 // that are worth a look
+	plunged                bool    // whether the last gain was one of those
 	seen, nextLook         int     // iterations
 }
 
@@ -45,11 +46,12 @@ func (s *Search) Falling() bool {
 	f, objective, distance := &s.fall, s.p.Sense*s.at.Cur.F, vec.NormInf(s.at.Cur.W[:s.p.N])
 	f.gain, f.objective = f.objective-objective, objective
 	f.largest = max(f.largest, f.gain)
+	f.plunged = f.gain > f.nextGain
 	if f.seen++; f.gain > 0 && f.seen > f.nextLook {
 		f.nextLook = 2 * f.seen
 		return true
 	}
-	if !(f.gain > 0 && distance > f.nextDistance || f.gain > f.nextGain) {
+	if !(f.gain > 0 && distance > f.nextDistance || f.plunged) {
 		return false
 	}
 	f.nextDistance, f.nextGain = max(f.nextDistance, leap*distance), max(f.nextGain, leap*f.gain)
@@ -127,7 +129,8 @@ func (s *Search) Confirm(from, along []float64, convex bool) (bool, error) {
 }
 
 // unblocked drops the entries of a step that lead to a bound. It reports whether
-// the rest keeps most of the descent, and hardly leads to the bounds of rows.
+// the rest keeps most of the descent, and hardly leads to the bounds of rows. After a
+// plunge they may do so: a steep enough objective drags the steps off the rows.
 func (s *Search) unblocked(step []float64) bool {
 	p := s.p
 	whole := vec.Dot(p.Grad[:p.N], step)
@@ -147,7 +150,7 @@ func (s *Search) unblocked(step []float64) bool {
 			blocked += math.Abs(slope)
 		}
 	}
-	return blocked <= blockedShare*terms
+	return blocked <= blockedShare*terms || s.fall.plunged
 }
 
 // fallsFurther reports whether the objective is lower a few steps on, which rules
