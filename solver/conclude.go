@@ -6,20 +6,15 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/evidence"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/solver/internal/verdict"
 )
 
 const (
-	// namedItems is how many rows or variables a message names.
-	namedItems = 5
-	// culpritShare is the share of the worst item's size from which an item is
-	// listed with it.
-	culpritShare = 1e-3
 	// hugeMultiplier, relative to the objective's gradient, suggests that no
 	// finite multipliers exist.
 	hugeMultiplier = 1e8
@@ -107,7 +102,7 @@ func (r *run) suspectRunaway(res *Result) {
 	switch {
 	case !res.Feasible || !(gain > 0):
 	case vec.NormInf(res.X) > hugeGrowth*max(1, vec.NormInf(r.startingPoint(r.warm))):
-		res.Warnings = append(res.Warnings, "The problem may be unbounded along "+listItems(farthest(res.X), r.p.Model.Structure.VariableName)+".")
+		res.Warnings = append(res.Warnings, "The problem may be unbounded along "+evidence.List(evidence.Farthest(res.X), r.p.Model.Structure.VariableName)+".")
 	case gain > hugeGrowth*max(1, math.Abs(r.stop.firstObjective)):
 		res.Warnings = append(res.Warnings, fmt.Sprintf("The problem may be unbounded: the objective has reached %.3g.", res.Objective))
 	}
@@ -161,27 +156,7 @@ func (r *run) explainInfeasible(res *Result) {
 	proof := r.found.conflict.Proof
 	proof.Hide(r.p.Model.Stated())
 	res.Conflict, res.ConflictRows, res.ConflictVariables = (*Conflict)(&proof.Conflict), proof.RowOrder, proof.VariableOrder
-	vars, _ := r.p.Given()
-	items := listItems(res.ConflictRows, st.RowName)
-	if len(res.ConflictVariables) > 0 {
-		items += ", with the bounds " + listItems(res.ConflictVariables, func(j int) string {
-			relation := ">="
-			if vars.Kind[j] == nlp.Pinned {
-				relation = "="
-			} else if proof.Bounds[j] > 0 {
-				relation = "<="
-			}
-			return fmt.Sprintf("%s %s %g", st.VariableName(j), relation, vars.Held(j, proof.Bounds[j]))
-		})
-	}
-	if !proof.Global && r.p.Model.Pairs != nil {
-		items += ", while the pairs are complementary"
-	}
-	res.Message = "The problem is infeasible: no point at all meets " + items + "."
-	if !proof.Global {
-		res.Message = fmt.Sprintf("The problem is locally infeasible: no nearby point meets %s (violation %.3g). Another start may find one.",
-			items, res.Residuals.Violation)
-	}
+	res.Message = proof.Words(r.p, res.Residuals.Violation)
 }
 
 func (r *run) explainUnbounded(res *Result) {
@@ -194,8 +169,8 @@ func (r *run) explainUnbounded(res *Result) {
 		}
 		text, direction = "The problem is unbounded: the objective improves without limit on a feasible ray along ", res.Ray
 	}
-	res.RunawayVariables = farthest(direction)
-	res.Message = text + listItems(res.RunawayVariables, r.p.Model.Structure.VariableName) + "."
+	res.RunawayVariables = evidence.Farthest(direction)
+	res.Message = text + evidence.List(res.RunawayVariables, r.p.Model.Structure.VariableName) + "."
 }
 
 // advice says what was seen in a solve that failed, and what to try.
@@ -203,46 +178,14 @@ func (r *run) advice(res *Result) string {
 	st := r.p.Model.Structure
 	switch {
 	case errors.Is(r.failure, errDiverging):
-		return "They run off along " + listItems(farthest(r.p.X[:len(res.X)]), st.VariableName) + ", so the optimum may not be attained; try bounds there."
+		return "They run off along " + evidence.List(evidence.Farthest(r.p.X[:len(res.X)]), st.VariableName) + ", so the optimum may not be attained; try bounds there."
 	case nlp.IsUndefined(r.failure):
 		return "The last fault was in " + r.p.Model.Fault.Describe(st) + "; try bounds that keep it defined."
 	case !res.Feasible:
-		violated := culprits(len(res.Rows), func(i int) float64 { return r.p.Rows.Violation(i, res.Rows[i]) * r.p.RowScale[i] })
+		violated := evidence.Culprits(len(res.Rows), func(i int) float64 { return r.p.Rows.Violation(i, res.Rows[i]) * r.p.RowScale[i] })
 		return fmt.Sprintf("No point was feasible, and the best misses %s by up to %.3g; try a start that meets them.",
-			listItems(violated, st.RowName), res.Residuals.Violation)
+			evidence.List(violated, st.RowName), res.Residuals.Violation)
 	}
 	return fmt.Sprintf("The point is feasible, with an optimality error of %.3g; check the derivatives, and smooth any kink such as abs, max or a root near 0.",
 		res.Residuals.Error)
-}
-
-// culprits returns the items whose size is near the largest, largest first.
-func culprits(count int, size func(int) float64) []int {
-	var worst float64
-	for i := range count {
-		worst = max(worst, size(i))
-	}
-	var items []int
-	for i := range count {
-		if size(i) >= culpritShare*worst {
-			items = append(items, i)
-		}
-	}
-	slices.SortStableFunc(items, func(a, b int) int { return cmp.Compare(size(b), size(a)) })
-	return items
-}
-
-func farthest(x []float64) []int {
-	return culprits(len(x), func(j int) float64 { return math.Abs(x[j]) })
-}
-
-func listItems(items []int, name func(int) string) string {
-	names := make([]string, min(namedItems, len(items)))
-	for k := range names {
-		names[k] = name(items[k])
-	}
-	text := strings.Join(names, ", ")
-	if rest := len(items) - len(names); rest > 0 {
-		text += fmt.Sprintf(" and %d more", rest)
-	}
-	return text
 }

@@ -343,3 +343,34 @@ func TestRaysThatEvaluationAloneWouldMiss(t *testing.T) {
 		}
 	}
 }
+
+// opaque is a problem that says nothing of its curvature, as callbacks need not.
+type opaque struct{ solver.HessianProblem }
+
+func (p opaque) Structure() *solver.Structure {
+	st := *p.HessianProblem.Structure()
+	st.Quadratic, st.RowCurvature = false, nil
+	return &st
+}
+
+func TestWithoutKnownCurvatureAConflictIsLocal(t *testing.T) {
+	for seed := range uint64(40) {
+		p, want := newPlant(seed, 1), solver.Infeasible
+		if curved := seed&1 == 1; seed&2 == 0 {
+			p.contradiction(curved)
+		} else {
+			p.ray(curved)
+			want = solver.Unbounded
+		}
+		problem, err := p.m.Problem()
+		if err != nil {
+			t.Fatal(err)
+		}
+		r, err := solver.Solve(t.Context(), opaque{problem}, solver.DefaultOptions())
+		if err != nil || r.Status != want || want == solver.Infeasible && r.Conflict.Global {
+			t.Errorf("seed %d: %v after %d iterations, want %v: %s", seed, r.Status, r.Iterations, want, r.Message)
+		} else if r.Ray != nil {
+			wantRay(t, problem, r)
+		}
+	}
+}

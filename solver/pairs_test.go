@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -225,4 +226,69 @@ func TestBadPairsAreRefused(t *testing.T) {
 			t.Errorf("the error is %v, want %q", err, want)
 		}
 	}
+}
+
+func TestPairsInOtherUnits(t *testing.T) {
+	for _, p := range equilibria()[3:] {
+		for seed := range uint64(6) {
+			random, m := rand.New(rand.NewPCG(seed, 5)), model.New()
+			p.build(m, m.Vars("x", len(p.start)).Start(p.start...))
+			problem, err := m.Problem()
+			if err != nil {
+				t.Fatal(err)
+			}
+			r, err := solver.Solve(t.Context(), newRowsInUnits(problem, random), solver.DefaultOptions())
+			if err != nil || r.Status != solver.Optimal || !p.isAnswer(r.X) {
+				t.Errorf("%s, seed %d: %v after %d iterations at %v; error %v", p.name, seed, r.Status, r.Iterations, r.X, err)
+			}
+		}
+	}
+}
+
+// rowsInUnits multiplies the rows of the pairs, whose bounds do not matter.
+type rowsInUnits struct {
+	solver.HessianProblem
+	units []float64
+}
+
+func newRowsInUnits(p solver.HessianProblem, random *rand.Rand) rowsInUnits {
+	st := p.Structure()
+	units := slices.Repeat([]float64{1}, len(st.RowLower))
+	for _, pair := range st.Complements {
+		for _, i := range pair {
+			units[i] = math.Pow(10, float64(random.IntN(7)-3))
+		}
+	}
+	return rowsInUnits{p, units}
+}
+
+func (p rowsInUnits) Constraints(x, c []float64) error {
+	err := p.HessianProblem.Constraints(x, c)
+	for i, unit := range p.units {
+		c[i] *= unit
+	}
+	return err
+}
+
+// Jacobian suffices, as the pairs of the models that it is used on are linear.
+func (p rowsInUnits) Jacobian(x, values []float64) error {
+	err := p.HessianProblem.Jacobian(x, values)
+	for q, i := range p.Structure().Jacobian.Row {
+		values[q] *= p.units[i]
+	}
+	return err
+}
+
+func TestShortSolvesOfPairsAddUp(t *testing.T) {
+	p, opts := equilibria()[5], solver.DefaultOptions()
+	whole := optimumOf(t, mustNew(t, p.problem(t), opts))
+	opts.MaxIterations = 1
+	s := mustNew(t, p.problem(t), opts)
+	for range whole.Iterations + 2 {
+		if r, err := s.Resume(t.Context()); err != nil || r.Status == solver.Optimal {
+			wantClose(t, "x", r.X, p.answers[0], p.near)
+			return
+		}
+	}
+	t.Errorf("not solved in %d calls", whole.Iterations+2)
 }

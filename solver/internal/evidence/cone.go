@@ -11,7 +11,8 @@ import (
 
 const (
 	// polishRounds limits the projections of one vector.
-	polishRounds = 8
+	// The first freeRounds pin only the sums with a forbidden sign.
+	polishRounds, freeRounds = 8, 2
 	// vanished is the share of itself below which a projection has removed an entry.
 	vanished = 1e-4
 	// give is the diagonal of both blocks of a projection. Its square is the
@@ -38,7 +39,8 @@ func (c cone) polish(ctx context.Context, v []float64, options ldl.Options) (boo
 		c.multiply(sums, terms, v)
 		inside := true
 		for k, sum := range sums {
-			if c.forbids(k, sum) {
+			// A sum that is nearly zero resists change as a pinned one does, and may hold that up.
+			if c.forbids(k, sum) || round >= freeRounds && math.Abs(sum) < 10*give*terms[k] {
 				pinned[k] = true
 			}
 			inside = inside && (!pinned[k] || math.Abs(sum) <= verdict.Cancelled/2*terms[k])

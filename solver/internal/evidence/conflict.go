@@ -49,7 +49,7 @@ func (s *Search) Conflict(insist bool) (*Proof, error) {
 		return nil, nil
 	}
 	level, curved := s.promising()
-	if level = level || insist && s.excess > 0; !level && !curved {
+	if !level && !curved {
 		return nil, nil
 	}
 	if st.wait--; st.wait > 0 && !insist {
@@ -122,7 +122,7 @@ func (s *Search) promising() (level, curved bool) {
 			margin += weight * p.RowScale[i] * (it.C[i] - p.Rows.Held(i, weight))
 		}
 	}
-	if s.excess = margin; !(margin > 0) {
+	if !(margin > 0) {
 		return false, false
 	}
 	curved = pull > dwarfing*max(1, vec.NormInf(p.Grad))
@@ -258,10 +258,10 @@ type Proof struct {
 }
 
 // Hide leaves only the first n variables and m rows.
-func (p *Proof) Hide(n, m int) {
-	p.Rows, p.Bounds = p.Rows[:m:m], p.Bounds[:n:n]
-	p.RowOrder = slices.DeleteFunc(p.RowOrder, func(i int) bool { return i >= m })
-	p.VariableOrder = slices.DeleteFunc(p.VariableOrder, func(j int) bool { return j >= n })
+func (proof *Proof) Hide(n, m int) {
+	proof.Rows, proof.Bounds = proof.Rows[:m:m], proof.Bounds[:n:n]
+	proof.RowOrder = slices.DeleteFunc(proof.RowOrder, func(i int) bool { return i >= m })
+	proof.VariableOrder = slices.DeleteFunc(proof.VariableOrder, func(j int) bool { return j >= n })
 }
 
 // describe scales a balance to the margin 1. An item's share is what its

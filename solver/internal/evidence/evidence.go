@@ -35,7 +35,6 @@ type Search struct {
 	footing footing
 	stall   stall
 	fall    fall
-	excess  float64   // of the rows, weighted as promising has left them
 	work    []float64 // see scratch
 }
 
