@@ -186,6 +186,9 @@ func (m *measurement) measureStationarity(forgive bool) {
 		}
 		r, term, floor := math.Abs(r)*scale, m.l.LargestForce(j)*scale, m.gradient
 		num.Raise(&q.Dual, r)
+		if !m.weighed && r <= q.excess.Dual && r <= q.Error*floor {
+			continue // nothing below can raise a measure
+		}
 		if r -= drift * scale; forgive {
 			r -= m.noise[j] * scale
 		}
@@ -227,22 +230,29 @@ func (m *measurement) measureBounds() {
 }
 
 func (m *measurement) measureRows() {
-	q, it, rows := &m.q, m.it, &m.p.Rows
+	q, it, rows, toUser := &m.q, m.it, &m.p.Rows, 1/m.p.ObjScale
+	count := len(it.C)
+	kind, scale, y, terms := rows.Kind[:count], m.p.RowScale[:count], it.Y[:count], m.l.RowSize[:count]
 	for i, c := range it.C {
-		size := m.l.RowSize[i]/m.p.RowScale[i] + math.Abs(c)
-		if violation := math.Abs(c - rows.Clamp(i, c)); violation > 0 {
+		size, lambda := terms[i]/scale[i]+math.Abs(c), y[i]*scale[i]*toUser
+		nearest := rows.Lower[i] // an equation is as often above as below, so no branch asks which
+		if kind[i] != nlp.Pinned {
+			nearest = rows.Clamp(i, c)
+		}
+		if violation := math.Abs(c - nearest); violation > 0 {
+			floor, excess := m.p.RowFloor(i), violation-num.Rounding*size
 			num.Raise(&q.Violation, violation)
-			num.Raise(&q.excess.Violation, violation-num.Rounding*size)
+			num.Raise(&q.excess.Violation, excess)
 			// To first order, the violation is worth this much of the objective.
-			m.gap += max(0, violation-m.p.Widening(i)-num.Rounding*size) * math.Abs(it.Y[i]) * m.p.RowScale[i] / m.p.ObjScale
-			if size := max(m.p.RowFloor(i), size/2); violation > q.Infeasibility*size {
-				q.Infeasibility = violation / size
+			m.gap += max(0, excess-m.p.Relax*floor) * math.Abs(lambda)
+			if violation > q.Infeasibility*floor && violation > q.Infeasibility*size/2 {
+				q.Infeasibility = violation / max(floor, size/2)
 			}
 		}
-		if rows.Kind[i] == nlp.Pinned {
+		if kind[i] == nlp.Pinned {
 			continue
 		}
-		lambda, distance := it.Y[i]*m.p.RowScale[i]/m.p.ObjScale, rows.Upper[i]-c
+		distance := rows.Upper[i] - c
 		if lambda < 0 {
 			lambda, distance = -lambda, c-rows.Lower[i]
 		}
