@@ -118,10 +118,7 @@ func (r *run) startingPoint(from *nlp.Point) []float64 {
 
 // scale chooses the scale factors at the start, which was pushed off its bounds.
 func (r *run) scale(plan strategy, start []float64, push nlp.Push) error {
-	typical := start
-	if r.p.Model.Pairs != nil { // in any iterate, half of their sides are next to zero
-		typical = r.p.Model.Structure.Start
-	}
+	typical := units.Typical(r.p.Model.Structure.Start, start)
 	scaler := units.NewScaler(r.p, r.sys.Hessian, typical, r.opts.scaling(plan))
 	for again := true; again; {
 		var err error

@@ -72,7 +72,7 @@ const (
 	stallPatience = 200
 	// the same for the first strategy, which has a better one behind it for most
 	// models on which it crawls;
-	firstPatience = 50
+	firstPatience = 80
 	// and without bettering an acceptable point.
 	polishPatience = 50
 )
@@ -94,7 +94,7 @@ func (p *progress) update(at *newton.Iterates, iter int) {
 	if e := at.MeanError(0); e < p.error/2 {
 		p.error, p.improved = e, iter
 	}
-	const nearlyFeasible, gain = 1e-4, 1e-4
+	const nearlyFeasible, gain = 1e-2, 1e-3
 	f := at.Cur.Objective
 	if at.Quality.Infeasibility <= nearlyFeasible && f < p.objective-gain*math.Abs(f) {
 		p.objective, p.improved = f, iter

@@ -123,13 +123,16 @@ func (t *fit) read() {
 	}
 	t.pulls = t.pulls[:0]
 	for j, unit := range p.Unit {
-		if g := log2(p.Grad[j] / (p.ObjScale * unit)); known(g) {
+		g, h := log2(p.Grad[j]/(p.ObjScale*unit)), math.NaN()
+		if t.h != nil {
+			h = log2(t.h.Lower.Values[t.h.Lower.ColStart[j]] / (p.ObjScale * unit * unit))
+		}
+		// A gradient that is small beside the curvature shows how far the minimum along
+		// j is. That says nothing if it is rounding, or if rows may lead farther.
+		if known(g) && !(g < h-2*remoteBits || g < h && p.M > 0) {
 			t.pulls = append(t.pulls, pull{int32(j), 1, float32(g)})
 		}
-		if t.h == nil {
-			continue
-		}
-		if h := log2(t.h.Lower.Values[t.h.Lower.ColStart[j]] / (p.ObjScale * unit * unit)); known(h) {
+		if known(h) {
 			t.pulls = append(t.pulls, pull{int32(j), 2, float32(h)})
 		}
 	}

@@ -1,6 +1,9 @@
 package units
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // The fit sees only the start, and units that a user chose with care are better.
 // So they stay unless they are far from the fitted sizes.
@@ -61,4 +64,20 @@ func (m *moments) add(log float64) {
 func (m *moments) meanMisfit() float64 {
 	mean := m.sum / m.count
 	return math.Sqrt(m.squares/m.count - 0.75*mean*mean)
+}
+
+// Typical returns the values that witness the sizes of the variables, for a solve
+// from x of a problem whose own start is start. A solution has entries that are
+// zero but for μ or rounding, so only its large ones count.
+func Typical(start, x []float64) []float64 {
+	if len(x) == 0 || &x[0] == &start[0] {
+		return x
+	}
+	typical := slices.Clone(start)
+	for j, v := range x {
+		if math.Abs(v) > max(1, math.Abs(start[j])) {
+			typical[j] = v
+		}
+	}
+	return typical
 }

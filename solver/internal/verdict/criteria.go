@@ -36,7 +36,7 @@ type Quality struct {
 	Residuals
 	// Infeasibility is the part of Error that comes from the rows' violation.
 	Infeasibility float64
-	// Rounded marks a point that is optimal but for the rounding of its gradient.
+	// Rounded marks a point that is optimal but for the rounding of its gradient or rows.
 	// Error then leaves that rounding out, and Strict does not.
 	Rounded bool
 	Strict  float64
@@ -48,7 +48,12 @@ type Quality struct {
 
 // Meets reports whether the point is a solution at level t.
 func (q *Quality) Meets(t Tolerances) bool {
-	return q.Strict <= t.Error && q.Unpaired <= t.Error && q.excess.Violation <= t.Violation && q.excess.Dual <= t.Dual &&
+	return q.Strict <= t.Error && q.Violation <= t.Violation && q.nearlyMeets(t)
+}
+
+// nearlyMeets is Meets, less what rounding explains.
+func (q *Quality) nearlyMeets(t Tolerances) bool {
+	return q.Error <= t.Error && q.Unpaired <= t.Error && q.excess.Violation <= t.Violation && q.excess.Dual <= t.Dual &&
 		q.excess.Complementarity <= t.Complementarity
 }
 

@@ -75,13 +75,18 @@ func (g *Gauge) Measure(it *nlp.Iterate, l *nlp.Lagrangian, resting bool) Qualit
 		return q
 	}
 	g.weigh(it)
-	if q = g.measure(it, l, false); resting && !q.Meets(g.Optimal) {
-		if rounded := g.measure(it, l, true); rounded.Meets(g.Optimal) {
-			rounded.Rounded, rounded.Strict = true, q.Strict
-			return rounded
-		}
+	if q = g.measure(it, l, false); q.Meets(g.Optimal) {
+		return q
 	}
-	return q
+	rounded := q
+	if resting {
+		rounded = g.measure(it, l, true)
+	}
+	if !rounded.nearlyMeets(g.Optimal) {
+		return q
+	}
+	rounded.Rounded, rounded.Strict = true, max(q.Strict, g.Optimal.Error*q.Violation/g.Optimal.Violation)
+	return rounded
 }
 
 // weigh finds the sizes that make the second floor.
