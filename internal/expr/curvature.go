@@ -49,7 +49,9 @@ func (c *Compiler) bendOf(tape []Token) bend {
 			bends[p] = c.definedBends[tok.Index]
 			bends[p].end = int32(p + 1)
 		default:
-			bends[p] = compose(tape, bends, p)
+			if bends[p] = compose(tape, bends, p); bends[p].curvature == solver.UnknownCurvature {
+				return bend{} // no rule recovers from that
+			}
 		}
 	}
 	return bends[0]

@@ -140,16 +140,17 @@ func (t *fit) read() {
 
 // datum returns the vote of a datum that exceeds its ideal by excess, for an
 // unknown with which that grows at the given rate. Falling short is the harmless
-// side. The sign and size of excess are as good as random, so nothing branches on them.
+// side. The sign of excess is as good as random, so nothing branches on it.
 func datum(excess, rate, weight float64) vote {
-	bits := math.Float64bits(excess)
-	size := math.Float64frombits(max(bits&^(1<<63), math.Float64bits(outlierBits)))
-	weight *= sideSay[bits>>63] / size * rate
+	weight *= sideSay[math.Float64bits(excess)>>63] * rate
+	if excess*excess > outlierBits*outlierBits {
+		weight *= outlierBits / math.Abs(excess)
+	}
 	return vote{-weight * excess, weight * rate}
 }
 
-// sideSay is outlierBits times the weight of a datum, by the sign bit of its excess.
-var sideSay = [2]float64{outlierBits, outlierBits * weakSay}
+// sideSay is the weight of a datum, by the sign bit of its excess.
+var sideSay = [2]float64{1, weakSay}
 
 // preference returns the vote of the user's own unit.
 func preference(unknown, weight float64) vote { return vote{-weight * unknown, weight} }
