@@ -38,7 +38,7 @@ func (r *run) changeStrategy(reason error) error {
 }
 
 // fallbackCount is how many strategies may follow the first.
-const fallbackCount = 3
+const fallbackCount = 4
 
 // fallback returns the next strategy, its start, and the words for both. Each
 // answers another cause, and differs from all before it.
@@ -48,10 +48,16 @@ func (r *run) fallback() (plan strategy, from *nlp.Point, words string) {
 		return strategy{method: Shifted, centred: true, scaling: r.opts.Scaling}, r.warm, "inside the bounds with the shifted method"
 	case 2: // a μ that fell too soon, or scale factors that suited only the start
 		return strategy{mu: MonotoneMu, scaling: r.opts.Scaling}, &r.best.Point, "the best point with a monotone barrier parameter"
+	case 3: // a start that is symmetric, or in a valley of the violation
+		const upward = 9 // the displacement that raises each entry by about half its size
+		from = &nlp.Point{X: slices.Clone(r.startingPoint(r.warm))}
+		nlp.Displace(from.X, upward)
+		return strategy{mu: r.opts.MuStrategy, scaling: r.opts.Scaling}, from, "another start"
 	}
-	// A start that is symmetric, or in a valley of the violation.
-	const far = 11 // the displacement that moves each entry by about its own size
-	from = &nlp.Point{X: slices.Clone(r.startingPoint(r.warm))}
-	nlp.Displace(from.X, far)
-	return strategy{mu: r.opts.MuStrategy, scaling: r.opts.Scaling}, from, "another start"
+	// Newton's steps or the scaling lead into such a valley.
+	plan = strategy{mu: r.opts.MuStrategy, scaling: r.opts.Scaling, restoreFirst: true}
+	if plan.scaling == GradientScaling {
+		plan.scaling = NoScaling
+	}
+	return plan, r.warm, "the start with feasibility first, in the model's own units"
 }
