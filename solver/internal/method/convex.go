@@ -15,8 +15,9 @@ import (
 // is exact on their rows, so it needs no line search.
 type convexMethod struct {
 	base
-	short  int // steps in a row that were short
-	boosts int // how often the start has been enlarged
+	short   int // steps in a row that were short
+	boosts  int // how often the start has been enlarged
+	startMu float64
 }
 
 const (
@@ -27,6 +28,8 @@ const (
 	shortLimit  = 4
 	boostFactor = 1e3
 	boostLimit  = 2
+	// Once μ has fallen to boostShare of its first value, the start is not to blame.
+	boostShare = 1e-3
 )
 
 // NewConvex returns the predictor-corrector method, for a problem that [IsConvex].
@@ -118,6 +121,7 @@ func (m *convexMethod) centralStart() error {
 		return err
 	}
 	m.mu = it.MeanProduct()
+	m.startMu = m.mu
 	return m.at.Accept()
 }
 
@@ -157,7 +161,7 @@ func shiftInside(b *nlp.Bounds, it *nlp.Iterate, boost float64) {
 }
 
 func (m *convexMethod) Step() error {
-	if m.opts.Recover && m.short >= shortLimit && m.boosts < boostLimit && !m.at.NearlyOptimal() {
+	if m.opts.Recover && m.short >= shortLimit && m.boosts < boostLimit && m.mu > boostShare*m.startMu && !m.at.NearlyOptimal() {
 		m.loop.Note("The steps are short; starting again from farther inside the bounds.")
 		m.short, m.boosts = 0, m.boosts+1
 		m.at.Move.Restarted = true
