@@ -9,6 +9,7 @@ import (
 
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/evidence"
+	"github.com/innerpath/innerpath/solver/internal/journal"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/solver/internal/verdict"
@@ -188,4 +189,15 @@ func (r *run) advice(res *Result) string {
 	}
 	return fmt.Sprintf("The point is feasible, with an optimality error of %.3g; check the derivatives, and smooth any kink such as abs, max or a root near 0.",
 		res.Residuals.Error)
+}
+
+func (res *Result) summary() journal.Summary {
+	s := journal.Summary{
+		Status: res.Status.String(), Message: res.Message, Warnings: res.Warnings,
+		Iterations: res.Iterations, Objective: res.Objective, Residuals: verdict.Residuals(res.Residuals),
+	}
+	if res.Stationarity != Unclassified {
+		s.Stationarity = res.Stationarity.String()
+	}
+	return s
 }

@@ -28,7 +28,7 @@ func (r *run) detour() error {
 	}
 	if !errors.Is(err, ending(Infeasible)) {
 		r.p.Return(r.at.Cur, mark)
-		r.at.Move, r.p.Interior, r.progress = move, interior, newProgress(r.iter)
+		r.at.Move, r.p.Interior, r.progress = move, interior, newton.NewProgress(r.iter)
 		r.sys.KKT.ForgetShifts()
 		if reload := r.at.Reload(); err == nil || newton.GaveUp(err) {
 			r.observe()

@@ -49,7 +49,7 @@ func (r *run) launch(plan strategy, from *nlp.Point) error {
 		push = nlp.Push{Absolute: o.WarmPush, Fraction: min(0.5, o.WarmPush)}
 		slackPush = push
 	}
-	r.at.Move, r.stop.acceptableRun, r.progress = newton.Move{}, 0, newProgress(r.iter)
+	r.at.Move, r.stop.acceptableRun, r.progress = newton.Move{}, 0, newton.NewProgress(r.iter)
 	r.method, p.Interior = nil, false
 	p.ResetScaling()
 	leak.Reset(p)

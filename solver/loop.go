@@ -7,6 +7,7 @@ import (
 
 	"github.com/innerpath/innerpath/solver/internal/check"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
+	"github.com/innerpath/innerpath/solver/internal/journal"
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
@@ -18,7 +19,7 @@ type run struct {
 	p           *nlp.Program
 	at          *newton.Iterates
 	sys         *newton.System
-	log         logger
+	log         journal.Journal
 	warm        *nlp.Point // the start, if not the problem's
 	handwritten check.Scope
 
@@ -30,7 +31,7 @@ type run struct {
 	best     incumbent
 	found    findings
 	stop     stopTest
-	progress progress
+	progress newton.Progress
 	recovery recovery
 	passed   passedPoint
 	pause    pause
@@ -47,7 +48,7 @@ func newRun(s *Solver, warm *nlp.Point) *run {
 	return &run{
 		opts: o, p: s.program, at: s.iterates, sys: s.system, warm: warm, limit: o.MaxIterations,
 		handwritten: handwritten(s.stated, s.program.Model.Structure),
-		log:         logger{out: o.Log, every: o.LogEvery, structured: o.Logger, ctx: s.meter.Caller()},
+		log:         journal.New(s.meter.Caller(), o.Log, o.LogEvery, o.Logger),
 	}
 }
 
@@ -122,7 +123,7 @@ func (r *run) step() error {
 	r.at.Move = newton.Move{}
 	err := r.method.Step()
 	if r.at.Move.Restarted {
-		r.progress = newProgress(r.iter)
+		r.progress = newton.NewProgress(r.iter)
 	}
 	return err
 }
@@ -182,7 +183,7 @@ func (r *run) report(mu float64) (proceed bool) {
 		Number: r.iter - r.pause.before, Restoration: m.Restoring, Objective: r.at.Cur.F, Residuals: Residuals(r.at.Quality.Residuals), Mu: mu,
 		StepNorm: m.Norm, Shift: m.Shift, PrimalStep: m.Primal, DualStep: m.Dual, Trials: m.Trials, run: r,
 	}
-	r.log.iteration(&r.shown, m.Tag)
+	r.log.Iteration(journal.Row{Number: r.shown.Number, Objective: r.shown.Objective, Mu: r.shown.Mu, Residuals: r.at.Quality.Residuals, Move: *m})
 	if r.opts.OnIteration == nil || r.opts.OnIteration(&r.shown) {
 		return true
 	}
@@ -192,7 +193,7 @@ func (r *run) report(mu float64) (proceed bool) {
 }
 
 // Note implements method.Supervisor.
-func (r *run) Note(text string) { r.log.note(text, r.iter-r.pause.before) }
+func (r *run) Note(text string) { r.log.Note(text, r.iter-r.pause.before) }
 
 // Warn implements method.Supervisor.
 func (r *run) Warn(text string) {

@@ -17,7 +17,7 @@ func (o *Options) presolve() *nlp.Presolve {
 
 // notePresolve says in the log what presolve has removed.
 func (r *run) notePresolve() {
-	if r.p.Reduced() && (r.log.out != nil || r.log.structured != nil) {
+	if r.p.Reduced() && !r.log.Silent() {
 		rows, fixed, equations := r.p.Reductions()
 		r.Note(fmt.Sprintf("Presolve dropped %d of the rows, fixed %d of the variables and made equations of %d of the inequalities.", rows, fixed, equations))
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/innerpath/innerpath/solver/internal/method"
+	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 )
 
@@ -107,7 +108,7 @@ func (r *run) startAgain(mu, errorBefore float64, changed bool) (err error) {
 	setting := method.Setting{Program: r.p, Iterates: r.at, System: r.sys, Supervisor: r}
 	r.p.Interior = r.plan.method == Barrier && r.p.StrictlyInside(r.at.Cur)
 	if changed {
-		r.best, r.recovery, r.warnings, r.progress = incumbent{}, recovery{}, nil, newProgress(r.iter)
+		r.best, r.recovery, r.warnings, r.progress = incumbent{}, recovery{}, nil, newton.NewProgress(r.iter)
 		r.warm, r.found, r.stop = r.pause.last, findings{}, stopTest{firstObjective: r.p.Sense * r.at.Cur.F}
 		if r.plan.convex {
 			convex, err := method.IsConvex(setting)

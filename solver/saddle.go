@@ -11,7 +11,7 @@ import (
 // and a step of negative curvature is tried.
 func (r *run) leaveSaddle(status Status) (escaped bool, err error) {
 	anyPoint := r.plan.method == Residual // it also takes steps with the wrong inertia
-	suspect := anyPoint || r.sys.Shift() > 0 || r.iter == r.progress.began
+	suspect := anyPoint || r.sys.Shift() > 0 || r.iter == r.progress.Began
 	if !status.Solved() || !suspect || r.plan.convex || !r.sys.Hessian.Exact() {
 		return false, nil
 	}
@@ -31,7 +31,7 @@ func (r *run) leaveSaddle(status Status) (escaped bool, err error) {
 	}
 	r.Note("The point is a saddle; leaving it along a direction of negative curvature.")
 	r.recovery.escapes++
-	r.stop.acceptableRun, r.progress = 0, newProgress(r.iter)
+	r.stop.acceptableRun, r.progress = 0, newton.NewProgress(r.iter)
 	r.best.rank, r.best.score = feasible, r.p.Sense*saddle
 	if mu, err = r.at.Recentre(r.opts.MuInit); err != nil {
 		return false, err

@@ -145,7 +145,7 @@ func (s *Solver) solve(ctx context.Context, warm *nlp.Point, before *run) (*Resu
 	if result.Status == Optimal || result.Status == Acceptable && s.iterates.NearlyOptimal() {
 		s.solution = &sensitivity.Solution{Program: s.program, Iterates: s.iterates, System: s.system, Infinity: s.options.infinity()}
 	}
-	r.log.end(result, s.program.ObjScale)
+	r.log.End(s.program, result.summary())
 	return result, err
 }
 
@@ -158,7 +158,7 @@ func (s *Solver) attempt(warm *nlp.Point, before *run) (r *run, status Status, e
 		status, err = r.outcome(err)
 		return r, status, err
 	}
-	r.log.begin(s.program, s.hessian.Lower.NNZ())
+	r.log.Begin(s.program, s.hessian.Lower.NNZ())
 	r.notePresolve()
 	status, err = r.solve()
 	return r, status, err

@@ -77,33 +77,6 @@ const (
 	polishPatience = 50
 )
 
-// progress is that of one strategy.
-type progress struct {
-	began            int     // its first iteration
-	improved         int     // the last iteration that halved the error or clearly lowered the objective
-	error, objective float64 // the marks to beat
-	moved            int     // the last iteration that took the objective visibly off its level
-	level            float64
-}
-
-func newProgress(iter int) progress {
-	return progress{began: iter, improved: iter, error: math.Inf(1), objective: math.Inf(1)}
-}
-
-func (p *progress) update(at *newton.Iterates, iter int) {
-	if e := at.MeanError(0); e < p.error/2 {
-		p.error, p.improved = e, iter
-	}
-	const nearlyFeasible, gain = 1e-2, 1e-3
-	f := at.Cur.Objective
-	if at.Quality.Infeasibility <= nearlyFeasible && f < p.objective-gain*math.Abs(f) {
-		p.objective, p.improved = f, iter
-	}
-	if math.Abs(f-p.level) > num.CancellationNoise(f) {
-		p.level, p.moved = f, iter
-	}
-}
-
 // checkProgress returns an error if the strategy should be given up. A
 // provisional iterate says nothing about that, however far it strays.
 func (r *run) checkProgress() error {
@@ -111,9 +84,9 @@ func (r *run) checkProgress() error {
 		return err
 	}
 	p := &r.progress
-	p.update(r.at, r.iter)
-	switch idle := r.iter - p.improved; {
-	case min(idle, r.iter-p.moved) > stallPatience:
+	p.Update(r.at, r.iter)
+	switch idle := r.iter - p.Improved; {
+	case min(idle, r.iter-p.Moved) > stallPatience:
 		return newton.ErrSlow
 	case r.diverged():
 		return errDiverging

@@ -1,4 +1,5 @@
-package solver
+// Package journal writes the table of iterations in Ipopt's shape, and structured records.
+package journal
 
 import (
 	"context"
@@ -7,18 +8,47 @@ import (
 	"log/slog"
 	"math"
 
+	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/verdict"
 )
 
-// logger writes the table in Ipopt's shape, and structured records. Programs
-// that parse the table take every line that starts with a digit for one of its
-// rows, and expect one row for each iteration number.
-type logger struct {
+// Journal is the log of one solve. Programs that parse the table take every line
+// that starts with a digit for one of its rows, and expect one row for each
+// iteration number.
+type Journal struct {
 	out        io.Writer
 	every      int // rows
 	structured *slog.Logger
 	ctx        context.Context
-	rows       int // printed in this solve
+	rows       int // printed so far
+}
+
+// New returns a Journal that prints every so many rows to out, and sends records
+// to structured. Either may be nil.
+func New(ctx context.Context, out io.Writer, every int, structured *slog.Logger) Journal {
+	return Journal{out: out, every: every, structured: structured, ctx: ctx}
+}
+
+// Silent reports whether nobody reads the log.
+func (l *Journal) Silent() bool { return l.out == nil && l.structured == nil }
+
+// Row is an iterate.
+type Row struct {
+	Number        int
+	Objective, Mu float64
+	Residuals     verdict.Residuals
+	newton.Move
+}
+
+// Summary is how a solve ended.
+type Summary struct {
+	Status, Message string
+	Stationarity    string // of a point with complementary pairs, or empty
+	Warnings        []string
+	Iterations      int
+	Objective       float64
+	Residuals       verdict.Residuals
 }
 
 const (
@@ -27,13 +57,14 @@ const (
 )
 
 // printf drops write errors: a lost log is no reason to lose a solve.
-func (l *logger) printf(format string, args ...any) {
+func (l *Journal) printf(format string, args ...any) {
 	if l.out != nil {
 		_, _ = fmt.Fprintf(l.out, format, args...)
 	}
 }
 
-func (l *logger) begin(p *nlp.Program, hessianEntries int) {
+// Begin gives the sizes of the problem.
+func (l *Journal) Begin(p *nlp.Program, hessianEntries int) {
 	if l.out == nil {
 		return
 	}
@@ -43,8 +74,8 @@ func (l *logger) begin(p *nlp.Program, hessianEntries int) {
 	l.printf("Nonzeros: %d in the Jacobian, %d in the Hessian.\n\n", p.Jacobian.NNZ(), hessianEntries)
 }
 
-// note says what the solver decided to do.
-func (l *logger) note(text string, iter int) {
+// Note says what the solver decided to do.
+func (l *Journal) Note(text string, iter int) {
 	if l.out != nil {
 		l.printf("Note: %s\n", text)
 	}
@@ -53,12 +84,13 @@ func (l *logger) note(text string, iter int) {
 	}
 }
 
-func (l *logger) iteration(it *Iteration, tag byte) {
+// Iteration adds a row to the table.
+func (l *Journal) Iteration(it Row) {
 	if l.structured != nil && l.structured.Enabled(l.ctx, slog.LevelDebug) {
 		l.structured.LogAttrs(l.ctx, slog.LevelDebug, "iteration",
-			slog.Int("iteration", it.Number), slog.Bool("restoration", it.Restoration),
+			slog.Int("iteration", it.Number), slog.Bool("restoration", it.Restoring),
 			slog.Float64("objective", it.Objective), slog.Float64("violation", it.Residuals.Violation),
-			slog.Float64("error", it.Residuals.Error), slog.Float64("mu", it.Mu), slog.Float64("step", it.PrimalStep))
+			slog.Float64("error", it.Residuals.Error), slog.Float64("mu", it.Mu), slog.Float64("step", it.Primal))
 	}
 	if l.out == nil || it.Number%l.every != 0 {
 		return
@@ -68,27 +100,29 @@ func (l *logger) iteration(it *Iteration, tag byte) {
 	}
 	l.rows++
 	mode, shift := ' ', "   - "
-	if it.Restoration {
+	if it.Restoring {
 		mode = 'r'
 	}
 	if it.Shift > 0 {
 		shift = fmt.Sprintf("%5.1f", math.Log10(it.Shift))
 	}
 	l.printf("%4d%c%14.7e %7.2e %7.2e %5.1f %7.2e %s %7.2e %7.2e%c%3d\n", it.Number, mode, it.Objective,
-		it.Residuals.Violation, it.Residuals.Dual, math.Log10(it.Mu), it.StepNorm, shift,
-		it.DualStep, it.PrimalStep, max(tag, ' '), it.Trials)
+		it.Residuals.Violation, it.Residuals.Dual, math.Log10(it.Mu), it.Norm, shift,
+		it.Dual, it.Primal, max(it.Tag, ' '), it.Trials)
 }
 
-func (l *logger) end(r *Result, objScale float64) {
+// End sums up a solve of p.
+func (l *Journal) End(p *nlp.Program, r Summary) {
+	objScale, c, t := p.ObjScale, p.Model.Meter.Counts, p.Model.Meter.Times()
 	if l.structured != nil {
-		l.structured.LogAttrs(l.ctx, slog.LevelInfo, r.Message, slog.String("status", r.Status.String()),
-			slog.Int("iterations", r.Iterations), slog.Float64("objective", r.Objective), slog.Duration("time", r.Times.Total))
+		l.structured.LogAttrs(l.ctx, slog.LevelInfo, r.Message, slog.String("status", r.Status),
+			slog.Int("iterations", r.Iterations), slog.Float64("objective", r.Objective), slog.Duration("time", t.Total))
 	}
 	if l.out == nil {
 		return
 	}
 	const residual = "%s: %24.16e  %24.16e\n"
-	res, c, t := r.Residuals, r.Counts, r.Times
+	res := r.Residuals
 	l.printf("\nNumber of Iterations....: %d\n\n%43s%26s\n", r.Iterations, "(scaled)", "(unscaled)")
 	l.printf(residual, "Objective...............", objScale*r.Objective, r.Objective)
 	l.printf(residual, "Dual infeasibility......", objScale*res.Dual, res.Dual)
@@ -103,7 +137,7 @@ func (l *logger) end(r *Result, objScale float64) {
 		t.Setup.Seconds(), t.Evaluate.Seconds(), t.Analyze.Seconds(), t.Factor.Seconds(), t.Solve.Seconds())
 	// Pyomo looks for these very words.
 	l.printf("Total seconds in IPOPT                               = %.3f\n\n", t.Total.Seconds())
-	if r.Stationarity != Unclassified {
+	if r.Stationarity != "" {
 		l.printf("The pairs are complementary, and the point is %v.\n", r.Stationarity)
 	}
 	for _, warning := range r.Warnings {

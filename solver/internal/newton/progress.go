@@ -1,0 +1,36 @@
+package newton
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/solver/internal/num"
+)
+
+// Progress is how one strategy has fared, by iteration numbers.
+type Progress struct {
+	Began            int     // its first iteration
+	Improved         int     // the last iteration that halved the error or clearly lowered the objective
+	error, objective float64 // the marks to beat
+	Moved            int     // the last iteration that took the objective visibly off its level
+	level            float64
+}
+
+// NewProgress returns that of a strategy which begins at iteration iter.
+func NewProgress(iter int) Progress {
+	return Progress{Began: iter, Improved: iter, error: math.Inf(1), objective: math.Inf(1)}
+}
+
+// Update takes note of the iterate.
+func (p *Progress) Update(at *Iterates, iter int) {
+	if e := at.MeanError(0); e < p.error/2 {
+		p.error, p.Improved = e, iter
+	}
+	const nearlyFeasible, gain = 1e-2, 1e-3
+	f := at.Cur.Objective
+	if at.Quality.Infeasibility <= nearlyFeasible && f < p.objective-gain*math.Abs(f) {
+		p.objective, p.Improved = f, iter
+	}
+	if math.Abs(f-p.level) > num.CancellationNoise(f) {
+		p.level, p.Moved = f, iter
+	}
+}
