@@ -143,3 +143,38 @@ func TestAFlatMinimumIsReachedWhateverTheObjectivesUnit(t *testing.T) {
 		}
 	}
 }
+
+// Without second derivatives, a small gradient may mean a small objective or a
+// start at the answer.
+func TestApproximationsTellASmallObjectiveFromASolvedOne(t *testing.T) {
+	for _, hessian := range []solver.HessianSource{solver.BFGS, solver.LimitedMemory, solver.FiniteDifference} {
+		for _, unit := range []float64{1e-10, 1, 1e10} {
+			for _, off := range []float64{-2, 1e-6, 1e-10, 1e-14, 0} {
+				f := &solver.Functions{
+					Structure: solver.Structure{Start: []float64{1 + off, 1 - off/3}},
+					Objective: func(x []float64) (float64, error) {
+						return unit * (3 + 100*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(1-x[0], 2)), nil
+					},
+					Gradient: func(x, grad []float64) error {
+						grad[1] = unit * 200 * (x[1] - x[0]*x[0])
+						grad[0] = -2*x[0]*grad[1] - unit*2*(1-x[0])
+						return nil
+					},
+				}
+				opts := solver.DefaultOptions()
+				opts.Hessian = hessian
+				r, err := solver.Solve(t.Context(), problemOf(t, f), opts)
+				if err != nil {
+					t.Fatal(err)
+				}
+				limit := 25
+				if off < 0 {
+					limit = 100
+				}
+				if r.Status != solver.Optimal || math.Abs(r.X[0]-1) > 1e-4 || r.Iterations > limit {
+					t.Errorf("Hessian %d, unit %g, %g off: %v at %v after %d iterations", hessian, unit, off, r.Status, r.X, r.Iterations)
+				}
+			}
+		}
+	}
+}
