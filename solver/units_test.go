@@ -153,7 +153,8 @@ func TestApproximationsTellASmallObjectiveFromASolvedOne(t *testing.T) {
 				f := &solver.Functions{
 					Structure: solver.Structure{Start: []float64{1 + off, 1 - off/3}},
 					Objective: func(x []float64) (float64, error) {
-						return unit * (3 + 100*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(1-x[0], 2)), nil
+						across, along := x[1]-x[0]*x[0], 1-x[0]
+						return unit * (3 + 100*across*across + along*along), nil
 					},
 					Gradient: func(x, grad []float64) error {
 						grad[1] = unit * 200 * (x[1] - x[0]*x[0])
