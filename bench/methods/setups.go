@@ -43,7 +43,8 @@ func (s setup) function(name string, f solver.PathFunction) setup {
 func algorithm1() setup { return method("residual", solver.Residual) }
 
 func algorithm2() setup {
-	return algorithm1().centrality("products", solver.ProductCentrality).hessian("finite-difference", solver.FiniteDifference)
+	return algorithm1().centrality("products", solver.ProductCentrality).hessian("finite-difference", solver.FiniteDifference).
+		with("nlp_scaling_method=none", func(o *solver.Options) { o.Scaling = solver.NoScaling })
 }
 
 // smallSetups runs the step rules and the updates under the residual method,
