@@ -47,11 +47,27 @@ func (p *Program) evaluateAt(it *Iterate, x []float64, push Push, attempt int) e
 		it.W[j] = p.Vars.Clamp(j, it.W[j]) / unit
 	}
 	p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
+	if p.Model.Pairs != nil {
+		p.breakSymmetry(it, push)
+	}
 	p.startHidden(it, x, attempt > 0, push)
 	if err := p.EvaluateFunctions(it); err != nil {
 		return err
 	}
 	return p.Differentiate(it.W)
+}
+
+// breakSymmetry moves each variable by its own small share of the push. Iterates
+// that treat the two sides of a pair alike would else end with both at zero.
+func (p *Program) breakSymmetry(it *Iterate, push Push) {
+	const share = 1e-3
+	var random rand.PCG
+	for j, kind := range p.Vars.Kind {
+		if move := share * push.Absolute * num.Uniform(&random); kind != Pinned {
+			it.W[j] += move
+		}
+	}
+	p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
 }
 
 // Displace moves x to the k-th point of a fixed sequence. The points differ in
