@@ -84,7 +84,7 @@ func (r *run) checkProgress() error {
 		return err
 	}
 	p := &r.progress
-	p.Update(r.at, r.iter)
+	p.Update(r.at, r.iter, r.found.sawFeasible)
 	switch idle := r.iter - p.Improved; {
 	case min(idle, r.iter-p.Moved) > stallPatience:
 		return newton.ErrSlow

@@ -21,13 +21,15 @@ func NewProgress(iter int) Progress {
 }
 
 // Update takes note of the iterate.
-func (p *Progress) Update(at *Iterates, iter int) {
+func (p *Progress) Update(at *Iterates, iter int, sawFeasible bool) {
 	if e := at.MeanError(0); e < p.error/2 {
 		p.error, p.Improved = e, iter
 	}
 	const nearlyFeasible, gain = 1e-2, 1e-3
 	f := at.Cur.Objective
-	if at.Quality.Infeasibility <= nearlyFeasible && f < p.objective-gain*math.Abs(f) {
+	// Where rounding hides the rows, they are believed only if they once were met.
+	believed := sawFeasible || at.ThetaNoise <= nearlyFeasible
+	if believed && at.Quality.Infeasibility <= nearlyFeasible && f < p.objective-gain*math.Abs(f) {
 		p.objective, p.Improved = f, iter
 	}
 	if math.Abs(f-p.level) > num.CancellationNoise(f) {
