@@ -8,6 +8,7 @@ import (
 )
 
 func TestEachListedLineStartsWithAnOption(t *testing.T) {
+	t.Chdir(t.TempDir()) // output_file takes any name
 	for line := range strings.Lines(innerpath("-=").expect(t, 0, "\nmaxit ", "\ntau_min ", "\nlinear_solver ").stdout) {
 		name, _, _ := strings.Cut(line, " ")
 		if out := innerpath("absent.nl", name+"=?"); strings.Contains(out.stderr, "unknown option") {
