@@ -57,7 +57,7 @@ func (r *run) checkStop() (status Status, done bool) {
 func (r *run) breaksStrictRow() bool {
 	return r.opts.RowRelaxation == 0 && slices.ContainsFunc(r.p.SlackRow, func(i int32) bool {
 		c := r.at.Cur.C[i]
-		return math.Abs(c-r.p.Rows.Clamp(int(i), c)) > num.Rounding*(math.Abs(c)+r.at.Lagrangian.RowSize[i]/r.p.RowScale[i])
+		return r.p.Rows.Violation(int(i), c) > num.Rounding*(math.Abs(c)+r.at.Lagrangian.RowSize[i]/r.p.RowScale[i])
 	})
 }
 

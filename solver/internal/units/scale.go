@@ -120,7 +120,10 @@ func (s *Scaler) storeSizes() {
 	}
 	size.InObjective = make([]int32, 0, len(s.pulls))
 	for _, pull := range s.pulls {
-		size.F, size.InObjective = exp2(s.f), append(size.InObjective, pull.j)
+		size.InObjective = append(size.InObjective, pull.j)
+	}
+	if len(s.pulls) > 0 {
+		size.F = exp2(s.f)
 	}
 	size.InObjective = slices.Compact(size.InObjective)
 	p.Size = size
