@@ -4,19 +4,18 @@ import (
 	"bufio"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/innerpath/innerpath/solver"
 )
 
-// The values of the suffix iis, and the table that gives AMPL their names.
+// The values of the suffix iis, which AMPL's solvers call low, fix, upp and mem.
+// No table of those names is written: Pyomo's reader loses its place at a table
+// that it did not ask for.
 const (
 	iisLower = 1 + iota
 	iisFixed
 	iisUpper
 	iisMember
-
-	iisTable = "0 non not in the conflict\n1 low by its lower bound\n2 fix by its fixed value\n3 upp by its upper bound\n4 mem by both bounds"
 )
 
 // WriteEvidence follows [Problem.WriteSolution] with the suffixes that back a
@@ -44,7 +43,7 @@ func (p *Problem) WriteEvidence(w io.Writer, r *solver.Result) error {
 
 // members writes the suffix iis of variables or of rows.
 func (p printer) members(of int, items []int, weights, lower, upper []float64) {
-	p.format("suffix %d %d 4 %d %d\niis\n%s\n", of, len(items), len(iisTable)+1, strings.Count(iisTable, "\n")+1, iisTable)
+	p.format("suffix %d %d 4 0 0\niis\n", of, len(items))
 	for _, k := range slices.Sorted(slices.Values(items)) {
 		side := iisLower
 		switch {
