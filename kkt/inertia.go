@@ -96,6 +96,7 @@ type history struct {
 	neededDual bool    // the last matrix needed δc
 	stayDual   int     // matrices that still get δc unasked
 	dualShift  float64 // the first δc to try
+	dualBites  bool    // δc·dy kept the last step from meeting its rows
 }
 
 // judge compares the inertia with (n, m, 0), allowing for the borders.
@@ -259,7 +260,9 @@ const (
 
 func (s *System) factorConvex(ctx context.Context, c Correction) error {
 	s.shifts.Primal, s.history.dualShift = max(c.MinPrimal, s.shifts.Primal/shiftGrowth), cmp.Or(c.FirstDual, convexShift)
-	if s.shifts.Dual > convexShift {
+	if s.history.dualBites {
+		s.shifts.Dual /= 10
+	} else if s.shifts.Dual > convexShift {
 		s.shifts.Dual = max(convexShift, s.shifts.Dual/10)
 	}
 	for {

@@ -21,6 +21,10 @@ const (
 	maxRemedies    = 8
 )
 
+// bitingShare of the rows' residual is too much for δc to leave. Under Convex it then
+// falls below convexShift, or large multipliers would keep the rows violated.
+const bitingShare = 0.01
+
 // Change says what it took to make a solution accurate.
 type Change int
 
@@ -59,6 +63,9 @@ func (s *System) Polish(ctx context.Context, u, rhs []float64) (Change, error) {
 		return Unchanged, err
 	}
 	residual, change, err := s.improve(u, rhs)
+	if primal := len(s.blocks.Sigma); s.shifts.Dual > 0 {
+		s.history.dualBites = s.shifts.Dual*vec.NormInf(u[primal:]) > bitingShare*vec.NormInf(rhs[primal:])
+	}
 	for remedies := 0; err == nil && residual > fairResidual; remedies++ {
 		switch {
 		case s.pivoting.threshold < largestThreshold && remedies < maxRemedies:

@@ -41,22 +41,46 @@ func (r *run) detour() error {
 // seekFeasible runs restoration, but first, on linear rows, the predictor-corrector
 // method, which is quicker where the rows leave no interior.
 func (r *run) seekFeasible() error {
-	const restorationPatience = 100
-	setting := method.Setting{Program: r.p, Iterates: r.at, System: r.sys, Supervisor: r, Options: r.opts.method(strategy{})}
-	setting.Options.StepRule = newton.RuleB
+	fromStart := func(m method.Method) error {
+		if err := r.at.StartAt(r.found.search.Start, nlp.Push(r.opts.Push)); err != nil {
+			return err
+		}
+		return r.runUntilFeasible(m)
+	}
 	if r.p.Model.Structure.Quadratic {
 		r.p.MuteObjective()
-		if err := r.runUntilFeasible(method.NewConvex(setting), firstPatience); !newton.GaveUp(err) {
+		if err := fromStart(method.NewConvex(r.detourSetting())); !newton.GaveUp(err) {
 			return err
 		}
 	}
-	return r.runUntilFeasible(method.NewRestoration(setting), restorationPatience)
+	return fromStart(method.NewRestoration(r.detourSetting()))
 }
 
-func (r *run) runUntilFeasible(m method.Method, patience int) error {
+// land follows iterates that ran off beside curved rows, with an objective that
+// kept falling. The problem is unbounded if they can be put on those rows out there.
+func (r *run) land() error {
+	err := r.runUntilFeasible(method.NewRestoration(r.detourSetting()))
+	if err == nil && r.ranOff() {
+		r.best.capture(r.p, r.at)
+		return ending(Unbounded)
+	}
+	if newton.GaveUp(err) {
+		return nil
+	}
+	return err
+}
+
+func (r *run) detourSetting() method.Setting {
+	setting := method.Setting{Program: r.p, Iterates: r.at, System: r.sys, Supervisor: r, Options: r.opts.method(strategy{})}
+	setting.Options.StepRule = newton.RuleB
+	return setting
+}
+
+// runUntilFeasible lets m go on from the iterate.
+func (r *run) runUntilFeasible(m method.Method) (err error) {
+	const patience = 100
 	search := &r.found.search
-	err := r.at.StartAt(search.Start, nlp.Push(r.opts.Push))
-	if err == nil && !r.at.Feasible() {
+	if !r.at.Feasible() {
 		err = m.Start(r.opts.MuInit, false)
 	}
 	for end := r.iter + patience; err == nil; {

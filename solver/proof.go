@@ -85,6 +85,8 @@ func (r *run) examineSetback(reason error) error {
 	}
 	if err == nil && errors.Is(reason, errDiverging) && !f.sawFeasible {
 		err = r.detour()
+	} else if err == nil && errors.Is(reason, errDiverging) && r.ranOff() && r.stands(Unbounded) {
+		err = r.land()
 	}
 	if err != nil {
 		return err

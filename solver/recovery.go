@@ -11,7 +11,8 @@ import (
 // recovery counts what has been tried besides the first strategy.
 type recovery struct {
 	fallbacks int
-	escapes   int // saddles left
+	escapes   int  // saddles left
+	diverged  bool // a strategy ran off, so the best point is no place to go on from
 }
 
 func (r *run) canRecover() bool {
@@ -32,6 +33,7 @@ func (r *run) changeStrategy(reason error) error {
 		return reason
 	}
 	r.recovery.fallbacks++
+	r.recovery.diverged = r.recovery.diverged || errors.Is(reason, errDiverging)
 	plan, from, words := r.fallback()
 	r.Note(fmt.Sprintf("Stalled (%v); going on from %s.", reason, words))
 	return r.relaunch(plan, from)
@@ -43,11 +45,15 @@ const fallbackCount = 4
 // fallback returns the next strategy, its start, and the words for both. Each
 // answers another cause, and differs from all before it.
 func (r *run) fallback() (plan strategy, from *nlp.Point, words string) {
+	from, words = &r.best.Point, "the best point"
+	if r.recovery.diverged {
+		from, words = r.warm, "the start"
+	}
 	switch r.recovery.fallbacks {
-	case 1: // rows that are degenerate, or that lead out of the bounds
-		return strategy{method: Shifted, centred: true, scaling: r.opts.Scaling}, r.warm, "inside the bounds with the shifted method"
-	case 2: // a μ that fell too soon, or scale factors that suited only the start
-		return strategy{mu: MonotoneMu, scaling: r.opts.Scaling}, &r.best.Point, "the best point with a monotone barrier parameter"
+	case 1: // a μ that fell too soon, or scale factors that suited only the start
+		return strategy{mu: MonotoneMu, scaling: r.opts.Scaling}, from, words + " with a monotone barrier parameter"
+	case 2: // rows that are degenerate, or that lead out of the bounds
+		return strategy{method: Shifted, centred: true, scaling: r.opts.Scaling}, from, "inside the bounds with the shifted method"
 	case 3: // a start that is symmetric, or in a valley of the violation
 		const upward = 9 // the displacement that raises each entry by about half its size
 		from = &nlp.Point{X: slices.Clone(r.startingPoint(r.warm))}

@@ -44,7 +44,7 @@ func (r *run) checkStop() (status Status, done bool) {
 		return Optimal, true
 	case o.AcceptableIterations > 0 && t.acceptableRun >= o.AcceptableIterations:
 		return Acceptable, true
-	case r.diverged() && at.NearlyFeasible() && r.p.Sense*at.Cur.F < t.firstObjective:
+	case r.ranOff() && at.NearlyFeasible():
 		return Unbounded, true
 	case r.iter >= r.limit:
 		return IterationLimit, true
@@ -63,16 +63,18 @@ func (r *run) breaksStrictRow() bool {
 
 func (r *run) diverged() bool { return vec.NormInf(r.p.X) > r.opts.DivergenceLimit }
 
+// ranOff reports whether the iterate has diverged to a better objective.
+func (r *run) ranOff() bool { return r.diverged() && r.p.Sense*r.at.Cur.F < r.stop.firstObjective }
+
 const errDiverging newton.Setback = "the iterates diverge"
 
 // How many iterations may pass
 const (
-	// without halving the error, or a clear gain at a feasible point. With no
-	// other strategy left to try, any change of the objective counts as progress;
+	// without halving the error, or a clear gain at a feasible point, while there
+	// is another strategy to try;
+	crawlPatience = 80
+	// without either, or any change of the objective;
 	stallPatience = 200
-	// the same for the first strategy, which has a better one behind it for most
-	// models on which it crawls;
-	firstPatience = 80
 	// and without bettering an acceptable point.
 	polishPatience = 50
 )
@@ -91,8 +93,8 @@ func (r *run) checkProgress() error {
 	case r.diverged():
 		return errDiverging
 	case r.Settled() && r.iter-r.best.gained > polishPatience && r.opts.AcceptableIterations > 0,
-		idle > stallPatience && r.canRecover() && r.p.M > 0,
-		idle > firstPatience && (r.plan.convex || r.recovery.fallbacks == 0 && r.canRecover() && r.p.M > 0 && r.p.Model.Pairs == nil):
+		idle > crawlPatience && r.plan.convex,
+		idle > crawlPatience && r.canRecover() && r.p.M > 0 && (r.p.Model.Pairs == nil || idle > stallPatience):
 		return newton.ErrSlow
 	}
 	return nil

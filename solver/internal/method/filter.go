@@ -32,6 +32,7 @@ type filterMethod struct {
 	restorations int
 
 	proximal   float64 // 0, or dualProximal once it is needed
+	damping    float64 // see adaptDamping
 	shiftFloor float64 // the least δw, raised after a failure at a feasible point
 }
 
@@ -41,7 +42,7 @@ func NewFilter(s Setting, o FilterOptions) Method {
 }
 
 func (m *filterMethod) Start(mu float64, warm bool) error {
-	m.mu, m.proximal, m.shiftFloor, m.restoring, m.restorations = mu, 0, 0, false, 0
+	m.mu, m.proximal, m.damping, m.shiftFloor, m.restoring, m.restorations = mu, 0, 0, 0, false, 0
 	if !warm {
 		if err := m.sys.EstimateMultipliers(); err != nil {
 			return err
@@ -118,7 +119,7 @@ func (m *filterMethod) jams() bool {
 func (m *filterMethod) enterRestoration(reduction float64) {
 	m.restorations++
 	m.restoration = restore.Begin(m.p, m.at, m.sys, &m.filter, m.mu, math.Pow(reduction, float64(m.restorations)))
-	m.restoring, m.jammed, m.trusted = true, 0, 0
+	m.restoring, m.jammed, m.trusted, m.lastFall, m.damping = true, 0, 0, 0, 0
 	m.regularize()
 }
 
@@ -155,11 +156,13 @@ func (m *filterMethod) newtonStep() error {
 	if m.proximal == 0 && (m.lastStep > 0 && m.lastStep < jamStep || vec.NormInf(m.at.Cur.Z) > squeezed*max(1, vec.NormInf(m.p.Grad))) {
 		m.regularize()
 	}
-	if err := m.sys.Load(1, m.proximal*m.mu); err != nil {
+	dual := m.proximal * min(m.mu, muCeiling)
+	if err := m.sys.Load(1, dual); err != nil {
 		return err
 	}
+	m.sys.Damp(m.damping)
 	// The proximal term leaves this much of θ alone, by design.
-	m.at.ThetaNoise += m.proximal * m.mu * vec.Norm1(m.at.Cur.Y)
+	m.at.ThetaNoise += dual * vec.Norm1(m.at.Cur.Y)
 	if err := m.sys.Factor(kkt.Adaptive, m.mu, m.shiftFloor); err != nil {
 		return err
 	}

@@ -27,8 +27,7 @@ const (
 	muCeiling  = 1    // for an objective that is as steep as scaling allows
 	leastSigma = 1e-3 // times the mean product
 	// Where the Hessian needs a shift the predictor says little, and μ keeps
-	// this share of its last value and of the mean product. Nor does it fall
-	// while the objective falls by more than the barrier terms together.
+	// this share of its last value and of the mean product.
 	shiftedSigma = 0.5
 	// Shifts that stay below idleShift, and below idleShare of a step's curvature,
 	// only pin down directions that change nothing, such as a free phase.
@@ -36,14 +35,21 @@ const (
 	idleShift, idleShare = 1e-4, 1e-6
 )
 
+// A step below cutStep is read for a sign that μ is too small, and one that
+// asks for leastRaise times as much gets it: see raiseBarrier.
+const (
+	cutStep    = 0.5
+	leastRaise = 2
+)
+
 // barrierRule is the state of the barrier parameter.
 type barrierRule struct {
-	adaptive      bool // whether μ may be free
-	placeholders  bool // z is that of a cold start, so a predictor says nothing yet
-	nonconvex     bool // a shift has passed idleShift
-	lastObjective float64
-	free          bool
-	tau           float64
+	adaptive     bool    // whether μ may be free
+	raised       float64 // the largest μ of raiseBarrier
+	placeholders bool    // z is that of a cold start, so a predictor says nothing yet
+	nonconvex    bool    // a shift has passed idleShift
+	free         bool
+	tau          float64
 	// errors are those of the last iterates of the free mode. A new one must
 	// be below the largest.
 	errors  [progressMemory]float64
@@ -53,7 +59,7 @@ type barrierRule struct {
 }
 
 func (m *filterMethod) startBarrier(warm bool) {
-	m.barrierRule = barrierRule{placeholders: !warm, lastObjective: m.at.Cur.Objective}
+	m.barrierRule = barrierRule{placeholders: !warm}
 	m.adaptive = m.Adaptive && m.p.Bounds.Len() > 0
 	m.free = m.adaptive
 	if m.p.Bounds.Len() == 0 {
@@ -67,6 +73,9 @@ func (m *filterMethod) startBarrier(warm bool) {
 // monotone μ whose barrier problem is solved.
 func (m *filterMethod) updateBarrier() {
 	if m.watchdog.active || m.p.Bounds.Len() == 0 {
+		return
+	}
+	if m.raiseBarrier() {
 		return
 	}
 	if m.free {
@@ -85,6 +94,28 @@ func (m *filterMethod) updateBarrier() {
 	}
 }
 
+// raiseBarrier goes back to the central path after a step that was cut short, if the
+// whole step promised more of the objective than n·μ, for n bounds. That is all that a
+// point near the path has left to gain, so μ has fallen too soon, and the
+// iterates would creep from one bound to the next. The promise gives the new μ.
+func (m *filterMethod) raiseBarrier() bool {
+	it, fall := m.at.Cur, m.lastFall
+	if m.lastFall = 0; !m.adaptive || m.lastStep >= cutStep || m.p.Model.Pairs != nil {
+		return false
+	}
+	mu := fall / (m.lastStep * float64(len(it.Gap)))
+	if !(mu > leastRaise*m.mu) {
+		return false
+	}
+	for k, gap := range it.Gap {
+		it.Z[k] = max(it.Z[k], mu/gap)
+	}
+	m.at.Measure()
+	m.setBarrier(mu)
+	m.free, m.taken, m.raised = true, 0, max(m.raised, mu)
+	return true
+}
+
 // madeProgress reports whether the iterate is clearly nearer to a solution than
 // the last ones of the free mode, and if so adds it to them.
 func (m *filterMethod) madeProgress() bool {
@@ -101,9 +132,9 @@ func (m *filterMethod) madeProgress() bool {
 }
 
 // largestMu returns the ceiling on a free μ. It rises with the gradient where that
-// outgrows its scaling, as after a start at the objective's own minimum.
+// outgrows its scaling, as after a start at the objective's own minimum, and with raiseBarrier.
 func (m *filterMethod) largestMu() float64 {
-	return muCeiling * max(1, vec.NormInf(m.p.Grad)/m.MaxGradient)
+	return max(m.raised, muCeiling*max(1, vec.NormInf(m.p.Grad)/m.MaxGradient))
 }
 
 // fixBarrier enters the monotone mode.
@@ -118,10 +149,8 @@ func (m *filterMethod) setFreeBarrier(p newton.Probe) {
 		least, m.placeholders = m.mu, false
 	}
 	if m.shiftMatters() {
-		fall := (m.lastObjective - m.at.Cur.Objective) / float64(m.p.Bounds.Len())
-		mu = max(mu, shiftedSigma*max(p.Mean, m.mu), min(m.mu, fall))
+		mu = max(mu, shiftedSigma*max(p.Mean, m.mu))
 	}
-	m.lastObjective = m.at.Cur.Objective
 	m.setBarrier(max(least, min(m.largestMu(), mu)))
 	m.tau = newton.BoundaryShare(max(m.mu, m.at.BarrierError(0)))
 }
@@ -132,8 +161,7 @@ func (m *filterMethod) shiftMatters() bool {
 	if m.nonconvex = m.nonconvex || shift > idleShift; m.nonconvex || shift == 0 {
 		return shift > 0
 	}
-	curvature := vec.Dot(d.W, m.sys.RHS[:m.p.Primal]) - vec.Dot(d.Y, m.sys.RHS[m.p.Primal:])
-	return shift*vec.Dot(d.W, d.W) > idleShare*curvature
+	return shift*vec.Dot(d.W, d.W) > idleShare*m.sys.Curvature(d)
 }
 
 func (m *filterMethod) setBarrier(mu float64) {

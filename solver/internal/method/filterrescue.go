@@ -41,7 +41,7 @@ func (m *filterMethod) correct(g newton.Goal, from origin, longest float64) erro
 			return err
 		}
 		var alphaZ float64
-		alpha, alphaZ = m.stepLengths(d, m.tau)
+		alpha, alphaZ = m.longestSteps(d)
 		if alpha < leastCorrected*longest {
 			break
 		}

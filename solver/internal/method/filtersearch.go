@@ -42,6 +42,7 @@ type search struct {
 	tinySteps      int // in a row
 	watchdog       watchdog
 	lastStep       float64 // the length of the last step taken
+	lastFall       float64 // of the objective along it
 }
 
 // obstacle is what refused a trial point.
@@ -73,7 +74,7 @@ func (m *filterMethod) startSearch() {
 func (m *filterMethod) lineSearch(g newton.Goal, backtrack bool) error {
 	d := m.sys.Step
 	from := origin{m.at.Violation(m.at.Cur), m.at.Cur.Phi(m.mu), vec.Dot(m.p.Grad, d.W) + m.mu*m.sys.BarrierSlope(d)}
-	longest, alphaZ := m.stepLengths(d, m.tau)
+	longest, alphaZ := m.longestSteps(d)
 	if m.at.Tiny(d) {
 		return m.tinyStep(longest, alphaZ)
 	}
@@ -93,6 +94,9 @@ func (m *filterMethod) lineSearch(g newton.Goal, backtrack bool) error {
 		default:
 			continue
 		}
+		if err == nil {
+			m.adaptDamping(d, alpha)
+		}
 		if err == nil && alpha < longest {
 			m.shortened++
 		} else if err == nil {
@@ -106,6 +110,20 @@ func (m *filterMethod) lineSearch(g newton.Goal, backtrack bool) error {
 		return newton.ErrNoStep
 	}
 	return m.residualStep(longest, alphaZ)
+}
+
+// blockedShare is τ for a step that a bound stops at once.
+const blockedShare = 0.9
+
+// longestSteps returns the primal and dual step lengths that the bounds allow. On a
+// nonconvex problem a bound that stops a step early is often not one that
+// holds the solution, so τ falls with the step's length and leaves room to turn back.
+func (m *filterMethod) longestSteps(d *newton.Direction) (primal, dual float64) {
+	tau := m.tau
+	if m.nonconvex {
+		tau = min(tau, blockedShare+(1-blockedShare)*min(d.PrimalLimit, d.DualLimit))
+	}
+	return m.stepLengths(d, tau)
 }
 
 // leastAlpha returns the step length below which no trial point can be
@@ -211,6 +229,12 @@ func (m *filterMethod) advance(d *newton.Direction, alpha, alphaZ float64) error
 	if m.free {
 		centre = min(1e3, m.at.Cur.MeanProduct())
 	}
-	m.lastStep = alpha
-	return m.at.Advance(d, alpha, newton.RowStep(alpha, alphaZ), alphaZ, centre)
+	m.lastStep, m.lastFall = alpha, m.at.Cur.Objective-m.at.Trial.Objective
+	m.at.MoveDual(d, newton.RowStep(alpha, alphaZ), alphaZ)
+	m.at.ClampDuals(centre)
+	if m.sys.Hessian.Exact() {
+		m.p.DropWrongSigns(m.at.Trial)
+	}
+	m.at.Move.Took(d, alpha, alphaZ)
+	return m.at.Accept()
 }

@@ -32,6 +32,9 @@ func (sys *System) shareShift(rule kkt.Rule) {
 		sys.Hessian.AbsMulVec(sums, ones)
 		s.uneven = true
 		if largest := vec.NormInf(sums); num.IsPositive(largest) {
+			if sys.dominant(sums) {
+				clear(sums) // only rounding can call for a shift
+			}
 			for j, sum := range sums {
 				sums[j] = max(leastShare, sum/largest)
 			}
@@ -43,4 +46,16 @@ func (sys *System) shareShift(rule kkt.Rule) {
 		vec.Fill(s.shares, 1)
 		s.uneven = false
 	}
+}
+
+// dominant reports whether the Hessian, whose rows have the given sums of
+// magnitudes, is diagonally dominant and so positive semidefinite.
+func (sys *System) dominant(sums []float64) bool {
+	h := sys.Hessian.Lower
+	for j, sum := range sums {
+		if sum > 2*h.Values[h.ColStart[j]] {
+			return false
+		}
+	}
+	return sys.Hessian.Exact()
 }

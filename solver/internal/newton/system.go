@@ -109,6 +109,15 @@ func (sys *System) LoadDiagonal(dual float64) {
 	vec.Fill(sys.Dual, dual)
 }
 
+// Damp adds to Σ a proximal term on x of the given weight, relative to max(1, |x|).
+func (sys *System) Damp(weight float64) {
+	if weight > 0 {
+		for j, w := range sys.at.Cur.W[:sys.p.N] {
+			sys.Sigma[j] += weight / max(1, w*w)
+		}
+	}
+}
+
 // Factor factors the loaded matrix, with δw at least floor. δc starts from
 // 10⁻⁸·μ^¼, as in Algorithm IC of [WB06].
 func (sys *System) Factor(rule kkt.Rule, mu, floor float64) error {
@@ -212,6 +221,11 @@ func (sys *System) Complete(d *Direction, g Goal) {
 // BarrierSlope returns the derivative along d of the barrier term of φ.
 func (sys *System) BarrierSlope(d *Direction) float64 {
 	return vec.Dot(sys.p.Bounds.Drift, d.Gap) - vec.Dot(sys.GapInv, d.Gap)
+}
+
+// Curvature returns that of the shifted matrix along d, the last step solved for.
+func (sys *System) Curvature(d *Direction) float64 {
+	return vec.Dot(d.W, sys.RHS[:sys.p.Primal]) - vec.Dot(d.Y, sys.RHS[sys.p.Primal:])
 }
 
 // RowChange returns A·d, in RHS.

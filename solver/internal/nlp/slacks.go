@@ -31,6 +31,18 @@ func (p *Program) MatchRowMultipliers(it *Iterate) {
 	}
 }
 
+// DropWrongSigns zeroes the multiplier of each one-sided row that pulls toward its
+// bound. No solution has such a one, and it would make the Hessian of a
+// convex problem indefinite.
+func (p *Program) DropWrongSigns(it *Iterate) {
+	b := &p.Bounds
+	for k := b.Variable; k < len(b.Index); k++ {
+		if y := &it.Y[p.RowOf(k)]; b.Drift[k] != 0 && b.Sign[k]**y > 0 {
+			*y = 0
+		}
+	}
+}
+
 // StrictlyInside reports whether no inequality row reaches a bound at it.
 func (p *Program) StrictlyInside(it *Iterate) bool {
 	for k := p.Bounds.Variable; k < len(it.Gap); k++ {

@@ -29,6 +29,8 @@ const (
 	// A step that is cut to jamShare shows that it may be the jump of the slacks
 	// to their rows that raises ψ. From then on a step is also tried without it.
 	jamShare = 1e-6
+	// A step that leaves idleShare of the squares has done nothing for the rows.
+	idleShare = 0.9
 	// leastDamping keeps the matrix regular along directions that move no row.
 	leastDamping = 1e-12
 )
@@ -114,8 +116,13 @@ func (r *Phase) adapt(fall, squares, barrier, share, shift float64) {
 	// μ falls once its subproblem is solved. A small promise shows that, unless
 	// it is a shift of the Hessian that keeps the step short.
 	solved := fall <= max(0.1*barrier, r.mu, 1e-6*squares) || fall <= 1e-3*squares && shift <= r.damping
-	if solved && barrier > stationaryShare*squares/10 {
+	switch {
+	case barrier <= stationaryShare*squares/10:
+	case solved:
 		r.mu /= 10
+	case share < 1 && r.squares(r.at.Cur) > idleShare*squares:
+		// The steps crawl along curved rows toward a centre that nobody needs.
+		r.mu /= 2
 	}
 }
 
@@ -126,9 +133,7 @@ func (r *Phase) direction() (slope float64, err error) {
 	if err := sys.Load(0, r.rho); err != nil {
 		return 0, err
 	}
-	for j, w := range it.W[:r.p.N] {
-		sys.Sigma[j] += r.damping / max(1, w*w)
-	}
+	sys.Damp(r.damping)
 	if err := sys.Factor(kkt.Adaptive, r.mu, 0); err != nil {
 		return 0, err
 	}

@@ -32,9 +32,10 @@ type Options struct {
 type Scaler struct {
 	Options
 	fit
-	factors nlp.Factors
-	passes  int
-	refit   bool // whether all units are replaced
+	factors   nlp.Factors
+	passes    int
+	refit     bool // whether all units are replaced
+	witnessed bool // whether starts and bounds decided that
 }
 
 // NewScaler returns a Scaler for a solve of p from start.

@@ -28,13 +28,15 @@ func (s *Scaler) chooseUnits() {
 				witnessed.add(log)
 			}
 		}
-		if witnessed.count >= witnessShare*all.count {
+		if s.witnessed = witnessed.count >= witnessShare*all.count; s.witnessed {
 			all = witnessed
 		}
 		s.refit = all.meanMisfit() > misfitBits
 	}
 	for j, size := range s.p.Size.X {
-		if log, witness := s.misfit(j); s.refit || math.Abs(log) > 2*strayBits || witness && math.Abs(log) > strayBits {
+		log, witness := s.misfit(j)
+		heard := witness || !s.witnessed || log > 0 // a step makes a variable look small
+		if s.refit && heard || math.Abs(log) > 2*strayBits || witness && math.Abs(log) > strayBits {
 			s.factors.Unit[j] = exp2(math.Round(log2(size)))
 		}
 	}
