@@ -32,10 +32,10 @@ type Options struct {
 type Scaler struct {
 	Options
 	fit
-	factors   nlp.Factors
-	passes    int
-	refit     bool // whether all units are replaced
-	witnessed bool // whether starts and bounds decided that
+	factors nlp.Factors
+	passes  int
+	// Whether the units are replaced of the variables with a witness, and of the others.
+	refit, refitOthers bool
 }
 
 // NewScaler returns a Scaler for a solve of p from start.

@@ -13,7 +13,8 @@ const (
 	// strayBits is the misfit from which a single one is.
 	strayBits = 10
 	// Derivatives alone cannot tell a wrong unit from the step of a discretization.
-	// So where this share of the variables have a witness, only those are heard.
+	// So where this share of the variables have a witness, the others keep their
+	// units unless both groups are far off.
 	witnessShare = 0.1
 )
 
@@ -21,22 +22,24 @@ const (
 // powers of two.
 func (s *Scaler) chooseUnits() {
 	if s.passes == 1 {
-		var all, witnessed moments
+		var all, witnessed, others moments
 		for j := range s.p.N {
 			log, witness := s.misfit(j)
 			if all.add(log); witness {
 				witnessed.add(log)
+			} else {
+				others.add(log)
 			}
 		}
-		if s.witnessed = witnessed.count >= witnessShare*all.count; s.witnessed {
-			all = witnessed
+		if witnessed.count < witnessShare*all.count {
+			witnessed, others = all, all
 		}
-		s.refit = all.meanMisfit() > misfitBits
+		s.refit = witnessed.meanMisfit() > misfitBits
+		s.refitOthers = s.refit && others.meanMisfit() > misfitBits
 	}
 	for j, size := range s.p.Size.X {
 		log, witness := s.misfit(j)
-		heard := witness || !s.witnessed || log > 0 // a step makes a variable look small
-		if s.refit && heard || math.Abs(log) > 2*strayBits || witness && math.Abs(log) > strayBits {
+		if s.refitOthers || math.Abs(log) > 2*strayBits || witness && (s.refit || math.Abs(log) > strayBits) {
 			s.factors.Unit[j] = exp2(math.Round(log2(size)))
 		}
 	}
