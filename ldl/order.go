@@ -127,7 +127,7 @@ func (t *tree) denseTailFlops() float64 {
 }
 
 // releaseSafePairs dissolves the pairs whose second row can do without one,
-// because the first is a good pivot alone and, having far fewer neighbours, is likely
+// because the first is a good pivot alone and, having clearly fewer neighbours, is likely
 // to go before it anyway. It reports whether there were enough to matter.
 func releaseSafePairs(a *sparse.Matrix, g *ordering.Graph, partner []int32, needy []bool) bool {
 	const safeGrowth = 100
@@ -137,7 +137,7 @@ func releaseSafePairs(a *sparse.Matrix, g *ordering.Graph, partner []int32, need
 			continue
 		}
 		// A row with no other neighbour costs its pair nothing.
-		if d := degree(g, int32(v)); d == 1 || 2*d > degree(g, mate) {
+		if d := degree(g, int32(v)); d == 1 || 7*d > 5*degree(g, mate) {
 			continue
 		}
 		if coupling := a.At(v, int(mate)) + a.At(int(mate), v); math.Abs(coupling) <= safeGrowth*math.Abs(a.At(v, v)) {

@@ -13,7 +13,7 @@ type supernode struct {
 const (
 	frontCost = 100.0 // for being there at all
 	entryCost = 6.0   // for each entry of L
-	flopCost  = 0.012 // for each operation
+	flopCost  = 0.025 // for each operation
 	blockCost = 0.5   // for each element cleared and passed on to the parent
 )
 

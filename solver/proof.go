@@ -13,6 +13,7 @@ type findings struct {
 	feasible    []float64 // the first feasible x that was believed, or empty
 	sawFeasible bool      // whether one was at least nearly feasible
 	detoured    bool
+	theta       float64   // at the iterate before
 	conflict    *conflict // the proof, or else the local minimum with the least violation
 	ray         []float64 // from the feasible point
 }
@@ -49,6 +50,9 @@ func (r *run) observe() {
 	}
 }
 
+// closingRate is the factor by which the violation falls on the way to a solution.
+const closingRate = 4
+
 // examine looks for evidence at the iterate, and returns an ending if it finds
 // some. It comes before the stopping test, which a runaway iterate can pass.
 func (r *run) examine() error {
@@ -62,7 +66,12 @@ func (r *run) examine() error {
 			return err
 		}
 	}
-	if doubted && !f.sawFeasible {
+	// While the violation falls fast, the next iterates will settle the doubt for less.
+	closing := r.at.Cur.Theta < f.theta/closingRate
+	if f.theta = r.at.Cur.Theta; doubted && !f.sawFeasible {
+		if closing {
+			return nil
+		}
 		return r.detour()
 	}
 	if doubted {

@@ -82,6 +82,11 @@ func (m *filterMethod) lineSearch(g newton.Goal, backtrack bool) error {
 	if backtrack && !m.free && (m.watchdog.active || m.shortened >= watchdogTrigger) {
 		return m.watchdogStep(from, longest, alphaZ)
 	}
+	if backtrack && m.trusted > 0 { // the last search was futile, and so would this one be
+		if err := m.residualStep(longest, alphaZ); !newton.GaveUp(err) {
+			return err
+		}
+	}
 	m.obstacle = noDecrease
 	for alpha, least := longest, m.leastAlpha(from); alpha == longest || alpha >= least && backtrack; alpha /= 2 {
 		err := m.try(d, alpha)
