@@ -99,7 +99,7 @@ type Options struct {
 	// PivotThreshold, in (0, 0.5], is the factorization's first stability
 	// threshold. It rises by itself when solves lose accuracy [1e-8].
 	PivotThreshold float64
-	// Threads, at least 0, caps the goroutines of a factorization. The result
+	// Threads, at least 0, caps the goroutines of a solve. The result
 	// does not depend on it [0: GOMAXPROCS].
 	Threads int
 	// MemoryLimit, at least 0, caps the bytes of a factorization or of a dense

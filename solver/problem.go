@@ -36,6 +36,14 @@ type HessianProblem interface {
 	Hessian(x []float64, objWeight float64, lambda, values []float64) error
 }
 
+// Threaded is a Problem that can spread an evaluation over goroutines, as those of
+// packages model and nl do.
+type Threaded interface {
+	Problem
+	// SetThreads is told before each solve how many it may use, at least 1.
+	SetThreads(n int)
+}
+
 // ErrUndefined is what a function returns, wrapped or not, at a point outside
 // its domain.
 var ErrUndefined = nlp.ErrUndefined

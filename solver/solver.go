@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
 	"github.com/innerpath/innerpath/solver/internal/meter"
 	"github.com/innerpath/innerpath/solver/internal/newton"
@@ -74,6 +75,7 @@ func (s *Solver) load(stated Problem) error {
 		return err
 	}
 	program := nlp.NewProgram(model)
+	program.Team = team.New(s.options.Threads)
 	if model.Pairs == nil {
 		program.Presolve = s.options.presolve()
 	}
@@ -175,6 +177,9 @@ func (s *Solver) interrupted(err error) bool {
 func (s *Solver) prepare() error {
 	if err := s.follow(); err != nil {
 		return err
+	}
+	if p, ok := s.stated.(Threaded); ok {
+		p.SetThreads(team.Size(s.options.Threads))
 	}
 	st := s.problem.Structure().inner()
 	if err := st.ValidateValues(); err != nil {

@@ -151,6 +151,9 @@ func (p *Problem) Outline() *solver.Structure { return &p.structure }
 // Lifted implements [solver.Liftable].
 func (p *Problem) Lifted() solver.Lifting { return p.evaluator.Lifted() }
 
+// SetThreads implements [solver.Threaded].
+func (p *Problem) SetThreads(n int) { p.evaluator.SetThreads(n) }
+
 // Clone returns a copy of p for another goroutine, with a start and bounds of
 // its own. The two share what is compiled, and any imported functions.
 func (p *Problem) Clone() *Problem {

@@ -23,6 +23,12 @@ type machine struct {
 
 	callRoom []float64 // the arguments and derivatives of a call
 	failure  CallError // the latest
+
+	crew *crew // nil for one thread
+	// Of a crew's machine.
+	holding    bool
+	held       []addition
+	heldValues []float64
 }
 
 func newMachine(z []float64, registers, width int) machine {
@@ -54,7 +60,7 @@ func (m *machine) run(batches []*batch, ph phase, out []float64) {
 		case ph == hessianPhase && len(b.hessian)+len(b.inner) == 0:
 		case ph == hessianPhase && b.shared != nil:
 			m.runShared(b)
-		default:
+		case !m.crew.run(m, b, ph):
 			for i := range b.blocks {
 				m.runBlock(b, ph, &b.blocks[i])
 			}
@@ -151,15 +157,24 @@ func (m *machine) output(in *instruction, b *block) {
 		copy(m.saved[b.saved+at:], v)
 	case opValue:
 		if m.out != nil {
-			b.rows.scatter(m.out, in.p, v)
+			m.add(&b.rows, in.p, v)
 		}
 	case opGradient:
-		b.slots[in.dst].scatter(m.out, in.p, v)
+		m.add(&b.slots[in.dst], in.p, v)
 	case opHessian:
 		vec.Scale(m.out[b.hessian+at:][:b.n], in.p, v)
 	default:
 		vec.Scale(m.inner[b.inner+at:][:b.n], in.p, v)
 	}
+}
+
+// add adds factor·v to the output, now or when its crew says.
+func (m *machine) add(to *column, factor float64, v []float64) {
+	if !m.holding {
+		to.scatter(m.out, factor, v)
+		return
+	}
+	m.held, m.heldValues = append(m.held, addition{to, factor, len(v)}), append(m.heldValues, v...)
 }
 
 // dropUnweighted zeroes the second derivatives of terms with weight 0, which

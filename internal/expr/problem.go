@@ -151,6 +151,15 @@ func (p *Problem) Lifted() solver.Lifting {
 	return p.lifting
 }
 
+// SetThreads implements [solver.Threaded].
+func (p *Problem) SetThreads(n int) {
+	if p.lifting != nil {
+		p.lifting.machine.setThreads(n)
+	} else if p.plain != nil {
+		p.plain.machine.setThreads(n)
+	}
+}
+
 // Handwritten tells the solver whether a user wrote some of the first derivatives.
 func (p *Problem) Handwritten() bool { return p.handwritten }
 

@@ -70,28 +70,18 @@ func (sys *System) CorrectedStep(g Goal) (refactored bool, err error) {
 	return change == kkt.Refactored, err
 }
 
-// correctCentrality applies Gondzio's correctors to Step: each moves the
-// products that a longer step would leave far from μ back toward it. It leaves
+// correctCentrality applies Gondzio's correctors to Step. It leaves
 // g.Target and RHS matching Step.
 func (sys *System) correctCentrality(g Goal) error {
-	it, next := sys.at.Cur, g
+	next := g
 	next.Target = sys.at.Trial.Z // free until the step is taken
 	for range sys.correctorLimit() {
-		d := sys.Step
-		primal, dual := d.Steps(1)
+		primal, dual := sys.Step.Steps(1)
 		if min(primal, dual) > 0.9 {
 			break
 		}
-		farPrimal, farDual := min(1, 1.5*primal+stepAmbition), min(1, 1.5*dual+stepAmbition)
-		low, high := lowProduct*g.Mu, highProduct*g.Mu
-		for k, target := range g.Target {
-			if product := (it.Gap[k] + farPrimal*d.Gap[k]) * (it.Z[k] + farDual*d.Z[k]); product < low {
-				target += low - product
-			} else if product > high {
-				target -= min(high, product-high)
-			}
-			next.Target[k] = target
-		}
+		sys.recentring = recentring{sys, g, next.Target, min(1, 1.5*primal+stepAmbition), min(1, 1.5*dual+stepAmbition)}
+		sys.overBounds(&sys.recentring)
 		if err := sys.Estimate(sys.Spare, next); err != nil {
 			return err
 		}

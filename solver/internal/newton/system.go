@@ -28,6 +28,10 @@ type System struct {
 	at    *Iterates
 	shift shiftShares
 	loose []int32 // the variables with no bound, row or second derivative
+
+	forces     barrierForces
+	completion completion
+	recentring recentring
 }
 
 // NewSystem lays out the system for steps from at.Cur.
@@ -45,6 +49,7 @@ func NewSystem(p *nlp.Program, at *Iterates, h *hessian.Matrix, options kkt.Opti
 		Target: make([]float64, count), Rows: make([]float64, p.M), RHS: make([]float64, p.Primal+p.M),
 	}
 	sys.shift.shares = slices.Repeat([]float64{1}, p.Primal)
+	sys.completion = newCompletion(sys, &p.Bounds)
 	var err error
 	sys.KKT, err = kkt.New(kkt.Blocks{
 		Hessian: h.Lower.Matrix, RankOne: h.RankOne, Weights: h.Weights, LowRank: &h.LowRank,
@@ -171,18 +176,10 @@ func (sys *System) Estimate(d *Direction, g Goal) error {
 
 // loadRHS writes the right side with z eliminated, [WB06] eq. (13).
 func (sys *System) loadRHS(g Goal) {
-	rhs, b := sys.RHS[:sys.p.Primal], &sys.p.Bounds
-	vec.Combine(rhs, -1, sys.at.Lagrangian.RowForce, -g.ObjWeight, sys.p.Grad)
+	vec.Combine(sys.RHS[:sys.p.Primal], -1, sys.at.Lagrangian.RowForce, -g.ObjWeight, sys.p.Grad)
 	if g.Mu != 0 || g.Target != nil {
-		count := len(b.Index)
-		sign, drift, inv := b.Sign[:count], b.Drift[:count], sys.GapInv[:count]
-		targets, target, mu := g.Target, g.Mu, g.Mu
-		for k, j := range b.Index {
-			if k < len(targets) {
-				target = targets[k]
-			}
-			rhs[j] += sign[k] * (target*inv[k] - mu*drift[k])
-		}
+		sys.forces = barrierForces{sys, g}
+		sys.overBounds(&sys.forces)
 	}
 	if g.H == nil {
 		g.H = sys.at.Cur.H
@@ -193,28 +190,13 @@ func (sys *System) loadRHS(g Goal) {
 // Complete recovers the steps of the gaps and of z from d.W, [WB06] eq. (12),
 // and the limits on the step lengths.
 func (sys *System) Complete(d *Direction, g Goal) {
-	b, count := &sys.p.Bounds, len(sys.p.Bounds.Index)
-	sign, inv, z, dgap, dz := b.Sign[:count], sys.GapInv[:count], sys.at.Cur.Z[:count], d.Gap[:count], d.Z[:count]
-	// The fastest relative decrease of a gap and of a z.
-	var gapRate, zRate float64
-	w, targets, target := d.W, g.Target, g.Mu
-	for k, j := range b.Index {
-		if k < len(targets) {
-			target = targets[k]
-		}
-		step := sign[k] * w[j]
-		dgap[k] = step
-		rate := step * inv[k]
-		change := target*inv[k] - z[k]*(1+rate)
-		dz[k] = change
-		if -rate > gapRate {
-			gapRate = -rate
-		}
-		if -change > zRate*z[k] {
-			zRate = -change / z[k]
-		}
+	sys.completion.d, sys.completion.goal = d, g
+	sys.overBounds(&sys.completion)
+	var fastest rates
+	for _, r := range sys.completion.rates {
+		fastest = rates{max(fastest.gap, r.gap), max(fastest.z, r.z)}
 	}
-	d.PrimalLimit, d.DualLimit = 1/gapRate, 1/zRate
+	d.PrimalLimit, d.DualLimit = 1/fastest.gap, 1/fastest.z
 	d.shift = sys.Shift()
 }
 

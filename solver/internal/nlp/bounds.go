@@ -3,6 +3,7 @@ package nlp
 import (
 	"math"
 
+	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/simd/vec"
 )
 
@@ -37,6 +38,18 @@ func newBounds(count int) Bounds {
 
 // Len returns the number of bounds.
 func (b *Bounds) Len() int { return len(b.Index) }
+
+// Part returns the bounds of one part of a pass. The two of a variable stay together.
+func (b *Bounds) Part(part int) (from, to int) {
+	whole := func(k int) int {
+		if k > 0 && k < len(b.Index) && b.Index[k] == b.Index[k-1] {
+			return k + 1
+		}
+		return k
+	}
+	from, to = team.Range(part, len(b.Index))
+	return whole(from), whole(to)
+}
 
 // add appends the bounds of w[j].
 func (b *Bounds) add(j int, k Kind) {

@@ -3,6 +3,7 @@ package nlp
 import (
 	"cmp"
 	"context"
+	"github.com/innerpath/innerpath/internal/team"
 
 	"github.com/innerpath/innerpath/sparse"
 )
@@ -11,6 +12,8 @@ import (
 // point. A fixed variable keeps its place in w but has no derivatives and no
 // bounds, so it never moves.
 type Program struct {
+	Team *team.Team // shares the passes over long vectors
+
 	Model    *Model
 	Presolve *Presolve // nil for none
 	// Interior makes the problem undefined wherever an inequality row is not

@@ -27,6 +27,8 @@ type Gauge struct {
 	worth                 []float64 // the change of the objective that is notable for each variable
 	noise                 []float64 // what rounding explains of each entry of the gradient
 	typical, least, total float64   // of the objective's terms
+
+	parts parts
 }
 
 // NewGauge returns a Gauge that takes second derivatives from h, as last loaded.
@@ -130,9 +132,8 @@ func (g *Gauge) weigh(it *nlp.Iterate) {
 func (g *Gauge) measure(it *nlp.Iterate, l *nlp.Lagrangian, forgive bool) Quality {
 	m := measurement{Gauge: g, it: it, l: l, gradient: max(1, gradientNorm(g.p))}
 	m.unit = max(1, min(m.gradient/productUnit, math.Abs(it.F)))
-	m.measureStationarity(forgive)
-	m.measureBounds()
-	m.measureRows()
+	g.parts.start, g.parts.forgive = m, forgive
+	m = g.parts.run()
 	m.measurePairs()
 	objective := max(1, math.Abs(it.F))
 	if g.weighed {
