@@ -1,10 +1,14 @@
 package kkt
 
 import (
+	"cmp"
+	"math"
 	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/innerpath/innerpath/sparse"
 )
 
 // curvedSystem has a dense W, with eigenvalues near 1 but for one near −1, and no rows.
@@ -93,5 +97,25 @@ func TestADearThresholdComesDown(t *testing.T) {
 		if err != nil || s.pivoting.threshold != c.want {
 			t.Errorf("Σs = %g: threshold %g, want %g; error %v", c.slackSigma, s.pivoting.threshold, c.want, err)
 		}
+	}
+}
+
+// The two rows are nearly the same, so meeting both takes multipliers of 10¹⁵.
+func TestADualShiftGoesWhereItKeepsTheRowsViolated(t *testing.T) {
+	jacobian := &sparse.Matrix{Rows: 2, Cols: 2, ColStart: []int32{0, 1, 3}, RowIndex: []int32{0, 0, 1}, Values: []float64{1, 1, 0}}
+	hessian := &sparse.Matrix{Rows: 2, Cols: 2, ColStart: []int32{0, 1, 2}, RowIndex: []int32{0, 1}, Values: []float64{1, 1}}
+	s, err := New(Blocks{Hessian: hessian, JacobianT: jacobian}, DefaultOptions())
+	if err != nil {
+		t.Fatal(err)
+	}
+	u := make([]float64, 4)
+	for range 8 {
+		if err := cmp.Or(s.Factor(t.Context(), Correction{Rule: Convex}), s.Solve(t.Context(), u, []float64{0, 0, 0, 1})); err != nil {
+			t.Fatal(err)
+		}
+		jacobian.Values[2] = 3e-8 // only the first matrix is singular
+	}
+	if row := u[0] + 3e-8*u[1]; math.Abs(row-1) > 0.02 {
+		t.Errorf("the step gives the second row %g, want 1; the shifts are %+v", row, s.Shifts())
 	}
 }
