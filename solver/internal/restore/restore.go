@@ -29,8 +29,9 @@ const (
 	// A step that is cut to jamShare shows that it may be the jump of the slacks
 	// to their rows that raises ψ. From then on a step is also tried without it.
 	jamShare = 1e-6
-	// A step that leaves idleShare of the squares has done nothing for the rows.
-	idleShare = 0.9
+	// A step that leaves idleShare of the squares has done nothing for the rows. A
+	// barrier below pullShare of them is not to blame for that.
+	idleShare, pullShare = 0.9, 1e-3
 	// leastDamping keeps the matrix regular along directions that move no row.
 	leastDamping = 1e-12
 )
@@ -120,7 +121,7 @@ func (r *Phase) adapt(fall, squares, barrier, share, shift float64) {
 	case barrier <= stationaryShare*squares/10:
 	case solved:
 		r.mu /= 10
-	case share < 1 && r.squares(r.at.Cur) > idleShare*squares:
+	case share < 1 && barrier > pullShare*squares && r.squares(r.at.Cur) > idleShare*squares:
 		// The steps crawl along curved rows toward a centre that nobody needs.
 		r.mu /= 2
 	}
