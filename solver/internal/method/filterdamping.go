@@ -16,7 +16,7 @@ const (
 // adaptDamping follows a step of length alpha along the step in hand. After a jam, the
 // damping at least doubles the curvature along that step.
 func (m *filterMethod) adaptDamping(d *newton.Direction, alpha float64) {
-	if alpha >= jamStep || !m.nonconvex {
+	if alpha >= jamStep || !m.nonconvex || !m.creeps() {
 		m.damping /= dampingDecay
 		return
 	}

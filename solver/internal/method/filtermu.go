@@ -35,12 +35,8 @@ const (
 	idleShift, idleShare = 1e-4, 1e-6
 )
 
-// A step below cutStep is read for a sign that μ is too small, and one that
-// asks for leastRaise times as much gets it: see raiseBarrier.
-const (
-	cutStep    = 0.5
-	leastRaise = 2
-)
+// leastRaise is the factor on μ below which raiseBarrier leaves it alone.
+const leastRaise = 2
 
 // barrierRule is the state of the barrier parameter.
 type barrierRule struct {
@@ -94,13 +90,13 @@ func (m *filterMethod) updateBarrier() {
 	}
 }
 
-// raiseBarrier goes back to the central path after a step that was cut short, if the
-// whole step promised more of the objective than n·μ, for n bounds. That is all that a
-// point near the path has left to gain, so μ has fallen too soon, and the
-// iterates would creep from one bound to the next. The promise gives the new μ.
+// raiseBarrier goes back to the central path when the iterates creep, if the last
+// step, taken whole, promised more of the objective than n·μ, for n bounds. That is all that a
+// point near the path has left to gain, so μ has fallen too soon, and they
+// would go from one bound to the next. The promise gives the new μ.
 func (m *filterMethod) raiseBarrier() bool {
 	it, fall := m.at.Cur, m.lastFall
-	if m.lastFall = 0; !m.adaptive || m.lastStep >= cutStep || m.p.Model.Pairs != nil {
+	if m.lastFall = 0; !m.adaptive || !m.creeps() || m.p.Model.Pairs != nil {
 		return false
 	}
 	mu := fall / (m.lastStep * float64(len(it.Gap)))

@@ -38,6 +38,7 @@ type search struct {
 	blocked, lifts int
 	shortened      int // steps in a row
 	trusted        int // steps in a row that the filter did not accept
+	cut            int // steps in a row below cutStep
 	jammed         int // steps in a row that a bound cut very short
 	tinySteps      int // in a row
 	watchdog       watchdog
@@ -116,6 +117,12 @@ func (m *filterMethod) lineSearch(g newton.Goal, backtrack bool) error {
 	}
 	return m.residualStep(longest, alphaZ)
 }
+
+// A step shorter than cutStep was cut.
+const cutStep = 0.5
+
+// creeps reports whether the last two steps were cut. One alone is no sign of trouble.
+func (m *filterMethod) creeps() bool { return m.cut >= 2 }
 
 // blockedShare is τ for a step that a bound stops at once.
 const blockedShare = 0.9
@@ -233,6 +240,9 @@ func (m *filterMethod) advance(d *newton.Direction, alpha, alphaZ float64) error
 	centre := m.mu // the product gap·z around which z is kept
 	if m.free {
 		centre = min(1e3, m.at.Cur.MeanProduct())
+	}
+	if m.cut++; alpha >= cutStep {
+		m.cut = 0
 	}
 	m.lastStep, m.lastFall = alpha, m.at.Cur.Objective-m.at.Trial.Objective
 	m.at.MoveDual(d, newton.RowStep(alpha, alphaZ), alphaZ)

@@ -10,7 +10,7 @@ import (
 type parts struct {
 	start   measurement
 	forgive bool
-	team *team.Team // nil for a small problem
+	team    *team.Team // nil for a small problem
 	done    [3]measurement
 }
 
