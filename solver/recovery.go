@@ -6,13 +6,14 @@ import (
 	"slices"
 
 	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/restore"
 )
 
 // recovery counts what has been tried besides the first strategy.
 type recovery struct {
 	fallbacks int
 	escapes   int  // saddles left
-	diverged  bool // a strategy ran off, so the best point is no place to go on from
+	astray    bool // a strategy ran off or into a valley of the violation, and the best point leads there
 }
 
 func (r *run) canRecover() bool {
@@ -33,7 +34,7 @@ func (r *run) changeStrategy(reason error) error {
 		return reason
 	}
 	r.recovery.fallbacks++
-	r.recovery.diverged = r.recovery.diverged || errors.Is(reason, errDiverging)
+	r.recovery.astray = r.recovery.astray || errors.Is(reason, errDiverging) || errors.Is(reason, restore.ErrStationary) && !r.found.sawFeasible
 	plan, from, words := r.fallback()
 	r.Note(fmt.Sprintf("Stalled (%v); going on from %s.", reason, words))
 	return r.relaunch(plan, from)
@@ -46,7 +47,7 @@ const fallbackCount = 4
 // answers another cause, and differs from all before it.
 func (r *run) fallback() (plan strategy, from *nlp.Point, words string) {
 	from, words = &r.best.Point, "the best point"
-	if r.recovery.diverged {
+	if r.recovery.astray {
 		from, words = r.warm, "the start"
 	}
 	switch r.recovery.fallbacks {

@@ -121,8 +121,9 @@ func (m *filterMethod) lineSearch(g newton.Goal, backtrack bool) error {
 // A step shorter than cutStep was cut.
 const cutStep = 0.5
 
-// creeps reports whether the last two steps were cut. One alone is no sign of trouble.
-func (m *filterMethod) creeps() bool { return m.cut >= 2 }
+// creeps reports whether the last two steps were cut. One alone is no sign of
+// trouble, unless there has been restoration.
+func (m *filterMethod) creeps() bool { return m.cut >= 2 || m.cut == 1 && m.restorations > 0 }
 
 // blockedShare is τ for a step that a bound stops at once.
 const blockedShare = 0.9
