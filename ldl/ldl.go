@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 
 	"github.com/innerpath/innerpath/internal/front"
+	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/simd"
 	"github.com/innerpath/innerpath/sparse"
 )
@@ -69,9 +69,7 @@ func Analyze(ctx context.Context, a *sparse.Matrix, opts Options) (*Factorizatio
 	if pattern.mirror != nil {
 		a = a.Lower()
 	}
-	if opts.Threads == 0 || opts.Threads > runtime.GOMAXPROCS(0) {
-		opts.Threads = runtime.GOMAXPROCS(0)
-	}
+	opts.Threads = team.Size(opts.Threads)
 	t, err := chooseOrder(ctx, a, &opts)
 	if err != nil {
 		return nil, err

@@ -3,10 +3,9 @@ package ldl
 import (
 	"cmp"
 	"slices"
-	"sync"
-	"sync/atomic"
 
 	"github.com/innerpath/innerpath/internal/front"
+	"github.com/innerpath/innerpath/internal/team"
 )
 
 // solver carries out solves, segment by segment. Its goroutines live for one.
@@ -17,15 +16,13 @@ type solver struct {
 	// queue has every segment after its children. The backward solve takes it in reverse.
 	queue  []*segment
 	spaces []solveSpace // one for each thread
-	starts []func()     // one for each helper
+	team   *team.Team
 
 	x0, x1 []float64 // the caller's vectors; x1 is nil for one side
 	sides  int
 	z      scratch // D⁻¹·L⁻¹·b, and then the solution
 
-	taken   atomic.Int32
-	running sync.WaitGroup
-	signal  signal
+	signal signal
 }
 
 // solveSpace is the workspace of one thread.
@@ -41,13 +38,7 @@ func (s *solver) prepare(f *Factorization) {
 		}
 	}
 	s.spaces = make([]solveSpace, max(1, min(f.opts.Threads, leaves)))
-	for i := 1; i < len(s.spaces); i++ {
-		s.starts = append(s.starts, func() {
-			defer s.running.Done()
-			s.work(&s.spaces[i])
-		})
-	}
-	if len(s.starts) > 0 { // those with the longest way to go come first
+	if s.team = team.New(len(s.spaces)); len(s.spaces) > 1 { // those with the longest way to go come first
 		slices.SortStableFunc(s.queue, func(a, b *segment) int { return cmp.Compare(b.depth, a.depth) })
 	}
 }
@@ -66,40 +57,32 @@ func (s *solver) solve(x0, x1 []float64) {
 	for _, sg := range s.queue {
 		sg.done.Store(0)
 	}
-	s.taken.Store(0)
-	s.running.Add(len(s.starts))
-	for _, start := range s.starts {
-		go start()
-	}
-	s.work(&s.spaces[0])
-	s.running.Wait()
+	s.team.Run(s, 2*len(s.queue))
 	s.x0, s.x1 = nil, nil
 }
 
-// work takes segments until none is left, each when those that it needs are done.
-func (s *solver) work(space *solveSpace) {
+// Do implements team.Job. The parts are the segments, forward and then backward,
+// and each waits for those that it needs.
+func (s *solver) Do(part, member int) {
+	space := &s.spaces[member]
 	work := space.block[:front.SolveWork(s.f.tally.largest)]
-	for n := len(s.queue); ; s.signal.notify() {
-		switch k := int(s.taken.Add(1)) - 1; {
-		case k < n:
-			sg := s.queue[k]
-			for _, child := range sg.children {
-				s.await(child, 1)
-			}
-			s.forward(sg, space.y, work)
-			sg.done.Store(1)
-		case k < 2*n:
-			sg := s.queue[2*n-1-k]
-			if s.await(sg, 1); sg.parent != nil {
-				s.await(sg.parent, 2)
-			}
-			s.f.main.level.Dense().Backward(s.f.factors.blocks[sg.from:sg.to], s.z, work, s.sides)
-			s.store(sg.first, sg.end)
-			sg.done.Store(2)
-		default:
-			return
+	if n := len(s.queue); part < n {
+		sg := s.queue[part]
+		for _, child := range sg.children {
+			s.await(child, 1)
 		}
+		s.forward(sg, space.y, work)
+		sg.done.Store(1)
+	} else {
+		sg := s.queue[2*n-1-part]
+		if s.await(sg, 1); sg.parent != nil {
+			s.await(sg.parent, 2)
+		}
+		s.f.main.level.Dense().Backward(s.f.factors.blocks[sg.from:sg.to], s.z, work, s.sides)
+		s.store(sg.first, sg.end)
+		sg.done.Store(2)
 	}
+	s.signal.notify()
 }
 
 func (s *solver) await(sg *segment, directions int32) {

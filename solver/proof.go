@@ -92,9 +92,11 @@ func (r *run) examineSetback(reason error) error {
 	if err == nil {
 		err = r.seekRay()
 	}
-	if err == nil && errors.Is(reason, errDiverging) && !f.sawFeasible {
+	switch {
+	case err != nil || !errors.Is(reason, errDiverging):
+	case !f.sawFeasible:
 		err = r.detour()
-	} else if err == nil && errors.Is(reason, errDiverging) && r.ranOff() && r.stands(Unbounded) {
+	case r.ranOff() && r.stands(Unbounded):
 		err = r.land()
 	}
 	if err != nil {

@@ -37,9 +37,9 @@ type addition struct {
 
 // setThreads lets m use so many threads, or GOMAXPROCS for 0.
 func (m *machine) setThreads(threads int) {
-	if team.Size(threads) == 1 {
+	if threads = team.Size(threads); threads == 1 {
 		m.crew = nil
-	} else if m.crew == nil || m.crew.team.Members() != team.Size(threads) {
+	} else if m.crew == nil || m.crew.team.Members() != threads {
 		m.crew = &crew{team: team.New(threads)}
 	}
 }

@@ -3,8 +3,8 @@ package nlp
 import (
 	"cmp"
 	"context"
-	"github.com/innerpath/innerpath/internal/team"
 
+	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/sparse"
 )
 
