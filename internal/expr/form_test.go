@@ -38,7 +38,7 @@ func checkLifting(t *testing.T, l *Lifting, at, stated []float64) {
 	for j := l.n; j < len(full); j++ {
 		full[j] *= 1.01
 	}
-	if err := problemtest.Derivatives(l.clone(l.stated), full, rand.New(rand.NewPCG(7, 7))); err != nil {
+	if err := problemtest.Derivatives(l.clone(l.stated, nil), full, rand.New(rand.NewPCG(7, 7))); err != nil {
 		t.Fatalf("lifted: %v", err)
 	}
 }

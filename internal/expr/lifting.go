@@ -1,7 +1,9 @@
 package expr
 
 import (
+	"context"
 	"math"
+	"slices"
 
 	"github.com/innerpath/innerpath/solver"
 )
@@ -16,15 +18,56 @@ type Lifting struct {
 	kinks             *Evaluator // has a row for the value of each kink; nil for none
 	floors, rowFloors []float64  // the lower bounds of the kinks' variables and rows
 
+	// If the objective has some of the kinks: what l was compiled from, and the
+	// problem in the opposite sense, once that has been asked for.
+	oneSided *Functions
+	reversed *Problem
+
 	structure solver.Structure
 }
 
-func (l *Lifting) clone(stated Statement) *Lifting {
+// clone returns l for the clone of its problem, which has the functions f.
+func (l *Lifting) clone(stated Statement, f *Functions) *Lifting {
 	own := &Lifting{Evaluator: l.Clone(), stated: stated, n: l.n, m: l.m, floors: l.floors, rowFloors: l.rowFloors}
 	if l.kinks != nil {
 		own.kinks = l.kinks.Clone()
 	}
+	if l.oneSided != nil {
+		own.oneSided = f
+	}
+	if l.reversed != nil {
+		own.reversed = l.reversed.Clone(stated, f.Graph)
+	}
 	return own
+}
+
+func (l *Lifting) setParameter(k int, value float64) {
+	l.SetParameter(k, value)
+	if l.kinks != nil {
+		l.kinks.SetParameter(k, value)
+	}
+	if l.reversed != nil {
+		l.reversed.SetParameter(k, value)
+	}
+}
+
+// Reversed returns the lifting that holds when the objective is turned round, or
+// nil if none is needed then. A variable for a kink bounds it on one side only,
+// and would run away on the other. The Structure keeps the stated sense.
+func (l *Lifting) Reversed() solver.Lifting {
+	if l.oneSided == nil {
+		return l
+	}
+	if l.reversed == nil {
+		f := *l.oneSided
+		f.ObjectiveSides, f.Parameters = f.ObjectiveSides.opposite(), slices.Clone(f.Parameters)
+		reversed, err := f.Compile(context.Background(), l.stated)
+		if err != nil {
+			return nil // the stated form is too dense as well, and says so
+		}
+		l.reversed = reversed
+	}
+	return l.reversed.Lifted()
 }
 
 // Stated implements [solver.Lifting].

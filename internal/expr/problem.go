@@ -71,6 +71,9 @@ func (f *Functions) Compile(ctx context.Context, stated Statement) (*Problem, er
 		}
 		p.plain, p.lifting.n, p.lifting.m = nil, f.Variables, len(f.Rows)
 		p.lifting.floors, p.lifting.rowFloors = smooth.floors, smooth.rowFloors
+		if smooth.Objective != f.Objective {
+			p.lifting.oneSided = f
+		}
 		kinks := Functions{Graph: f.Graph, Objective: VariableRef(0), Rows: smooth.kinks, Variables: f.Variables, Parameters: f.Parameters}
 		if p.lifting.kinks, err = kinks.Evaluator(ctx); err != nil {
 			return nil, err
@@ -105,10 +108,8 @@ func (p *Problem) SetParameter(k int, value float64) {
 	if p.plain != nil {
 		p.plain.SetParameter(k, value)
 	}
-	if l := p.lifting; l != nil {
-		if l.SetParameter(k, value); l.kinks != nil {
-			l.kinks.SetParameter(k, value)
-		}
+	if p.lifting != nil {
+		p.lifting.setParameter(k, value)
 	}
 }
 
@@ -138,7 +139,7 @@ func (p *Problem) Clone(stated Statement, graph *Graph) *Problem {
 		own.plain = p.plain.Clone()
 	}
 	if p.lifting != nil {
-		own.lifting = p.lifting.clone(stated)
+		own.lifting = p.lifting.clone(stated, own.functions)
 	}
 	return &own
 }
@@ -151,12 +152,21 @@ func (p *Problem) Lifted() solver.Lifting {
 	return p.lifting
 }
 
+// forms returns the evaluators that a solve may use, as far as they are compiled.
+func (p *Problem) forms(yield func(*Evaluator) bool) {
+	for p != nil {
+		l := p.lifting
+		if l != nil && !yield(l.Evaluator) || p.plain != nil && !yield(p.plain) || l == nil {
+			return
+		}
+		p = l.reversed
+	}
+}
+
 // SetThreads implements [solver.Threaded].
 func (p *Problem) SetThreads(n int) {
-	if p.lifting != nil {
-		p.lifting.machine.setThreads(n)
-	} else if p.plain != nil {
-		p.plain.machine.setThreads(n)
+	for e := range p.forms {
+		e.machine.setThreads(n)
 	}
 }
 
@@ -165,12 +175,12 @@ func (p *Problem) Handwritten() bool { return p.handwritten }
 
 // LastCallError returns the latest error of a Function in a solve, or nil.
 func (p *Problem) LastCallError() *CallError {
-	if p.lifting != nil {
-		if err := p.lifting.LastCallError(); err != nil || p.plain == nil {
+	for e := range p.forms {
+		if err := e.LastCallError(); err != nil {
 			return err
 		}
 	}
-	return p.plain.LastCallError()
+	return nil
 }
 
 func (p *Problem) evaluator() (e *Evaluator, err error) {
