@@ -19,6 +19,10 @@ type Liftable interface {
 
 // Lifting restates a problem with hidden variables and rows, which follow the
 // stated ones. Its Structure has a Lower, and starts the hidden variables at 0.
+//
+// It need hold only for the objective's stated sense. Under a negative
+// Options.ObjectiveScale the solver takes what its method Reversed() Lifting
+// returns, and without such a method it solves the problem as stated.
 type Lifting interface {
 	HessianProblem
 	// Stated returns the numbers of the stated variables and rows.
@@ -28,17 +32,25 @@ type Lifting interface {
 	Complete(x []float64)
 }
 
-// lifted returns the better form of p, or nil.
-func lifted(p Problem) Lifting {
-	if p, ok := p.(Liftable); ok {
-		return p.Lifted()
+// lifted returns the better form of p for the sense that s solves, or nil.
+func (s *Solver) lifted(p Problem) Lifting {
+	liftable, ok := p.(Liftable)
+	if !ok {
+		return nil
+	}
+	l := liftable.Lifted()
+	if s.options.ObjectiveScale >= 0 {
+		return l
+	}
+	if l, ok := l.(interface{ Reversed() Lifting }); ok {
+		return l.Reversed()
 	}
 	return nil
 }
 
 // follow starts s afresh if its problem has taken another form.
 func (s *Solver) follow() error {
-	if lifted(s.stated) == s.lifting {
+	if s.lifted(s.stated) == s.lifting {
 		return nil
 	}
 	return s.load(s.stated)

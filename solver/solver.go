@@ -63,7 +63,7 @@ func New(p Problem, opts Options) (*Solver, error) {
 
 // load gives s a problem, in its better form if it has one.
 func (s *Solver) load(stated Problem) error {
-	p, lifting := stated, lifted(stated)
+	p, lifting := stated, s.lifted(stated)
 	if lifting != nil {
 		p = lifting
 	}
