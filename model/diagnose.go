@@ -8,18 +8,19 @@ import (
 )
 
 // diagnose adds to the message of a failure what only the expressions can tell.
-func (m *Model) diagnose(s *Solution) {
+// opts are those of the solve, or nil for the defaults.
+func (m *Model) diagnose(s *Solution, opts *solver.Options) {
 	switch s.Status {
 	case solver.EvaluationError:
 		s.Message += m.findUndefined(s)
 	case solver.Failed, solver.Infeasible:
-		s.Message += m.findKink(s)
+		s.Message += m.findKink(s, opts)
 		if err := m.problem.LastCallError(); err != nil {
 			s.Warnings = append(s.Warnings, fmt.Sprintf("The last error of a function was %v.", err))
 		}
 	case solver.IterationLimit:
 		if s.Iterations >= realTimeIterations {
-			s.Message += m.findKink(s)
+			s.Message += m.findKink(s, opts)
 		}
 	default:
 	}
@@ -53,19 +54,21 @@ func (m *Model) findUndefined(s *Solution) string {
 	return ""
 }
 
-func (m *Model) findKink(s *Solution) string {
-	kink := m.problem.NearestKink(s.Last.X)
-	lead := "The point is on"
-	if kink.Distance > expr.OnKink {
-		lead = "The steps may have been crossing"
+// findKink names a kink near the returned point, which need not be the last iterate.
+func (m *Model) findKink(s *Solution, opts *solver.Options) string {
+	if s.Status == solver.Infeasible && (s.Conflict == nil || s.Conflict.Global) {
+		return "" // it is proved, whatever the kinks
 	}
-	if notFinite(kink.Distance) || kink.Distance > expr.OnKink && s.Status == solver.Infeasible {
+	kink, found := m.problem.NearestKink(s.X, opts != nil && opts.ObjectiveScale < 0, m.names())
+	if !found {
 		return ""
 	}
-	place := ""
+	what := m.graph.Format(kink.Ref, m.names())
 	if kink.Row < len(m.rows) {
-		place = " in " + m.functionName(kink.Row)
+		what += " in " + m.functionName(kink.Row)
 	}
-	return fmt.Sprintf(" %s the kink of %s%s, which is not in a convex position and so was not smoothed.",
-		lead, m.graph.Format(kink.Ref, m.names()), place)
+	if kink.Switch {
+		return fmt.Sprintf(" The point is near the switch of %s, with %s.", what, kink.Where)
+	}
+	return fmt.Sprintf(" The point is near the kink of %s, with %s. Only a kink in a convex position is smoothed.", what, kink.Where)
 }

@@ -138,13 +138,17 @@ func TestUnboundedNamesNoHiddenVariable(t *testing.T) {
 	}
 }
 
-func TestFailureOnAKinkNamesIt(t *testing.T) {
+func TestFailureNamesAKinkOnlyNearIt(t *testing.T) {
 	m := model.New()
 	x, cost := m.Var("x"), m.Var("cost")
 	m.Constrain("define", model.Eq(cost, model.Abs(x.Plus(-1))))
 	m.Minimize(cost)
 	sol, err := m.Resolve(t.Context())
-	if err != nil || !sol.Status.Solved() && !strings.Contains(sol.Message, "kink of abs(x - 1) in constraint define") {
-		t.Error(sol, err)
+	if err != nil {
+		t.Fatal(err)
+	}
+	named := strings.Contains(sol.Message, "kink of abs(x - 1) in constraint define")
+	if !sol.Status.Solved() && named != (math.Abs(sol.Value(x)-1) < 1e-3) {
+		t.Error(sol)
 	}
 }

@@ -45,6 +45,6 @@ func (m *Model) Multistart(ctx context.Context, opts solver.Options, starts int,
 	for k, o := range found {
 		optima[k] = Optimum{m.solution(o.Result), o.Starts}
 	}
-	m.diagnose(optima[0].Solution)
+	m.diagnose(optima[0].Solution, &opts)
 	return optima, nil
 }

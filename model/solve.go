@@ -89,7 +89,7 @@ func (m *Model) solve(ctx context.Context, run func() (*solver.Result, error)) (
 	if s := result.Status; s == solver.IterationLimit || s == solver.TimeLimit || s == solver.Stopped {
 		m.paused = []uint64{fingerprint(&result.Point), fingerprint(&result.Last)}
 	}
-	m.diagnose(m.last)
+	m.diagnose(m.last, m.options)
 	return m.last, err
 }
 

@@ -148,15 +148,20 @@ func (v *Values) Undefined(r Ref, names Names) string {
 		} else if len(args) == 1 && op != Neg {
 			return opNames[op] + " of " + v.equation(args[0], names)
 		}
-		var equations []string
-		for _, arg := range args {
-			if arg.kind() != constantRef {
-				equations = append(equations, v.equation(arg, names))
-			}
-		}
-		return v.Graph.Format(r, names) + " at " + strings.Join(equations, ", ")
+		return v.Graph.Format(r, names) + " at " + v.equations(args, names)
 	}
 	return v.equation(r, names)
+}
+
+// equations lists the values of those expressions that are not numbers.
+func (v *Values) equations(refs []Ref, names Names) string {
+	var list []string
+	for _, r := range refs {
+		if r.kind() != constantRef {
+			list = append(list, v.equation(r, names))
+		}
+	}
+	return strings.Join(list, ", ")
 }
 
 func (v *Values) equation(r Ref, names Names) string {
