@@ -12,6 +12,9 @@
 // constraints, numberof and alldiff are refused by name. Complementarity rows
 // become Structure.BoundComplements.
 //
+// Kinks in a convex position, such as abs or a norm in a cost, are smoothed as in
+// package model. A file that has one is read twice, and its expressions are kept.
+//
 // # Limits
 //
 // Each count in the header may be up to 2²⁸, one expression may have 2²⁷ tokens,

@@ -29,7 +29,7 @@ func (r *reader) function(row int) {
 		next.count--
 		r.factor = next.factor
 		if r.expression(r.tape[:0]); r.err == nil {
-			r.compiler.Add(row, r.factor, r.tape)
+			r.collector.Add(row, r.factor, r.tape)
 		}
 	}
 }

@@ -124,7 +124,7 @@ func (r *reader) endCall(call *openCall) {
 			r.fail("the imported function %s: %w", textio.Quote(call.name), err)
 			return
 		}
-		r.bound[key] = r.compiler.Declare(&expr.Function{Name: call.name, Eval: f.withoutLast(n)})
+		r.bound[key] = r.collector.Declare(&expr.Function{Name: call.name, Eval: f.withoutLast(n)})
 	}
 	r.tape[call.at] = r.bound[key]
 }

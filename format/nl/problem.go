@@ -60,9 +60,9 @@ func (rd Reader) Read(r io.Reader) (*Problem, error) {
 	return p, nil
 }
 
-func (p *Problem) compile(c *expr.Compiler) error {
+func (p *Problem) compile(compile func(context.Context, expr.Statement) (*expr.Problem, error)) error {
 	s := &p.structure
-	evaluator, err := c.Compile(context.Background(), p.Outline)
+	evaluator, err := compile(context.Background(), p.Outline)
 	p.evaluator = evaluator
 	if len(p.objectiveScales) > 0 {
 		s.ObjectiveScale = p.objectiveScales[0]
@@ -139,8 +139,8 @@ func (p *Problem) sense() float64 {
 	return 1
 }
 
-// Structure implements [solver.Problem]. The caller may change the bounds and
-// the starting point in it.
+// Structure implements [solver.Problem]. The caller may change the bounds, the
+// sense and the starting point in it.
 func (p *Problem) Structure() *solver.Structure { return p.evaluator.Structure() }
 
 // Outline is [Problem.Structure] for a caller that needs no patterns. They may
@@ -148,7 +148,8 @@ func (p *Problem) Structure() *solver.Structure { return p.evaluator.Structure()
 // no need of them.
 func (p *Problem) Outline() *solver.Structure { return &p.structure }
 
-// Lifted implements [solver.Liftable].
+// Lifted implements [solver.Liftable]. The better form has variables for the
+// kinks in a convex position, and for sums that would make many rows dense.
 func (p *Problem) Lifted() solver.Lifting { return p.evaluator.Lifted() }
 
 // SetThreads implements [solver.Threaded].

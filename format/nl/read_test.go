@@ -77,14 +77,15 @@ func checkSample(t *testing.T, p *nl.Problem) {
 	}
 }
 
-// toBinary rewrites sample in a binary form.
-func toBinary(form byte, order binary.AppendByteOrder) string {
-	header := lines(string(form) + sampleHeader[1:])
+// toBinary rewrites a text file in a binary form.
+func toBinary(text string, form byte, order binary.AppendByteOrder) string {
+	body := strings.SplitN(text, "\n", 11)[10]
+	header := string(form) + text[1:len(text)-len(body)]
 	if order == binary.BigEndian {
 		header = strings.Replace(header, " 0 0 0 1\n", " 0 0 2 1\n", 1)
 	}
 	out, segment := []byte(header), ""
-	for line := range strings.Lines(sample[len(sampleHeader):]) {
+	for line := range strings.Lines(body) {
 		kinds := "if" // of the fields, of which the last kind repeats
 		switch c := line[0]; {
 		case c > '9':
@@ -141,10 +142,10 @@ func sampleForms() map[string]string {
 		"numbers":         strings.NewReplacer("1e-1", "1.0D-01", "n3", "s3", "n2", "l2", "0.25", "+.25", "2 0\n0 -1", "0 0 Infinity\n0 -1").Replace(sample),
 		"reordered":       sample[:body] + sample[bounds:] + sample[body:bounds],
 		"short J":         strings.NewReplacer(" 5 2\n", " 3 2\n", "J0 3\n0 0\n1 0\n", "J0 1\n").Replace(sample),
-		"binary":          toBinary('b', binary.LittleEndian),
-		"big-endian":      toBinary('b', binary.BigEndian),
-		"short opcodes":   toBinary('z', binary.LittleEndian),
-		"long integers":   toBinary('h', binary.LittleEndian),
+		"binary":          toBinary(sample, 'b', binary.LittleEndian),
+		"big-endian":      toBinary(sample, 'b', binary.BigEndian),
+		"short opcodes":   toBinary(sample, 'z', binary.LittleEndian),
+		"long integers":   toBinary(sample, 'h', binary.LittleEndian),
 	}
 }
 
@@ -307,7 +308,7 @@ func TestBrokenFiles(t *testing.T) {
 }
 
 func TestEveryTruncationIsRefused(t *testing.T) {
-	for _, text := range []string{strings.TrimSuffix(sample, "\n"), toBinary('b', binary.LittleEndian)} {
+	for _, text := range []string{strings.TrimSuffix(sample, "\n"), toBinary(sample, 'b', binary.LittleEndian)} {
 		for n := range len(text) {
 			if _, err := nl.Read(strings.NewReader(text[:n])); err == nil {
 				t.Errorf("accepted a file that ends in %q", text[max(n-10, 0):n])

@@ -8,13 +8,21 @@ import (
 	"github.com/innerpath/innerpath/internal/textio"
 )
 
-// reader compiles each segment as it reads it, so it holds no more of the model
+// collector takes the functions of a file: an expr.Compiler or an expr.Recorder.
+type collector interface {
+	Add(row int, coef float64, tape []expr.Token)
+	AddLinear(row int, vars []int32, coef []float64)
+	Define(tape []expr.Token) []expr.Token
+	Declare(f *expr.Function) expr.Token
+}
+
+// reader hands on each segment as it reads it, so it holds no more of the model
 // than one expression.
 type reader struct {
 	scanner
 	header
-	problem  *Problem
-	compiler *expr.Compiler
+	problem   *Problem
+	collector collector
 
 	// What has been seen, to notice segments that are repeated or missing.
 	rowParts, objectiveParts []parts
@@ -42,24 +50,44 @@ const (
 	linearPart
 )
 
+// parse streams the file into the compiler. Smoothing needs all expressions at once,
+// so a file that turns out to have a kink in a convex position is read a second time.
 func (rd Reader) parse(data []byte) (*Problem, error) {
-	r := &reader{scanner: scanner{data: data}, importer: rd.Import, imported: map[int64]string{}, bound: map[string]expr.Token{}}
+	r := &reader{scanner: scanner{data: data}, importer: rd.Import, bound: map[string]expr.Token{}}
 	if r.header = r.readHeader(); r.err != nil {
 		return nil, r.err
 	}
-	p := &Problem{header: r.header}
-	p.structure.Start = make([]float64, r.variables)
-	r.problem, r.compiler = p, expr.NewCompiler(r.variables, r.rows, 0)
-	r.compiler.ExpectPatterns(r.jacobian, min(r.gradient, r.variables))
+	start, compiler := r.pos, expr.NewCompiler(r.variables, r.rows, 0)
+	compiler.ExpectPatterns(r.jacobian, min(r.gradient, r.variables))
+	kinks := compiler.Survey()
+	if err := r.body(start, compiler); err != nil {
+		return nil, err
+	}
+	if !kinks.Smoothable(&r.problem.structure) {
+		return r.problem, r.problem.compile(compiler.Compile)
+	}
+	recorder := compiler.Recorder()
+	if err := r.body(start, recorder); err != nil {
+		return nil, err
+	}
+	if f := recorder.Functions(); f != nil && f.Smoothable(r.problem.Outline) {
+		return r.problem, r.problem.compile(f.Compile)
+	}
+	return r.problem, r.problem.compile(compiler.Compile)
+}
+
+// body reads all segments from a position on, into a new r.problem and a collector.
+func (r *reader) body(start int, to collector) error {
+	r.pos, r.problem, r.collector = start, &Problem{header: r.header}, to
+	r.problem.structure.Start = make([]float64, r.variables)
 	r.rowParts, r.objectiveParts = make([]parts, r.rows), make([]parts, r.objectives)
-	r.definitions = make([][]expr.Token, r.defined)
+	r.jacobianSeen, r.gradientSeen = 0, 0
+	r.definitions, r.imported = make([][]expr.Token, r.defined), map[int64]string{}
 	for r.nextLine() {
 		r.segment()
 	}
-	if r.checkComplete(); r.err != nil {
-		return nil, r.err
-	}
-	return p, p.compile(r.compiler)
+	r.checkComplete()
+	return r.err
 }
 
 func (r *reader) segment() {
@@ -74,12 +102,12 @@ func (r *reader) segment() {
 	case 'J':
 		i := r.claim(c, "row", r.rowParts, linearPart)
 		if r.jacobianSeen += r.linear(r.variables); r.err == nil {
-			r.compiler.AddLinear(i, r.vars, r.coef)
+			r.collector.AddLinear(i, r.vars, r.coef)
 		}
 	case 'G':
 		i := r.claim(c, "objective", r.objectiveParts, linearPart)
 		if r.gradientSeen += r.linear(r.variables); r.err == nil && i == 0 {
-			r.compiler.AddLinear(expr.Objective, r.vars, r.coef)
+			r.collector.AddLinear(expr.Objective, r.vars, r.coef)
 		}
 	case 'V':
 		r.definition()
@@ -177,7 +205,7 @@ func (r *reader) definition() {
 		r.reference(int(r.vars[t]))
 	}
 	if r.expression(r.tape); r.err == nil {
-		r.definitions[k] = r.compiler.Define(r.tape)
+		r.definitions[k] = r.collector.Define(r.tape)
 	}
 }
 

@@ -37,6 +37,8 @@ type Compiler struct {
 
 	rowCurvature []solver.Curvature
 	definedBends map[int32]bend // of the intermediates that Define has returned
+	survey       *survey        // nil if none is wanted
+	sharesKinks  bool           // whether it has found one in a definition
 
 	functions  []*Function
 	poll       poller
@@ -47,6 +49,7 @@ type Compiler struct {
 
 	// Workspace for one tape.
 	tape    []Token
+	kinked  bool // whether it may have a kink
 	spans   []span
 	bends   []bend
 	pieces  []piece
@@ -120,16 +123,26 @@ func (c *Compiler) AddLinear(row int, vars []int32, coef []float64) {
 func (c *Compiler) Add(row int, coef float64, tape []Token) {
 	to := c.target(row)
 	c.tokens += len(tape)
-	c.noteCurvature(row, coef, tape)
-	tape = c.extractCalls(tape)
+	if row != Objective {
+		c.noteCurvature(row, coef, tape)
+	}
+	if len(c.functions) > 0 {
+		tape = c.extractCalls(tape)
+	}
 	if len(tape) == 1 && tape[0].Op == Const {
 		to.addConstant(to.row, coef*tape[0].Value)
 		return
 	}
 	if len(tape) <= maxEncoded && c.addTerm(to, tape, coef, false) {
+		if s := c.catalog.last; s.kinked || s.indirect && c.sharesKinks {
+			c.surveyTerm(row, coef, tape, s)
+		}
 		return
 	}
 	c.measure(tape)
+	if c.kinked || c.sharesKinks {
+		c.surveyTape(row, coef)
+	}
 	if s := c.spans[0]; s.linear || s.weight > termWeight || !c.addTerm(to, tape, coef, !c.thrifty()) {
 		c.split(to, piece{coef: coef}, false)
 	}
@@ -145,8 +158,10 @@ func (c *Compiler) Define(tape []Token) []Token {
 		return slices.Clone(tape)
 	}
 	defined := c.bendOf(tape)
+	sides, squares := c.surveyDefinition()
 	c.isolate(0, false)
 	c.definedBends[tape[0].Index] = defined
+	c.noteDefinition(tape[0].Index, sides, squares)
 	return []Token{tape[0]}
 }
 
@@ -156,7 +171,7 @@ func (c *Compiler) thrifty() bool { return c.catalog.work > 10000+c.tokens/4 }
 
 // measure makes tape the current one.
 func (c *Compiler) measure(tape []Token) {
-	c.tape, c.spans = tape, slices.Grow(c.spans[:0], len(tape))[:len(tape)]
+	c.tape, c.kinked, c.spans = tape, false, slices.Grow(c.spans[:0], len(tape))[:len(tape)]
 	for p := int32(len(tape) - 1); p >= 0; p-- {
 		c.spans[p] = c.span(p)
 	}
@@ -175,6 +190,9 @@ func (c *Compiler) span(p int32) span {
 		if c.wide(tok.Op, arg) {
 			s.weight = termWeight + 1
 		}
+	}
+	if tok.Op.mayKink() && (tok.Op != Pow || c.tape[c.spans[p+1].end].mayBeHalf()) {
+		c.kinked = true
 	}
 	s.linear = s.linear && (tok.Op == Const || c.additive(p))
 	return s
@@ -323,6 +341,7 @@ func (c *Compiler) addTerm(to target, tape []Token, coef float64, derive bool) b
 			return false
 		}
 		s = c.catalog.add(t)
+		s.kinked = hasKink(tape)
 	}
 	c.place(to, s)
 	return true

@@ -29,7 +29,7 @@ func signed(c solver.Curvature, factor float64) solver.Curvature {
 
 // noteCurvature narrows what is known of a row, to which coef times a tape is added.
 func (c *Compiler) noteCurvature(row int, coef float64, tape []Token) {
-	if row != Objective && c.rowCurvature[row] != solver.UnknownCurvature {
+	if c.rowCurvature[row] != solver.UnknownCurvature {
 		c.rowCurvature[row] &= signed(c.bendOf(tape).curvature, coef)
 	}
 }

@@ -25,6 +25,9 @@
 //   - A long gradient that many rows would copy becomes a hidden variable of a
 //     [Lifting], and so does a kink in a convex position.
 //
+// Kinks are smoothed in a [Graph]. For input that streams past, the Compiler's
+// survey tells whether a [Recorder] is worth giving the same input again.
+//
 // All operands live in one vector z = (variables, parameters, intermediates).
 // Nothing recurses on the depth of an input, and nothing allocates during an
 // evaluation. A domain error shows as NaN or an infinity in the result.

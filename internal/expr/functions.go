@@ -19,6 +19,7 @@ type Functions struct {
 	// kinks can be smoothed. Without ObjectiveSides none is.
 	ObjectiveSides Sides
 	RowSides       []Sides
+	kinkSides      *KinkSides // if not nil, those follow the Statement
 }
 
 // compiler returns a Compiler to which f has been added.

@@ -37,7 +37,8 @@ func (p *Problem) NearestKink(x []float64, reversed bool, names Names) (nearest 
 		}
 		for len(stack) > 0 {
 			r := stack[len(stack)-1]
-			if stack = stack[:len(stack)-1]; r.kind() != nodeRef || seen[r.index()] || !v.Graph.Varies(r) {
+			stack = stack[:len(stack)-1]
+			if r.kind() != nodeRef || seen[r.index()] || !v.Graph.Varies(r) {
 				continue
 			}
 			seen[r.index()] = true

@@ -61,6 +61,7 @@ func (l *Lifting) Reversed() solver.Lifting {
 	if l.reversed == nil {
 		f := *l.oneSided
 		f.ObjectiveSides, f.Parameters = f.ObjectiveSides.opposite(), slices.Clone(f.Parameters)
+		f.kinkSides = nil // l itself is replaced when the Statement changes its sides
 		reversed, err := f.Compile(context.Background(), l.stated)
 		if err != nil {
 			return nil // the stated form is too dense as well, and says so

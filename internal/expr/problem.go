@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -52,6 +53,9 @@ func (c *Compiler) evaluators(ctx context.Context) (plain, lifted *Evaluator, er
 
 // Compile returns the Problem of f, which keeps f and sets its Parameters.
 func (f *Functions) Compile(ctx context.Context, stated Statement) (*Problem, error) {
+	if f.kinkSides != nil {
+		f.ObjectiveSides, f.RowSides = f.allowedSides(stated)
+	}
 	smooth, err := f.smooth(ctx)
 	if err != nil {
 		return nil, err
@@ -113,11 +117,15 @@ func (p *Problem) SetParameter(k int, value float64) {
 	}
 }
 
-// Refresh compiles p again if its smooth form rests on the sign of a parameter,
-// and that has changed.
+// Refresh compiles p again if its smooth form rests on the sign of a parameter, or
+// on the sense or a bound of its Statement, and that has changed.
 func (p *Problem) Refresh(ctx context.Context) error {
-	if p.unchecked && slices.ContainsFunc(p.smoothed.assumptions, p.functions.breaks) {
-		fresh, err := p.functions.Compile(ctx, p.stated)
+	if p.functions == nil {
+		return nil
+	}
+	if p.functions.outdated(p.stated) || p.unchecked && slices.ContainsFunc(p.smoothed.assumptions, p.functions.breaks) {
+		f := *p.functions // which stay as they are, should this fail
+		fresh, err := f.Compile(ctx, p.stated)
 		if err != nil {
 			return err
 		}
@@ -128,12 +136,12 @@ func (p *Problem) Refresh(ctx context.Context) error {
 }
 
 // Clone returns a Problem that shares what is compiled, and has parameters and
-// a workspace of its own. Graph is a fork of p's, if it has one.
+// a workspace of its own. Graph is a fork of p's, or nil if that never grows.
 func (p *Problem) Clone(stated Statement, graph *Graph) *Problem {
 	own := *p
 	if own.stated = stated; p.functions != nil {
 		f := *p.functions
-		own.functions, f.Graph, f.Parameters = &f, graph, slices.Clone(f.Parameters)
+		own.functions, f.Graph, f.Parameters = &f, cmp.Or(graph, f.Graph), slices.Clone(f.Parameters)
 	}
 	if p.plain != nil {
 		own.plain = p.plain.Clone()

@@ -27,6 +27,7 @@ type shape struct {
 	constants int
 	degree    int
 	indirect  bool // whether an operand is an intermediate
+	kinked    bool // whether it may have a kink
 
 	gradient []uint8    // the operands with a first derivative
 	hessian  [][2]uint8 // the pairs of variables with a second derivative
@@ -36,6 +37,8 @@ type shape struct {
 	programs  [3][]instruction
 	registers int
 	saved     int // columns that the value program leaves for the others
+
+	finding finding // of the survey, for the last term that it looked at
 
 	next    *shape    // the shape that followed this one last time
 	batches [2]*batch // in the objective and in the rows

@@ -1,0 +1,109 @@
+package expr
+
+import "slices"
+
+// survey notes where smoothing could find a kink, as tapes pass through a Compiler.
+// Those without a kink are not looked at, and terms of one shape mostly only once.
+type survey struct {
+	KinkSides
+	prospector
+}
+
+// finding is the outcome of prospecting a term. It holds for another of the same
+// shape and length, if that is alike in the constants that were read.
+type finding struct {
+	length int
+	read   []reading
+	sides  Sides
+}
+
+func (f *finding) holds(tape []Token) bool {
+	return f.length == len(tape) && !slices.ContainsFunc(f.read, func(r reading) bool { return !r.holds(tape) })
+}
+
+// Survey makes c look for kinks in what is added from now on, and returns where
+// it will note them.
+func (c *Compiler) Survey() *KinkSides {
+	c.survey = &survey{prospector: prospector{definedKinks: map[int32]Sides{}, definedSquares: map[int32]bool{}}}
+	return &c.survey.KinkSides
+}
+
+// mayKink reports whether op may have a kink. A power has one only if it is a root.
+func (op Op) mayKink() bool {
+	const set uint64 = 1<<Abs | 1<<Sqrt | 1<<Pow | 1<<Min | 1<<Max | 1<<Excess
+	return set>>op&1 != 0
+}
+
+// mayBeHalf reports whether the subtree that starts with tok may be the number ½.
+func (tok *Token) mayBeHalf() bool { return tok.Op > Var || tok.Value == 0.5 }
+
+// hasKink reports whether a term may have a kink anywhere.
+func hasKink(tape []Token) bool {
+	for p, tok := range tape {
+		if tok.Op.mayKink() && (tok.Op != Pow || tape[p+1+SubtreeLength(tape[p+1:])].mayBeHalf()) {
+			return true
+		}
+	}
+	return false
+}
+
+// surveyTerm looks at a tape that has become one term, of the given shape.
+func (c *Compiler) surveyTerm(row int, coef float64, tape []Token, sh *shape) {
+	s, f := c.survey, &sh.finding
+	if s == nil {
+		return
+	}
+	if sh.indirect || !f.holds(tape) {
+		s.start(tape, nil)
+		f.sides = s.sides()
+		f.length, f.read = len(tape), append(f.read[:0], s.read...)
+	}
+	c.noteKinks(row, coef, f.sides)
+}
+
+// surveyTape looks at the current tape.
+func (c *Compiler) surveyTape(row int, coef float64) {
+	if s := c.survey; s != nil {
+		s.start(c.tape, c.spans)
+		c.noteKinks(row, coef, s.sides())
+	}
+}
+
+// noteKinks adds to the sides of a function those of coef times a tape.
+func (c *Compiler) noteKinks(row int, coef float64, sides Sides) {
+	if coef < 0 {
+		sides = sides&Above<<1 | sides&Below>>1
+	}
+	switch s := c.survey; {
+	case sides == 0:
+	case row == Objective:
+		s.objective |= sides
+	default:
+		if s.rows == nil {
+			s.rows = make([]Sides, c.m)
+		}
+		s.rows[row] |= sides
+	}
+}
+
+// surveyDefinition returns what noteDefinition needs to know of the current tape.
+func (c *Compiler) surveyDefinition() (sides Sides, squares bool) {
+	s := c.survey
+	if s == nil {
+		return 0, false
+	}
+	s.start(c.tape, c.spans)
+	if c.kinked || c.sharesKinks {
+		sides = s.sides()
+	}
+	return sides, s.isSumOfSquares(0)
+}
+
+func (c *Compiler) noteDefinition(intermediate int32, sides Sides, squares bool) {
+	if sides != 0 {
+		c.survey.definedKinks[intermediate], c.sharesKinks = sides, true
+	}
+	if squares {
+		c.survey.definedSquares[intermediate] = true
+	}
+}
