@@ -12,6 +12,23 @@ func Differenced(p solver.Problem, s *option.Settings) (solver.Problem, error) {
 	if s.Gradient == option.Exact && s.Jacobian == option.Exact {
 		return p, nil
 	}
+	stated, err := differenced(p, s)
+	from, ok := p.(solver.Liftable)
+	if err != nil || !ok {
+		return stated, err
+	}
+	lifting := wrapLifting(from.Lifted(), func(l solver.Lifting) solver.HessianProblem {
+		p, _ := differenced(l, s) // a fault of the structure is one of the stated form too
+		second, _ := p.(solver.HessianProblem)
+		return second
+	})
+	if second, ok := stated.(solver.HessianProblem); ok && lifting != nil {
+		return liftable{second, lifting}, nil
+	}
+	return stated, nil
+}
+
+func differenced(p solver.Problem, s *option.Settings) (solver.Problem, error) {
 	f := &solver.Functions{Structure: *p.Structure(), Objective: p.Objective}
 	if s.Gradient == option.Exact {
 		f.Gradient = p.Gradient

@@ -12,6 +12,7 @@ import (
 	"github.com/innerpath/innerpath/cmd/internal/option"
 	"github.com/innerpath/innerpath/format/mtx"
 	"github.com/innerpath/innerpath/internal/multistart"
+	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/ldl"
 	"github.com/innerpath/innerpath/solver"
 	"github.com/innerpath/innerpath/sparse"
@@ -50,7 +51,7 @@ func (j *Job) Run(ctx context.Context) (*solver.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts := s.SolverFor(Outline(problem))
+	opts := s.SolverFor(Outline(j.Problem))
 	limit := restorationLimit{most: s.MaxRestorations, then: j.OnIteration}
 	opts.OnIteration, opts.OnMatrix = limit.check, j.OnMatrix
 	if s.MatrixPrefix != "" {
@@ -63,6 +64,9 @@ func (j *Job) Run(ctx context.Context) (*solver.Result, error) {
 	sv, err := solver.New(problem, opts)
 	if err != nil {
 		return nil, err
+	}
+	if p, ok := j.Problem.(solver.Threaded); ok {
+		p.SetThreads(team.Size(opts.Threads)) // a wrapper hides it from the solver
 	}
 	if s.DerivativeTest != 0 {
 		j.checkDerivatives(ctx)

@@ -25,10 +25,15 @@ func watched(p solver.Problem, s *option.Settings) solver.Problem {
 	} else if !s.CheckFinite {
 		return p
 	}
-	if second, ok := p.(solver.HessianProblem); ok {
-		return haltingHessian{h, second}
+	second, ok := p.(solver.HessianProblem)
+	if !ok {
+		return h
 	}
-	return h
+	stated := haltingHessian{h, second}
+	if p, ok := p.(solver.Liftable); ok {
+		return liftable{stated, wrapLifting(p.Lifted(), func(l solver.Lifting) solver.HessianProblem { return haltingLifted{l, stated} })}
+	}
+	return stated
 }
 
 // haltingProblem watches derivatives, and for ErrHalted the functions too.
