@@ -173,7 +173,8 @@ func (s *System) factorAdaptively(ctx context.Context, c Correction) error {
 	if err := s.correctInertia(ctx); err != nil {
 		return err
 	}
-	if h.needed = 0; s.shifts.Primal > floor && s.cost >= predictionCost && !s.anyInertia {
+	h.needed = 0
+	if s.shifts.Primal > floor && s.cost >= predictionCost && !s.anyInertia {
 		h.needed = s.neededShift()
 	}
 	if !unasked && s.shifts.Dual > 0 && h.neededDual {
@@ -223,8 +224,8 @@ func (s *System) raiseShift() bool {
 		s.shifts.Primal = max(leastShift, shiftDecay*h.shift)
 	case h.shift == 0 || s.shifts.Primal > 1e5*h.shift:
 		s.shifts.Primal *= firstGrowth
-	case h.needed > 0:
-		s.shifts.Primal *= predictedGrowth
+	case h.needed > 0: // a near miss
+		s.shifts.Primal /= shiftDecay
 		h.stayShift = shiftedSpell
 	default:
 		s.shifts.Primal *= shiftGrowth
@@ -260,10 +261,11 @@ const (
 
 func (s *System) factorConvex(ctx context.Context, c Correction) error {
 	s.shifts.Primal, s.history.dualShift = max(c.MinPrimal, s.shifts.Primal/shiftGrowth), cmp.Or(c.FirstDual, convexShift)
-	if s.history.dualBites {
-		s.shifts.Dual /= 10
-	} else if s.shifts.Dual > convexShift {
-		s.shifts.Dual = max(convexShift, s.shifts.Dual/10)
+	switch lower := s.shifts.Dual / shiftGrowth; {
+	case s.history.dualBites:
+		s.shifts.Dual = lower
+	case s.shifts.Dual > convexShift:
+		s.shifts.Dual = max(convexShift, lower)
 	}
 	for {
 		v, err := s.factor(ctx, s.wantNegative())

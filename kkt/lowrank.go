@@ -93,7 +93,8 @@ func (s *System) factorLowRank() verdict {
 			row[b] = v / w.factors[b*rank+b]
 			pivot -= v * row[b]
 		}
-		if row[a] = pivot; !(pivot*s.blocks.LowRank.sign(a) > 0) {
+		row[a] = pivot
+		if !(pivot*s.blocks.LowRank.sign(a) > 0) {
 			return indefinite
 		}
 	}

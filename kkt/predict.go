@@ -14,8 +14,6 @@ const (
 	predictionCost = 60
 	// predictedMargin is the first δw over the estimate, which is on the low side.
 	predictedMargin = 2
-	// predictedGrowth takes the place of shiftGrowth when that was a near miss.
-	predictedGrowth = 3
 )
 
 // neededShift returns a lower bound on the δw that gives the factored matrix the
@@ -34,7 +32,7 @@ func (s *System) neededShift() float64 {
 	if !s.history.hasMode {
 		for j := range v { // irregular, so that no symmetry hides the eigenvector
 			_, fraction := math.Modf(float64(j+1) * math.Phi)
-			v[j] = fraction - 0.4
+			v[j] = fraction - 1/math.Phi
 		}
 		steps++
 	}
@@ -45,7 +43,8 @@ func (s *System) neededShift() float64 {
 		for j, share := range s.blocks.ShiftShares {
 			square += share * u[j] * u[j]
 		}
-		if s.history.hasMode = err == nil && square > 0 && vec.Finite(square); !s.history.hasMode {
+		s.history.hasMode = err == nil && square > 0 && vec.Finite(square)
+		if !s.history.hasMode {
 			return 0
 		}
 		least = vec.Dot(u, v) / square

@@ -18,7 +18,6 @@ const (
 	usableResidual = 1e-5
 	roundingShare  = 1e-14
 	maxRefinements = 10
-	maxRemedies    = 8
 )
 
 // bitingShare of the rows' residual is too much for δc to leave. Under Convex it then
@@ -68,11 +67,11 @@ func (s *System) Polish(ctx context.Context, u, rhs []float64) (Change, error) {
 	}
 	for remedies := 0; err == nil && residual > fairResidual; remedies++ {
 		switch {
-		case s.pivoting.threshold < largestThreshold && remedies < maxRemedies:
+		case s.pivoting.threshold < largestThreshold && remedies < maxRefinements:
 			err = s.raiseThreshold()
 		case residual <= usableResidual:
 			return change, nil
-		case remedies >= maxRemedies:
+		case remedies >= maxRefinements:
 			return change, ErrSingular
 		case s.shifts.Dual == 0 && s.m > 0:
 			s.raiseDualShift()
@@ -80,7 +79,8 @@ func (s *System) Polish(ctx context.Context, u, rhs []float64) (Change, error) {
 		case !s.raiseShift():
 			return change, ErrSingular
 		}
-		if change = Refactored; err == nil {
+		change = Refactored
+		if err == nil {
 			err = s.correctInertia(ctx)
 		}
 		if err == nil {
@@ -114,8 +114,9 @@ func (s *System) improve(u, rhs []float64) (ratio float64, change Change, err er
 			break
 		}
 		copy(u, s.correction)
-		slow := next > 0.9*ratio
-		if ratio, change = next, Refined; slow {
+		slow := next > ratio/2
+		ratio, change = next, Refined
+		if slow {
 			break
 		}
 	}

@@ -1,5 +1,7 @@
 package kkt
 
+import "math"
+
 // The pivot threshold rises when a factorization proves inaccurate. One hard
 // matrix should not make all later ones dear, so it comes down again.
 const (
@@ -26,9 +28,8 @@ func (s *System) setThreshold(u float64) error {
 }
 
 func (s *System) raiseThreshold() error {
-	const shortestSpell, longestSpell = 4, 1 << 20
 	p := &s.pivoting
-	p.spell = min(max(shortestSpell, 2*p.spell), longestSpell)
+	p.spell = 2 * min(max(2, p.spell), math.MaxInt16)
 	p.left = p.spell
 	return s.setThreshold(min(largestThreshold, thresholdStep*p.threshold))
 }
@@ -39,10 +40,12 @@ func (s *System) relaxThreshold() error {
 	if p.threshold <= s.options.PivotThreshold || s.factors == nil {
 		return nil
 	}
-	if p.left--; p.left > 0 {
+	p.left--
+	if p.left > 0 {
 		return nil
 	}
-	if p.left = p.spell; float64(s.factors.Stats().Fill) < dearDelays*s.plannedFill {
+	p.left = p.spell
+	if float64(s.factors.Stats().Fill) < dearDelays*s.plannedFill {
 		return nil
 	}
 	return s.setThreshold(max(s.options.PivotThreshold, p.threshold/thresholdStep))

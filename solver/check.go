@@ -8,6 +8,7 @@ import (
 	"github.com/innerpath/innerpath/solver/internal/check"
 	"github.com/innerpath/innerpath/solver/internal/meter"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/verdict"
 )
 
 // Mismatch is a derivative that disagrees with finite differences.
@@ -98,22 +99,24 @@ func handwritten(p Problem, st *nlp.Structure) check.Scope {
 	return check.Scope{Gradient: !st.Quadratic, Jacobian: !st.Quadratic}
 }
 
-// checkDirection withholds a verdict that rests on a derivative which is plainly
-// wrong, and warns of any such derivative.
-func (r *run) checkDirection(res *Result) error {
-	if r.best.rank == unseen || !res.Status.Solved() && res.Status != Infeasible && res.Status != Failed {
+// checkDirection warns of a derivative that is plainly wrong at the answer, and marks the
+// answer if its multipliers rest on it.
+func (r *run) checkDirection(a *verdict.Answer) error {
+	scope := r.handwritten
+	_, scope.Rows = r.stages.Stated.Size()
+	if r.at.Confined && len(r.p.SlackRow) > 0 { // the line would leave the rows
 		return nil
 	}
-	doubt, err := check.Direction(r.p.Model, (*nlp.Point)(&res.Point), r.handwritten)
-	switch {
-	case errors.As(err, new(*nlp.CallbackError)):
-		res.Status = Failed
+	doubt, err := check.Direction(r.p.Model, &a.Point, scope)
+	if errors.As(err, new(*nlp.CallbackError)) {
 		return err
-	case doubt == nil:
-		return nil
-	case doubt.Decisive && res.Status != Failed:
-		res.Status, r.failure = Failed, errors.New(doubt.Text)
 	}
-	res.Warnings = append(res.Warnings, "It seems that "+doubt.Text+".")
+	if doubt == nil {
+		return nil
+	}
+	r.Warn("It seems that " + doubt.Text + ".")
+	if doubt.Decisive {
+		a.WrongDerivative = errors.New(doubt.Text)
+	}
 	return nil
 }

@@ -18,24 +18,15 @@ const (
 	nearOptimal      // within the acceptable level; better with less error
 )
 
-// snapshot is an iterate in the user's units.
-type snapshot struct {
-	nlp.Point
-	rows      []float64
-	objective float64
-	quality   verdict.Quality
-	feasible  bool
-}
-
-func (s *snapshot) capture(p *nlp.Program, at *newton.Iterates) {
-	p.UserPoint(&s.Point, at.Cur)
-	s.rows = append(s.rows[:0], at.Cur.C...)
-	s.objective, s.quality, s.feasible = at.Cur.F, at.Quality, at.Feasible() && at.Paired()
+// capture stores the iterate in dst, in the user's units.
+func capture(dst *verdict.Answer, p *nlp.Program, at *newton.Iterates) {
+	p.UserPoint(&dst.Point, at.Cur)
+	dst.Objective, dst.Rows, dst.Quality = at.Cur.F, append(dst.Rows[:0], at.Cur.C...), at.Quality
 }
 
 // incumbent is the best point of a solve so far.
 type incumbent struct {
-	snapshot
+	verdict.Answer
 	rank   rank
 	score  float64 // lower is better within a rank
 	gained int     // the last iteration that raised the rank or halved the score
@@ -44,21 +35,21 @@ type incumbent struct {
 // clearGain is a relative gain in the objective that outweighs being near optimal.
 const clearGain = 1e-4
 
-// consider keeps the iterate if it is the best so far.
-func (b *incumbent) consider(p *nlp.Program, at *newton.Iterates, iter int) {
+// consider keeps the iterate if it is the best so far. One that is not ready counts by its violation alone.
+func (b *incumbent) consider(p *nlp.Program, at *newton.Iterates, iter int, ready bool) {
 	r, score := violating, at.Quality.Violation
 	switch {
-	case at.NearlyOptimal() || at.Optimal():
+	case ready && (at.NearlyOptimal() || at.Optimal()):
 		r, score = nearOptimal, at.Quality.Strict
-	case at.Feasible() && at.Paired():
+	case ready && at.Feasible():
 		r, score = feasible, p.Sense*at.Cur.F
 	}
 	// A point that was only passed on the way down is no solution to return.
-	if b.rank == nearOptimal && r == feasible && score < p.Sense*b.objective-clearGain*max(1, math.Abs(score)) {
+	if b.rank == nearOptimal && r == feasible && score < p.Sense*b.Objective-clearGain*max(1, math.Abs(score)) {
 		b.rank = unseen
 	}
 	if r > b.rank || r == b.rank && score < b.score {
-		b.capture(p, at)
+		capture(&b.Answer, p, at)
 		if r != b.rank || score < b.score/2 {
 			b.gained = iter
 		}

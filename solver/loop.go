@@ -1,72 +1,78 @@
 package solver
 
 import (
-	"context"
-	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/innerpath/innerpath/solver/internal/check"
-	"github.com/innerpath/innerpath/solver/internal/hessian"
-	"github.com/innerpath/innerpath/solver/internal/journal"
-	"github.com/innerpath/innerpath/solver/internal/method"
+	"github.com/innerpath/innerpath/solver/internal/iterlog"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/stage"
+	"github.com/innerpath/innerpath/solver/internal/verdict"
 )
 
-// run is one solve: the loop around a method, and what that loop knows.
+// run is one solve: the attempt in hand, and what all attempts have found.
 type run struct {
 	opts        *Options
+	criteria    *verdict.Criteria
+	stages      *stage.Pipeline
 	p           *nlp.Program
 	at          *newton.Iterates
 	sys         *newton.System
-	log         journal.Journal
+	log         iterlog.Log
 	warm        *nlp.Point // the start, if not the problem's
 	handwritten check.Scope
 
-	plan        strategy
-	method      method.Method
+	attempt     attempt
+	made        [attempts]bool
 	iter, limit int
 	shown       Iteration
 
-	best     incumbent
-	found    findings
-	stop     stopTest
-	progress newton.Progress
-	recovery recovery
-	passed   passedPoint
-	pause    pause
-
-	stoppedAt *snapshot // the iterate at which OnIteration asked to stop
-
+	best       incumbent
+	found      findings
+	pause      pause
 	startFault *nlp.Fault // what is undefined at the start, if anything
-	failure    error      // why the last strategy gave up
 	warnings   []string
 }
 
 func newRun(s *Solver, warm *nlp.Point) *run {
 	o := &s.options
-	return &run{
-		opts: o, p: s.program, at: s.iterates, sys: s.system, warm: warm, limit: o.MaxIterations,
+	r := &run{
+		opts: o, criteria: &s.criteria, stages: s.stages, p: s.program, at: s.iterates, sys: s.system, limit: o.MaxIterations,
 		handwritten: handwritten(s.stated, s.program.Model.Structure),
-		log:         journal.New(s.meter.Caller(), o.Log, o.LogEvery, o.Logger),
+		log:         iterlog.New(s.meter.Caller(), o.Log, o.LogEvery, o.Logger),
 	}
+	if warm != nil {
+		r.warm = s.stages.Lower(warm)
+	}
+	return r
 }
 
-// solve leaves the point to return in r.best.
-func (r *run) solve() (Status, error) {
-	if r.p.Crossed() {
-		return Infeasible, nil
+// solve makes one attempt after another, and returns why the last one ended.
+func (r *run) solve() error {
+	if r.p.Model.Crossed() {
+		return proved
 	}
-	if err := r.begin(); err != nil {
-		return r.outcome(err)
-	}
+	end := r.begin()
 	r.p.Model.Meter.EndSetup()
-	status, err := r.iterate()
-	r.notePause(status)
-	if status == Optimal {
-		return r.lookAgain()
+	for {
+		if end == nil {
+			end = r.iterate()
+		}
+		next, ok := r.next(endingOf(end))
+		if !ok {
+			return end
+		}
+		if r.iter >= r.limit {
+			return limited
+		}
+		r.Note(fmt.Sprintf("Since %v, %s.", end, next.words))
+		r.iter++ // the move to the new start counts as one
+		if end = r.launch(next); end != nil {
+			r.iter--
+		}
 	}
-	return status, err
 }
 
 // begin makes the first iterate: that of a pause, or else a new one.
@@ -74,122 +80,64 @@ func (r *run) begin() error {
 	if resumed, err := r.unpause(); resumed || err != nil {
 		return err
 	}
-	if err := r.sys.KKT.Reset(); err != nil {
-		return err
-	}
-	if err := r.launch(r.firstStrategy(), r.warm); err != nil {
-		return err
-	}
-	r.noteUnheeded()
-	r.stop.firstObjective = r.p.Sense * r.at.Cur.F
-	return nil
-}
-
-// iterate goes on from a launch until there is a status.
-func (r *run) iterate() (Status, error) {
-	for ; ; r.iter++ {
-		r.at.DropMultipliers()
-		r.observe()
-		r.notePassed()
-		if !r.report(r.method.Mu()) {
-			return Stopped, nil
-		}
-		err := r.examine()
-		if err == nil {
-			if status, done := r.checkStop(); !done {
-				err = r.step()
-			} else if done, err = r.confirm(status); done {
-				return status, nil
-			}
-		}
-		if newton.GaveUp(err) {
-			err = r.examineSetback(err)
-		}
-		if newton.GaveUp(err) {
-			err = r.changeStrategy(err)
-		}
-		if err != nil {
-			r.pause.midStep = true
-			return r.outcome(err)
-		}
-	}
-}
-
-// step has the method move on, unless it has stalled.
-func (r *run) step() error {
-	if err := r.checkProgress(); err != nil {
-		return err
-	}
-	r.at.Move = newton.Move{}
-	err := r.method.Step()
-	if r.at.Move.Restarted {
-		r.progress = newton.NewProgress(r.iter)
+	err := r.launch(plan()[first])
+	if err == nil {
+		r.noteUnheeded()
+		r.found.begin(r.p, r.at)
 	}
 	return err
 }
 
-// confirm reports whether a status from the stopping test stands. If not, the
-// iterate has moved on, or the strategy has given up.
-func (r *run) confirm(status Status) (bool, error) {
-	if !r.stands(status) {
-		return false, errDiverging
+// iterate is the loop. It steps until the attempt ends, and returns why.
+func (r *run) iterate() error {
+	for ; ; r.iter++ {
+		if r.attempt.method.Ready() {
+			if err := r.sys.SettleMultipliers(); err != nil {
+				return err
+			}
+		}
+		r.observe()
+		if !r.report() {
+			return stopped
+		}
+		if end := r.examine(); end != nil {
+			return end
+		}
+		end := r.checkStop()
+		if end == nil {
+			end = r.step()
+		} else if endingOf(end) == converged {
+			end = r.leaveSaddle()
+		}
+		if end != nil {
+			return r.examineEnding(end)
+		}
 	}
-	if escaped, err := r.leaveSaddle(status); escaped || err != nil {
-		return false, err
-	}
-	if status == Optimal && (r.at.Optimal() || !r.best.quality.Rounded) || status == Unbounded {
-		r.best.capture(r.p, r.at)
-	}
-	return true, nil
 }
 
-// outcome is the one place where an error becomes a status.
-func (r *run) outcome(err error) (Status, error) {
-	var callback *nlp.CallbackError
-	var end ending
-	switch {
-	case errors.As(err, &end):
-		return Status(end), nil
-	case errors.As(err, &callback):
-		return Failed, err
-	case errors.Is(err, context.DeadlineExceeded):
-		return TimeLimit, nil
-	case errors.Is(err, context.Canceled):
-		return Stopped, nil
-	case errors.Is(err, hessian.ErrStaysUndefined):
-		if r.failure = err; r.Settled() {
-			return Acceptable, nil
-		}
-		return EvaluationError, nil
-	case !newton.GaveUp(err):
-		return Failed, err
-	case r.best.rank == unseen && nlp.IsUndefined(err):
-		return EvaluationError, nil
-	case r.Settled() && r.best.quality.Rounded:
-		return Optimal, nil
-	case r.Settled():
-		return Acceptable, nil
-	case r.locallyInfeasible():
-		return Infeasible, nil
+// step has the method move on.
+func (r *run) step() error {
+	r.at.Move = newton.Move{}
+	err := r.attempt.method.Step()
+	if r.at.Move.Restarted {
+		r.attempt.progress = newton.NewProgress(r.iter)
 	}
-	r.failure = err
-	return Failed, nil
+	r.pause.torn = err != nil
+	return err
 }
 
 // report shows the iterate to the log and the callback, which may ask to stop.
-func (r *run) report(mu float64) (proceed bool) {
-	m := &r.at.Move
+func (r *run) report() (proceed bool) {
+	m, residuals := r.at.Move, r.at.Quality.Residuals
+	if r.attempt.seeksFeasibility {
+		m.Restoring, residuals.Dual, residuals.Complementarity = true, muted*residuals.Dual, muted*residuals.Complementarity
+	}
 	r.shown = Iteration{
-		Number: r.iter - r.pause.before, Restoration: m.Restoring, Objective: r.at.Cur.F, Residuals: Residuals(r.at.Quality.Residuals), Mu: mu,
-		StepNorm: m.Norm, Shift: m.Shift, PrimalStep: m.Primal, DualStep: m.Dual, Trials: m.Trials, run: r,
+		Number: r.iter - r.pause.before, Restoration: m.Restoring, Objective: r.at.Cur.F, Residuals: Residuals(residuals),
+		Mu: r.attempt.method.Mu(), StepNorm: m.Norm, Shift: m.Shift, PrimalStep: m.Primal, DualStep: m.Dual, Trials: m.Trials, run: r,
 	}
-	r.log.Iteration(journal.Row{Number: r.shown.Number, Objective: r.shown.Objective, Mu: r.shown.Mu, Residuals: r.at.Quality.Residuals, Move: *m})
-	if r.opts.OnIteration == nil || r.opts.OnIteration(&r.shown) {
-		return true
-	}
-	r.stoppedAt = new(snapshot)
-	r.stoppedAt.capture(r.p, r.at)
-	return false
+	r.log.Iteration(iterlog.Row{Number: r.shown.Number, Objective: r.shown.Objective, Mu: r.shown.Mu, Residuals: residuals, Move: m})
+	return r.opts.OnIteration == nil || r.opts.OnIteration(&r.shown)
 }
 
 // Note implements method.Supervisor.

@@ -170,7 +170,7 @@ func TestTheLogHasOneRowForEachIterationThroughRecovery(t *testing.T) {
 		m.Constrain("a", model.Eq(x[1], model.Exp(x[0])))
 		m.Constrain("b", model.Eq(x[0], x[1].Pow(3)))
 	}}.solve(t, opts)
-	if !strings.Contains(log.String(), "Note: Stalled") {
+	if !strings.Contains(log.String(), "Note: Since") {
 		t.Fatalf("no strategy stalled:\n%s", &log)
 	}
 	wantOneRowEach(t, log.String(), r.Iterations)

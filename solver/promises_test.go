@@ -19,8 +19,14 @@ func nearestOnCircle(relation func(a, b model.Expr) model.Relation) puzzle {
 	}}
 }
 
+func monotone() solver.Options {
+	opts := solver.DefaultOptions()
+	opts.MuStrategy, opts.Scaling = solver.MonotoneMu, solver.NoScaling
+	return opts
+}
+
 func TestStopReturnsTheIterateThatWasSeen(t *testing.T) {
-	for _, p := range []puzzle{nearestOnCircle(model.Eq), wells()} {
+	for _, p := range []puzzle{nearestOnCircle(model.Eq), nearestOnCircle(model.Le)} {
 		for last := range p.solve(t, monotone()).Iterations {
 			var seen solver.Point
 			opts := monotone()

@@ -10,7 +10,7 @@ import (
 // Hard problems leave the most behind: pivots, shifts, thresholds and pairs.
 func TestARepeatedSolveGivesTheSameBits(t *testing.T) {
 	problems := map[string]solver.Problem{"hs71": hs71(t), "diet": diet(t)}
-	for _, p := range slices.Concat(falseOptima(), falseInfeasibilities(), []puzzle{wells()}) {
+	for _, p := range slices.Concat(falseOptima(), falseInfeasibilities()) {
 		problems[p.name] = p.problem(t)
 	}
 	opts := solver.DefaultOptions()

@@ -174,7 +174,7 @@ type Iteration struct {
 // Point stores the iterate in dst, reusing its slices where they are long enough.
 func (it *Iteration) Point(dst *Point) {
 	it.run.p.UserPoint((*nlp.Point)(dst), it.run.at.Cur)
-	it.run.p.Model.Hide((*nlp.Point)(dst))
+	it.run.stages.Raise((*nlp.Point)(dst))
 }
 
 // Scales returns the positive factor by which the solver multiplies the objective

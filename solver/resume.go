@@ -2,12 +2,14 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/verdict"
 )
 
 // Resume goes on from Result.Last of the solve before, with a new allowance of
@@ -21,54 +23,54 @@ func (s *Solver) Resume(ctx context.Context) (*Result, error) {
 	if s.last == nil {
 		return s.Solve(ctx)
 	}
-	// A run without a method ended before it had an iterate.
-	from := s.last.warm
-	if s.last.method != nil {
+	r, from := s.last, s.last.pause.start
+	if r.attempt.method != nil { // else it ended before it had an iterate
 		from = new(nlp.Point)
-		s.last.p.UserPoint(from, s.last.at.Cur)
+		r.p.UserPoint(from, r.at.Cur)
+		r.stages.Raise(from)
 	}
-	return s.solve(ctx, from, s.last)
+	return s.solve(ctx, from, r)
 }
 
 // nextRun returns the run for a solve from warm: the one before, if that is given,
-// paused and still fits the problem. With it, warm has that run's hidden items.
+// paused and still fits the problem.
 func (s *Solver) nextRun(warm *nlp.Point, before *run) *run {
-	switch {
-	case before == nil:
-		warm = s.program.Model.Unhide(warm)
-	case before.p != s.program && warm != nil: // the problem has taken another form
-		n, _ := before.p.Model.Stated()
-		warm = s.program.Model.Unhide(&nlp.Point{X: warm.X[:min(n, len(warm.X))]})
-	case before.pause.resumable && before.method != nil && before.sys == s.system && !s.program.Crossed():
-		return before.renewed(newRun(s, warm))
+	r := newRun(s, warm)
+	if before != nil && before.pause.resumable && before.sys == s.system && !s.program.Model.Crossed() {
+		before.renew(r)
+		return before
 	}
-	return newRun(s, warm)
+	if warm != nil {
+		start := warm.Clone()
+		r.pause.start = &start
+	}
+	return r
 }
 
 // pause is what a run needs in order to go on in a later call.
 type pause struct {
-	resumable bool       // a limit or the user ended it
-	midStep   bool       // that left the method's own state half updated
-	interior  bool       // Program.Interior
+	resumable bool       // a limit or the user ended it, and it has an iterate
+	torn      bool       // that left the method's own state half updated
 	before    int        // the iterations of earlier calls
+	start     *nlp.Point // the warm start as it was given
 	last      *nlp.Point // the iterate in the user's units, which is the start once the data change
 }
 
-// notePause follows the loop, which ended with status.
-func (r *run) notePause(status Status) {
-	r.pause.resumable = status == IterationLimit || status == TimeLimit || status == Stopped
-	r.pause.interior = r.p.Interior
-	if status == IterationLimit { // the stopping test will see this iterate again
-		r.stop.acceptableRun = max(0, r.stop.acceptableRun-1)
+// notePause follows the last attempt, which ended as given.
+func (r *run) notePause(end error) {
+	kind, stop := endingOf(end), &r.attempt.stop
+	r.pause.resumable = r.attempt.method != nil &&
+		(kind == limited || kind == stopped || errors.Is(end, context.DeadlineExceeded) || errors.Is(end, context.Canceled))
+	if kind == limited { // the stopping test will see this iterate again
+		stop.acceptableRun = max(0, stop.acceptableRun-1)
 	}
 }
 
-// renewed gives r the log and the allowance of a new run, which would start at r's iterate.
-func (r *run) renewed(fresh *run) *run {
+// renew gives r the log and the allowance of a new run, which would start at r's iterate.
+func (r *run) renew(fresh *run) {
 	r.pause.last, r.log, r.pause.before = fresh.warm, fresh.log, r.iter
 	r.limit = r.iter + min(fresh.limit, math.MaxInt-r.iter)
 	r.best, r.warnings = incumbent{}, slices.Clone(r.warnings)
-	return r
 }
 
 // unpause brings the iterate of a paused run up to date with the problem's data.
@@ -78,24 +80,22 @@ func (r *run) unpause() (bool, error) {
 	if !r.pause.resumable {
 		return false, nil
 	}
-	torn, mu, errorBefore := r.pause.midStep, r.method.Mu(), r.at.Quality.Error
-	r.pause.midStep = true // until the iterate is whole again
+	torn, mu, errorBefore := r.pause.torn, r.attempt.method.Mu(), r.at.Quality.Error
+	r.pause.torn = true // until the iterate is whole again
 	if !torn {
 		r.sys.Hessian.Learn(r.at.Cur)
 	}
 	changed, err := r.at.Refresh()
 	switch {
 	case nlp.IsUndefined(err):
-		r.best, r.found, r.warm = incumbent{}, findings{}, r.pause.last
+		r.warm, r.made = r.pause.last, [attempts]bool{}
 		return false, nil
 	case err != nil:
 		return false, err
 	case changed || torn:
 		err = r.startAgain(mu, errorBefore, changed)
-	default:
-		r.p.Interior = r.pause.interior
 	}
-	r.pause.midStep = err != nil
+	r.pause.torn = err != nil
 	return true, err
 }
 
@@ -105,39 +105,40 @@ const upset = 10
 
 // startAgain starts a new method at the iterate, with the μ of the one before.
 func (r *run) startAgain(mu, errorBefore float64, changed bool) (err error) {
-	setting := method.Setting{Program: r.p, Iterates: r.at, System: r.sys, Supervisor: r}
-	r.p.Interior = r.plan.method == Barrier && r.p.StrictlyInside(r.at.Cur)
+	a := &r.attempt
 	if changed {
-		r.best, r.recovery, r.warnings, r.progress = incumbent{}, recovery{}, nil, newton.NewProgress(r.iter)
-		r.warm, r.found, r.stop = r.pause.last, findings{}, stopTest{firstObjective: r.p.Sense * r.at.Cur.F}
-		if r.plan.convex {
-			convex, err := method.IsConvex(setting)
-			if err != nil {
+		r.warm, r.made, r.warnings = r.pause.last, [attempts]bool{}, nil
+		r.found.begin(r.p, r.at)
+		if a.seeksFeasibility { // its scaling has no objective
+			return r.launch(plan()[first])
+		}
+		*a = attempt{recipe: a.recipe, kind: a.kind, convex: a.convex && r.p.Model.Structure.Quadratic, method: a.method, progress: newton.NewProgress(r.iter)}
+		if a.convex {
+			if a.convex, err = method.IsConvex(r.setting()); err != nil {
 				return err
 			}
-			r.plan.convex = convex && r.p.Model.Structure.Quadratic
 		}
 	}
+	r.at.Confined = a.kind == Barrier && r.p.StrictlyInside(r.at.Cur)
 	if r.at.Quality.Error > upset*errorBefore {
 		if mu, err = r.at.Recentre(max(mu, r.opts.MuInit)); err != nil {
 			return err
 		}
 	}
-	r.plan.restoreFirst = false
-	r.method = r.opts.newMethod(r.plan, setting)
-	return r.method.Start(mu, !r.at.Move.Restoring)
+	return r.startMethod(mu, !r.at.Move.Restoring, false)
 }
 
-// lastPoint returns the iterate, as &res.Point if that holds it.
-func (r *run) lastPoint(res *Result) *Point {
-	if r.method == nil {
-		return &res.Point
+// lastPoint returns the iterate as a point of the stated problem, or nil if the answer holds it.
+func (r *run) lastPoint(a *verdict.Answer) *nlp.Point {
+	if r.attempt.method == nil {
+		return nil
 	}
-	if r.p.ToUser(r.p.X, r.at.Cur.W); slices.Equal(r.p.X, res.X) && res.Residuals == Residuals(r.at.Quality.Residuals) {
-		return &res.Point
+	r.p.ToUser(r.p.X, r.at.Cur.W)
+	if slices.Equal(r.p.X, a.X) && a.Quality.Residuals == r.at.Quality.Residuals {
+		return nil
 	}
 	last := new(nlp.Point)
 	r.p.UserPoint(last, r.at.Cur)
-	r.p.Model.Hide(last)
-	return (*Point)(last)
+	r.stages.Raise(last)
+	return last
 }

@@ -61,7 +61,7 @@ func TestTicksTakeTheStepsOfOneLongSolve(t *testing.T) {
 			for _, opts.Hessian = range []solver.HessianSource{solver.ExactHessian, solver.LimitedMemory} {
 				opts.MaxIterations = 300
 				long := trace(t, p, opts)
-				if long.Status != solver.Optimal || strings.Contains(long.log, "going on from") || opts.Method == solver.Barrier && opts.Hessian != solver.ExactHessian {
+				if long.Status != solver.Optimal || strings.Contains(long.log, "Note: Since") || opts.Method == solver.Barrier && opts.Hessian != solver.ExactHessian {
 					continue // recovery depends on the best point of a call, and barrier's pairs on when they are taken
 				}
 				for _, opts.MaxIterations = range []int{1, 3, 5} {

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/sensitivity"
 )
 
 // Sensitivity returns the derivative of the last solution, x and multipliers,
@@ -30,48 +31,65 @@ func (s *Solver) Sensitivity(shift func(h float64)) (Point, error) {
 	s.meter.Start(context.WithoutCancel(s.meter.Caller()), 0)
 	defer s.meter.Stop()
 	defer shift(0)
-	structure := func(h float64) *nlp.Structure {
+	variant := func(h float64) *nlp.Model {
 		shift(h)
-		st := s.problem.Structure().inner()
-		if followed, err := s.program.Model.Follow(st, s.options.infinity()); err == nil {
-			return followed
-		}
-		return st
+		return s.stages.Variant(s.problem.Structure().inner())
 	}
-	if s.program.Reduced() {
-		if err := s.solveWhole(structure(0)); err != nil {
+	if s.stages.Reduced() {
+		if err := s.solveWhole(variant(0)); err != nil {
 			return Point{}, err
 		}
 		return s.whole.Sensitivity(shift)
 	}
-	rate, err := s.solution.Derivative(structure)
+	rate, err := s.solution.Derivative(variant)
 	if err == nil {
-		s.program.Model.Hide(&rate)
+		s.stages.Cut(&rate)
 	}
 	return Point(rate), err
 }
 
-// solveWhole gives s.whole the last solution. A parameter may undo what presolve
-// has found, so derivatives are those of the problem as stated.
-func (s *Solver) solveWhole(now *nlp.Structure) (err error) {
-	if s.whole != nil && s.whole.solution != nil {
+// solution is what Sensitivity needs of the last solve.
+type solution struct {
+	sensitivity.Solution
+	whole bool // whether Solver.whole has it too
+}
+
+// keepSolution returns that of a run, or nil if its iterate has left it.
+func (s *Solver) keepSolution(r *run) *solution {
+	if !r.at.NearlyOptimal() && !r.at.Optimal() {
 		return nil
 	}
-	if err := s.solution.CheckData(now); err != nil {
+	return &solution{Solution: sensitivity.Solution{Program: s.program, Iterates: s.iterates, System: s.system}}
+}
+
+// solveWhole gives s.whole the last solution. A parameter may undo what presolve
+// has found, so derivatives are those of the problem as stated, which is now now.
+func (s *Solver) solveWhole(now *nlp.Model) (err error) {
+	if s.solution.whole {
+		return nil
+	}
+	if now == nil || !s.stages.SameLimits(now) {
+		return sensitivity.ErrChanged
+	}
+	if err := s.solution.CheckData(); err != nil {
 		return err
 	}
 	if s.whole == nil {
+		const enough = 100 // iterations, from a solution
 		o := s.options
 		o.Log, o.Logger, o.OnIteration, o.OnMatrix = nil, nil, nil, nil
-		o.Presolve, o.Recover, o.StartWithRestoration, o.TimeLimit, o.MaxIterations = false, false, false, 0, 100
+		o.Presolve, o.Recover, o.StartWithRestoration, o.TimeLimit, o.MaxIterations = false, false, false, 0, enough
 		if s.whole, err = New(s.stated, o); err != nil {
 			return err
 		}
 	}
-	var solution nlp.Point
-	s.program.UserPoint(&solution, s.iterates.Cur)
-	if _, err = s.whole.solve(s.meter.Caller(), &solution, &run{p: s.whole.program}); err == nil && s.whole.solution == nil {
+	var point nlp.Point
+	s.program.UserPoint(&point, s.iterates.Cur)
+	s.stages.Raise(&point)
+	s.whole.stages.Recall(s.stages)
+	if _, err = s.whole.solve(s.meter.Caller(), &point, nil); err == nil && s.whole.solution == nil {
 		return errors.New("solver: the solution is too degenerate to have a derivative")
 	}
+	s.solution.whole = err == nil
 	return err
 }

@@ -6,21 +6,27 @@ import (
 
 	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/ldl"
-	"github.com/innerpath/innerpath/solver/internal/evidence"
+	"github.com/innerpath/innerpath/solver/internal/certificate"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
-	"github.com/innerpath/innerpath/solver/internal/leak"
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
-	"github.com/innerpath/innerpath/solver/internal/units"
+	"github.com/innerpath/innerpath/solver/internal/scaling"
+	"github.com/innerpath/innerpath/solver/internal/stage"
 	"github.com/innerpath/innerpath/solver/internal/verdict"
 	"github.com/innerpath/innerpath/sparse"
 )
 
 // This file gives each ingredient its part of the options.
 
-func (o *Options) infinity() nlp.Infinity {
-	return nlp.Infinity{Lower: o.LowerInfinity, Upper: o.UpperInfinity}
+// stages returns those of a problem with the given lifting, which may be nil. The papers'
+// methods and a barrier problem are defined by the rows as they stand, and get no presolve.
+func (o *Options) stages(lifting Lifting) stage.Options {
+	s := stage.Options{Infinity: nlp.Infinity{Lower: o.LowerInfinity, Upper: o.UpperInfinity}, Reversed: o.ObjectiveScale < 0, Lifting: lifting, Tolerance: o.Optimal.Error}
+	if o.Presolve && o.Method == Filter && o.MuTarget == 0 {
+		s.Presolve = &stage.PresolveOptions{Tolerance: min(o.Optimal.Error, o.Optimal.Violation) / 10, Push: nlp.Push(o.Push)}
+	}
+	return s
 }
 
 func (o *Options) criteria() verdict.Criteria {
@@ -45,9 +51,9 @@ func (o *Options) kkt(monitor kkt.Monitor) kkt.Options {
 	return k
 }
 
-func (o *Options) evidence() evidence.Options {
+func (o *Options) certificate() certificate.Options {
 	const leastReach, mostReach = 1e20, 1e100
-	e := evidence.Options{Criteria: o.criteria(), LDL: ldl.DefaultOptions(), Reach: min(max(o.DivergenceLimit, leastReach), mostReach)}
+	e := certificate.Options{Criteria: o.criteria(), LDL: ldl.DefaultOptions(), Reach: min(max(o.DivergenceLimit, leastReach), mostReach)}
 	e.LDL.PivotThreshold = 1e-5 // further rounds mend what that loses, and delayed pivots are dear
 	e.LDL.Threads, e.LDL.MemoryLimit = cmp.Or(o.Threads, e.LDL.Threads), cmp.Or(o.MemoryLimit, e.LDL.MemoryLimit)
 	return e
@@ -67,36 +73,34 @@ func (o *Options) matrixObserver() func(*sparse.Matrix) error {
 	}
 }
 
-// scaling returns how a strategy scales the problem.
-func (o *Options) scaling(plan strategy) units.Options {
-	how := units.Options{MaxGradient: o.MaxGradient, Objective: math.Abs(o.ObjectiveScale)}
+// scaling returns how an attempt scales the problem.
+func (o *Options) scaling(a *attempt) scaling.Options {
+	how := scaling.Options{MaxGradient: o.MaxGradient, Objective: math.Abs(o.ObjectiveScale)}
+	if a.seeksFeasibility {
+		how.Objective = muted
+	}
 	switch {
-	case plan.scaling == UserScaling:
-		how.Rule = units.AsGiven
-	case plan.scaling == GradientScaling && plan.convex:
-		how.Rule = units.Equilibrated
-	case plan.scaling == GradientScaling:
-		how.Rule = units.Fitted
+	case o.Scaling == UserScaling:
+		how.Rule = scaling.AsGiven
+	case o.Scaling == GradientScaling && a.convex:
+		how.Rule = scaling.Equilibrated
+	case o.Scaling == GradientScaling:
+		how.Rule = scaling.Fitted
 	}
 	return how
 }
 
-func (o *Options) method(plan strategy) method.Options {
+func (o *Options) method() method.Options {
 	return method.Options{
 		StepRule: newton.StepRule(o.StepRule), MaxCorrections: o.MaxCorrections, MuInit: o.MuInit,
 		BoundMultiplierInit: o.BoundMultiplierInit, Push: nlp.Push(o.Push), SlackPush: nlp.Push(o.SlackPush),
-		RestoreFirst: plan.restoreFirst, Recover: o.Recover && plan.method == o.Method,
+		Recover: o.Recover,
 	}
 }
 
-// newMethod returns the method of a strategy.
-func (o *Options) newMethod(plan strategy, s method.Setting) method.Method {
-	s.Options = o.method(plan)
-	return leak.Guide(o.plainMethod(plan, s), s, o.Optimal.Error)
-}
-
-func (o *Options) plainMethod(plan strategy, s method.Setting) method.Method {
-	switch plan.method {
+// newMethod returns the method of an attempt.
+func (o *Options) newMethod(a *attempt, s method.Setting) method.Method {
+	switch a.kind {
 	case Residual:
 		return method.NewResidual(s, method.Centrality(o.Centrality))
 	case Shifted:
@@ -109,10 +113,10 @@ func (o *Options) plainMethod(plan strategy, s method.Setting) method.Method {
 		criteria := o.criteria()
 		return method.NewBarrier(s, criteria.Relaxation())
 	}
-	if plan.convex {
+	if a.convex {
 		return method.NewConvex(s)
 	}
 	return method.NewFilter(s, method.FilterOptions{
-		Adaptive: plan.mu == AdaptiveMu && s.Program.Model.Pairs == nil, MaxGradient: o.MaxGradient, RestorationReduction: o.RestorationReduction,
+		Adaptive: o.MuStrategy == AdaptiveMu, MaxGradient: o.MaxGradient, RestorationReduction: o.RestorationReduction,
 	})
 }

@@ -1,16 +1,18 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 
+	"github.com/innerpath/innerpath/internal/rule"
 	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
 	"github.com/innerpath/innerpath/solver/internal/meter"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
-	"github.com/innerpath/innerpath/solver/internal/sensitivity"
+	"github.com/innerpath/innerpath/solver/internal/stage"
 	"github.com/innerpath/innerpath/solver/internal/verdict"
 )
 
@@ -23,18 +25,18 @@ type Solver struct {
 	lifting  Lifting // nil if the stated problem is solved as it is
 	problem  Problem // whichever is solved
 	options  Options
-	shape    nlp.Shape
 	criteria verdict.Criteria
 	meter    meter.Meter
 
+	stages   *stage.Pipeline
 	program  *nlp.Program
 	hessian  *hessian.Matrix
 	iterates *newton.Iterates
 	system   *newton.System
 
-	last     *run                  // for Resume; nil before the first solve
-	solution *sensitivity.Solution // nil unless the last solve ended on one
-	whole    *Solver               // its twin without presolve, once Sensitivity has needed one
+	last     *run      // for Resume; nil before the first solve
+	solution *solution // nil unless the last solve ended on one
+	whole    *Solver   // its twin without presolve, once Sensitivity has needed one
 }
 
 // Solve solves p from its starting point. The error is for bad input and for
@@ -71,18 +73,16 @@ func (s *Solver) load(stated Problem) error {
 	if err != nil {
 		return err
 	}
-	if model, err = model.Smooth(s.options.infinity()); err != nil {
+	stages, err := stage.New(model, s.options.stages(lifting))
+	if err != nil {
 		return err
 	}
-	program := nlp.NewProgram(model)
+	program := nlp.NewProgram(stages.Model)
 	program.Team = team.New(s.options.Threads)
-	if model.Pairs == nil {
-		program.Presolve = s.options.presolve()
-	}
 	matrix, err := hessian.New(program, s.options.hessian())
 	if err == nil {
-		s.stated, s.lifting, s.problem, s.shape = stated, lifting, p, model.Structure.Shape()
-		s.program, s.hessian, s.system, s.whole = program, matrix, nil, nil
+		s.stated, s.lifting, s.problem = stated, lifting, p
+		s.stages, s.program, s.hessian, s.system, s.whole = stages, program, matrix, nil, nil
 	}
 	return err
 }
@@ -108,62 +108,63 @@ func (s *Solver) Solve(ctx context.Context) (*Result, error) { return s.solve(ct
 // SolveFrom solves the problem from start, usually an earlier result's Point.
 // Multipliers that are nil are estimated, and a nil X is the problem's start.
 func (s *Solver) SolveFrom(ctx context.Context, start Point) (*Result, error) {
-	warm := nlp.Point(start)
-	n, m := s.shape.Variables, s.shape.Rows
-	if s.program != nil && s.program.Model.Lifted() {
-		n, m = s.program.Model.Stated()
+	if s.problem == nil {
+		return nil, errNoProblem
 	}
-	if err := warm.Validate(n, m); err != nil {
+	warm := nlp.Point(start)
+	if err := warm.Validate(s.stages.Stated.Size()); err != nil {
 		return nil, err
 	}
 	return s.solve(ctx, &warm, nil)
 }
 
+var errNoProblem = errors.New("solver: the Solver has no problem; make it with New")
+
 // solve starts from warm, or from the problem's start if that is nil. before is the
 // run to resume, if any.
 func (s *Solver) solve(ctx context.Context, warm *nlp.Point, before *run) (*Result, error) {
 	if s.problem == nil {
-		return nil, errors.New("solver: the Solver has no problem; make it with New")
+		return nil, errNoProblem
 	}
 	if ctx == nil {
 		return nil, errNilContext
 	}
-	if s.solution = nil; s.whole != nil {
-		s.whole.solution = nil
-	}
+	s.solution = nil
 	s.meter.Start(ctx, s.options.TimeLimit)
 	defer s.meter.Stop()
-	r, status, err := s.attempt(warm, before)
-	if errors.Is(err, nlp.ErrOnEdge) {
+	r, end := s.run(warm, before)
+	if errors.Is(end, stage.ErrOnEdge) {
 		r.Note("A function or derivative is undefined where presolve leaves the variables; doing without presolve.")
-		s.options.Presolve, s.program.Presolve = false, nil
-		r, status, err = s.attempt(warm, before)
+		r, end = s.run(warm, before)
 	}
 	if r == nil {
-		return nil, err
+		return nil, end
 	}
 	s.last = r
-	result, err := r.conclude(status, err)
-	if result.Status == Optimal || result.Status == Acceptable && s.iterates.NearlyOptimal() {
-		s.solution = &sensitivity.Solution{Program: s.program, Iterates: s.iterates, System: s.system, Infinity: s.options.infinity()}
+	result, err := r.conclude(end)
+	if result.Status.Solved() {
+		s.solution = s.keepSolution(r)
 	}
 	r.log.End(s.program, result.summary())
 	return result, err
 }
 
-// attempt reads the problem and runs the loop. It returns no run for bad input.
-func (s *Solver) attempt(warm *nlp.Point, before *run) (r *run, status Status, err error) {
-	if err = s.prepare(); err != nil && !s.interrupted(err) {
-		return nil, Failed, err
+// run reads the problem and follows the plan. It returns why that ended, and no run for bad input.
+func (s *Solver) run(warm *nlp.Point, before *run) (*run, error) {
+	err := s.prepare()
+	if err != nil && !s.interrupted(err) {
+		return nil, err
 	}
-	if r = s.nextRun(warm, before); err != nil {
-		status, err = r.outcome(err)
-		return r, status, err
+	r := s.nextRun(warm, before)
+	if err != nil {
+		return r, err
 	}
-	r.log.Begin(s.program, s.hessian.Lower.NNZ())
-	r.notePresolve()
-	status, err = r.solve()
-	return r, status, err
+	r.log.Begin(&s.stages.Stated, s.program.Jacobian.NNZ(), s.hessian.Lower.NNZ())
+	if s.stages.Reduced() && !r.log.Silent() {
+		rows, fixed, equations := s.stages.Reductions()
+		r.Note(fmt.Sprintf("Presolve dropped %d of the rows, fixed %d of the variables and made equations of %d of the inequalities.", rows, fixed, equations))
+	}
+	return r, r.solve()
 }
 
 // interrupted reports whether err comes from a callback or the context.
@@ -172,38 +173,33 @@ func (s *Solver) interrupted(err error) bool {
 	return errors.As(err, &callback) || errors.Is(err, s.meter.Context().Err())
 }
 
-// prepare reads the problem's structure, and lays out memory if the kinds of
+// prepare sends the problem through the stages, and lays out memory if the kinds of
 // its bounds are new.
 func (s *Solver) prepare() error {
-	if err := s.follow(); err != nil {
-		return err
+	if s.lifted(s.stated) != s.lifting { // it has taken another form
+		if err := s.load(s.stated); err != nil {
+			return err
+		}
 	}
 	if p, ok := s.stated.(Threaded); ok {
 		p.SetThreads(team.Size(s.options.Threads))
 	}
-	st := s.problem.Structure().inner()
-	if err := st.ValidateValues(); err != nil {
-		return err
+	interruption := s.stages.Load(s.problem.Structure().inner())
+	if interruption != nil && !s.interrupted(interruption) {
+		return interruption
 	}
-	st, err := s.program.Model.Follow(st, s.options.infinity())
-	if err != nil {
-		return err
-	}
-	if shape := st.Shape(); shape != s.shape {
-		return fmt.Errorf("solver: the problem's sizes changed between solves, from %+v to %+v", s.shape, shape)
-	}
-	s.program.Model.Structure = st
-	laidOut, err := s.program.Load(s.options.infinity(), s.options.ObjectiveScale < 0)
-	if err == nil && (laidOut || s.system == nil) {
+	s.program.Rules = rule.In(s.meter.Caller())
+	laidOut, err := s.program.Load()
+	if err = cmp.Or(err, interruption); err == nil && (laidOut || s.system == nil) {
 		s.iterates = newton.NewIterates(s.program, verdict.NewGauge(&s.criteria, s.program, s.hessian))
 		s.system, err = newton.NewSystem(s.program, s.iterates, s.hessian, s.options.kkt(&s.meter))
 	}
-	if err != nil {
-		s.system, s.last = nil, nil
-		if s.interrupted(err) {
-			return err
-		}
-		return fmt.Errorf("solver: %w", err)
+	if err == nil {
+		return nil
 	}
-	return nil
+	s.system, s.last = nil, nil
+	if s.interrupted(err) {
+		return err
+	}
+	return fmt.Errorf("solver: %w", err)
 }

@@ -13,7 +13,6 @@ import (
 type stopTest struct {
 	acceptableRun   int     // acceptable iterates in a row
 	acceptableError float64 // at the start of that run
-	firstObjective  float64 // as minimized
 	lastObjective   float64
 	rounded         int // iterates that were optimal but for rounding
 }
@@ -22,14 +21,32 @@ type stopTest struct {
 // returned: their residuals scatter widely.
 const roundedTries = 5
 
-// checkStop applies the stopping tests to the iterate.
-func (r *run) checkStop() (status Status, done bool) {
-	o, t, at := r.opts, &r.stop, r.at
+// checkStop returns an ending if the iterate is the last of its attempt.
+func (r *run) checkStop() error {
+	switch {
+	case r.converges():
+		return converged
+	case r.diverged() && !(r.attempt.seeksFeasibility && r.found.landing):
+		return ranAway
+	case r.iter >= r.limit:
+		return limited
+	case r.stalls():
+		return newton.ErrSlow
+	}
+	return r.p.Model.Meter.Context().Err()
+}
+
+// converges reports whether it is time to ask for a verdict.
+func (r *run) converges() bool {
+	o, t, at := r.opts, &r.attempt.stop, r.at
+	if r.attempt.seeksFeasibility || !r.attempt.method.Ready() || r.doubted() {
+		return false
+	}
 	change := math.Abs(at.Cur.F-t.lastObjective) / max(1, math.Abs(at.Cur.F))
 	t.lastObjective = at.Cur.F
 	if at.NearlyOptimal() && change <= o.AcceptableObjectiveChange {
 		// A run that is still converging counts from its last big gain.
-		if t.acceptableRun == 0 || at.Quality.Error < t.acceptableError/4 {
+		if t.acceptableRun == 0 || at.Quality.Error < t.acceptableError/2 {
 			t.acceptableRun, t.acceptableError = 0, at.Quality.Error
 		}
 		t.acceptableRun++
@@ -39,17 +56,8 @@ func (r *run) checkStop() (status Status, done bool) {
 	if at.Quality.Rounded {
 		t.rounded++
 	}
-	switch {
-	case (at.Optimal() || at.Quality.Rounded && t.rounded >= roundedTries) && !r.breaksStrictRow():
-		return Optimal, true
-	case o.AcceptableIterations > 0 && t.acceptableRun >= o.AcceptableIterations:
-		return Acceptable, true
-	case r.ranOff() && at.NearlyFeasible():
-		return Unbounded, true
-	case r.iter >= r.limit:
-		return IterationLimit, true
-	}
-	return Failed, false
+	return (at.Optimal() || at.Quality.Rounded && t.rounded >= roundedTries) && !r.breaksStrictRow() ||
+		o.AcceptableIterations > 0 && t.acceptableRun >= o.AcceptableIterations
 }
 
 // breaksStrictRow reports whether the iterate violates an inequality row, by more
@@ -61,41 +69,33 @@ func (r *run) breaksStrictRow() bool {
 	})
 }
 
-func (r *run) diverged() bool { return vec.NormInf(r.p.X) > r.opts.DivergenceLimit }
+func (r *run) diverged() bool {
+	x := r.at.Cur.W[:r.p.N]
+	if r.p.ScaledVars {
+		r.p.ToUser(r.p.X, x)
+		x = r.p.X
+	}
+	return vec.NormInf(x) > r.opts.DivergenceLimit
+}
 
 // ranOff reports whether the iterate has diverged to a better objective.
-func (r *run) ranOff() bool { return r.diverged() && r.p.Sense*r.at.Cur.F < r.stop.firstObjective }
+func (r *run) ranOff() bool { return r.diverged() && r.p.Sense*r.at.Cur.F < r.found.firstObjective }
 
-const errDiverging newton.Setback = "the iterates diverge"
+// patience is how many iterations an attempt may take without progress.
+const patience = 100
 
-// How many iterations may pass
-const (
-	// without halving the error, or a clear gain at a feasible point, while there
-	// is another strategy to try;
-	crawlPatience = 80
-	// without either, or any change of the objective;
-	stallPatience = 200
-	// and without bettering an acceptable point.
-	polishPatience = 50
-)
-
-// checkProgress returns an error if the strategy should be given up. A
-// provisional iterate says nothing about that, however far it strays.
-func (r *run) checkProgress() error {
-	if err := r.p.Model.Meter.Context().Err(); err != nil || r.at.Move.Provisional {
-		return err
-	}
-	p := &r.progress
+// stalls reports whether the attempt has run out of patience. Progress is a better acceptable point, once
+// there is one. Before, it is half the error or a clear gain at a feasible point, and for the
+// last attempt any change of the objective.
+func (r *run) stalls() bool {
+	p := &r.attempt.progress
 	p.Update(r.at, r.iter, r.found.sawFeasible)
-	switch idle := r.iter - p.Improved; {
-	case min(idle, r.iter-p.Moved) > stallPatience:
-		return newton.ErrSlow
-	case r.diverged():
-		return errDiverging
-	case r.Settled() && r.iter-r.best.gained > polishPatience && r.opts.AcceptableIterations > 0,
-		idle > crawlPatience && r.plan.convex,
-		idle > crawlPatience && r.canRecover() && r.p.M > 0 && (r.p.Model.Pairs == nil || idle > stallPatience):
-		return newton.ErrSlow
+	last := p.Improved
+	switch {
+	case r.Settled() && r.opts.AcceptableIterations > 0:
+		last = r.best.gained
+	case r.p.M == 0 || !r.attempt.convex && !r.hasAlternative():
+		last = max(last, p.Moved)
 	}
-	return nil
+	return r.iter-last > patience
 }

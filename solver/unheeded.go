@@ -1,10 +1,10 @@
 package solver
 
 // noteUnheeded says in the log which of the options that differ from their
-// defaults mean nothing to the strategy of the solve. It gives the command's name
+// defaults mean nothing to the first attempt of the solve. It gives the command's name
 // of each, and then the field's.
 func (r *run) noteUnheeded() {
-	o, d, convex := r.opts, DefaultOptions(), r.plan.convex
+	o, d, convex := r.opts, DefaultOptions(), r.attempt.convex
 	const (
 		notPath   = "it belongs to the path method"
 		ownStart  = "a linear or convex quadratic program chooses its own start and μ"

@@ -321,6 +321,7 @@ func TestARunawayAlongACurveGetsAWarningAndThenAVerdict(t *testing.T) {
 		m.Constrain("parabola", model.Eq(x[1], x[0].Pow(2)))
 	}}
 	opts := solver.DefaultOptions()
+	opts.DivergenceLimit = 1e15 // farther out, rounding hides the parabola's curvature
 	r := p.solve(t, opts)
 	if r.Status != solver.Unbounded || r.Ray != nil || !r.Feasible {
 		t.Errorf("%v with the ray %v: %s", r.Status, r.Ray, r.Message)

@@ -35,7 +35,7 @@ func hidden(p solver.Problem) int {
 func expectOptimum(t *testing.T, name string, r *solver.Result, err error, objective float64, x ...float64) {
 	t.Helper()
 	within := func(a, b float64) bool { return math.Abs(a-b) <= 1e-3 }
-	if err != nil || r.Status != solver.Optimal || math.Abs(r.Objective-objective) > 1e-5 || !slices.EqualFunc(r.X, x, within) {
+	if err != nil || !r.Status.Solved() || math.Abs(r.Objective-objective) > 1e-5 || !slices.EqualFunc(r.X, x, within) {
 		t.Fatalf("%s: %+v, %v; want %g at %v", name, r, err, objective, x)
 	}
 }

@@ -104,7 +104,8 @@ func (c *checker) choosePoint(x []float64) error {
 	}
 	values := make([]float64, 1+c.m)
 	for _, reach := range [...]float64{0.1, 1e-4, 0} {
-		if c.x = slices.Clone(x); len(x) == 0 {
+		c.x = slices.Clone(x)
+		if len(x) == 0 {
 			c.x = c.nearStart(reach)
 		}
 		if err := c.functions(c.x, values); err != nil || vec.FirstNotFinite(values) < 0 {
@@ -117,13 +118,13 @@ func (c *checker) choosePoint(x []float64) error {
 // nearStart returns the start, with each variable moved toward its farther bound.
 func (c *checker) nearStart(reach float64) []float64 {
 	var random rand.PCG
-	random.Seed(3, 4)
 	x := slices.Clone(c.structure.Start)
 	for j, v := range x {
 		lower, upper := c.box.Limits(j)
 		v = max(lower, min(upper, v))
 		move := reach * (1 + num.Uniform(&random)) / 2 * min(max(1, math.Abs(v)), upper-lower)
-		if x[j] = v + move; upper-v < v-lower {
+		x[j] = v + move
+		if upper-v < v-lower {
 			x[j] = v - move
 		}
 	}
@@ -271,9 +272,8 @@ func (c *checker) checkSecond(first, end int, columns []int32) error {
 	// The weights are not 1, so that one that was forgotten shows.
 	weights := make([]float64, 1+c.m)
 	var random rand.PCG
-	random.Seed(5, 6)
 	for i := first; i < end; i++ {
-		weights[1+i] = 1.25 + num.Uniform(&random)
+		weights[1+i] = 2 + num.Uniform(&random)
 	}
 	wrong, err := c.compareHessian(weights[0], weights[1:], columns)
 	if err != nil {
@@ -316,7 +316,8 @@ func (c *checker) compareHessian(objWeight float64, lambda []float64, columns []
 	for q, v := range values[:entries] {
 		i, j := int(st.Hessian.Row[q]), int(st.Hessian.Col[q])
 		both.Add(i, j)
-		if mirrored = append(mirrored, v); i != j {
+		mirrored = append(mirrored, v)
+		if i != j {
 			both.Add(j, i)
 			mirrored = append(mirrored, v)
 		}

@@ -12,7 +12,10 @@ import (
 )
 
 // Scope says which first derivatives the user has written.
-type Scope struct{ Gradient, Jacobian bool }
+type Scope struct {
+	Gradient, Jacobian bool
+	Rows               int // how many are the user's, and may be named
+}
 
 // Doubt is a derivative that is plainly wrong along a direction.
 type Doubt struct {
@@ -38,7 +41,8 @@ const (
 // so again at a point nearby, which a kink does not.
 func Direction(m *nlp.Model, at *nlp.Point, scope Scope) (*Doubt, error) {
 	n, rows := m.Structure.Size()
-	if scope.Jacobian = scope.Jacobian && rows > 0; scope == (Scope{}) {
+	scope.Jacobian = scope.Jacobian && rows > 0
+	if !scope.Gradient && !scope.Jacobian {
 		return nil, nil
 	}
 	l := &line{checker: checker{model: m, structure: m.Structure, box: m.Structure.Box(), n: n, m: rows, x: make([]float64, n)}, scope: scope, origin: at.X}
@@ -64,7 +68,6 @@ type line struct {
 // chooseDirection draws a fixed random one that has room inside the bounds.
 func (l *line) chooseDirection() {
 	var random rand.PCG
-	random.Seed(7, 8)
 	l.d = make([]float64, l.n)
 	for j, x := range l.origin {
 		lower, upper := l.box.Limits(j)
@@ -178,7 +181,7 @@ func (l *line) examine(lambda []float64) (*Doubt, error) {
 		return s.function == 0 || math.Abs(lambda[s.function-1]*(s.estimated-s.given)) > bindingForce*max(1, objectiveSize)
 	})
 	worst, name := suspects[max(k, 0)], "a function"
-	if _, stated := l.model.Stated(); worst.function <= stated {
+	if worst.function <= l.scope.Rows {
 		name = l.functionName(worst.function - 1)
 	}
 	advice := "CheckDerivatives names the entries"

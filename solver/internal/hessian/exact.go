@@ -32,7 +32,8 @@ func (g given) load(h *Matrix, it *nlp.Iterate, objWeight float64) error {
 	weight, lambda := h.userWeights(it, objWeight)
 	switch err := g.model.Hessian(h.p.X, weight, lambda, h.Lower.User); {
 	case nlp.IsUndefined(err):
-		if h.undefined++; h.undefined >= undefinedLimit {
+		h.undefined++
+		if h.undefined >= undefinedLimit {
 			return ErrStaysUndefined
 		}
 		h.Clear()

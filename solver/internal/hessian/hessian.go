@@ -132,7 +132,8 @@ func (h *Matrix) scale(objWeight float64) {
 	lower.Gather()
 	num.DropNotFinite(lower.Values)
 	h.scaleRankOne()
-	if lower.Constant = 0; p.Model.Structure.Quadratic && objWeight == 1 {
+	lower.Constant = 0
+	if p.Model.Structure.Quadratic && objWeight == 1 {
 		lower.Constant = p.Epoch
 	}
 	if !p.ScaledVars {

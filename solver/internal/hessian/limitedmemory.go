@@ -76,7 +76,8 @@ func (l *limitedMemory) learn(s, q []float64) {
 	case !convex: // it says nothing about the size of D
 		vec.Mul(l.image, l.diagonal, s)
 		l.terms.MulVecAdd(l.image, s)
-		if sq = powellDamping(s, q, l.image); !num.IsPositive(sq) {
+		sq = powellDamping(s, q, l.image)
+		if !num.IsPositive(sq) {
 			return
 		}
 	case l.sized:

@@ -88,7 +88,7 @@ func (qn *quasiNewton) measurePair(it *nlp.Iterate, objWeight float64) bool {
 	for _, j := range qn.curved {
 		qn.step[j] = it.W[j] - qn.x[j]
 		qn.change[j] = objWeight*(qn.p.Grad[j]-qn.grad[j]) + qn.force[j]
-		moved = moved || math.Abs(qn.step[j]) > 100*num.Epsilon*math.Abs(qn.x[j])
+		moved = moved || math.Abs(qn.step[j]) > num.Rounding*math.Abs(qn.x[j])
 	}
 	return moved && num.IsPositive(vec.Dot(qn.step, qn.step)) && vec.Finite(vec.Dot(qn.change, qn.change))
 }

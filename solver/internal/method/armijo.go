@@ -8,9 +8,6 @@ import (
 	"github.com/innerpath/innerpath/solver/internal/num"
 )
 
-// sufficientDecrease is the share of its slope by which a merit function must fall.
-const sufficientDecrease = 1e-4
-
 // meritFunction is what a method descends on.
 type meritFunction interface {
 	// longest completes d from d.U, and returns the longest step along it.
@@ -23,10 +20,7 @@ type meritFunction interface {
 }
 
 // armijoSearch is the line search of the methods that have a merit function.
-type armijoSearch struct {
-	base
-	leastShift float64 // the least δw of the next matrix; see adaptShift
-}
+type armijoSearch struct{ base }
 
 // descent is the merit function along a step, at its beginning.
 type descent struct {
@@ -51,7 +45,7 @@ func (from descent) excess(merit, alpha float64) float64 {
 	if -from.slope <= cancellation*noise {
 		noise *= cancellation
 	}
-	return merit - from.merit - sufficientDecrease*alpha*min(0, from.slope) - noise
+	return merit - from.merit - newton.SufficientDecrease*alpha*min(0, from.slope) - noise
 }
 
 // flat reports whether the step promises nothing that rounding would not hide.
@@ -72,28 +66,10 @@ func (m *armijoSearch) descend(f meritFunction, from descent) error {
 			err = m.correct(f, from, merit, alpha)
 		}
 		if !newton.GaveUp(err) {
-			m.adaptShift(from, alpha/longest)
 			return err
 		}
 	}
-	m.adaptShift(from, newton.LeastStep)
 	return newton.ErrNoStep
-}
-
-// adaptShift follows a search that kept the given share of the longest step. A tiny
-// share shows a Hessian that is almost singular, so the next ones are shifted
-// by nearly enough to shorten the step as the search did.
-func (m *armijoSearch) adaptShift(from descent, share float64) {
-	const tinyShare, negligible = 1e-4, 1e-12
-	if m.leastShift /= 10; m.leastShift < negligible {
-		m.leastShift = 0
-	}
-	if share > tinyShare {
-		return
-	}
-	if curvature := -from.slope / vec.Dot(m.sys.Step.W, m.sys.Step.W); num.IsPositive(curvature) {
-		m.leastShift = max(m.leastShift, min(1, curvature/share/10))
-	}
 }
 
 // correct follows the refusal of the trial point with second-order corrections: it adds to

@@ -88,10 +88,10 @@ func (m *barrierMethod) Start(mu float64, warm bool) error {
 // enterInterior confines all further points to the inside of the inequality
 // rows, or asks for phase one, or settles for slacks.
 func (m *barrierMethod) enterInterior() error {
-	m.p.Interior = m.p.StrictlyInside(m.at.Cur)
-	m.phaseOne = !m.p.Interior && m.searches < interiorSearches
+	m.at.Confined = m.p.StrictlyInside(m.at.Cur)
+	m.phaseOne = !m.at.Confined && m.searches < interiorSearches
 	switch {
-	case m.p.Interior:
+	case m.at.Confined:
 		m.fitSlacks(nlp.Push{})
 	case m.phaseOne:
 		m.searches++
@@ -166,7 +166,7 @@ func (m *barrierMethod) direction() error {
 	if err := m.sys.Load(1, 0); err != nil {
 		return err
 	}
-	if err := m.sys.Factor(kkt.Adaptive, m.mu, m.leastShift); err != nil {
+	if err := m.sys.Factor(kkt.Adaptive, m.mu, 0); err != nil {
 		return err
 	}
 	if err := m.sys.Solve(d, newton.Goal{ObjWeight: 1, Mu: m.mu}); err != nil {
@@ -182,13 +182,13 @@ func (m *barrierMethod) direction() error {
 		}
 	}
 	// The penalty is exact once ν exceeds ‖y‖₂, and the step must descend on it.
-	want := 1.1 * math.Sqrt(squares)
+	want := 2 * math.Sqrt(squares)
 	if norm > m.at.ThetaNoise {
 		want = max(want, 2*slope/norm, 1e-6)
 	}
-	m.nu = max(want, m.nu/10)
+	m.nu = max(want, m.nu/2)
 	m.from = m.newDescent(m.merit(m.at.Cur), slope-m.nu*norm)
-	m.from.noise += 10 * m.nu * m.at.ThetaNoise / math.Sqrt(float64(max(1, m.p.M)))
+	m.from.noise += m.nu * m.at.ThetaNoise
 	return nil
 }
 
@@ -204,7 +204,7 @@ func (m *barrierMethod) longest(d *newton.Direction) float64 {
 
 func (m *barrierMethod) meritAt(d *newton.Direction, alpha float64) (float64, error) {
 	switch err := m.at.Try(d, alpha, m.placeSlacks); {
-	case m.p.IsOutside(err):
+	case m.at.IsOutside(err):
 		return math.Inf(1), nil
 	case err != nil:
 		return 0, err
@@ -231,6 +231,7 @@ func (m *barrierMethod) acceptTrial(d *newton.Direction, alphaY float64) (slope 
 }
 
 func (m *barrierMethod) take(d *newton.Direction, alpha float64) (err error) {
+	m.at.Move.Took(d, alpha, alpha) // measuring the point asks how far it has come
 	// The slope says little along a corrected step, or while equations are violated.
 	if d == m.sys.Step && !m.from.flat() && m.slope < 0.9*m.from.slope {
 		alpha, err = m.curvatureSearch(d, alpha)
@@ -283,11 +284,10 @@ func (m *barrierMethod) curvatureSearch(d *newton.Direction, alpha float64) (flo
 		} else {
 			high, highSlope = alpha, slope
 		}
-		share := 0.5
+		next, best := min(2*alpha, (low+high)/2), m.merit(m.at.Cur)
 		if highSlope < math.Inf(1) {
-			share = min(0.9, max(0.1, lowSlope/(lowSlope-highSlope)))
+			next = low + (high-low)*lowSlope/(lowSlope-highSlope)
 		}
-		next, best := min(4*alpha, low+share*(high-low)), m.merit(m.at.Cur)
 		m.at.Retreat()
 		merit, err := m.meritAt(d, next)
 		if err != nil && !nlp.IsUndefined(err) {

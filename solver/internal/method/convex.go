@@ -3,6 +3,7 @@ package method
 import (
 	"math"
 
+	"github.com/innerpath/innerpath/internal/rule"
 	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/newton"
@@ -15,22 +16,10 @@ import (
 // is exact on their rows, so it needs no line search.
 type convexMethod struct {
 	base
-	short   int // steps in a row that were short
-	boosts  int // how often the start has been enlarged
-	startMu float64
 }
 
-const (
-	// The method is quick from a start that is larger than the solution, and
-	// jams from one much smaller. So shortLimit steps in a row below shortStep
-	// start it again, boostFactor times farther inside, at most boostLimit times.
-	shortStep   = 0.1
-	shortLimit  = 4
-	boostFactor = 1e3
-	boostLimit  = 2
-	// Once μ has fallen to boostShare of its first value, the start is not to blame.
-	boostShare = 1e-3
-)
+// shortStep is the length of a predictor that says little about a whole step.
+const shortStep = 0.1
 
 // NewConvex returns the predictor-corrector method, for a problem that [IsConvex].
 func NewConvex(s Setting) Method { return &convexMethod{base: s.base()} }
@@ -66,9 +55,8 @@ func IsConvex(s Setting) (bool, error) {
 		return true, nil
 	}
 	// With a huge D the rows drop out, and the inertia is the Hessian's.
-	const noise, huge = 1e-9, 1e100
-	vec.Fill(m.sys.Sigma, noise*max(vec.NormInf(hess.Values), vec.NormInf(m.sys.Hessian.Weights)))
-	vec.Fill(m.sys.Dual, huge)
+	vec.Fill(m.sys.Sigma, num.Reevaluated*max(vec.NormInf(hess.Values), vec.NormInf(m.sys.Hessian.Weights)))
+	vec.Fill(m.sys.Dual, newton.Decoupled)
 	return m.sys.FactorShifted(0)
 }
 
@@ -77,7 +65,6 @@ func (m *convexMethod) Start(mu float64, warm bool) error {
 	if err := m.sys.Hessian.Load(m.at.Cur, 1); err != nil {
 		return err
 	}
-	m.short, m.boosts = 0, 0
 	if warm || m.p.Bounds.Len() == 0 {
 		return nil
 	}
@@ -116,23 +103,22 @@ func (m *convexMethod) centralStart() error {
 			it.Z[k] = max(0, it.Z[k])
 		}
 	}
-	shiftInside(b, it, math.Pow(boostFactor, float64(m.boosts)))
+	shiftInside(b, it)
 	if err := m.p.Evaluate(it); err != nil {
 		return err
 	}
 	m.mu = it.MeanProduct()
-	m.startMu = m.mu
 	return m.at.Accept()
 }
 
 // shiftInside adds one amount to every gap and another to every z, which makes
-// them positive and their products alike. boost multiplies both amounts. A
-// far bound has no say, and gets a like product by its z alone.
-func shiftInside(b *nlp.Bounds, it *nlp.Iterate, boost float64) {
-	const leastShift = 0.1
+// them positive and their products alike. A far
+// bound has no say, and gets a like product by its z alone.
+func shiftInside(b *nlp.Bounds, it *nlp.Iterate) {
+	const overshoot, leastShift = 1.5, 0.1
 	var gapShift, zShift float64
 	for k, gap := range it.Gap {
-		gapShift, zShift = max(gapShift, -1.5*gap), max(zShift, -1.5*it.Z[k])
+		gapShift, zShift = max(gapShift, -overshoot*gap), max(zShift, -overshoot*it.Z[k])
 	}
 	far := nlp.FarGap * max(1, gapShift, vec.NormInf(it.W))
 	var products, gaps, zs float64
@@ -145,7 +131,7 @@ func shiftInside(b *nlp.Bounds, it *nlp.Iterate, boost float64) {
 	if products > 0 {
 		gapShift, zShift = gapShift+products/(2*zs), zShift+products/(2*gaps)
 	}
-	gapShift, zShift = boost*max(gapShift, leastShift), boost*max(zShift, leastShift)
+	gapShift, zShift = max(gapShift, leastShift), max(zShift, leastShift)
 	for k, gap := range it.Gap {
 		if gap > far {
 			it.Z[k] = gapShift * zShift / gap
@@ -161,12 +147,6 @@ func shiftInside(b *nlp.Bounds, it *nlp.Iterate, boost float64) {
 }
 
 func (m *convexMethod) Step() error {
-	if m.opts.Recover && m.short >= shortLimit && m.boosts < boostLimit && m.mu > boostShare*m.startMu && !m.at.NearlyOptimal() {
-		m.loop.Note("The steps are short; starting again from farther inside the bounds.")
-		m.short, m.boosts = 0, m.boosts+1
-		m.at.Move.Restarted = true
-		return m.centralStart()
-	}
 	if err := m.sys.Load(1, 0); err != nil {
 		return err
 	}
@@ -177,10 +157,7 @@ func (m *convexMethod) Step() error {
 		return err
 	}
 	d := m.sys.Step
-	primal, dual := m.stepLengths(d, min(0.9999, max(0.995, 1-m.mu)))
-	if m.short++; max(primal, dual) >= shortStep {
-		m.short = 0
-	}
+	primal, dual := m.stepLengths(d, newton.BoundaryShare(m.mu))
 	if err := m.at.Try(d, primal, nil); err != nil {
 		return err
 	}
@@ -205,8 +182,23 @@ func (m *convexMethod) direction() error {
 		if reach := min(p.Primal, p.Dual); reach < shortStep {
 			weight = reach // the predictor says little about so long a step
 		}
-		if refactored, err := m.sys.CorrectedStep(m.sys.CorrectedGoal(m.mu, weight)); err != nil || !refactored {
+		refactored, err := m.sys.CorrectedStep(m.sys.CorrectedGoal(m.mu, weight))
+		switch {
+		case err != nil:
 			return err
+		case refactored:
+		case m.at.Feasible() && m.p.Rules.Has(rule.MonotoneGap) && m.widensGap():
+			return m.sys.Solve(m.sys.Step, newton.Goal{ObjWeight: 1, Mu: m.mu})
+		default:
+			return nil
 		}
 	}
+}
+
+// widensGap reports whether the step in hand would raise the sum of the products gap·z. At a feasible
+// point that is the duality gap, and correctors that raise it have outgrown the step that they correct.
+func (m *convexMethod) widensGap() bool {
+	d, it := m.sys.Step, m.at.Cur
+	primal, dual := d.Steps(newton.BoundaryShare(m.mu))
+	return primal*vec.Dot(d.Gap, it.Z)+dual*vec.Dot(it.Gap, d.Z)+primal*dual*vec.Dot(d.Gap, d.Z) > 0 && it.MeanProduct() > m.mu
 }

@@ -3,6 +3,7 @@ package method
 import (
 	"math"
 
+	"github.com/innerpath/innerpath/internal/rule"
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
@@ -16,44 +17,14 @@ const (
 	armijo         = 1e-8 // ηφ
 	alphaSafety    = 0.05 // γα
 	correctionGain = 0.99 // κsoc
-)
-
-const (
-	// blockedLimit searches in a row that end on a refusal by the filter alone,
-	// or by its ceiling alone, have that obstacle lifted, at most liftLimit times.
-	blockedLimit = 5
-	liftLimit    = 5
-	// tinyLimit steps in a row that change nothing end the method.
-	tinyLimit = 3
-	// trustLimit steps in a row may be taken against the filter's verdict.
-	trustLimit = 10
+	thetaRange     = 1e4  // θmax over the first θ, and that over θmin
 )
 
 // search is the state of the filter line search.
 type search struct {
 	filter             newton.Filter
 	thetaMin, thetaMax float64
-
-	obstacle       obstacle // of the last refused trial point
-	blocked, lifts int
-	shortened      int // steps in a row
-	trusted        int // steps in a row that the filter did not accept
-	cut            int // steps in a row below cutStep
-	jammed         int // steps in a row that a bound cut very short
-	tinySteps      int // in a row
-	watchdog       watchdog
-	lastStep       float64 // the length of the last step taken
-	lastFall       float64 // of the objective along it
 }
-
-// obstacle is what refused a trial point.
-type obstacle int
-
-const (
-	noDecrease obstacle = iota
-	inFilter
-	overCeiling
-)
 
 // origin is the point against which trial points are judged.
 type origin struct {
@@ -64,8 +35,7 @@ type origin struct {
 func (m *filterMethod) startSearch() {
 	size := max(1, m.at.Cur.Theta)
 	m.search = search{
-		filter: m.filter, thetaMin: 1e-4 * size, thetaMax: 1e4 * size,
-		watchdog: watchdog{saved: m.watchdog.saved},
+		filter: m.filter, thetaMin: size / thetaRange, thetaMax: thetaRange * size,
 	}
 	m.filter.Reset()
 }
@@ -76,19 +46,6 @@ func (m *filterMethod) lineSearch(g newton.Goal, backtrack bool) error {
 	d := m.sys.Step
 	from := origin{m.at.Violation(m.at.Cur), m.at.Cur.Phi(m.mu), vec.Dot(m.p.Grad, d.W) + m.mu*m.sys.BarrierSlope(d)}
 	longest, alphaZ := m.longestSteps(d)
-	if m.at.Tiny(d) {
-		return m.tinyStep(longest, alphaZ)
-	}
-	m.tinySteps = 0
-	if backtrack && !m.free && (m.watchdog.active || m.shortened >= watchdogTrigger) {
-		return m.watchdogStep(from, longest, alphaZ)
-	}
-	if backtrack && m.trusted > 0 { // the last search was futile, and so would this one be
-		if err := m.residualStep(longest, alphaZ); !newton.GaveUp(err) {
-			return err
-		}
-	}
-	m.obstacle = noDecrease
 	for alpha, least := longest, m.leastAlpha(from); alpha == longest || alpha >= least && backtrack; alpha /= 2 {
 		err := m.try(d, alpha)
 		switch {
@@ -100,14 +57,6 @@ func (m *filterMethod) lineSearch(g newton.Goal, backtrack bool) error {
 		default:
 			continue
 		}
-		if err == nil {
-			m.adaptDamping(d, alpha)
-		}
-		if err == nil && alpha < longest {
-			m.shortened++
-		} else if err == nil {
-			m.shortened = 0
-		}
 		if !newton.GaveUp(err) {
 			return err
 		}
@@ -118,13 +67,6 @@ func (m *filterMethod) lineSearch(g newton.Goal, backtrack bool) error {
 	return m.residualStep(longest, alphaZ)
 }
 
-// A step shorter than cutStep was cut.
-const cutStep = 0.5
-
-// creeps reports whether the last two steps were cut. One alone is no sign of
-// trouble, unless there has been restoration.
-func (m *filterMethod) creeps() bool { return m.cut >= 2 || m.cut == 1 && m.restorations > 0 }
-
 // blockedShare is τ for a step that a bound stops at once.
 const blockedShare = 0.9
 
@@ -132,8 +74,8 @@ const blockedShare = 0.9
 // nonconvex problem a bound that stops a step early is often not one that
 // holds the solution, so τ falls with the step's length and leaves room to turn back.
 func (m *filterMethod) longestSteps(d *newton.Direction) (primal, dual float64) {
-	tau := m.tau
-	if m.nonconvex {
+	tau := newton.BoundaryShare(m.mu)
+	if m.nonconvex && m.p.Rules.Has(rule.BoundaryMargin) {
 		tau = min(tau, blockedShare+(1-blockedShare)*min(d.PrimalLimit, d.DualLimit))
 	}
 	return m.stepLengths(d, tau)
@@ -164,26 +106,14 @@ func (o origin) decreases(phi, alpha float64) bool {
 
 // acceptable judges the trial point, [WB06] step.
 func (m *filterMethod) acceptable(from origin, alpha float64) bool {
-	const largestRise = 1e5
 	theta, phi := m.at.Violation(m.at.Trial), m.at.Trial.Phi(m.mu)
 	var better bool
 	if from.theta <= m.thetaMin && from.objectiveStep(alpha) {
 		better = from.decreases(phi, alpha)
 	} else {
-		better = theta < (1-newton.ThetaMargin)*from.theta && phi-from.phi <= largestRise*max(10, math.Abs(from.phi)) ||
-			phi-from.phi <= -newton.PhiMargin*from.theta+num.Noise(from.phi)
+		better = theta < (1-newton.ThetaMargin)*from.theta || phi-from.phi <= -newton.PhiMargin*from.theta+num.Noise(from.phi)
 	}
-	switch {
-	case !better || theta > 2*from.theta && !m.watchdog.active && m.gainsByViolating(phi-from.phi, alpha):
-		m.obstacle = noDecrease
-	case theta > m.thetaMax:
-		m.obstacle = overCeiling
-	case !m.filter.Allows(theta, phi):
-		m.obstacle = inFilter
-	default:
-		return true
-	}
-	return false
+	return better && theta <= max(m.thetaMax, thetaRange*m.at.ThetaNoise) && m.filter.Allows(theta, phi) && (theta <= 2*from.theta || !m.gainsByViolating(phi-from.phi, alpha))
 }
 
 // gainsByViolating reports whether a change of φ is no gain once the violation of the trial point
@@ -192,7 +122,7 @@ func (m *filterMethod) acceptable(from origin, alpha float64) bool {
 // for one far outside the rows.
 func (m *filterMethod) gainsByViolating(change, alpha float64) bool {
 	price := func(it *nlp.Iterate) float64 { return vec.Dot(m.at.Cur.Y, it.H) + alpha*vec.Dot(m.sys.Step.Y, it.H) }
-	return change+price(m.at.Trial) > math.Abs(price(m.at.Cur))+num.CancellationNoise(m.at.Cur.Objective)
+	return m.p.Rules.Has(rule.PricedViolation) && change+price(m.at.Trial) > math.Abs(price(m.at.Cur))+num.CancellationNoise(m.at.Cur.Objective)
 }
 
 // take accepts the trial point, reached by alpha·d and judged as a step of length
@@ -202,7 +132,7 @@ func (m *filterMethod) take(d *newton.Direction, from origin, judged, alpha, alp
 	if err := m.advance(d, alpha, alphaZ); err != nil {
 		return err
 	}
-	m.at.Move.Tag, m.trusted = 'f', 0
+	m.at.Move.Tag = 'f'
 	if !objectiveStep {
 		m.at.Move.Tag = 'h'
 		m.filter.Forbid(from.theta, from.phi)
@@ -210,25 +140,7 @@ func (m *filterMethod) take(d *newton.Direction, from origin, judged, alpha, alp
 	if d != m.sys.Step {
 		m.at.Move.Tag -= 'a' - 'A'
 	}
-	m.liftObstacle()
 	return nil
-}
-
-// liftObstacle clears the filter, or raises its ceiling, when that alone keeps
-// shortening the steps.
-func (m *filterMethod) liftObstacle() {
-	if m.blocked++; m.obstacle == noDecrease {
-		m.blocked = 0
-	}
-	if m.blocked < blockedLimit || m.lifts >= liftLimit {
-		return
-	}
-	if m.obstacle == overCeiling {
-		m.thetaMax *= 100
-	}
-	m.filter.Reset()
-	m.blocked = 0
-	m.lifts++
 }
 
 // try evaluates the trial point at alpha along d, with its slacks reset.
@@ -240,17 +152,23 @@ func (m *filterMethod) try(d *newton.Direction, alpha float64) error {
 func (m *filterMethod) advance(d *newton.Direction, alpha, alphaZ float64) error {
 	centre := m.mu // the product gap·z around which z is kept
 	if m.free {
-		centre = min(1e3, m.at.Cur.MeanProduct())
+		centre = m.at.Cur.MeanProduct()
 	}
-	if m.cut++; alpha >= cutStep {
-		m.cut = 0
-	}
-	m.lastStep, m.lastFall = alpha, m.at.Cur.Objective-m.at.Trial.Objective
-	m.at.MoveDual(d, newton.RowStep(alpha, alphaZ), alphaZ)
+	m.control.observe(alpha, m.achieved(d), m.at.Cur.Objective-m.at.Trial.Objective)
+	m.at.MoveDual(d, alphaZ, alphaZ) // y balances z on every active row, and moves with it
 	m.at.ClampDuals(centre)
-	if m.sys.Hessian.Exact() {
+	if m.sys.Hessian.Exact() && m.p.Rules.Has(rule.MultiplierSigns) {
 		m.p.DropWrongSigns(m.at.Trial)
 	}
 	m.at.Move.Took(d, alpha, alphaZ)
 	return m.at.Accept()
+}
+
+// achieved returns the share of the violation that the whole of d removes from the linearized
+// rows. The dual shift takes up the rest.
+func (m *filterMethod) achieved(d *newton.Direction) float64 {
+	if m.at.Cur.Theta <= m.thetaMin {
+		return 1
+	}
+	return max(newton.LeastStep, 1-(m.sys.Dual[0]+m.sys.KKT.Shifts().Dual)*vec.Norm1(d.Y)/m.at.Cur.Theta)
 }

@@ -4,21 +4,12 @@ import (
 	"errors"
 
 	"github.com/innerpath/innerpath/solver/internal/newton"
-	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/restore"
 )
 
 const (
-	// guardRestarts is how often a method that gave up is started again.
-	guardRestarts = 10
-	// guardReduction is the factor by which restoration shrinks the violation
-	// before that.
+	// guardReduction is the factor by which restoration shrinks the violation.
 	guardReduction = 0.1
-	// restartPush scales the push of a cold start to that of a restart.
-	restartPush = 0.1
-	// shortStepLimit steps in a row that are shorter than shortestStep count as giving up.
-	shortStepLimit = 15
-	shortestStep   = 1e-3
 	// insideLimit is how many steps restoration takes inside the rows of the
 	// barrier method before it leaves them.
 	insideLimit = 30
@@ -33,14 +24,12 @@ type confined interface {
 
 var errOutside = errors.New("the iterate is not strictly feasible")
 
-// guard gives a method what its paper leaves out: a way on from a point where
+// guard gives a method what its paper leaves out: a way on from an infeasible point where
 // it is stuck, and a verdict on an infeasible problem. Both come from restoration.
 type guard struct {
 	base
-	method     Method
-	started    bool
-	restarts   int
-	shortSteps int // short steps in a row
+	method  Method
+	started bool
 
 	restoration restore.Phase
 	filter      newton.Filter // holds the point at which restoration began
@@ -59,7 +48,7 @@ func (g *guard) Mu() float64 {
 
 func (g *guard) Start(mu float64, warm bool) error {
 	first := !g.started
-	g.started, g.restoring, g.shortSteps = true, false, 0
+	g.started, g.restoring = true, false
 	if first && g.opts.RestoreFirst && !g.at.Feasible() {
 		g.enterRestoration(0)
 		return nil
@@ -69,13 +58,11 @@ func (g *guard) Start(mu float64, warm bool) error {
 
 func (g *guard) Step() error {
 	for !g.restoring {
-		switch err := g.ownStep(); {
+		switch err := g.method.Step(); {
 		case errors.Is(err, errOutside):
 			g.enterRestoration(0)
-		case newton.GaveUp(err) && g.mayRestart():
-			if err := g.restart(); err != nil {
-				return err
-			}
+		case newton.GaveUp(err) && g.opts.Recover && !g.at.MeetsRows() && !g.loop.Settled():
+			g.enterRestoration(guardReduction)
 		default:
 			return err
 		}
@@ -83,51 +70,14 @@ func (g *guard) Step() error {
 	return g.restore()
 }
 
-func (g *guard) ownStep() error {
-	if g.shortSteps >= shortStepLimit && g.mayRestart() {
-		return newton.ErrSlow
-	}
-	err := g.method.Step()
-	if g.shortSteps++; g.at.Move.Primal >= shortestStep {
-		g.shortSteps = 0
-	}
-	return err
-}
-
-func (g *guard) mayRestart() bool {
-	return g.opts.Recover && g.restarts < guardRestarts && !g.loop.Settled()
-}
-
-// restart moves the variables off their bounds, if the model is defined there,
-// and goes on with new multipliers or with restoration.
-func (g *guard) restart() error {
-	g.restarts++
-	b := &g.p.Bounds
-	g.at.Trial.CopyFrom(g.at.Cur)
-	b.PushInside(g.at.Trial, 0, b.Variable, g.opts.Push.Times(restartPush))
-	if err := g.at.Jump(); err != nil && !nlp.IsUndefined(err) {
-		return err
-	}
-	if g.at.NearlyFeasible() {
-		g.loop.Note("Stalled; going on with new multipliers.")
-		return g.startAfresh()
-	}
-	g.loop.Note("Stalled; looking for a point with less violation.")
-	g.enterRestoration(guardReduction)
-	return nil
-}
-
 // startAfresh starts the method from the present x with new multipliers.
 func (g *guard) startAfresh() error {
-	const largestMultiplier = 1e3 // as for the first y
 	it, mu := g.at.Cur, g.opts.MuInit
-	g.restoring, g.shortSteps = false, 0
+	g.restoring = false
 	g.sys.KKT.ForgetShifts()
 	g.fitSlacks(g.opts.SlackPush)
 	clear(it.Y)
-	for k, gap := range it.Gap {
-		it.Z[k] = max(g.opts.BoundMultiplierInit, min(mu/gap, largestMultiplier)) / max(1, gap)
-	}
+	g.p.Bounds.StartMultipliers(it, g.opts.BoundMultiplierInit)
 	g.at.Measure()
 	return g.method.Start(mu, false)
 }
@@ -148,9 +98,9 @@ func (g *guard) enterRestoration(reduction float64) {
 func (g *guard) restore() error {
 	done, err := g.restoration.Step()
 	g.restored++
-	if g.p.Interior && len(g.p.SlackRow) > 0 && (newton.GaveUp(err) || g.restored > insideLimit) {
+	if g.at.Confined && len(g.p.SlackRow) > 0 && (newton.GaveUp(err) || g.restored > insideLimit) {
 		// Only outside can restoration tell whether the rows are in conflict.
-		g.p.Interior = false
+		g.at.Confined = false
 		g.loop.Warn("The barrier method could not meet the equations from inside the inequality rows, and went outside.")
 		g.enterRestoration(guardReduction)
 		return nil

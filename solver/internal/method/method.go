@@ -19,6 +19,8 @@ type Method interface {
 	Step() error
 	// Mu returns the barrier parameter.
 	Mu() float64
+	// Ready reports whether the iterate may be taken for a solution, if it passes the test.
+	Ready() bool
 }
 
 // Supervisor is the loop, as a method sees it.
@@ -65,6 +67,7 @@ func (s Setting) base() base {
 }
 
 func (m *base) Mu() float64 { return m.mu }
+func (m *base) Ready() bool { return true }
 
 // stepLengths applies the step rule to d.
 func (m *base) stepLengths(d *newton.Direction, tau float64) (primal, dual float64) {

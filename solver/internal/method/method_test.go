@@ -55,8 +55,10 @@ func started(t *testing.T, build func(Setting) Method) Method {
 	var clock meter.Meter
 	clock.Start(t.Context(), 0)
 	t.Cleanup(clock.Stop)
-	p := nlp.NewProgram(nlp.NewModel(small{}, st, &clock))
-	_, err := p.Load(nlp.Infinity{Lower: -inf, Upper: inf}, false)
+	model := nlp.NewModel(small{}, st, &clock)
+	model.LoadLimits(nlp.Infinity{Lower: -inf, Upper: inf})
+	p := nlp.NewProgram(model)
+	_, err := p.Load()
 	must(t, err)
 	h, err := hessian.New(p, hessian.Options{Kind: hessian.FiniteDifference})
 	must(t, err)

@@ -226,7 +226,7 @@ func (m *pathMethod) direction() error {
 			m.sys.Dual[i], m.sys.Rows[i] = 1/t.slope, (t.psi-it.Y[i])/t.slope
 		}
 	}
-	if err := m.sys.Factor(kkt.Adaptive, m.mu, m.leastShift); err != nil {
+	if err := m.sys.Factor(kkt.Adaptive, m.mu, 0); err != nil {
 		return err
 	}
 	return m.sys.Solve(m.sys.Step, newton.Goal{ObjWeight: 1, Mu: m.mu, Target: m.sys.Target, H: m.sys.Rows})

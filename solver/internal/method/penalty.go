@@ -15,11 +15,8 @@ const (
 	// largestViolationRise is the factor by which one step may raise a violation that is
 	// not small.
 	largestViolationRise = 10
-	// A violation above softViolation·μ stiffens the penalty. One above
-	// holdViolation·μ also keeps μ as it is, for up to holdLimit subproblems.
+	// A violation above softViolation·μ stiffens the penalty.
 	softViolation = 10
-	holdViolation = 100
-	holdLimit     = 6
 	// exhaustionLimit is how many subproblems are solved for the least μ.
 	exhaustionLimit = 12
 )
@@ -53,19 +50,16 @@ func (p *penalty) restrain(violation float64) {
 	p.last = violation
 }
 
-// tighten follows a solved subproblem. While the violation is large beside μ it
-// stiffens the penalty, since the barrier's room is needed to move, and else it
-// lowers μ to next, which it returns. It gives up when no stiffness helps.
+// tighten follows a solved subproblem. It lowers μ to next, which it returns, and
+// stiffens the penalty if the violation is large beside μ. It gives up when no stiffness helps.
 func (p *penalty) tighten(mu, leastMu, violation, next float64) (float64, error) {
 	p.exhausted = false
 	next = max(next, leastMu)
 	if next == mu || violation > softViolation*mu {
 		p.kappa /= stiffening
-		if violation > holdViolation*mu && p.idle < holdLimit {
-			next = mu
-		}
 	}
-	if p.idle++; next < mu {
+	p.idle++
+	if next < mu {
 		p.idle = 0
 	}
 	if p.idle > exhaustionLimit || p.kappa*next < leastPenaltyScale {

@@ -203,7 +203,7 @@ func (m *residualMethod) search(before residualNorms, primal, dual, least float6
 		}
 		if err == nil {
 			r := m.norms()
-			if r.phi <= ceiling+sufficientDecrease*min(primal, dual)*slope && m.balanced(r) {
+			if r.phi <= ceiling+newton.SufficientDecrease*min(primal, dual)*slope && m.balanced(r) {
 				m.at.Move.Tag = 'f'
 				return nil
 			}

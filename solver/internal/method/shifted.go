@@ -86,7 +86,7 @@ func (m *shiftedMethod) direction() error {
 	if err := m.sys.Load(1, m.kappaMu()); err != nil {
 		return err
 	}
-	if err := m.sys.Factor(kkt.Adaptive, m.mu, m.leastShift); err != nil {
+	if err := m.sys.Factor(kkt.Adaptive, m.mu, 0); err != nil {
 		return err
 	}
 	vec.AddScaled(m.sys.Rows, m.at.Cur.H, -m.kappaMu(), m.at.Cur.Y)

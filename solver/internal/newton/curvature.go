@@ -32,13 +32,13 @@ func (sys *System) FollowCurvature(objWeight, dual, mu float64, merit func(*nlp.
 	for {
 		// The fall must show above the accuracy of the point.
 		promised := -curvature * reach * reach / 2
-		if promised <= sys.at.criteria.Acceptable.Error*max(sys.p.ObjScale, math.Abs(start))/10 {
+		if promised <= sys.at.criteria.Acceptable.Error*max(sys.p.ObjScale, math.Abs(start)) {
 			return false, nil
 		}
 		for range 2 {
 			vec.Scale(d.U, -1, d.U)
 			sys.Complete(d, Goal{Mu: mu})
-			if reach > 0.99*d.PrimalLimit {
+			if reach > BoundaryShare(1)*d.PrimalLimit {
 				continue
 			}
 			err := sys.at.Try(d, reach, nil)
@@ -66,14 +66,15 @@ func (sys *System) NegativeCurvature(objWeight, dual, mu float64) (float64, erro
 	if err := sys.Load(objWeight, dual); err != nil {
 		return 0, err
 	}
-	if err := sys.Factor(kkt.Tight, mu, flatCurvature); err != nil || sys.Shift() <= flatCurvature {
+	reach := max(1, vec.NormInf(sys.at.Cur.W[:sys.p.N]))
+	flat := flatCurvature / reach / reach
+	if err := sys.Factor(kkt.Tight, mu, flat); err != nil || sys.Shift() <= flat {
 		return 0, err
 	}
 	d := sys.Step
 	var random rand.PCG
-	random.Seed(1, 2)
 	for j := range d.W {
-		d.W[j] = num.Uniform(&random) - 0.5
+		d.W[j] = 2*num.Uniform(&random) - 1
 	}
 	for _, j := range sys.p.Fixed {
 		d.W[j] = 0
@@ -96,7 +97,7 @@ func (sys *System) NegativeCurvature(objWeight, dual, mu float64) (float64, erro
 			break
 		}
 	}
-	if curvature < -flatCurvature {
+	if curvature < -flat {
 		return curvature, nil
 	}
 	return 0, nil

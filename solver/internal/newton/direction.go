@@ -1,6 +1,9 @@
 package newton
 
-import "github.com/innerpath/innerpath/solver/internal/nlp"
+import (
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
+)
 
 // Direction is a step for an iterate.
 type Direction struct {
@@ -26,15 +29,10 @@ func (d *Direction) Steps(tau float64) (primal, dual float64) {
 }
 
 // BoundaryShare returns τ of [WB06] eq. (8).
-func BoundaryShare(mu float64) float64 { return min(max(0.99, 1-mu), 1-1e-14) }
+func BoundaryShare(mu float64) float64 { return min(max(0.99, 1-mu), 1-2*num.Rounding) }
+
+// SufficientDecrease is the share of its slope by which a merit function must fall, [NW06] eq. (3.4).
+const SufficientDecrease = 1e-4
 
 // LeastStep is the step length at which a line search ends in any case.
 const LeastStep = 1e-12
-
-// multiplierLead is how many times the primal step length that of y may be.
-const multiplierLead = 3
-
-// RowStep returns a step length for y. It moves with z and not with w as in
-// [WB06], since the two balance each other on every active row; but not far
-// ahead of w, since it weights the next Hessian.
-func RowStep(primal, dual float64) float64 { return min(dual, multiplierLead*primal) }

@@ -24,6 +24,12 @@ type Iterates struct {
 	Quality    verdict.Quality
 	ThetaNoise float64 // what rounding explains of θ
 
+	// MuFloor, unless 0, is the least barrier parameter that a method may take for now.
+	MuFloor float64
+	// Confined makes the problem undefined wherever an inequality row is not strictly
+	// inside its bounds, and spares the objective such points.
+	Confined bool
+
 	p        *nlp.Program
 	criteria *verdict.Gauge
 }
@@ -35,7 +41,6 @@ type Move struct {
 	Trials       int
 	Tag          byte // Ipopt's letter for the kind of step, or 0
 	Restoring    bool
-	Provisional  bool // the method may yet take the step back
 	Restarted    bool // it was a new start, and no step
 }
 
@@ -49,6 +54,12 @@ func NewIterates(p *nlp.Program, criteria *verdict.Gauge) *Iterates {
 	return &Iterates{Cur: p.NewIterate(), Trial: p.NewIterate(), Lagrangian: p.NewLagrangian(), p: p, criteria: criteria}
 }
 
+// Reset forgets what an earlier method has set.
+func (at *Iterates) Reset() {
+	at.Move, at.MuFloor, at.Confined = Move{}, 0, false
+	clear(at.Cur.Y)
+}
+
 // Measure brings the measures up to date with Cur.
 func (at *Iterates) Measure() {
 	at.p.Accumulate(&at.Lagrangian, at.Cur)
@@ -60,12 +71,14 @@ func (at *Iterates) Measure() {
 // Feasible reports whether Cur meets the rows as a solution must.
 func (at *Iterates) Feasible() bool { return at.Quality.Feasible(at.criteria.Optimal) }
 
+// MeetsRows reports whether there is nothing to restore: Cur is feasible, or misses
+// only the sides of rows that a relaxation has widened.
+func (at *Iterates) MeetsRows() bool {
+	return at.Feasible() || at.MuFloor > 0 && vec.NormInf(at.Cur.H) <= at.criteria.Optimal.Error
+}
+
 // NearlyFeasible reports whether Cur meets the rows at the acceptable level.
 func (at *Iterates) NearlyFeasible() bool { return at.Quality.Feasible(at.criteria.Acceptable) }
-
-// Paired reports whether Cur is complementary as a solution must be. Feasible asks
-// only that the pairs keep within their leak.
-func (at *Iterates) Paired() bool { return at.Quality.Unpaired <= at.criteria.Optimal.Error }
 
 // Optimal reports whether Cur passes the test for a solution.
 func (at *Iterates) Optimal() bool { return at.Quality.Meets(at.criteria.Optimal) }
@@ -76,7 +89,12 @@ func (at *Iterates) NearlyOptimal() bool {
 }
 
 // LeastMu returns a μ that is small enough for the stopping test.
-func (at *Iterates) LeastMu() float64 { return at.criteria.LeastMu() }
+func (at *Iterates) LeastMu() float64 {
+	if at.MuFloor > 0 {
+		return max(at.MuFloor, at.TargetMu())
+	}
+	return at.criteria.LeastMu()
+}
 
 // TargetMu returns the μ whose barrier problem is to be solved, usually 0.
 func (at *Iterates) TargetMu() float64 { return at.criteria.MuTarget * at.p.ObjScale }
@@ -86,16 +104,35 @@ func (at *Iterates) TargetMu() float64 { return at.criteria.MuTarget * at.p.ObjS
 func (at *Iterates) Try(d *Direction, alpha float64, placeSlacks func(*nlp.Iterate)) error {
 	at.Move.Trials++
 	at.p.Bounds.MovePrimal(at.Trial, at.Cur, d.W, d.Gap, alpha)
-	if err := at.p.EvaluateFunctions(at.Trial); err != nil {
+	if err := at.evaluateTrial(); err != nil {
 		return err
 	}
 	if placeSlacks != nil {
 		placeSlacks(at.Trial)
 	}
-	if at.p.Derive(at.Trial); math.IsNaN(at.Trial.Barrier) { // a gap has underflowed
+	at.p.Derive(at.Trial)
+	if math.IsNaN(at.Trial.Barrier) { // a gap has underflowed
 		return at.p.Model.Undefined("the barrier function", -1, -1)
 	}
 	return nil
+}
+
+// outsideFault is what Confined finds undefined.
+const outsideFault = "the barrier of the rows"
+
+// IsOutside reports whether err, from the last evaluation, is due to Confined.
+func (at *Iterates) IsOutside(err error) bool {
+	return nlp.IsUndefined(err) && at.p.Model.Fault.Function == outsideFault
+}
+
+func (at *Iterates) evaluateTrial() error {
+	if err := at.p.EvaluateRows(at.Trial); err != nil {
+		return err
+	}
+	if at.Confined && !at.p.StrictlyInside(at.Trial) {
+		return at.p.Model.Undefined(outsideFault, -1, -1)
+	}
+	return at.p.EvaluateObjective(at.Trial)
 }
 
 // MoveDual sets the multipliers of Trial, with step lengths alphaY and alphaZ.
@@ -148,27 +185,23 @@ func (at *Iterates) Advance(d *Direction, alpha, alphaY, alphaZ, mu float64) err
 
 // Jump evaluates Trial, which its caller has placed, and accepts it.
 func (at *Iterates) Jump() error {
-	if err := at.p.Evaluate(at.Trial); err != nil {
+	if err := at.evaluateTrial(); err != nil {
 		return err
 	}
+	at.p.Derive(at.Trial)
 	return at.Accept()
 }
 
-// StartAt makes x, in the user's units, the iterate, with the multipliers of a cold start.
-func (at *Iterates) StartAt(x []float64, push nlp.Push) error {
-	p, it := at.p, at.Trial
-	for j, unit := range p.Unit {
-		it.W[j] = x[j] / unit
-	}
-	p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
-	if err := p.EvaluateFunctions(it); err != nil {
-		return err
-	}
-	p.FitSlacks(it, push)
-	p.Derive(it)
+// MoveTo makes x, in the user's units, the iterate, with multipliers of zero. It is
+// for showing evidence, and no method can go on from there.
+func (at *Iterates) MoveTo(x []float64) error {
+	it := at.Trial
+	it.CopyFrom(at.Cur)
+	vec.Div(it.W[:at.p.N], x, at.p.Unit)
 	clear(it.Y)
-	p.Bounds.StartMultipliers(it, 1)
-	return at.Accept()
+	clear(it.Z)
+	at.Confined = false
+	return at.Jump()
 }
 
 // Retreat undoes Accept, except for the derivatives and what Measure made of
@@ -195,16 +228,4 @@ func (at *Iterates) Refresh() (changed bool, err error) {
 	}
 	err = at.Reload()
 	return moved || it.Objective != objective || it.Theta != theta || at.Quality.Residuals != residuals, err
-}
-
-// DropMultipliers makes Cur a KKT point, if it is feasible and the objective's
-// gradient is zero: no row or bound then needs to hold it.
-func (at *Iterates) DropMultipliers() {
-	if at.Feasible() && at.Paired() && !at.Optimal() && at.TargetMu() == 0 && vec.NormInf(at.p.Grad) == 0 {
-		clear(at.Cur.Y)
-		for k, gap := range at.Cur.Gap {
-			at.Cur.Z[k] = num.Epsilon * at.LeastMu() / max(1, gap)
-		}
-		at.Measure()
-	}
 }

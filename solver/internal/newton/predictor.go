@@ -80,7 +80,7 @@ func (sys *System) correctCentrality(g Goal) error {
 		if min(primal, dual) > 0.9 {
 			break
 		}
-		sys.recentring = recentring{sys, g, next.Target, min(1, 1.5*primal+stepAmbition), min(1, 1.5*dual+stepAmbition)}
+		sys.recentring = recentring{sys, g, next.Target, min(1, primal+stepAmbition), min(1, dual+stepAmbition)}
 		sys.overBounds(&sys.recentring)
 		if err := sys.Estimate(sys.Spare, next); err != nil {
 			return err

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/num"
 )
 
 const (
@@ -31,12 +32,16 @@ func (sys *System) ProjectGradient(g []float64) error {
 // EstimateMultipliers sets y to minimize the gradient of the Lagrangian,
 // [WB06] eq. (36), or to zero if that is very large.
 func (sys *System) EstimateMultipliers() error {
+	return sys.estimateMultipliers(largestFirstMultiplier)
+}
+
+func (sys *System) estimateMultipliers(limit float64) error {
 	if vec.NormInf(sys.at.Cur.Y) > 0 {
 		clear(sys.at.Cur.Y)
 		sys.at.Measure()
 	}
 	vec.Fill(sys.Sigma, 1)
-	return sys.fitMultipliers(largestFirstMultiplier)
+	return sys.fitMultipliers(limit)
 }
 
 // estimateActiveMultipliers is EstimateMultipliers for a point near a
@@ -65,6 +70,35 @@ func (sys *System) fitMultipliers(limit float64) error {
 	if vec.NormInf(sys.Step.Y) <= limit {
 		copy(sys.at.Cur.Y, sys.Step.Y)
 		sys.at.Measure()
+	}
+	return nil
+}
+
+// MultipliersMislead reports whether y leaves a far larger gradient of the Lagrangian than none
+// would. Rows that depend on each other are nearly dependent off the feasible set, where
+// Newton's method fits any point with huge multipliers that almost cancel.
+func (at *Iterates) MultipliersMislead() bool {
+	gradient := vec.NormInf(at.Lagrangian.Gradient) / largestFirstMultiplier
+	return gradient > 1 && gradient > max(vec.NormInf(at.p.Grad), vec.NormInf(at.Cur.Z))
+}
+
+// ReplaceMultipliers is EstimateMultipliers without a limit on their size.
+func (sys *System) ReplaceMultipliers() error { return sys.estimateMultipliers(math.MaxFloat64) }
+
+// SettleMultipliers makes a KKT point of a feasible iterate that is a solution whatever its
+// multipliers: the objective's gradient is zero, or the equations leave no freedom.
+func (sys *System) SettleMultipliers() error {
+	p, at := sys.p, sys.at
+	switch {
+	case !at.Feasible() || at.Optimal() || at.TargetMu() != 0:
+	case vec.NormInf(p.Grad) == 0:
+		clear(at.Cur.Y)
+		for k, gap := range at.Cur.Gap {
+			at.Cur.Z[k] = num.Epsilon * at.LeastMu() / max(1, gap)
+		}
+		at.Measure()
+	case p.Bounds.Len() == 0 && p.M == p.Primal-len(p.Fixed) && at.NearlyOptimal():
+		return sys.ReplaceMultipliers()
 	}
 	return nil
 }

@@ -42,13 +42,3 @@ func (at *Iterates) MeanError(mu float64) float64 {
 
 // Violation returns θ less its noise, so that rounding decides nothing.
 func (at *Iterates) Violation(it *nlp.Iterate) float64 { return max(0, it.Theta-at.ThetaNoise) }
-
-// Tiny reports whether d changes w by no more than rounding, [WB06] section 3.9.
-func (at *Iterates) Tiny(d *Direction) bool {
-	for j, step := range d.W {
-		if math.Abs(step) > 10*num.Epsilon*(1+math.Abs(at.Cur.W[j])) {
-			return false
-		}
-	}
-	return vec.NormInf(at.Cur.H) < 1e-4
-}

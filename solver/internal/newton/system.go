@@ -58,6 +58,12 @@ func NewSystem(p *nlp.Program, at *Iterates, h *hessian.Matrix, options kkt.Opti
 	return sys, err
 }
 
+// Reset forgets all that earlier matrices have taught.
+func (sys *System) Reset() error {
+	sys.Hessian.Reset()
+	return sys.KKT.Reset()
+}
+
 func looseVariables(p *nlp.Program, h *hessian.Matrix) (loose []int32) {
 	pattern, _ := h.Pattern()
 	listed := make([]bool, p.N)
@@ -75,6 +81,9 @@ func looseVariables(p *nlp.Program, h *hessian.Matrix) (loose []int32) {
 }
 
 func (sys *System) context() context.Context { return sys.p.Model.Meter.Context() }
+
+// Decoupled, on the diagonal, takes a row or a variable out of the system.
+const Decoupled = 1e100
 
 // Goal is what a Newton step aims at. The step solves the linearization of
 //

@@ -11,7 +11,6 @@ import (
 // returns a μ that fits how far the point is from optimal. Each z is at least push.
 func (sys *System) WarmStart(from *nlp.Point, push, largestMu float64) (mu float64, err error) {
 	it, b := sys.at.Cur, &sys.p.Bounds
-	from = sys.p.ForReduced(from)
 	for k, j := range b.Index[:b.Variable] {
 		it.Z[k] = 0
 		if given := from.BoundMultipliers(b.Sign[k]); len(given) > 0 {
@@ -57,7 +56,7 @@ func (at *Iterates) Recentre(largestMu float64) (mu float64, err error) {
 	mu = max(at.LeastMu(), min(largestMu, max(warmMu*residual*min(1, residual), it.MeanProduct())))
 	root := math.Sqrt(mu)
 	for k := range b.Index {
-		if gap := min(mu/max(it.Z[k], root), b.Width(k)/4); gap > it.Gap[k] {
+		if gap := min(mu/max(it.Z[k], root), b.Width(k)/2); gap > it.Gap[k] {
 			b.SetGap(it, k, gap)
 		}
 	}

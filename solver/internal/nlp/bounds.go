@@ -29,6 +29,11 @@ type Push struct{ Absolute, Fraction float64 }
 // Times returns the push that goes the given share of the way.
 func (p Push) Times(share float64) Push { return Push{share * p.Absolute, share * p.Fraction} }
 
+// From returns the distance from a bound whose partner is width away.
+func (p Push) From(bound, width float64) float64 {
+	return min(p.Absolute*max(1, math.Abs(bound)), p.Fraction*width)
+}
+
 func newBounds(count int) Bounds {
 	return Bounds{
 		Index: make([]int32, 0, count), Sign: make([]float64, 0, count),
@@ -54,7 +59,7 @@ func (b *Bounds) Part(part int) (from, to int) {
 // add appends the bounds of w[j].
 func (b *Bounds) add(j int, k Kind) {
 	drift := DriftWeight
-	if k.bounds() == 2 {
+	if k.Bounds() == 2 {
 		drift = 0
 	}
 	if k&HasLower != 0 {
@@ -119,7 +124,7 @@ func (b *Bounds) PushInside(it *Iterate, first, end int, push Push) {
 		it.Gap[k] = b.Sign[k] * (it.W[b.Index[k]] - b.Value[k])
 	}
 	for k := first; k < end; k++ {
-		least := min(push.Absolute*max(1, math.Abs(b.Value[k])), push.Fraction*b.Width(k))
+		least := push.From(b.Value[k], b.Width(k))
 		if it.Gap[k] < least {
 			b.SetGap(it, k, least)
 		}

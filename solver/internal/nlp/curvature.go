@@ -10,7 +10,8 @@ const (
 	concave
 )
 
-func (st *Structure) curvature(i int) Curvature {
+// Curvature returns what is known of row i.
+func (st *Structure) Curvature(i int) Curvature {
 	switch {
 	case st.Quadratic:
 		return convex | concave
@@ -23,9 +24,9 @@ func (st *Structure) curvature(i int) Curvature {
 // ConvexTimes reports whether weight times row i is known to be convex.
 func (st *Structure) ConvexTimes(i int, weight float64) bool {
 	if weight > 0 {
-		return st.curvature(i)&convex != 0
+		return st.Curvature(i)&convex != 0
 	}
-	return st.curvature(i)&concave != 0
+	return st.Curvature(i)&concave != 0
 }
 
 // HessianDiagonal returns the diagonal of the Hessian of lambdaᵀc at x, or zeros if

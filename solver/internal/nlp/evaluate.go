@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/num"
 )
 
 // Evaluate computes the functions at it.W, and all of it that follows from them.
@@ -17,16 +18,16 @@ func (p *Program) Evaluate(it *Iterate) error {
 	return nil
 }
 
-// outsideFault is what Program.Interior finds undefined.
-const outsideFault = "the barrier of the rows"
-
-// IsOutside reports whether err, from the last evaluation, is due to Interior.
-func (p *Program) IsOutside(err error) bool {
-	return IsUndefined(err) && p.Model.Fault.Function == outsideFault
+// EvaluateFunctions computes it.C and then it.F.
+func (p *Program) EvaluateFunctions(it *Iterate) error {
+	if err := p.EvaluateRows(it); err != nil {
+		return err
+	}
+	return p.EvaluateObjective(it)
 }
 
-// EvaluateFunctions computes it.C and then it.F.
-func (p *Program) EvaluateFunctions(it *Iterate) (err error) {
+// EvaluateRows computes it.C.
+func (p *Program) EvaluateRows(it *Iterate) error {
 	m := p.Model
 	p.ToUser(p.X, it.W)
 	if j := vec.FirstNotFinite(p.X); j >= 0 {
@@ -38,11 +39,13 @@ func (p *Program) EvaluateFunctions(it *Iterate) (err error) {
 	if i := vec.FirstNotFinite(it.C); i >= 0 {
 		return m.Undefined(theConstraints, i, -1)
 	}
-	if p.Interior && !p.StrictlyInside(it) {
-		return m.Undefined(outsideFault, -1, -1)
-	}
-	if it.F, err = m.Objective(p.X); err == nil && !vec.Finite(it.F) {
-		return m.Undefined(theObjective, -1, -1)
+	return nil
+}
+
+// EvaluateObjective computes it.F, after EvaluateRows.
+func (p *Program) EvaluateObjective(it *Iterate) (err error) {
+	if it.F, err = p.Model.Objective(p.X); err == nil && !vec.Finite(it.F) {
+		return p.Model.Undefined(theObjective, -1, -1)
 	}
 	return err
 }
@@ -56,10 +59,8 @@ func (p *Program) Derive(it *Iterate) {
 	for q, i := range p.SlackRow {
 		it.H[i] = p.RowScale[i]*it.C[i] - s[q]
 	}
-	for i, dropped := range p.dropped {
-		if dropped {
-			it.H[i] = 0
-		}
+	for _, i := range p.free {
+		it.H[i] = 0
 	}
 	it.Theta = vec.Norm1(it.H)
 	it.Barrier = vec.Dot(p.Bounds.Drift, it.Gap) - vec.SumLog(it.Gap)
@@ -79,9 +80,7 @@ func (p *Program) Differentiate(w []float64) error {
 	if jac.Constant == p.Epoch {
 		return nil
 	}
-	if r := p.Presolve; r != nil && r.read && p.Model.Structure.Quadratic {
-		copy(jac.User, r.jacobian.User)
-	} else if err := p.Model.Jacobian(p.X, jac.User); err != nil {
+	if err := p.Model.Jacobian(p.X, jac.User); err != nil {
 		return err
 	}
 	jac.Gather()
@@ -139,27 +138,23 @@ func (p *Program) Slope(i int) float64 {
 	return slope / p.RowScale[i]
 }
 
-// SameData reports whether a reduced model, whose structure is now st, has the bounds
-// that were loaded and, at it, the rows and derivatives that were computed.
-func (p *Program) SameData(st *Structure, it *Iterate, infinity Infinity) (bool, error) {
-	if st.ValidateValues() != nil || st.Shape() != p.Model.Structure.Shape() {
-		return false, nil
-	}
-	var vars, rows Limits
-	vars.Load(st.Lower, st.Upper, p.N, infinity)
-	rows.Load(st.RowLower, st.RowUpper, p.M, infinity)
-	c, grad, jacobian := make([]float64, p.M), make([]float64, p.N), make([]float64, st.Jacobian.Len())
+// NotDifferentiable reports whether a derivative along one of the fixed variables
+// for which among holds is not finite.
+func (p *Program) NotDifferentiable(among func(j int32) bool) bool {
+	columns := p.Model.Structure.Jacobian.Col
+	return slices.ContainsFunc(p.Fixed, func(j int32) bool { return !vec.Finite(p.userGradient[j]) && among(j) }) ||
+		slices.ContainsFunc(p.Jacobian.Omitted, func(q int32) bool { return !vec.Finite(p.Jacobian.User[q]) && among(columns[q]) })
+}
+
+// SameFunctions reports whether the model still has, at it, the rows and derivatives
+// that were computed.
+func (p *Program) SameFunctions(it *Iterate) (bool, error) {
+	c, grad, jacobian := make([]float64, p.M), make([]float64, p.N), make([]float64, len(p.Jacobian.User))
 	p.ToUser(p.X, it.W)
 	if err := cmp.Or(p.Model.Constraints(p.X, c), p.Model.Gradient(p.X, grad), p.Model.Jacobian(p.X, jacobian)); err != nil {
 		return false, err
 	}
-	const noise = 1e-9
-	givenVars, givenRows := p.Given()
-	return slices.EqualFunc(
-		slices.Concat(vars.Lower, vars.Upper, rows.Lower, rows.Upper, c, grad, jacobian),
-		slices.Concat(givenVars.Lower, givenVars.Upper, givenRows.Lower, givenRows.Upper, it.C, p.userGradient, p.Jacobian.User),
-		func(now, then float64) bool {
-			return !(math.Abs(now-then) > noise*(1+min(math.Abs(now), math.Abs(then))))
-		},
-	), nil
+	return slices.EqualFunc(slices.Concat(c, grad, jacobian), slices.Concat(it.C, p.userGradient, p.Jacobian.User), func(now, then float64) bool {
+		return !(math.Abs(now-then) > num.Reevaluated*(1+min(math.Abs(now), math.Abs(then))))
+	}), nil
 }

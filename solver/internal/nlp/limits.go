@@ -2,7 +2,9 @@ package nlp
 
 import (
 	"math"
+	"slices"
 
+	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/num"
 )
 
@@ -16,7 +18,8 @@ const (
 	Pinned // the bounds are equal: a fixed variable or an equation
 )
 
-func (k Kind) bounds() int { return int(k&HasLower) + int(k&HasUpper)>>1 }
+// Bounds returns how many of its bounds have a gap.
+func (k Kind) Bounds() int { return int(k&HasLower) + int(k&HasUpper)>>1 }
 
 // Infinity holds the values from which a lower and an upper bound count as absent.
 type Infinity struct{ Lower, Upper float64 }
@@ -27,28 +30,65 @@ type Limits struct {
 	Kind         []Kind
 }
 
-// Load reads the user's bounds and reports whether any item changed its kind.
-func (l *Limits) Load(lower, upper []float64, size int, infinity Infinity) (changed bool) {
-	changed = l.Kind == nil
-	if changed {
-		l.Lower, l.Upper, l.Kind = make([]float64, size), make([]float64, size), make([]Kind, size)
-	}
-	for i := range l.Kind {
-		lo, hi, k := math.Inf(-1), math.Inf(1), Kind(0)
+// Load reads the user's bounds, of which either list may be empty.
+func (l *Limits) Load(lower, upper []float64, size int, infinity Infinity) {
+	l.Lower, l.Upper = num.Resize(l.Lower, size), num.Resize(l.Upper, size)
+	for i := range size {
+		l.Lower[i], l.Upper[i] = math.Inf(-1), math.Inf(1)
 		if len(lower) > 0 && lower[i] > infinity.Lower {
-			lo, k = lower[i], k|HasLower
+			l.Lower[i] = lower[i]
 		}
 		if len(upper) > 0 && upper[i] < infinity.Upper {
-			hi, k = upper[i], k|HasUpper
+			l.Upper[i] = upper[i]
+		}
+	}
+	l.Classify()
+}
+
+// Classify sets the kinds from the bounds.
+func (l *Limits) Classify() {
+	l.Kind = num.Resize(l.Kind, len(l.Lower))
+	for i, lo := range l.Lower {
+		hi, k := l.Upper[i], Kind(0)
+		if !math.IsInf(lo, -1) {
+			k |= HasLower
+		}
+		if !math.IsInf(hi, 1) {
+			k |= HasUpper
 		}
 		// No number lies safely between bounds a few roundings apart.
-		if k == HasLower|HasUpper && hi-lo <= 4*num.Epsilon*math.Abs(lo) {
+		if k == HasLower|HasUpper && hi-lo <= num.FewRoundings*math.Abs(lo) {
 			k = Pinned
 		}
-		changed = changed || k != l.Kind[i]
-		l.Lower[i], l.Upper[i], l.Kind[i] = lo, hi, k
+		l.Kind[i] = k
 	}
+}
+
+// First returns the limits of the first n items.
+func (l *Limits) First(n int) Limits { return Limits{l.Lower[:n], l.Upper[:n], l.Kind[:n]} }
+
+// follow takes the bounds of src, and reports whether any item changed its kind.
+func (l *Limits) follow(src *Limits) (changed bool) {
+	changed = !slices.Equal(l.Kind, src.Kind)
+	l.Lower, l.Upper, l.Kind = src.Lower, src.Upper, append(l.Kind[:0], src.Kind...)
 	return changed
+}
+
+// Held returns the bound of item i on which a multiplier of the given sign
+// rests: the upper for a positive one.
+func (l *Limits) Held(i int, multiplier float64) float64 { return l.Side(i, -multiplier) }
+
+// Stops reports whether item i has a bound in the given direction.
+func (l *Limits) Stops(i int, direction float64) bool {
+	return direction != 0 && vec.Finite(l.Held(i, direction))
+}
+
+// Violation returns by how much v misses the bounds of item i.
+func (l *Limits) Violation(i int, v float64) float64 {
+	if nearest := l.Clamp(i, v); nearest != v {
+		return math.Abs(v - nearest)
+	}
+	return 0
 }
 
 // Crossed returns the first item that no value can satisfy, or -1.
@@ -78,4 +118,19 @@ func (l *Limits) Side(i int, sign float64) float64 {
 		return l.Lower[i]
 	}
 	return l.Upper[i]
+}
+
+// Excess returns the weighted sum of the values, each less the bound that its weight points at.
+func (l *Limits) Excess(weights, values []float64) (sum float64) {
+	for i, weight := range weights {
+		if weight != 0 {
+			sum += weight * (values[i] - l.Held(i, weight))
+		}
+	}
+	return sum
+}
+
+// Equal reports whether l and other have the same bounds.
+func (l *Limits) Equal(other *Limits) bool {
+	return slices.Equal(l.Lower, other.Lower) && slices.Equal(l.Upper, other.Upper)
 }

@@ -52,13 +52,14 @@ type Fault struct {
 	Row, Variable int // -1 where it does not apply or is not known
 }
 
-// Describe returns the words for f in a message.
+// Describe returns the words for f in a message. It names only items of st.
 func (f Fault) Describe(st *Structure) string {
 	text := f.Function
-	if f.Row >= 0 {
+	n, m := st.Size()
+	if f.Row >= 0 && f.Row < m {
 		text += " at " + st.RowName(f.Row)
 	}
-	if f.Variable >= 0 {
+	if f.Variable >= 0 && f.Variable < n {
 		text += fmt.Sprintf(" (with respect to %s)", st.VariableName(f.Variable))
 	}
 	return text
@@ -73,40 +74,55 @@ const (
 	theHessian     = "the Hessian"
 )
 
-// Model is the user's problem in the user's units. It counts and times the
-// calls of its functions, and makes none once the solve has been cancelled.
+// Model is a smooth problem in the user's units: the stated one, or what the stages
+// have made of it. It counts and times the calls of its functions, and makes none
+// once the solve has been cancelled.
 type Model struct {
 	Structure *Structure
-	Meter     *meter.Meter
-	Fault     Fault  // the last one
-	Pairs     *Pairs // nil without complementarity
+	Functions Functions
+	Second    SecondOrder // nil if there is none
+	// Vars and Rows take the place of the bounds in Structure.
+	Vars, Rows Limits
+	Sense      float64 // 1 to minimize, −1 to maximize
 
-	functions Functions
-	second    SecondOrder // nil if there is none
-	lifting   lifting     // nil if nothing is hidden
-	returned  Point       // the last result, with its hidden items
+	// The variables from Independent on stand for expressions in the others, and
+	// Complete gives them those values.
+	Independent int
+	Complete    func(x []float64)
+
+	// ConstantJacobian, if not nil, is the Jacobian at every point.
+	ConstantJacobian []float64
+	// Suspect, if not nil, weights rows that seem to contradict each other.
+	Suspect []float64
+
+	Meter *meter.Meter
+	Fault Fault // the last one
 }
 
 // NewModel returns the model with the given functions, whose calls go to m.
+// LoadLimits must follow if it is to be solved.
 func NewModel(functions Functions, st *Structure, m *meter.Meter) *Model {
 	second, _ := functions.(SecondOrder)
-	lifting, _ := functions.(lifting)
-	return &Model{Structure: st, Meter: m, functions: functions, second: second, lifting: lifting}
+	return &Model{Structure: st, Meter: m, Functions: functions, Second: second, Sense: 1, Independent: len(st.Start), Complete: func([]float64) {}}
 }
 
+// LoadLimits reads Vars and Rows from the structure, into the memory that they have.
+func (m *Model) LoadLimits(infinity Infinity) {
+	st := m.Structure
+	n, rows := st.Size()
+	m.Vars.Load(st.Lower, st.Upper, n, infinity)
+	m.Rows.Load(st.RowLower, st.RowUpper, rows, infinity)
+}
+
+// Crossed reports whether some variable or row has bounds that no value meets.
+func (m *Model) Crossed() bool { return m.Vars.Crossed() >= 0 || m.Rows.Crossed() >= 0 }
+
 // HasHessian reports whether Hessian may be called.
-func (m *Model) HasHessian() bool { return m.second != nil }
+func (m *Model) HasHessian() bool { return m.Second != nil }
 
 // Undefined records a fault and returns ErrUndefined.
 func (m *Model) Undefined(function string, row, variable int) error {
 	m.Fault = Fault{function, row, variable}
-	n, rows := m.Stated()
-	if variable >= n {
-		m.Fault.Variable = -1
-	}
-	if row >= rows {
-		m.Fault.Row = -1
-	}
 	return ErrUndefined
 }
 
@@ -133,7 +149,7 @@ func (m *Model) call(function string, count *int, run func() error) error {
 // Objective returns f(x).
 func (m *Model) Objective(x []float64) (f float64, err error) {
 	err = m.call(theObjective, &m.Meter.Counts.Objective, func() (err error) {
-		f, err = m.functions.Objective(x)
+		f, err = m.Functions.Objective(x)
 		return err
 	})
 	return f, err
@@ -141,7 +157,7 @@ func (m *Model) Objective(x []float64) (f float64, err error) {
 
 // Gradient stores ∇f(x).
 func (m *Model) Gradient(x, grad []float64) error {
-	return m.call(theGradient, &m.Meter.Counts.Gradient, func() error { return m.functions.Gradient(x, grad) })
+	return m.call(theGradient, &m.Meter.Counts.Gradient, func() error { return m.Functions.Gradient(x, grad) })
 }
 
 // Constraints stores c(x), if there are rows.
@@ -149,20 +165,21 @@ func (m *Model) Constraints(x, c []float64) error {
 	if len(c) == 0 {
 		return nil
 	}
-	return m.call(theConstraints, &m.Meter.Counts.Constraints, func() error { return m.functions.Constraints(x, c) })
+	return m.call(theConstraints, &m.Meter.Counts.Constraints, func() error { return m.Functions.Constraints(x, c) })
 }
 
 // Jacobian stores the values of the Jacobian, if it has any.
 func (m *Model) Jacobian(x, values []float64) error {
-	if len(values) == 0 {
+	if len(values) == 0 || m.ConstantJacobian != nil {
+		copy(values, m.ConstantJacobian)
 		return nil
 	}
-	return m.call(theJacobian, &m.Meter.Counts.Jacobian, func() error { return m.functions.Jacobian(x, values) })
+	return m.call(theJacobian, &m.Meter.Counts.Jacobian, func() error { return m.Functions.Jacobian(x, values) })
 }
 
 // Hessian stores the values of the Hessian of objWeight·f + lambdaᵀc.
 func (m *Model) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
-	return m.call(theHessian, &m.Meter.Counts.Hessian, func() error { return m.second.Hessian(x, objWeight, lambda, values) })
+	return m.call(theHessian, &m.Meter.Counts.Hessian, func() error { return m.Second.Hessian(x, objWeight, lambda, values) })
 }
 
 // LagrangianGradient stores weight·∇f(x) + Jᵀ·lambda in dst, and the Jacobian's

@@ -21,6 +21,12 @@ func (p *Point) Clone() Point {
 	return Point{slices.Clone(p.X), slices.Clone(p.Lambda), slices.Clone(p.ZLower), slices.Clone(p.ZUpper)}
 }
 
+// CopyFrom makes p equal to src, in the memory that it has.
+func (p *Point) CopyFrom(src *Point) {
+	p.X, p.Lambda = append(p.X[:0], src.X...), append(p.Lambda[:0], src.Lambda...)
+	p.ZLower, p.ZUpper = append(p.ZLower[:0], src.ZLower...), append(p.ZUpper[:0], src.ZUpper...)
+}
+
 // BoundMultipliers returns ZLower for a positive sign, else ZUpper.
 func (p *Point) BoundMultipliers(sign float64) []float64 {
 	if sign > 0 {
@@ -64,10 +70,8 @@ func (p *Program) UserPoint(dst *Point, it *Iterate) {
 	p.ToUser(dst.X, it.W)
 	vec.Mul(dst.Lambda, it.Y, p.RowScale)
 	vec.Scale(dst.Lambda, toUser, dst.Lambda)
-	for i, dropped := range p.dropped {
-		if dropped {
-			dst.Lambda[i] = 0
-		}
+	for _, i := range p.free {
+		dst.Lambda[i] = 0
 	}
 	clear(dst.ZLower)
 	clear(dst.ZUpper)
@@ -82,7 +86,6 @@ func (p *Program) UserPoint(dst *Point, it *Iterate) {
 	if len(p.Fixed) > 0 {
 		p.fixedMultipliers(dst)
 	}
-	p.Postsolve(dst)
 }
 
 // fixedMultipliers gives each fixed variable the multiplier that makes the
@@ -93,7 +96,7 @@ func (p *Program) fixedMultipliers(dst *Point) {
 	}
 	pattern := p.Model.Structure.Jacobian
 	for _, q := range p.Jacobian.Omitted {
-		if !p.isDropped(pattern.Row[q]) {
+		if p.Rows.Kind[pattern.Row[q]] != 0 {
 			dst.ZLower[pattern.Col[q]] += dst.Lambda[pattern.Row[q]] * p.Jacobian.User[q]
 		}
 	}

@@ -1,24 +1,22 @@
 package nlp
 
 import (
-	"cmp"
 	"context"
 
+	"github.com/innerpath/innerpath/internal/rule"
 	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/sparse"
 )
 
 // Program is the scaled form of a Model, with its first derivatives at one
 // point. A fixed variable keeps its place in w but has no derivatives and no
-// bounds, so it never moves.
+// bounds, so it never moves. A row without bounds has no derivatives and no
+// residual, so its multiplier stays 0.
 type Program struct {
 	Team *team.Team // shares the passes over long vectors
 
-	Model    *Model
-	Presolve *Presolve // nil for none
-	// Interior makes the problem undefined wherever an inequality row is not
-	// strictly inside its bounds.
-	Interior bool
+	Model *Model
+	Rules rule.Set // the heuristics in use
 
 	N, M       int // variables and rows
 	Primal     int // the length of w
@@ -26,14 +24,15 @@ type Program struct {
 	Fixed      []int32 // the fixed variables
 	SlackRow   []int32 // the row of each slack
 	Bounds     Bounds
-	dropped    []bool // for each row, or empty
+	free       []int32 // the rows without bounds
 
 	// The scaled objective is Sense·ObjScale·f, row i is multiplied by
 	// RowScale[i], and x[j] = Unit[j]·w[j].
 	Sense, ObjScale float64
 	RowScale, Unit  []float64
-	ScaledVars      bool    // whether any unit is not 1
-	Relax           float64 // see SetRelaxation
+	ScaledVars      bool      // whether any unit is not 1
+	Relax           float64   // see SetRelaxation
+	give            []float64 // see Widen; nil for none
 	Size            Sizes
 	// Epoch changes whenever the scale factors may have. Scaled values of another
 	// epoch are out of date.
@@ -54,38 +53,34 @@ func NewProgram(m *Model) *Program {
 }
 
 // Load reads the model's bounds and sense. It reports whether any item changed
-// its kind, which makes the layout new. The error of a function, which presolve
-// may call, leaves the program whole.
-func (p *Program) Load(infinity Infinity, reverse bool) (laidOut bool, err error) {
-	st := p.Model.Structure
-	if p.Sense = 1; st.Maximize != reverse {
-		p.Sense = -1
-	}
-	changed, failure := p.loadLimits(infinity)
-	if !changed && p.Jacobian.Matrix != nil {
-		return false, failure
+// its kind, which makes the layout new.
+func (p *Program) Load() (laidOut bool, err error) {
+	p.Sense = p.Model.Sense
+	varsChanged, rowsChanged := p.Vars.follow(&p.Model.Vars), p.Rows.follow(&p.Model.Rows)
+	if !varsChanged && !rowsChanged && p.Jacobian.Matrix != nil {
+		return false, nil
 	}
 	p.layOut()
-	return true, cmp.Or(p.layOutJacobian(), failure)
+	return true, p.layOutJacobian()
 }
-
-// Crossed reports whether some variable or row has bounds that no value meets.
-func (p *Program) Crossed() bool { return p.Vars.Crossed() >= 0 || p.Rows.Crossed() >= 0 }
 
 // layOut builds all that depends on the kinds of bounds.
 func (p *Program) layOut() {
-	p.Fixed, p.SlackRow = nil, nil
+	p.Fixed, p.SlackRow, p.free = nil, nil, nil
 	count := 0
 	for j, k := range p.Vars.Kind {
-		count += k.bounds()
+		count += k.Bounds()
 		if k == Pinned {
 			p.Fixed = append(p.Fixed, int32(j))
 		}
 	}
 	for i, k := range p.Rows.Kind {
-		count += k.bounds()
+		count += k.Bounds()
 		if k != Pinned {
 			p.SlackRow = append(p.SlackRow, int32(i))
+		}
+		if k == 0 {
+			p.free = append(p.free, int32(i))
 		}
 	}
 	p.Primal = p.N + len(p.SlackRow)
@@ -105,16 +100,16 @@ func (p *Program) layOut() {
 
 func (p *Program) layOutJacobian() (err error) {
 	var keep func(i, j int32) bool
-	if len(p.Fixed) > 0 || p.Reduced() {
-		keep = func(i, j int32) bool { return p.Vars.Kind[j] != Pinned && !p.isDropped(i) }
+	if len(p.Fixed) > 0 || len(p.free) > 0 {
+		keep = func(i, j int32) bool { return p.Vars.Kind[j] != Pinned && p.Rows.Kind[i] != 0 }
 	}
-	p.Jacobian, err = newJacobian(p.Model.Meter.Context(), p.N, p.M, p.Model.Structure.Jacobian, keep)
+	p.Jacobian, err = NewJacobian(p.Model.Meter.Context(), p.N, p.M, p.Model.Structure.Jacobian, keep)
 	return err
 }
 
-// newJacobian returns the transposed Jacobian with the entries that keep, if it
+// NewJacobian returns the transposed Jacobian with the entries that keep, if it
 // is not nil, allows. It shares the user's values if their order is its own.
-func newJacobian(ctx context.Context, n, m int, pattern sparse.Pattern, keep func(i, j int32) bool) (Derivative, error) {
+func NewJacobian(ctx context.Context, n, m int, pattern sparse.Pattern, keep func(i, j int32) bool) (Derivative, error) {
 	if !sortedByRow(pattern) {
 		return NewDerivative(ctx, n, m, pattern, 0, func(i, j int32) (int32, int32, bool) { return j, i, keep == nil || keep(i, j) })
 	}

@@ -1,6 +1,10 @@
 package nlp
 
-import "github.com/innerpath/innerpath/simd/vec"
+import (
+	"slices"
+
+	"github.com/innerpath/innerpath/simd/vec"
+)
 
 // Sizes are what the data of a problem say of its items, in the user's units.
 type Sizes struct {
@@ -19,7 +23,7 @@ type Factors struct {
 // ResetScaling makes the scaled problem the user's own. The derivatives must be
 // evaluated anew.
 func (p *Program) ResetScaling() {
-	p.ObjScale, p.Relax, p.Size = 1, 0, Sizes{}
+	p.ObjScale, p.Relax, p.give, p.Size = 1, 0, nil, Sizes{}
 	vec.Fill(p.RowScale, 1)
 	vec.Fill(p.Unit, 1)
 	p.applyScaling()
@@ -49,6 +53,11 @@ func (p *Program) Rescale(it *Iterate, to *Factors) {
 	if constant {
 		p.Jacobian.Constant = p.Epoch
 	}
+}
+
+// Unscale is Rescale to the user's own units.
+func (p *Program) Unscale(it *Iterate) {
+	p.Rescale(it, &Factors{1, slices.Repeat([]float64{1}, p.M), slices.Repeat([]float64{1}, p.N)})
 }
 
 // applyScaling brings all that depends on the factors up to date, except
@@ -93,4 +102,22 @@ func (p *Program) RowFloor(i int) float64 {
 }
 
 // Widening returns by how much row i is widened, if it is an inequality.
-func (p *Program) Widening(i int) float64 { return p.Relax * p.RowFloor(i) }
+func (p *Program) Widening(i int) float64 {
+	if p.give != nil && p.give[i] > 0 {
+		return p.give[i]
+	}
+	return p.Relax * p.RowFloor(i)
+}
+
+// Widen lets each inequality row for which give is positive miss its bounds by that
+// much, until the scaling is reset. The slacks of it move along with their bounds.
+func (p *Program) Widen(it *Iterate, give []float64) {
+	p.give = give
+	p.SetRelaxation(p.Relax)
+	for b, k := &p.Bounds, p.Bounds.Variable; k < b.Len(); k++ {
+		if give[p.RowOf(k)] > 0 {
+			b.SetGap(it, k, it.Gap[k])
+		}
+	}
+	p.Derive(it)
+}

@@ -1,6 +1,10 @@
 package nlp
 
-import "math"
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/internal/rule"
+)
 
 // FitSlacks sets the slacks of it to the values of their rows, or as near as
 // push allows. Derive must follow.
@@ -57,6 +61,9 @@ func (p *Program) StrictlyInside(it *Iterate) bool {
 // of its nearest gap. The curvature of a row that is far from its
 // bounds then does not count as violation.
 func (p *Program) ResetSlacks(it *Iterate) {
+	if !p.Rules.Has(rule.SlackReset) {
+		return
+	}
 	b := &p.Bounds
 	for k := b.Variable; k < len(b.Index); k++ {
 		j := b.Index[k]

@@ -5,11 +5,12 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/num"
 )
 
 const (
-	// startRepairs is how many points are tried around an undefined start.
+	// startRepairs is how many points are tried around an undefined start, each twice as far out as the last.
 	startRepairs = 24
 	// A push that will not do shrinks by pushShrink, down to leastPushShare of
 	// itself, which rounding then hides.
@@ -41,64 +42,66 @@ func (p *Program) EvaluateStart(it *Iterate, x []float64, push Push) (atX *Fault
 func (p *Program) evaluateAt(it *Iterate, x []float64, push Push, attempt int) error {
 	copy(it.W, x)
 	if attempt > 0 {
-		Displace(it.W[:p.N], attempt-1)
+		Displace(it.W[:p.N], math.Exp2(float64(attempt-startRepairs/2)), uint64(attempt-1))
 	}
-	for j, unit := range p.Unit {
-		it.W[j] = p.Vars.Clamp(j, it.W[j]) / unit
-	}
-	p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
-	if p.Model.Pairs != nil {
-		p.breakSymmetry(it, push)
-	}
-	p.startHidden(it, x, attempt > 0, push)
+	p.pushOffBounds(it, push)
+	p.startDependent(it, x, attempt > 0, push)
 	if err := p.EvaluateFunctions(it); err != nil {
 		return err
 	}
 	return p.Differentiate(it.W)
 }
 
-// breakSymmetry moves each variable by its own small share of the push. Iterates
-// that treat the two sides of a pair alike would else end with both at zero.
-func (p *Program) breakSymmetry(it *Iterate, push Push) {
-	const share = 1e-3
-	var random rand.PCG
-	for j, kind := range p.Vars.Kind {
-		if move := share * push.Absolute * num.Uniform(&random); kind != Pinned {
-			it.W[j] += move
-		}
+// pushOffBounds scales the variables of it, which are in the user's units, and moves them inside their bounds.
+func (p *Program) pushOffBounds(it *Iterate, push Push) {
+	for j, unit := range p.Unit {
+		it.W[j] = p.Vars.Clamp(j, it.W[j]) / unit
 	}
 	p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
 }
 
-// Displace moves x to the k-th point of a fixed sequence. The points differ in
-// every entry, since symmetry is a common cause of a singularity, and take turns
-// in being to the right of x, positive, and anywhere around x.
-func Displace(x []float64, k int) {
-	var random rand.PCG
-	random.Seed(uint64(k), 1)
-	reach := 0.01 * math.Pow(4, float64(k/3))
-	for j, v := range x {
-		u := num.Uniform(&random)
-		switch size := max(1, math.Abs(v)); k % 3 {
-		case 0:
-			x[j] = v + reach*size*(1+u)/2
-		case 1:
-			x[j] = math.Abs(v) + reach*(1+u)/2
-		default:
-			x[j] = v + reach*size*(2*u-1)
+// startDependent gives the dependent variables of a start the values that the others
+// imply, unless they have some already. One with a bound starts a unit
+// farther inside, since the bound is where its row bends most.
+func (p *Program) startDependent(it *Iterate, given []float64, displaced bool, push Push) {
+	n := p.Model.Independent
+	if n == p.N || !displaced && vec.NormInf(given[n:]) != 0 {
+		return
+	}
+	p.ToUser(p.X, it.W)
+	copy(p.X[n:], given[n:])
+	p.Model.Complete(p.X)
+	num.DropNotFinite(p.X[n:])
+	for j := n; j < p.N; j++ {
+		x := p.X[j]
+		if !math.IsInf(p.Model.Structure.Lower[j], -1) {
+			x += p.Unit[j]
 		}
+		it.W[j] = p.Vars.Clamp(j, x) / p.Unit[j]
+	}
+	p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
+}
+
+// Displace moves each entry of x by up to reach times its size, and by its own amount, since
+// symmetry is a common cause of a singularity. With an even seed all entries rise.
+func Displace(x []float64, reach float64, seed uint64) {
+	random := rand.NewPCG(seed, 1)
+	for j, v := range x {
+		move := (1 + num.Uniform(random)) / 2
+		if seed%2 == 1 && random.Uint64()%2 == 1 {
+			move = -move
+		}
+		x[j] = v + reach*move*max(1, math.Abs(v))
 	}
 }
 
-// ConfineStart prepares EvaluateStart for a method that stays inside the
-// inequality rows. If x is strictly inside them, it sets Interior, and returns
-// the largest of push, push/10, push/100, … that leaves x there.
-func (p *Program) ConfineStart(it *Iterate, x []float64, push Push) (Push, error) {
-	p.Interior = false
+// ConfinedPush is for a method that stays inside the inequality rows. If x is strictly
+// inside them, it returns the largest of push, push/10, push/100, … that leaves x
+// there, and otherwise push.
+func (p *Program) ConfinedPush(it *Iterate, x []float64, push Push) (Push, error) {
 	if inside, err := p.insideAfter(it, x, push.Times(leastPushShare)); !inside {
 		return push, err
 	}
-	p.Interior = true
 	for share := 1.0; share > leastPushShare; share /= 10 {
 		if inside, err := p.insideAfter(it, x, push.Times(share)); inside || err != nil {
 			return push.Times(share), err
@@ -110,10 +113,10 @@ func (p *Program) ConfineStart(it *Iterate, x []float64, push Push) (Push, error
 // insideAfter reports whether x, once pushed, is strictly inside the inequality
 // rows. It evaluates nothing else.
 func (p *Program) insideAfter(it *Iterate, x []float64, push Push) (bool, error) {
-	p.ToUser(it.W, x)
-	p.Bounds.PushInside(it, 0, p.Bounds.Variable, push)
-	p.ToUser(p.X, it.W)
-	err := p.Model.Constraints(p.X, it.C)
+	copy(it.W, x)
+	p.pushOffBounds(it, push)
+	p.startDependent(it, x, false, push)
+	err := p.EvaluateRows(it)
 	if IsUndefined(err) {
 		return false, nil
 	}
@@ -136,7 +139,7 @@ func (p *Program) FollowBounds(it *Iterate) (moved bool) {
 		}
 		moved = true
 		gap, width := b.Sign[k]*(it.W[j]-b.Value[k]), b.Width(k)
-		if least := min(it.Gap[k], width/100); gap < least {
+		if least := min(it.Gap[k], width/2); gap < least {
 			b.SetGap(it, k, least)
 		} else {
 			it.Gap[k] = gap

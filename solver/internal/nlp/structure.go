@@ -56,7 +56,7 @@ func (st *Structure) Size() (n, m int) { return len(st.Start), max(len(st.RowLow
 
 // Linear reports whether row i is known to be linear.
 func (st *Structure) Linear(i int) bool {
-	return st.curvature(i) == convex|concave
+	return st.Curvature(i) == convex|concave
 }
 
 // ValidateValues checks what may change between solves.
@@ -151,4 +151,37 @@ func itemName(kind string, names []string, i int) string {
 // Box returns the region in which differences may be taken.
 func (st *Structure) Box() differ.Box {
 	return differ.Box{Lower: st.Lower, Upper: st.Upper, Scale: st.VariableScale}
+}
+
+// checkPairs checks Structure.Complements and Structure.BoundComplements.
+func (st *Structure) checkPairs() error {
+	if len(st.Complements)+len(st.BoundComplements) == 0 {
+		return nil
+	}
+	n, m := st.Size()
+	paired := make([]bool, m)
+	claim := func(field string, k, i int) error {
+		if uint(i) >= uint(m) {
+			return fmt.Errorf("solver: Structure.%s[%d] has row %d, and there are %d rows", field, k, i, m)
+		}
+		if paired[i] {
+			return fmt.Errorf("solver: %s is in more than one complementary pair", st.RowName(i))
+		}
+		paired[i] = true
+		return nil
+	}
+	for k, pair := range st.Complements {
+		if err := errors.Join(claim("Complements", k, pair[0]), claim("Complements", k, pair[1])); err != nil {
+			return err
+		}
+	}
+	for k, pair := range st.BoundComplements {
+		if uint(pair[1]) >= uint(n) {
+			return fmt.Errorf("solver: Structure.BoundComplements[%d] has variable %d, and there are %d variables", k, pair[1], n)
+		}
+		if err := claim("BoundComplements", k, pair[0]); err != nil {
+			return err
+		}
+	}
+	return nil
 }

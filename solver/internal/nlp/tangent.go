@@ -1,6 +1,7 @@
 package nlp
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -30,13 +31,31 @@ func (p *Program) Tangent(it *Iterate) (*Tangent, error) {
 		}
 		return t, nil
 	}
-	pattern := p.Model.Structure.Jacobian
-	var err error
-	if t.Gradients, err = sparse.New(p.N, p.M, sparse.Pattern{Row: pattern.Col, Col: pattern.Row}, p.Jacobian.User); err != nil {
+	return t, t.setGradients(p.Model.Structure.Jacobian, p.Jacobian.User)
+}
+
+// TangentAt evaluates that at x.
+func (m *Model) TangentAt(x []float64) (*Tangent, error) {
+	t, values := &Tangent{X: slices.Clone(x), C: make([]float64, len(m.Rows.Kind))}, make([]float64, m.Structure.Jacobian.Len())
+	if err := cmp.Or(m.Constraints(x, t.C), m.Jacobian(x, values)); err != nil {
 		return nil, err
 	}
-	num.DropNotFinite(t.Gradients.Values) // a row need not be differentiable along a fixed variable
-	return t, nil
+	if i := vec.FirstNotFinite(t.C); i >= 0 {
+		return nil, m.Undefined(theConstraints, i, -1)
+	}
+	for q, j := range m.Structure.Jacobian.Col {
+		if !vec.Finite(values[q]) && m.Vars.Kind[j] != Pinned {
+			return nil, m.Undefined(theJacobian, int(m.Structure.Jacobian.Row[q]), int(j))
+		}
+	}
+	return t, t.setGradients(m.Structure.Jacobian, values)
+}
+
+func (t *Tangent) setGradients(pattern sparse.Pattern, values []float64) (err error) {
+	if t.Gradients, err = sparse.New(len(t.X), len(t.C), sparse.Pattern{Row: pattern.Col, Col: pattern.Row}, values); err == nil {
+		num.DropNotFinite(t.Gradients.Values) // a row need not be differentiable along a fixed variable
+	}
+	return err
 }
 
 // Row returns the derivative of row i along d, and the sum of its terms' sizes.
@@ -47,21 +66,4 @@ func (t *Tangent) Row(i int, d []float64) (slope, size float64) {
 		slope, size = slope+term, size+math.Abs(term)
 	}
 	return slope, size
-}
-
-// Held returns the bound of item i on which a multiplier of the given sign
-// rests: the upper for a positive one.
-func (l *Limits) Held(i int, multiplier float64) float64 { return l.Side(i, -multiplier) }
-
-// Stops reports whether item i has a bound in the given direction.
-func (l *Limits) Stops(i int, direction float64) bool {
-	return direction != 0 && vec.Finite(l.Held(i, direction))
-}
-
-// Violation returns by how much v misses the bounds of item i.
-func (l *Limits) Violation(i int, v float64) float64 {
-	if nearest := l.Clamp(i, v); nearest != v {
-		return math.Abs(v - nearest)
-	}
-	return 0
 }

@@ -12,12 +12,16 @@ import (
 const (
 	// Epsilon is the distance from 1 to the next float64.
 	Epsilon = 0x1p-52
+	// FewRoundings is the share by which two computations of one number may differ.
+	FewRoundings = 4 * Epsilon
 	// Rounding is the share of a sum's terms below which the sum is noise.
 	Rounding = 16 * Epsilon
+	// Reevaluated is the share by which a long computation may differ when it is repeated in another order.
+	Reevaluated = 1e-9
 )
 
 // Noise returns the change in a function's value that rounding can cause.
-func Noise(value float64) float64 { return 10 * Epsilon * math.Abs(value) }
+func Noise(value float64) float64 { return Rounding * math.Abs(value) }
 
 // CancellationNoise is Noise for a function whose terms cancel, so that it is
 // noisier than its size suggests.
@@ -43,10 +47,10 @@ func Carve(storage *[]float64, n int) []float64 {
 // Uniform returns a number in [0, 1).
 func Uniform(random *rand.PCG) float64 { return float64(random.Uint64()>>11) * 0x1p-53 }
 
-// Resize returns a vector of length n, in the memory of v if that is enough.
-func Resize(v []float64, n int) []float64 {
+// Resize returns a slice of length n, in the memory of v if that is enough.
+func Resize[T any](v []T, n int) []T {
 	if cap(v) < n {
-		return make([]float64, n)
+		return make([]T, n)
 	}
 	return v[:n]
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/innerpath/innerpath/solver/internal/num"
 )
 
 // fingerprint is the same for rows that are multiples of each other in the
@@ -92,7 +94,7 @@ func (s *Presolver) multiple(i, k int) (ratio float64, restI, restK extreme) {
 			return 0, restI, restK
 		}
 		ratio = cmp.Or(ratio, valuesI[p]/valuesK[q])
-		if !(math.Abs(valuesI[p]-ratio*valuesK[q]) <= 4*epsilon*math.Abs(valuesI[p])) {
+		if !(math.Abs(valuesI[p]-ratio*valuesK[q]) <= num.FewRoundings*math.Abs(valuesI[p])) {
 			return 0, restI, restK
 		}
 	}

@@ -1,6 +1,10 @@
 package presolve
 
-import "math"
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/solver/internal/num"
+)
 
 // Multipliers make ±∇f + Jᵀ·Lambda − ZLower + ZUpper zero. So Lambda is positive
 // at an upper bound.
@@ -26,7 +30,8 @@ func (s *Presolver) add(m Multipliers, i int32, lambda float64) {
 	columns, values := s.Coefficients.Column(int(i))
 	for p, j := range columns {
 		z, change := m.ZLower[j]-m.ZUpper[j], lambda*values[p]
-		if z += change; math.Abs(z) <= 4*epsilon*math.Abs(change) {
+		z += change
+		if math.Abs(z) <= num.FewRoundings*math.Abs(change) {
 			z = 0
 		}
 		m.ZLower[j], m.ZUpper[j] = max(z, 0), max(-z, 0)

@@ -17,14 +17,15 @@ package presolve
 import (
 	"math"
 
+	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/sparse"
 )
 
 // The sides of a Box.
 const (
-	lower   = 0
-	upper   = 1
-	neither = 2
+	lower = iota
+	upper
+	neither
 )
 
 // Box holds lower bounds and then upper ones, with ±Inf for none.
@@ -116,12 +117,10 @@ func (s *Presolver) fixed(j int32) bool { return s.Vars[lower][j] == s.Vars[uppe
 // bound returns a side of row i as a bound on aᵢᵀx.
 func (s *Presolver) bound(i, side int) float64 { return s.Rows[side][i] - s.Constant[i] }
 
-const epsilon = 0x1p-52
-
 // noise returns what rounding explains of a sum whose terms have the given size.
 // Its terms may have been rounded before, as far as the tolerance allows.
 func (s *Presolver) noise(size float64) float64 {
-	return max(4*epsilon*size, min(256*epsilon*size, s.Tolerance))
+	return max(num.FewRoundings*size, min(256*num.Epsilon*size, s.Tolerance))
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -26,12 +26,10 @@ const (
 	// stationaryShare of ψ, when it is all that a Newton step promises, marks a
 	// stationary point of the violation.
 	stationaryShare = 1e-9
-	// A step that is cut to jamShare shows that it may be the jump of the slacks
-	// to their rows that raises ψ. From then on a step is also tried without it.
-	jamShare = 1e-6
-	// A step that leaves idleShare of the squares has done nothing for the rows. A
-	// barrier below pullShare of them is not to blame for that.
-	idleShare, pullShare = 0.9, 1e-3
+	// solvedShare of the squares, when it is all that a step promises, shows that μ has had its effect.
+	solvedShare = 1e-3
+	// cut is the factor by which μ and the damping change.
+	cut = 10
 	// leastDamping keeps the matrix regular along directions that move no row.
 	leastDamping = 1e-12
 )
@@ -45,7 +43,6 @@ type Phase struct {
 	rho, mu float64
 	damping float64 // the weight of the distance from the iterate
 	escapes int     // saddles left
-	jammed  bool    // see jamShare
 
 	// What the point must meet to go back to the method that called.
 	filter  *newton.Filter
@@ -59,11 +56,11 @@ func Begin(p *nlp.Program, at *newton.Iterates, sys *newton.System, filter *newt
 	it := at.Cur
 	filter.Forbid(at.Violation(it), it.Phi(outerMu))
 	size := vec.NormInf(it.H)
-	mu := max(size, min(outerMu, 1e3*size)) // ψ is of the order of size
+	mu := size // ψ is of that order
 	sys.KKT.ForgetShifts()
 	clear(it.Y)
 	for k, gap := range it.Gap {
-		it.Z[k] = min(it.Z[k], restoredMultiplier, 10*mu/gap)
+		it.Z[k] = min(it.Z[k], restoredMultiplier, cut*mu/gap)
 	}
 	at.Measure()
 	return Phase{
@@ -89,7 +86,7 @@ func (r *Phase) Step() (done bool, err error) {
 		return false, err
 	}
 	squares, barrier := r.squares(at.Cur), r.mu*float64(r.p.Bounds.Len())
-	if max(-slope, barrier) <= stationaryShare*squares && (r.damping <= leastDamping || at.Tiny(r.sys.Step)) {
+	if max(-slope, barrier) <= stationaryShare*squares && r.damping <= leastDamping {
 		return false, r.leaveStationaryPoint()
 	}
 	share, err := r.search(slope)
@@ -100,7 +97,7 @@ func (r *Phase) Step() (done bool, err error) {
 		return false, err
 	}
 	r.adapt(-slope, squares, barrier, share, r.sys.Shift())
-	if theta := at.Violation(at.Cur); at.Feasible() || theta <= r.enough && r.filter.Allows(theta, at.Cur.Phi(r.outerMu)) {
+	if theta := at.Violation(at.Cur); at.MeetsRows() || theta <= r.enough && r.filter.Allows(theta, at.Cur.Phi(r.outerMu)) {
 		return true, r.handBack()
 	}
 	return false, nil
@@ -109,21 +106,19 @@ func (r *Phase) Step() (done bool, err error) {
 // adapt updates the damping and μ after a step that promised the given fall in
 // ψ, whose parts were squares and barrier, and of which share was taken.
 func (r *Phase) adapt(fall, squares, barrier, share, shift float64) {
-	if share == 1 || fall <= stationaryShare*squares {
-		r.damping = max(leastDamping, r.damping/10)
-	} else if share < 0.5 {
-		r.damping *= min(100, 0.25/share)
+	switch {
+	case fall <= stationaryShare*squares:
+		r.damping = leastDamping
+	case share == 1:
+		r.damping = max(leastDamping, r.damping/cut)
+	case 2*share < 1:
+		r.damping *= cut
 	}
 	// μ falls once its subproblem is solved. A small promise shows that, unless
 	// it is a shift of the Hessian that keeps the step short.
-	solved := fall <= max(0.1*barrier, r.mu, 1e-6*squares) || fall <= 1e-3*squares && shift <= r.damping
-	switch {
-	case barrier <= stationaryShare*squares/10:
-	case solved:
-		r.mu /= 10
-	case share < 1 && barrier > pullShare*squares && r.squares(r.at.Cur) > idleShare*squares:
-		// The steps crawl along curved rows toward a centre that nobody needs.
-		r.mu /= 2
+	solved := fall <= max(barrier/cut, r.mu) || fall <= solvedShare*squares && shift <= r.damping
+	if solved && cut*barrier > stationaryShare*squares {
+		r.mu *= min(1.0/cut, math.Sqrt(barrier/squares))
 	}
 }
 
@@ -148,24 +143,21 @@ func (r *Phase) direction() (slope float64, err error) {
 // search backtracks along the step until ψ falls enough, and returns the share
 // of the longest step that it took.
 func (r *Phase) search(slope float64) (float64, error) {
-	const gain = 1e-4
 	at, d := r.at, r.sys.Step
 	merit := r.merit(at.Cur)
+	// A gap that is far too small gives the logarithm a slope that no step can live up to.
+	slope = max(slope, -r.squares(at.Cur)-r.mu*float64(r.p.Bounds.Len()))
 	longest, alphaZ := d.Steps(newton.BoundaryShare(r.mu))
 	for share := 1.0; share >= newton.LeastStep; share /= 2 {
 		alpha := share * longest
 		err := at.Try(d, alpha, r.p.ResetSlacks)
 		if err == nil {
-			enough := merit + gain*alpha*min(0, slope) + num.Noise(merit)
-			if r.jammed = r.jammed || share < jamShare; r.jammed && r.merit(at.Trial) > enough {
-				r.p.Bounds.MovePrimal(at.Trial, at.Cur, d.W, d.Gap, alpha)
-				r.p.Derive(at.Trial)
-			}
+			enough := merit + newton.SufficientDecrease*alpha*min(0, slope) + num.Noise(merit)
 			if !(r.merit(at.Trial) <= enough) {
 				continue
 			}
 			at.Move.Tag = 'f'
-			err = at.Advance(d, alpha, newton.RowStep(alpha, alphaZ), alphaZ, r.mu)
+			err = at.Advance(d, alpha, alphaZ, alphaZ, r.mu)
 		}
 		if !nlp.IsUndefined(err) {
 			return share, err

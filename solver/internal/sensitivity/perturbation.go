@@ -22,7 +22,7 @@ type perturbation struct {
 	program  *nlp.Program
 	at       *newton.Iterates
 	sys      *newton.System
-	shift    func(float64) *nlp.Structure
+	shift    func(float64) *nlp.Model
 	point    nlp.Point
 	// carrier is the bound that carries each entry of w, or -1.
 	carrier    []int32
@@ -49,7 +49,7 @@ func (p *perturbation) newConditions() conditions {
 	return conditions{gradient: num.Carve(&rest, n), rows: num.Carve(&rest, m), x: num.Carve(&rest, n), bounds: rest, all: all}
 }
 
-func newPerturbation(s *Solution, shift func(float64) *nlp.Structure) *perturbation {
+func newPerturbation(s *Solution, shift func(float64) *nlp.Model) *perturbation {
 	const near = 1e-3
 	p := &perturbation{
 		solution: s, program: s.Program, at: s.Iterates, sys: s.System, shift: shift, carrier: slices.Repeat([]int32{-1}, s.Program.Primal),
@@ -68,23 +68,21 @@ func newPerturbation(s *Solution, shift func(float64) *nlp.Structure) *perturbat
 // checkUnchanged evaluates the conditions without a shift, and makes sure that
 // they are those of the solve.
 func (p *perturbation) checkUnchanged() error {
-	const noise = 1e-9
 	p.base = p.newConditions()
 	err := p.evaluate(p.base, 0)
 	if err != nil && !nlp.IsUndefined(err) {
 		return err
 	}
-	same := err == nil && slices.Equal(p.vars.Lower, p.program.Vars.Lower) && slices.Equal(p.vars.Upper, p.program.Vars.Upper) &&
-		slices.Equal(p.rows.Lower, p.program.Rows.Lower) && slices.Equal(p.rows.Upper, p.program.Rows.Upper)
+	same := err == nil && p.vars.Equal(&p.program.Vars) && p.rows.Equal(&p.program.Rows)
 	for i, c := range p.at.Cur.C {
-		same = same && math.Abs(p.base.rows[i]-c) <= noise*(1+math.Abs(c)+p.at.Lagrangian.RowSize[i]/p.program.RowScale[i])
+		same = same && math.Abs(p.base.rows[i]-c) <= num.Reevaluated*(1+math.Abs(c)+p.at.Lagrangian.RowSize[i]/p.program.RowScale[i])
 	}
 	for j := range p.program.N {
 		scale, size := p.program.ObjScale*p.program.Unit[j], 1+math.Abs(p.program.Grad[j])+p.at.Lagrangian.LargestForce(j)
-		same = same && (p.program.Vars.Kind[j] == nlp.Pinned || math.Abs(p.base.gradient[j]*scale-p.program.Grad[j]-p.at.Lagrangian.RowForce[j]) <= noise*size)
+		same = same && (p.program.Vars.Kind[j] == nlp.Pinned || math.Abs(p.base.gradient[j]*scale-p.program.Grad[j]-p.at.Lagrangian.RowForce[j]) <= num.Reevaluated*size)
 	}
 	if !same {
-		return errChanged
+		return ErrChanged
 	}
 	return nil
 }
@@ -92,12 +90,11 @@ func (p *perturbation) checkUnchanged() error {
 // evaluate computes the conditions with the parameter shifted by h. It returns
 // ErrUndefined if that shift goes too far.
 func (p *perturbation) evaluate(dst conditions, h float64) error {
-	st := p.shift(h)
-	if st.ValidateValues() != nil || st.Shape() != p.program.Model.Structure.Shape() {
+	m := p.shift(h)
+	if m == nil {
 		return nlp.ErrUndefined
 	}
-	p.vars.Load(st.Lower, st.Upper, p.program.N, p.solution.Infinity)
-	p.rows.Load(st.RowLower, st.RowUpper, p.program.M, p.solution.Infinity)
+	p.vars, p.rows = m.Vars, m.Rows
 	if !slices.Equal(p.vars.Kind, p.program.Vars.Kind) || !slices.Equal(p.rows.Kind, p.program.Rows.Kind) || p.vars.Crossed() >= 0 || p.rows.Crossed() >= 0 {
 		return nlp.ErrUndefined
 	}
@@ -107,7 +104,8 @@ func (p *perturbation) evaluate(dst conditions, h float64) error {
 			dst.x[j] = p.vars.Lower[j] - p.program.Vars.Lower[j]
 		}
 		moved := x + dst.x[j]
-		if p.x[j] = p.vars.Clamp(j, moved); math.Abs(p.x[j]-moved) > num.Rounding*(math.Abs(x)+math.Abs(dst.x[j])) {
+		p.x[j] = p.vars.Clamp(j, moved)
+		if math.Abs(p.x[j]-moved) > num.Rounding*(math.Abs(x)+math.Abs(dst.x[j])) {
 			return nlp.ErrUndefined
 		}
 	}

@@ -11,25 +11,26 @@ import (
 
 var (
 	errNoHessian    = errors.New("solver: sensitivity needs second derivatives, which limited-memory does not give; supply them or choose FiniteDifference")
-	errChanged      = errors.New("solver: the problem has changed since the last solve")
 	errNotIsolated  = errors.New("solver: the solution is not an isolated minimum, so it has no derivative")
 	errInconsistent = errors.New("solver: the parameter moves dependent constraints apart, so the solution has no derivative")
 	errNotSmooth    = errors.New("solver: the problem is not differentiable in the parameter: near its value a function is undefined or jumps, or a bound appears, vanishes or meets another")
 )
+
+// ErrChanged refuses a solution that is no longer the problem's.
+var ErrChanged = errors.New("solver: the problem has changed since the last solve")
 
 // Solution is the optimum at which a solve left its iterate.
 type Solution struct {
 	Program  *nlp.Program
 	Iterates *newton.Iterates
 	System   *newton.System
-	Infinity nlp.Infinity
 
 	factored bool // whether the system holds the factors of the unshifted matrix
 }
 
 // Derivative differentiates the solution with respect to a parameter. shift
-// moves the parameter by h, and returns the problem's structure there.
-func (s *Solution) Derivative(shift func(h float64) *nlp.Structure) (nlp.Point, error) {
+// moves the parameter by h, and returns the problem there, or nil if that is not valid.
+func (s *Solution) Derivative(shift func(h float64) *nlp.Model) (nlp.Point, error) {
 	p := newPerturbation(s, shift)
 	if err := p.checkUnchanged(); err != nil {
 		return nlp.Point{}, err
@@ -47,12 +48,11 @@ func (s *Solution) Derivative(shift func(h float64) *nlp.Structure) (nlp.Point, 
 	return p.derivative(rate), nil
 }
 
-// CheckData returns an error unless the problem, whose structure is st, still has
-// the bounds, values and derivatives of the solve.
-func (s *Solution) CheckData(st *nlp.Structure) error {
-	same, err := s.Program.SameData(st, s.Iterates.Cur, s.Infinity)
+// CheckData returns an error unless the problem still has the values and derivatives of the solve.
+func (s *Solution) CheckData() error {
+	same, err := s.Program.SameFunctions(s.Iterates.Cur)
 	if err == nil && !same || nlp.IsUndefined(err) {
-		return errChanged
+		return ErrChanged
 	}
 	return err
 }
@@ -75,7 +75,8 @@ func (s *Solution) factor() error {
 		if err != nil && !newton.GaveUp(err) {
 			return err
 		}
-		if s.factored = minimum; minimum {
+		if minimum {
+			s.factored = true
 			return nil
 		}
 	}

@@ -1,6 +1,9 @@
-// Package verdict holds the tests for a solution. Each is a function of a point
-// and the problem, and knows nothing of how the point was reached.
+// Package verdict decides what a solve may claim. [Criteria.Judge] is the verdict: one
+// function of the stated problem, a point, its multipliers and the evidence. The
+// rest measures points and checks proofs for it, and knows nothing of how they were reached.
 package verdict
+
+import "math"
 
 // Residuals has the fields of solver.Residuals.
 type Residuals struct {
@@ -40,11 +43,12 @@ type Quality struct {
 	// Error then leaves that rounding out, and Strict does not.
 	Rounded bool
 	Strict  float64
-	// Unpaired is the error of the complementary pairs, which Error leaves out.
-	Unpaired float64
 	// excess holds the absolute residuals less what rounding explains.
 	excess Residuals
 }
+
+// Disqualify keeps the point from counting as a solution.
+func (q *Quality) Disqualify() { q.Strict, q.Rounded = math.Inf(1), false }
 
 // Meets reports whether the point is a solution at level t.
 func (q *Quality) Meets(t Tolerances) bool {
@@ -53,7 +57,7 @@ func (q *Quality) Meets(t Tolerances) bool {
 
 // nearlyMeets is Meets, less what rounding explains.
 func (q *Quality) nearlyMeets(t Tolerances) bool {
-	return q.Error <= t.Error && q.Unpaired <= t.Error && q.excess.Violation <= t.Violation && q.excess.Dual <= t.Dual &&
+	return q.Error <= t.Error && q.excess.Violation <= t.Violation && q.excess.Dual <= t.Dual &&
 		q.excess.Complementarity <= t.Complementarity
 }
 

@@ -3,6 +3,7 @@ package verdict
 import (
 	"math"
 
+	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"
 )
@@ -24,6 +25,14 @@ const (
 type Conflict struct {
 	Rows, Bounds []float64
 	Global       bool
+}
+
+// Normalize scales weights whose sum has the given margin to the margin 1.
+func (c *Conflict) Normalize(margin float64) {
+	if margin > 0 {
+		vec.Scale(c.Rows, 1/margin, c.Rows)
+		vec.Scale(c.Bounds, 1/margin, c.Bounds)
+	}
 }
 
 // Balance is a weighted sum of rows at a point, with the bounds that hold it up.

@@ -21,12 +21,12 @@ type Gauge struct {
 	h *hessian.Matrix
 
 	// From weigh, in the scaled problem.
-	weighed               bool      // for the point in hand
-	epoch                 int       // of the scaling, for any point
-	size                  []float64 // of each variable
-	worth                 []float64 // the change of the objective that is notable for each variable
-	noise                 []float64 // what rounding explains of each entry of the gradient
-	typical, least, total float64   // of the objective's terms
+	weighed                      bool      // for the point in hand
+	epoch                        int       // of the scaling, for any point
+	size                         []float64 // of each variable
+	worth                        []float64 // the change of the objective that is notable for each variable
+	noise                        []float64 // what rounding explains of each entry of the gradient
+	typical, least, total, slope float64   // of the objective's terms
 
 	parts parts
 }
@@ -58,9 +58,6 @@ func (g *Gauge) LeastMu() float64 {
 	mu := min(g.MuMin, g.Optimal.Complementarity/11, tolerance*min(1, gapAllowance(g.p)/count)) * min(1, g.p.ObjScale)
 	if g.epoch == g.p.Epoch {
 		mu = min(mu, tolerance*min(g.least, gapAllowance(g.p)*g.total/count))
-	}
-	if pairs := g.p.Model.Pairs; pairs != nil && pairs.LeastMu > 0 {
-		mu = pairs.LeastMu
 	}
 	return max(g.MuTarget*g.p.ObjScale, mu)
 }
@@ -105,13 +102,14 @@ func (g *Gauge) weigh(it *nlp.Iterate) {
 	g.h.AbsMulVec(g.worth, g.size)
 	var logs, count float64
 	first, listed := p.Size.F*p.ObjScale, p.Size.InObjective
-	g.total = 0
+	g.total, g.slope = 0, vanished*first
 	for j, size := range g.size {
 		inObjective := p.Grad[j] != 0
 		if len(listed) > 0 && int(listed[0]) == j {
 			inObjective, listed = true, listed[1:]
 		}
 		g.noise[j] = min(g.noise[j], g.Optimal.Error*first/size)
+		g.slope += size * math.Abs(p.Grad[j])
 		term := max(vanished*first, size*(math.Abs(p.Grad[j])+g.worth[j]))
 		if g.worth[j] = math.Inf(1); inObjective && term > 0 {
 			_, exponent := math.Frexp(term)
@@ -125,7 +123,7 @@ func (g *Gauge) weigh(it *nlp.Iterate) {
 	g.least = g.typical
 	for j, term := range g.worth {
 		g.worth[j] = min(g.typical, max(vanished*g.typical, ownLead*term))
-		g.least = min(g.least, g.worth[j])
+		g.least = min(g.least, g.worth[j]/max(1, nlp.DriftWeight*g.size[j]))
 	}
 }
 
@@ -134,7 +132,6 @@ func (g *Gauge) measure(it *nlp.Iterate, l *nlp.Lagrangian, forgive bool) Qualit
 	m.unit = max(1, min(m.gradient/productUnit, math.Abs(it.F)))
 	g.parts.start, g.parts.forgive = m, forgive
 	m = g.parts.run()
-	m.measurePairs()
 	objective := max(1, math.Abs(it.F))
 	if g.weighed {
 		objective = min(objective, g.total/g.p.ObjScale)
@@ -142,6 +139,9 @@ func (g *Gauge) measure(it *nlp.Iterate, l *nlp.Lagrangian, forgive bool) Qualit
 	q := &m.q
 	num.Raise(&q.Error, m.gap/(gapAllowance(g.p)*objective))
 	num.Raise(&q.Error, q.Infeasibility)
+	if g.weighed {
+		num.Raise(&q.Error, m.doubt*g.p.ObjScale/(nonlinearGap*max(g.slope, g.p.Size.F*g.p.ObjScale)))
+	}
 	q.Strict = q.Error
 	return m.q
 }
@@ -154,8 +154,11 @@ type measurement struct {
 	gradient float64 // the first floor of the gradient
 	unit     float64 // and of a product
 	gap      float64 // the duality gap
+	doubt    float64
 	q        Quality
 }
+
+const nonlinearGap = 1000
 
 // gapAllowance returns how many times the tolerance the duality gap may be,
 // relative to the objective. It is the sum of products that are each held to
@@ -164,7 +167,7 @@ func gapAllowance(p *nlp.Program) float64 {
 	if p.Model.Structure.Quadratic {
 		return 10
 	}
-	return 1000
+	return nonlinearGap
 }
 
 // gradientNorm returns the largest derivative of the user's f along a variable
@@ -199,8 +202,14 @@ func (m *measurement) measureStationarity(forgive bool) {
 			r -= m.noise[j] * scale
 		}
 		num.Raise(&q.excess.Dual, r-num.Rounding*max(floor, term))
+		pull := floor
 		if m.weighed {
 			floor = min(floor, max(math.Abs(p.Grad[j]), m.worth[j]/m.size[j])*scale)
+			pull = m.slope / m.size[j] * scale
+		}
+		if m.weighed {
+			r += num.Epsilon * term
+			term = min(term, ownLead*pull)
 		}
 		if size := max(floor, term); !(r <= q.Error*size) {
 			num.Raise(&q.Error, r/size)
@@ -251,11 +260,12 @@ func (m *measurement) measureRows() {
 			num.Raise(&q.excess.Violation, excess)
 			// To first order, the violation is worth this much of the objective.
 			m.gap += max(0, excess-m.p.Relax*floor) * math.Abs(lambda)
-			if violation > q.Infeasibility*floor && violation > q.Infeasibility*size/2 {
-				q.Infeasibility = violation / max(floor, size/2)
+			if violation > q.Infeasibility*floor {
+				q.Infeasibility = max(q.Infeasibility, m.relativeViolation(i, violation, size))
 			}
 		}
 		if kind[i] == nlp.Pinned {
+			m.doubt += (math.Abs(c-nearest) + num.Epsilon*size) * math.Abs(lambda)
 			continue
 		}
 		distance := rows.Upper[i] - c
@@ -279,14 +289,14 @@ func (m *measurement) measureRows() {
 	}
 }
 
-func (m *measurement) measurePairs() {
-	if pairs := m.p.Model.Pairs; pairs != nil {
-		for k := range pairs.Products {
-			side, relative := m.p.Unpaired(&pairs.Products[k], m.it)
-			num.Raise(&m.q.Violation, side)
-			num.Raise(&m.q.Unpaired, relative)
-		}
+// relativeViolation holds the violation of row i against its terms, whose sum is given, or its floor.
+// Terms beyond the row's size, as near a pole, excuse only their rounding.
+func (m *measurement) relativeViolation(i int, violation, terms float64) float64 {
+	size := max(math.Abs(m.it.C[i]), num.Rounding*terms/m.Optimal.Error)
+	if m.p.Size.C != nil {
+		size = max(size, m.p.Size.C[i])
 	}
+	return violation / max(m.p.RowFloor(i), min(terms/2, size))
 }
 
 // centralPair returns the multiplier of the nearer bound of row i, whose value is

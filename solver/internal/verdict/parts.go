@@ -40,6 +40,7 @@ func (job *parts) run() measurement {
 	m := job.done[0]
 	for _, part := range job.done[1:] {
 		m.gap, m.q.Infeasibility = m.gap+part.gap, max(m.q.Infeasibility, part.q.Infeasibility)
+		m.doubt += part.doubt
 		m.q.raise(part.q.Residuals)
 		m.q.excess.raise(part.q.excess)
 	}

@@ -12,9 +12,8 @@ const (
 	// stride is the factor between the distances at which a ray is evaluated.
 	stride = 10
 	// steadyStrides at the far end must each gain as much as the one before, but
-	// for the share gainNoise. Such gains have no finite sum.
+	// for rounding. Such gains have no finite sum.
 	steadyStrides = 3
-	gainNoise     = 1e-9
 )
 
 // Ray is the half-line From + t·Along, t ≥ 0, in the user's units.
@@ -55,7 +54,8 @@ func (r Ray) Falls(p *nlp.Program, tangent *nlp.Tangent, reach float64) (bool, e
 	length, gain, steady := vec.NormInf(r.Along), math.Inf(1), 0
 	for t, beyond := 1.0, 0; beyond == 0 || steady < steadyStrides; t *= stride {
 		if t*length > reach {
-			if beyond++; beyond > steadyStrides+1 {
+			beyond++
+			if beyond > steadyStrides+1 {
 				return false, nil
 			}
 		}
@@ -75,10 +75,12 @@ func (r Ray) Falls(p *nlp.Program, tangent *nlp.Tangent, reach float64) (bool, e
 			continue
 		}
 		f, err := p.Model.Objective(x)
-		if f *= p.Sense; err != nil || !(f < last) {
+		f *= p.Sense
+		if err != nil || !(f < last) {
 			return false, err
 		}
-		if steady++; last-f < (1-gainNoise)*gain {
+		steady++
+		if last-f < (1-num.Reevaluated)*gain {
 			steady = 0
 		}
 		last, gain = f, last-f

@@ -1,0 +1,271 @@
+// Package scaling finds the sizes that a problem's own data give to its variables,
+// rows and objective, and chooses scale factors from them.
+package scaling
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/solver/internal/hessian"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+)
+
+// fit estimates the size of each variable, row and the objective, so that every
+// term of a function is about as large as the function: Curtis and Reid's
+// scaling [CR72], in which the start, the bounds and the sides of the rows take
+// part as well as the derivatives. All is in binary logarithms of the user's
+// units, so that a change of units only shifts the answer.
+//
+// Each sweep moves each unknown to a weighted mean of what its data say. A few
+// sweeps undo the units of single items. They leave alone the slow drift along a
+// chain of rows, which an exact fit would follow although it means nothing.
+type fit struct {
+	p        *nlp.Program
+	h        *hessian.Matrix // nil if the objective's curvature is unknown
+	start    []float64
+	jacobian []float32 // of each entry; NaN for a zero
+	x, c     []float64
+	f        float64
+	votes    []vote // for each variable
+	pulls    []pull
+
+	varAnchors, rowAnchors []anchor
+}
+
+// anchor is what an item's own data say, with NaN for nothing: the start of a
+// variable or the side that keeps a row from zero, and the extent of its bounds.
+type anchor struct{ value, extent float32 }
+
+// pull is what the objective says: its size is that of variable j, to the given
+// power, plus log.
+type pull struct {
+	j     int32
+	power int32
+	log   float32
+}
+
+// vote is a robust mean of the changes that the data ask of one unknown.
+type vote struct{ sum, weight float64 }
+
+const (
+	// outlierBits is the miss from which a datum counts less, the more it misses.
+	outlierBits = 3
+	// remoteBits is the miss from which a bound stands for none and a start for zero, and both are ignored.
+	remoteBits = 20
+
+	// A datum has the weight 1, and weakSay where it misses on its harmless side: a
+	// term may well be smaller than its row, a start near zero, a bound far away.
+	// The start is what the user knows best of a variable's size.
+	weakSay  = 0.3
+	startSay = 2
+	// The user's own units settle what no datum does: with unitSay for a variable,
+	// and with faintSay for a function, whose size its variables should decide.
+	unitSay  = 0.02
+	faintSay = 1e-6
+
+	// The sweeps end when sizes move by settledBits in the mean, or after maxSweeps.
+	settledBits = 0.1
+	maxSweeps   = 30
+)
+
+// log2 returns the binary logarithm of |v| to within 0.05, or NaN if it has none.
+func log2(v float64) float64 {
+	bits := math.Float64bits(v) &^ (1 << 63)
+	if bits-1 >= 0x7ff<<52-1 {
+		return math.NaN()
+	}
+	return float64(int64(bits))*0x1p-52 - 1023
+}
+
+func known(log float64) bool { return !math.IsNaN(log) }
+
+// exp2 is the inverse of log2, within the range of sizes that can be squared.
+func exp2(log float64) float64 {
+	const widest = 300
+	if math.Abs(log) > widest {
+		log = math.Copysign(widest, log)
+	}
+	return math.Float64frombits(uint64(int64((log + 1023) * 0x1p52)))
+}
+
+// extent returns the logarithm of the largest finite bound of item i, or NaN. A single bound
+// that keeps the item from zero is no limit on its size.
+func extent(l *nlp.Limits, i int) float64 {
+	lower, upper := math.Abs(l.Lower[i]), math.Abs(l.Upper[i])
+	if l.Lower[i] > 0 && upper > math.MaxFloat64 || l.Upper[i] < 0 && lower > math.MaxFloat64 {
+		return math.NaN()
+	}
+	if lower <= math.MaxFloat64 && (lower > upper || upper > math.MaxFloat64) {
+		return log2(lower)
+	}
+	return log2(upper)
+}
+
+func newFit(p *nlp.Program, start []float64) fit {
+	t := fit{
+		p: p, start: start, jacobian: make([]float32, p.Jacobian.NNZ()),
+		x: make([]float64, p.N), c: make([]float64, p.M), votes: make([]vote, p.N), pulls: make([]pull, 0, 2*p.N),
+		varAnchors: make([]anchor, p.N), rowAnchors: make([]anchor, p.M),
+	}
+	for j := range t.varAnchors {
+		t.varAnchors[j] = anchor{float32(log2(p.Vars.Clamp(j, start[j]))), float32(extent(&p.Vars, j))}
+	}
+	for i := range t.rowAnchors {
+		t.rowAnchors[i] = anchor{float32(log2(p.Rows.Clamp(i, 0))), float32(extent(&p.Rows, i))}
+	}
+	return t
+}
+
+// read takes the logarithms of the program's derivatives.
+func (t *fit) read() {
+	p := t.p
+	for q, v := range p.Jacobian.Values {
+		t.jacobian[q] = float32(log2(v))
+	}
+	for j := range p.N {
+		g, h := log2(p.Grad[j]), math.NaN()
+		if t.h != nil {
+			h = log2(t.h.Lower.Values[t.h.Lower.ColStart[j]])
+		}
+		// A gradient that is small beside the curvature shows how far the minimum along
+		// j is. That says nothing if it is rounding, or if rows may lead farther.
+		if known(g) && !(g < h-2*remoteBits || g < h && p.M > 0) {
+			t.pulls = append(t.pulls, pull{int32(j), 1, float32(g)})
+		}
+		if known(h) {
+			t.pulls = append(t.pulls, pull{int32(j), 2, float32(h)})
+		}
+	}
+}
+
+// datum returns the vote of a datum that exceeds its ideal by excess, for an
+// unknown with which that grows at the given rate. Falling short is the harmless
+// side. The sign of excess is as good as random, so nothing branches on it.
+func datum(excess, rate, weight float64) vote {
+	weight *= sideSay[math.Float64bits(excess)>>63] * rate
+	if excess*excess > outlierBits*outlierBits {
+		weight *= outlierBits / math.Abs(excess)
+	}
+	return vote{-weight * excess, weight * rate}
+}
+
+// sideSay is the weight of a datum, by the sign bit of its excess.
+var sideSay = [2]float64{1, weakSay}
+
+// preference returns the vote of the user's own unit.
+func preference(unknown, weight float64) vote { return vote{-weight * unknown, weight} }
+
+func (v vote) plus(w vote) vote { return vote{v.sum + w.sum, v.weight + w.weight} }
+
+// change returns the mean that the data ask for.
+func (v vote) change() float64 { return v.sum / v.weight }
+
+// solve sweeps until the sizes have settled.
+func (t *fit) solve() {
+	for range maxSweeps {
+		change := t.sweepRows() + t.sweepObjective() + t.sweepVariables()
+		if shift := t.shiftAll(); change <= settledBits*settledBits*float64(len(t.x)+len(t.c)) && math.Abs(shift) <= settledBits {
+			return
+		}
+	}
+}
+
+// sweepRows moves each row, and collects what its terms say of their variables.
+// It returns the sum of the squares of the moves.
+func (t *fit) sweepRows() (squares float64) {
+	jac, x := &t.p.Jacobian, t.x
+	votes := t.votes[:len(x)]
+	clear(votes)
+	for i, c := range t.c {
+		v := t.rowAnchors[i].ofRow(c)
+		columns := jac.RowIndex[jac.ColStart[i]:jac.ColStart[i+1]]
+		logs := t.jacobian[jac.ColStart[i]:][:len(columns)]
+		for q, j := range columns {
+			if excess := float64(logs[q]) + x[j] - c; known(excess) {
+				v = v.plus(datum(excess, -1, 1))
+			}
+		}
+		change := v.change()
+		c += change
+		t.c[i], squares = c, squares+change*change
+		for q, j := range columns {
+			if excess := float64(logs[q]) + x[j] - c; known(excess) {
+				votes[j] = votes[j].plus(datum(excess, 1, 1))
+			}
+		}
+	}
+	return squares
+}
+
+// sweepObjective is sweepRows for the objective, which has second-order terms too.
+func (t *fit) sweepObjective() float64 {
+	v := preference(t.f, faintSay)
+	for _, pull := range t.pulls {
+		v = v.plus(datum(t.excess(pull), -1, 1))
+	}
+	t.f += v.change()
+	for _, pull := range t.pulls {
+		t.votes[pull.j] = t.votes[pull.j].plus(datum(t.excess(pull), float64(pull.power), 1))
+	}
+	return v.change() * v.change()
+}
+
+func (t *fit) excess(p pull) float64 { return float64(p.log) + float64(p.power)*t.x[p.j] - t.f }
+
+func (t *fit) sweepVariables() (squares float64) {
+	for j, x := range t.x {
+		change := t.votes[j].plus(t.varAnchors[j].ofVariable(x)).change()
+		t.x[j], squares = x+change, squares+change*change
+	}
+	return squares
+}
+
+// ofRow returns the vote of the sides of a row of size c. One that keeps the row
+// from zero shows its size, and any other only limits it.
+func (a anchor) ofRow(c float64) vote {
+	v := preference(c, faintSay)
+	if excess := float64(a.value) - c; known(excess) {
+		return v.plus(datum(excess, -1, 1))
+	}
+	if excess := c - float64(a.extent); excess > -remoteBits {
+		return v.plus(datum(excess, 1, 1))
+	}
+	return v
+}
+
+// ofVariable returns the vote of the start and the bounds of a variable of size x. A start far
+// below that says that the quantity is absent, as a mole fraction of 1e-20 does, and not that its unit is small.
+func (a anchor) ofVariable(x float64) vote {
+	v := preference(x, unitSay)
+	if excess := float64(a.value) - x; excess > -remoteBits {
+		v = v.plus(datum(excess, -1, startSay))
+	}
+	if excess := x - float64(a.extent); excess > -remoteBits {
+		v = v.plus(datum(excess, 1, 1))
+	}
+	return v
+}
+
+// shiftAll moves all sizes together. No first derivative minds that, so the sweeps
+// would take long over it.
+func (t *fit) shiftAll() float64 {
+	v := preference(t.f, faintSay)
+	for i, c := range t.c {
+		v = v.plus(t.rowAnchors[i].ofRow(c))
+	}
+	for j, x := range t.x {
+		v = v.plus(t.varAnchors[j].ofVariable(x))
+	}
+	for _, pull := range t.pulls {
+		if pull.power == 2 {
+			v = v.plus(datum(t.excess(pull), 1, 1))
+		}
+	}
+	shift := v.change()
+	for _, sizes := range [...][]float64{t.x, t.c} {
+		for k := range sizes {
+			sizes[k] += shift
+		}
+	}
+	t.f += shift
+	return shift
+}

@@ -1,0 +1,217 @@
+package scaling
+
+import (
+	"math"
+	"slices"
+
+	"github.com/innerpath/innerpath/internal/rule"
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/hessian"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
+)
+
+// Rule is a way to choose the scale factors.
+type Rule int
+
+// The rules.
+const (
+	Unscaled     Rule = iota
+	AsGiven           // the factors in Structure
+	Fitted            // from the sizes in the data
+	Equilibrated      // the same, and then constant rows and their variables are balanced
+)
+
+// Options say how to scale a problem.
+type Options struct {
+	Rule        Rule
+	MaxGradient float64 // the steepness to which functions are shrunk
+	Objective   float64 // a further factor on the objective
+}
+
+// scaler chooses the scale factors of a program.
+type scaler struct {
+	Options
+	fit
+	factors nlp.Factors
+}
+
+const (
+	// A row whose terms are all below smallRow is scaled up to size 1.
+	smallRow = 0.1
+	// leastScale keeps one steep point from wiping out a function.
+	leastScale = 1e-8
+)
+
+// Scale finds the sizes of p, which is unscaled, from the given start and from the derivatives
+// at it, whose y is zero. It scales both, and reports whether some unit has changed. The
+// push of the start off its bounds depends on the units, and should then be made again.
+func Scale(p *nlp.Program, h *hessian.Matrix, it *nlp.Iterate, start []float64, o Options) (moved bool, err error) {
+	s := &scaler{Options: o, fit: newFit(p, start), factors: nlp.Factors{Unit: make([]float64, p.N), Row: make([]float64, p.M)}}
+	k := &s.factors
+	if h.Given() {
+		s.h = h
+		if err := h.Load(it, 1); err != nil {
+			return false, err
+		}
+	}
+	s.read()
+	s.solve()
+	s.storeSizes()
+	k.Objective = 1
+	vec.Fill(k.Row, 1)
+	vec.Fill(k.Unit, 1)
+	switch s.Rule {
+	case AsGiven:
+		s.takeGiven()
+	case Fitted:
+		s.chooseUnits()
+		s.scaleRows()
+		s.scaleObjective()
+	case Equilibrated:
+		s.chooseUnits()
+		s.equilibrate()
+		s.scaleObjective()
+	}
+	k.Objective *= s.Objective
+	for _, j := range p.Fixed {
+		k.Unit[j] = 1
+	}
+	p.Rescale(it, k)
+	return p.ScaledVars && s.Rule == Fitted && p.Bounds.Variable > 0, nil
+}
+
+// storeSizes gives the program the fitted sizes. No variable is smaller than its
+// start or larger than its bounds, and no row smaller than a term or its side.
+func (s *scaler) storeSizes() {
+	p, size := s.p, nlp.Sizes{X: make([]float64, s.p.N), C: make([]float64, s.p.M)}
+	for j, log := range s.x {
+		if start := log2(p.Vars.Clamp(j, s.start[j])); start > log {
+			log = start
+		}
+		if p.Vars.Kind[j] == nlp.HasLower|nlp.HasUpper {
+			log = min(log, extent(&p.Vars, j))
+		}
+		size.X[j] = exp2(log)
+	}
+	for i, log := range s.c {
+		columns, values := p.Jacobian.Column(i)
+		largest := exp2(log)
+		for q, j := range columns {
+			largest = max(largest, math.Abs(values[q])*size.X[j])
+		}
+		size.C[i] = max(largest, math.Abs(p.Rows.Clamp(i, 0)))
+	}
+	size.InObjective = make([]int32, 0, len(s.pulls))
+	for _, pull := range s.pulls {
+		size.InObjective = append(size.InObjective, pull.j)
+	}
+	if len(s.pulls) > 0 {
+		size.F = exp2(s.f)
+	}
+	size.InObjective = slices.Compact(size.InObjective)
+	p.Size = size
+}
+
+func (s *scaler) takeGiven() {
+	st, k := s.p.Model.Structure, &s.factors
+	k.Objective = positiveOrOne(st.ObjectiveScale)
+	for i, scale := range st.RowScale {
+		k.Row[i] = positiveOrOne(scale)
+	}
+	for j, scale := range st.VariableScale {
+		k.Unit[j] = 1 / positiveOrOne(scale)
+	}
+}
+
+// scaleRows shrinks the rows that are steep, [WB06] section 3.8, and enlarges
+// those that are small.
+func (s *scaler) scaleRows() {
+	p, k := s.p, &s.factors
+	for i := range k.Row {
+		var slope float64
+		columns, values := p.Jacobian.Column(i)
+		for q, j := range columns {
+			slope = max(slope, math.Abs(values[q])*k.Unit[j])
+		}
+		if size := max(slope, p.Size.C[i]); size < smallRow && p.Rules.Has(rule.SmallRows) {
+			k.Row[i] = 1 / max(leastScale, size)
+		} else {
+			k.Row[i] = shrink(slope, s.MaxGradient)
+		}
+	}
+}
+
+// scaleObjective is scaleRows for the objective, whose size is the sum of its terms.
+func (s *scaler) scaleObjective() {
+	p, k := s.p, &s.factors
+	var slope float64
+	for j, unit := range k.Unit {
+		num.Raise(&slope, math.Abs(p.Grad[j])*unit)
+	}
+	if size := max(slope, p.Size.F*float64(len(p.Size.InObjective))); size < 1 && size > 0 {
+		k.Objective = 1 / size
+	} else {
+		k.Objective = shrink(slope, s.MaxGradient)
+	}
+}
+
+func positiveOrOne(scale float64) float64 {
+	if num.IsPositive(scale) {
+		return scale
+	}
+	return 1
+}
+
+// shrink returns the factor that brings a gradient's norm down to limit.
+func shrink(norm, limit float64) float64 {
+	if norm <= limit {
+		return 1
+	}
+	return max(leastScale, limit/norm)
+}
+
+// balance returns the power of two that puts 1 between the magnitudes low and
+// high. Entries far below the largest are not given much say.
+func balance(low, high float64) float64 {
+	if high == 0 {
+		return 1
+	}
+	_, exponent := math.Frexp(math.Sqrt(max(low, math.Ldexp(high, -remoteBits))) * math.Sqrt(high/2))
+	return math.Ldexp(1, -max(-2*remoteBits, min(2*remoteBits, exponent)))
+}
+
+// equilibrationSweeps halve the spread of magnitudes, each.
+const equilibrationSweeps = 6
+
+// equilibrate scales the constant rows of a linear or quadratic program, and
+// its variables, until the largest and smallest entries of each straddle 1.
+// The factors are powers of two, so scaling rounds nothing.
+func (s *scaler) equilibrate() {
+	p, k := s.p, &s.factors
+	least, most := make([]float64, p.N), make([]float64, p.N)
+	for range equilibrationSweeps {
+		vec.Fill(least, math.Inf(1))
+		clear(most)
+		for i := range k.Row {
+			columns, values := p.Jacobian.Column(i)
+			low, high := math.Inf(1), 0.0
+			for q, j := range columns {
+				if v := math.Abs(values[q]) * k.Unit[j]; v > 0 {
+					low, high = min(low, v), max(high, v)
+				}
+			}
+			k.Row[i] = balance(low, high)
+			for q, j := range columns {
+				if v := math.Abs(values[q]) * k.Row[i]; v > 0 {
+					least[j], most[j] = min(least[j], v), max(most[j], v)
+				}
+			}
+		}
+		for j := range k.Unit {
+			if most[j] > 0 {
+				k.Unit[j] = balance(least[j], most[j])
+			}
+		}
+	}
+}
