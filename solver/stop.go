@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/innerpath/innerpath/internal/rule"
+
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/num"
@@ -11,15 +13,18 @@ import (
 
 // stopTest is what the stopping test remembers.
 type stopTest struct {
-	acceptableRun   int     // acceptable iterates in a row
-	acceptableError float64 // at the start of that run
-	lastObjective   float64
-	rounded         int // iterates that were optimal but for rounding
+	acceptableRun                int     // acceptable iterates in a row
+	acceptableError              float64 // at the start of that run
+	lastObjective, lastViolation float64
+	rounded                      int // iterates that were optimal but for rounding
 }
 
 // roundedTries iterates at the level of rounding are seen, and the best of them is
 // returned: their residuals scatter widely.
 const roundedTries = 5
+
+// fastFall is the factor by which the violation falls in a step of Newton's fast phase.
+const fastFall = 100
 
 // checkStop returns an ending if the iterate is the last of its attempt.
 func (r *run) checkStop() error {
@@ -55,6 +60,12 @@ func (r *run) converges() bool {
 	}
 	if at.Quality.Rounded {
 		t.rounded++
+	}
+	// With no objective the violation is all that counts, and in Newton's fast phase one more step removes it.
+	fast := at.Quality.Violation < t.lastViolation/fastFall
+	t.lastViolation = at.Quality.Violation
+	if fast && at.Quality.Violation > o.Optimal.Error && r.iter < r.limit && vec.NormInf(r.p.Grad) == 0 && r.p.Rules.Has(rule.Polish) {
+		return false
 	}
 	return (at.Optimal() || at.Quality.Rounded && t.rounded >= roundedTries) && !r.breaksStrictRow() ||
 		o.AcceptableIterations > 0 && t.acceptableRun >= o.AcceptableIterations

@@ -23,6 +23,7 @@ const (
 	SlackReset
 	MultiplierSigns
 	LeastMultipliers
+	GaussNewton
 	MonotoneGap
 
 	MuFloor
@@ -32,6 +33,7 @@ const (
 	Jam
 
 	Asymmetry
+	Polish
 
 	FeasibilityFirst
 	Restart
@@ -43,9 +45,9 @@ const (
 func (r Rule) String() string {
 	return [count]string{
 		"units", "refit", "small-rows", "widening",
-		"cautious-mu", "mu-ceiling", "boundary-margin", "priced-violation", "residual-step", "slack-reset", "multiplier-signs", "least-multipliers", "monotone-gap",
+		"cautious-mu", "mu-ceiling", "boundary-margin", "priced-violation", "residual-step", "slack-reset", "multiplier-signs", "least-multipliers", "gauss-newton", "monotone-gap",
 		"mu-floor", "dual-shift", "local-shift", "primal-shift", "jam",
-		"asymmetry",
+		"asymmetry", "polish",
 		"feasibility-first", "restart", "elsewhere",
 	}[r]
 }

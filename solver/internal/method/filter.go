@@ -5,6 +5,7 @@ import (
 
 	"github.com/innerpath/innerpath/internal/rule"
 	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/restore"
 )
@@ -92,10 +93,8 @@ func (m *filterMethod) enterRestoration(reduction float64) {
 }
 
 func (m *filterMethod) newtonStep() error {
-	if m.p.Rules.Has(rule.LeastMultipliers) && m.at.MultipliersMislead() {
-		if err := m.sys.ReplaceMultipliers(); err != nil {
-			return err
-		}
+	if err := m.reviseMultipliers(); err != nil {
+		return err
 	}
 	m.sys.ShiftLocally(m.control.shiftsLocally() && m.p.M > 0)
 	if err := m.sys.Load(1, m.control.dualShift(m.mu)); err != nil {
@@ -114,6 +113,19 @@ func (m *filterMethod) newtonStep() error {
 		return err
 	}
 	return m.lineSearch(g, true)
+}
+
+// reviseMultipliers keeps y from giving the Hessian a curvature that the problem does not have.
+// With no objective the solution needs no multipliers, and y = 0 makes the step Gauss and Newton's.
+func (m *filterMethod) reviseMultipliers() error {
+	switch {
+	case m.p.Rules.Has(rule.GaussNewton) && m.p.M > 0 && vec.NormInf(m.p.Grad) == 0:
+		clear(m.at.Cur.Y)
+		m.at.Measure()
+	case m.p.Rules.Has(rule.LeastMultipliers) && m.at.MultipliersMislead():
+		return m.sys.ReplaceMultipliers()
+	}
+	return nil
 }
 
 // predictorCorrector chooses μ and tries the corrected step. That need not be a
