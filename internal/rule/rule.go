@@ -28,6 +28,7 @@ const (
 
 	MuFloor
 	DualShift
+	Stabilization
 	LocalShift
 	PrimalShift
 	Jam
@@ -46,7 +47,7 @@ func (r Rule) String() string {
 	return [count]string{
 		"units", "refit", "small-rows", "widening",
 		"cautious-mu", "mu-ceiling", "boundary-margin", "priced-violation", "residual-step", "slack-reset", "multiplier-signs", "least-multipliers", "gauss-newton", "monotone-gap",
-		"mu-floor", "dual-shift", "local-shift", "primal-shift", "jam",
+		"mu-floor", "dual-shift", "stabilization", "local-shift", "primal-shift", "jam",
 		"asymmetry", "polish",
 		"feasibility-first", "restart", "elsewhere",
 	}[r]

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/innerpath/innerpath/internal/rule"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 const (
@@ -15,6 +16,8 @@ const (
 	// dualProximal·μ is the largest dual shift. That is a proximal term on the
 	// multipliers [FO12], which vanishes with μ and so moves no solution.
 	dualProximal = 1e-6
+	// After misledLimit replacements of the multipliers, the rows are taken to be dependent.
+	misledLimit = 3
 	// firstShift is δ̄w⁰ of [WB06], which any singular matrix gets.
 	firstShift = 1e-4
 )
@@ -26,6 +29,7 @@ type controller struct {
 	rules   rule.Set
 	trust   float64 // the geometric mean of the last step length and the trust before it
 	least   float64 // the lowest that it has been
+	misled  int     // times that the multipliers had to be replaced
 	jammed  int     // steps in a row
 	promise float64 // the fall of the objective that the whole of the last step promised
 	primal  float64 // the least δw
@@ -45,7 +49,7 @@ func (c *controller) observe(step, share, fall float64) {
 }
 
 // restored takes note of restoration, after which the steps before say nothing.
-func (c *controller) restored() { *c = controller{rules: c.rules, trust: 1} }
+func (c *controller) restored() { *c = controller{rules: c.rules, trust: 1, misled: c.misled} }
 
 // refused takes note that no step was acceptable from a feasible point, with the Hessian
 // shifted as given. It reports whether a larger shift is worth a try.
@@ -55,13 +59,17 @@ func (c *controller) refused(shift float64) bool {
 	return c.primal < last && c.rules.Has(rule.PrimalShift)
 }
 
-// dualShift bounds the multipliers of rows that depend on each other or leave no interior.
-// It also blunts the rows of an ill-conditioned Jacobian, so it fades while steps are whole.
-func (c *controller) dualShift(mu float64) float64 {
-	if !c.rules.Has(rule.DualShift) {
-		return 0
+// dualShift bounds the multipliers of rows that depend on each other or leave no interior. Once
+// those have misled again and again, it is as large as the residual h, as in the stabilized Newton
+// method [W98]. It also blunts the rows of an ill-conditioned Jacobian, so it fades while steps are whole.
+func (c *controller) dualShift(mu float64, h []float64) (shift float64) {
+	if c.rules.Has(rule.DualShift) {
+		shift = dualProximal * min(1, mu)
 	}
-	return dualProximal * min(1, mu) * (1 - c.trust)
+	if c.misled >= misledLimit && c.rules.Has(rule.Stabilization) {
+		shift = max(shift, min(1, vec.NormInf(h)))
+	}
+	return shift * (1 - c.trust)
 }
 
 // shiftsLocally reports whether the primal shift should go to where the curvature is. Trouble

@@ -97,7 +97,7 @@ func (m *filterMethod) newtonStep() error {
 		return err
 	}
 	m.sys.ShiftLocally(m.control.shiftsLocally() && m.p.M > 0)
-	if err := m.sys.Load(1, m.control.dualShift(m.mu)); err != nil {
+	if err := m.sys.Load(1, m.control.dualShift(m.mu, m.at.Cur.H)); err != nil {
 		return err
 	}
 	if err := m.sys.Factor(kkt.Adaptive, m.mu, m.control.primal); err != nil {
@@ -123,6 +123,7 @@ func (m *filterMethod) reviseMultipliers() error {
 		clear(m.at.Cur.Y)
 		m.at.Measure()
 	case m.p.Rules.Has(rule.LeastMultipliers) && m.at.MultipliersMislead():
+		m.control.misled++
 		return m.sys.ReplaceMultipliers()
 	}
 	return nil

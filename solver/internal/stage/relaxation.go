@@ -27,12 +27,13 @@ const (
 type relaxation struct {
 	method.Method
 	method.Setting
-	pairs *pairs
-	give  []float64 // by which each row is widened
+	pairs     *pairs
+	give      []float64 // by which each row is widened
+	tolerance float64   // for the smaller side of a pair
 }
 
 func (p *pairs) guide(m method.Method, s method.Setting) method.Method {
-	return &relaxation{Method: m, Setting: s, pairs: p, give: make([]float64, s.Program.M)}
+	return &relaxation{Method: m, Setting: s, pairs: p, tolerance: p.tolerance, give: make([]float64, s.Program.M)}
 }
 
 // Start opens the relaxation, unless the iterate is all but a solution.
@@ -88,7 +89,7 @@ func (r *relaxation) Step() error {
 	case held == 0 || at.Move.Restoring || !solved && !at.Optimal():
 		return r.Method.Step()
 	case held <= r.pairs.tolerance/biactive/perMu && r.Ready() || held <= num.Epsilon/biactive/perMu:
-		at.MuFloor = 0
+		at.MuFloor, r.tolerance = 0, biactive*r.pairs.tolerance // nothing is left to close the pairs further
 		return r.Method.Step()
 	}
 	r.hold(max(held/biactive, method.NextMu(perMu*held)/perMu))
@@ -120,7 +121,7 @@ func (r *relaxation) Ready() bool {
 		a, b := q.sides(w[q.a]*p.Unit[q.a], w[q.b]*p.Unit[q.b])
 		a = (a - num.Rounding*math.Abs(q.bound)) / r.floor(q.a)
 		b /= r.floor(q.b)
-		if q.sign != 0 && min(a, b) > r.pairs.tolerance && math.Sqrt(a*b) > biactive*r.pairs.tolerance {
+		if q.sign != 0 && min(a, b) > r.tolerance && math.Sqrt(a*b) > biactive*r.pairs.tolerance {
 			return false
 		}
 	}
