@@ -14,14 +14,14 @@ package main
 
 import (
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"maps"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/innerpath/innerpath/bench/internal/corpus"
 )
 
 func main() {
@@ -50,7 +50,7 @@ func rewrite(ctx context.Context, page, table1 string, large []string) error {
 	if err != nil {
 		return err
 	}
-	big, err := findFiles(large...)
+	big, err := corpus.Find(large...)
 	if err != nil {
 		return err
 	}
@@ -85,44 +85,15 @@ func replaceTable(text, name, table string) (string, error) {
 	return before + begin + "\n\n" + table + "\n" + end + after, nil
 }
 
-// nameOf returns the name of the model in a file, and whether that is an .nl file.
-func nameOf(path string) (string, bool) {
-	return strings.CutSuffix(strings.TrimSuffix(filepath.Base(path), ".gz"), ".nl")
-}
-
-// findFiles returns the .nl files that are named, or are in the folders named.
-func findFiles(paths ...string) (files []string, err error) {
-	for _, path := range paths {
-		if _, ok := nameOf(path); ok {
-			files = append(files, path)
-			continue
-		}
-		entries, err := os.ReadDir(path)
-		if err != nil {
-			return nil, err
-		}
-		count := len(files)
-		for _, entry := range entries {
-			if _, ok := nameOf(entry.Name()); ok {
-				files = append(files, filepath.Join(path, entry.Name()))
-			}
-		}
-		if len(files) == count {
-			return nil, errors.New(path + " has no .nl files")
-		}
-	}
-	return files, nil
-}
-
 // table1Files returns the file of each problem of the paper's table, in its order.
 func table1Files(folder string) ([]string, error) {
-	all, err := findFiles(folder)
+	all, err := corpus.Find(folder)
 	if err != nil {
 		return nil, err
 	}
 	var files []string
 	for _, name := range slices.Sorted(maps.Keys(published())) {
-		k := slices.IndexFunc(all, func(path string) bool { have, _ := nameOf(path); return have == name })
+		k := slices.IndexFunc(all, func(path string) bool { return corpus.Name(path) == name })
 		if k < 0 {
 			return nil, fmt.Errorf("%s has no %s.nl", folder, name)
 		}

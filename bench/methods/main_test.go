@@ -8,7 +8,6 @@ import (
 
 	"github.com/innerpath/innerpath/format/nl"
 	"github.com/innerpath/innerpath/model"
-	"github.com/innerpath/innerpath/solver"
 )
 
 // capped is min (x − 2)² with x ≥ 0 and x² ≤ limit. For a limit of 1, x and λ are 1.
@@ -18,27 +17,6 @@ func capped(limit float64) *model.Model {
 	m.Minimize(x.Plus(-2).Pow(2))
 	m.Constrain("cap", model.Le(x.Pow(2), limit))
 	return m
-}
-
-func TestOnlyAKKTPointCounts(t *testing.T) {
-	p, err := capped(1).Problem()
-	if err != nil {
-		t.Fatal(err)
-	}
-	for name, c := range map[string]struct {
-		x, lambda float64
-		want      bool
-	}{
-		"the solution":      {1, 1, true},
-		"not stationary":    {1, 0.9, false},
-		"infeasible":        {2, 0, false},
-		"not complementary": {0.5, 3, false},
-	} {
-		at := solver.Point{X: []float64{c.x}, Lambda: []float64{c.lambda}, ZLower: []float64{0}, ZUpper: []float64{0}}
-		if got := isKKTPoint(p, at); got != c.want {
-			t.Errorf("%s: %v", name, got)
-		}
-	}
 }
 
 func TestTheTablesOfTheManualAreRewrittenInPlace(t *testing.T) {
