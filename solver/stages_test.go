@@ -377,3 +377,12 @@ func TestAReversedObjectiveEndsOnItsKink(t *testing.T) {
 	opts.ObjectiveScale = -1
 	wantClose(t, "x", solutionBy(t, m, opts, solver.Optimal).X, []float64{1, 1}, 1e-6)
 }
+
+func TestARayIsFoundBesideAPairAndACurvedRow(t *testing.T) {
+	m := model.New()
+	a, b, c, u := m.Var("a").Start(1), m.Var("b").Start(1), m.Var("c"), m.Var("u").Within(0, math.Inf(1))
+	m.Minimize(model.Sum(a.Plus(1).Pow(2), b.Plus(-2).Pow(2), model.Cosh(c), u.Neg()))
+	m.Constrain("", model.Le(a.Pow(2).Add(c), 0))
+	m.Constrain("", model.Complements(a, b))
+	wantClose(t, "the ray", solutionBy(t, m, solver.DefaultOptions(), solver.Unbounded).Ray, []float64{0, 0, 0, 1}, 1e-9)
+}
