@@ -111,7 +111,8 @@ func (b *Blocks) reducedPattern() (*sparse.Matrix, error) {
 			diagonal := int32(len(a.ColStart) - 1)
 			a.RowIndex = append(a.RowIndex, diagonal)
 			for _, i := range block.RowIndex[block.ColStart[j]:block.ColStart[j+1]] {
-				if i += int32(first); i != diagonal {
+				i += int32(first)
+				if i != diagonal {
 					a.RowIndex = append(a.RowIndex, i)
 				}
 			}

@@ -115,7 +115,10 @@ func (r *run) launch(how recipe) error {
 func (r *run) startMethod(mu float64, warm, restoreFirst bool) error {
 	a, setting := &r.attempt, r.setting()
 	setting.Options.RestoreFirst = restoreFirst || a.seeksFeasibility
-	a.method = r.stages.Guide(r.opts.newMethod(a, setting), setting)
+	a.method = r.opts.newMethod(a, setting)
+	if !a.seeksFeasibility { // a relaxation would end restoration early
+		a.method = r.stages.Guide(a.method, setting)
+	}
 	err := a.method.Start(mu, warm)
 	a.search.Begin(r.p, r.at, r.sys, r.opts.certificate())
 	return err

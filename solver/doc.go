@@ -36,6 +36,12 @@
 // interior-point method for convex quadratic programs", Mathematical Programming
 // Computation 4(1), 2012, 71-107.
 //
+// [W98] S. J. Wright, "Superlinear convergence of a stabilized SQP method to a
+// degenerate solution", Computational Optimization and Applications 11, 1998, 253-275.
+//
+// [NW06] J. Nocedal and S. J. Wright, Numerical Optimization, second edition,
+// Springer, 2006.
+//
 // [YY97] H. Yabe and H. Yamashita, "Q-superlinear convergence of primal-dual
 // interior point quasi-Newton methods for constrained optimization", Journal of
 // the Operations Research Society of Japan 40(3), 1997, 415-436.

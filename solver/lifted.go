@@ -15,7 +15,7 @@ type Liftable interface {
 //
 // It need hold only for the objective's stated sense. Under a negative
 // Options.ObjectiveScale the solver takes what its method Reversed() Lifting
-// returns, and without such a method it solves the problem as stated.
+// returns, or else that of the problem, and without one it solves the problem as stated.
 type Lifting interface {
 	HessianProblem
 	// Stated returns the numbers of the stated variables and rows.
@@ -35,8 +35,12 @@ func (s *Solver) lifted(p Problem) Lifting {
 	if s.options.ObjectiveScale >= 0 {
 		return l
 	}
-	if l, ok := l.(interface{ Reversed() Lifting }); ok {
+	type reversible interface{ Reversed() Lifting }
+	if l, ok := l.(reversible); ok {
 		return l.Reversed()
+	}
+	if p, ok := p.(reversible); ok { // its kinks may need lifting only when turned round
+		return p.Reversed()
 	}
 	return nil
 }

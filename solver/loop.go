@@ -69,7 +69,8 @@ func (r *run) solve() error {
 		}
 		r.Note(fmt.Sprintf("Since %v, %s.", end, next.words))
 		r.iter++ // the move to the new start counts as one
-		if end = r.launch(next); end != nil {
+		end = r.launch(next)
+		if end != nil {
 			r.iter--
 		}
 	}

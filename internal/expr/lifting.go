@@ -58,17 +58,22 @@ func (l *Lifting) Reversed() solver.Lifting {
 	if l.oneSided == nil {
 		return l
 	}
-	if l.reversed == nil {
-		f := *l.oneSided
-		f.ObjectiveSides, f.Parameters = f.ObjectiveSides.opposite(), slices.Clone(f.Parameters)
-		f.kinkSides = nil // l itself is replaced when the Statement changes its sides
-		reversed, err := f.Compile(context.Background(), l.stated)
+	return l.oneSided.reversedLifting(&l.reversed, l.stated)
+}
+
+// reversedLifting returns the lifting of f in the opposite sense, whose problem it keeps in kept.
+func (f *Functions) reversedLifting(kept **Problem, stated Statement) solver.Lifting {
+	if *kept == nil {
+		g := *f
+		g.ObjectiveSides, g.Parameters = g.ObjectiveSides.opposite(), slices.Clone(g.Parameters)
+		g.kinkSides = nil // the stated form is replaced when the Statement changes its sides
+		reversed, err := g.Compile(context.Background(), stated)
 		if err != nil {
 			return nil // the stated form is too dense as well, and says so
 		}
-		l.reversed = reversed
+		*kept = reversed
 	}
-	return l.reversed.Lifted()
+	return (*kept).Lifted()
 }
 
 // Stated implements [solver.Lifting].

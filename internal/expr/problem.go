@@ -25,7 +25,8 @@ type Problem struct {
 	functions *Functions
 	extent    Extent // of their graph
 	smoothed  *smoothed
-	unchecked bool // whether a parameter has changed since its assumptions were checked
+	reversed  *Problem // the same in the opposite sense, if there is no lifting to hold it
+	unchecked bool     // whether a parameter has changed since its assumptions were checked
 }
 
 // Compile returns the Problem of all that was added. It ends the use of c.
@@ -75,13 +76,13 @@ func (f *Functions) Compile(ctx context.Context, stated Statement) (*Problem, er
 		}
 		p.plain, p.lifting.n, p.lifting.m = nil, f.Variables, len(f.Rows)
 		p.lifting.floors, p.lifting.rowFloors = smooth.floors, smooth.rowFloors
-		if smooth.Objective != f.Objective {
-			p.lifting.oneSided = f
-		}
 		kinks := Functions{Graph: f.Graph, Objective: VariableRef(0), Rows: smooth.kinks, Variables: f.Variables, Parameters: f.Parameters}
 		if p.lifting.kinks, err = kinks.Evaluator(ctx); err != nil {
 			return nil, err
 		}
+	}
+	if p.lifting != nil && smooth.kinkedObjective {
+		p.lifting.oneSided = f
 	}
 	for k, v := range f.Parameters {
 		p.SetParameter(k, v)
@@ -115,6 +116,9 @@ func (p *Problem) SetParameter(k int, value float64) {
 	if p.lifting != nil {
 		p.lifting.setParameter(k, value)
 	}
+	if p.reversed != nil {
+		p.reversed.SetParameter(k, value)
+	}
 }
 
 // Refresh compiles p again if its smooth form rests on the sign of a parameter, or
@@ -139,6 +143,7 @@ func (p *Problem) Refresh(ctx context.Context) error {
 // a workspace of its own. Graph is a fork of p's, or nil if that never grows.
 func (p *Problem) Clone(stated Statement, graph *Graph) *Problem {
 	own := *p
+	own.reversed = nil
 	if own.stated = stated; p.functions != nil {
 		f := *p.functions
 		own.functions, f.Graph, f.Parameters = &f, cmp.Or(graph, f.Graph), slices.Clone(f.Parameters)
@@ -158,6 +163,14 @@ func (p *Problem) Lifted() solver.Lifting {
 		return nil
 	}
 	return p.lifting
+}
+
+// Reversed is [Lifting.Reversed] for a problem that needs no lifting in its stated sense.
+func (p *Problem) Reversed() solver.Lifting {
+	if p.smoothed == nil || !p.smoothed.kinkedObjective {
+		return nil
+	}
+	return p.functions.reversedLifting(&p.reversed, p.stated)
 }
 
 // forms returns the evaluators that a solve may use, as far as they are compiled.

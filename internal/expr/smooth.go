@@ -29,6 +29,8 @@ type smoothed struct {
 	floors      []float64 // its lower bound
 	rowFloors   []float64 // of each new row, whose upper bound is 0
 	assumptions []assumption
+	// kinkedObjective says that the objective has a kink that one sense or the other may smooth.
+	kinkedObjective bool
 }
 
 // assumption is the outcome of a test of an expression in the parameters.
@@ -96,6 +98,7 @@ func (f *Functions) smooth(ctx context.Context) (*smoothed, error) {
 			s.traits[i] = s.examine(i)
 		}
 	}
+	s.kinkedObjective = s.traitsOf(f.Objective)&kinked != 0
 	s.want(f.Objective, f.ObjectiveSides)
 	s.RowSides = slices.Clone(f.RowSides)
 	for i, r := range f.Rows {

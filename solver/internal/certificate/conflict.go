@@ -154,7 +154,8 @@ func (s *Search) prove(t *nlp.Tangent, weights []float64) (*verdict.Balance, err
 	if curvature, err = s.curvature(t, weights); err != nil {
 		return nil, unlessUndefined(err)
 	}
-	if b = s.opts.Criteria.Weigh(p, t, weights); !b.ProvesInfeasible(curvature) {
+	b = s.opts.Criteria.Weigh(p, t, weights)
+	if !b.ProvesInfeasible(curvature) {
 		return nil, nil
 	}
 	return b, nil

@@ -145,7 +145,8 @@ func (m *barrierMethod) Step() error {
 		m.mu = max(m.at.LeastMu(), min(barrierShrink*last, barrierFactor*math.Pow(last, barrierPower)))
 		m.tol1 = math.Pow(last, searchPower+2) / (m.mu * m.mu)
 		if m.mu == last {
-			if m.idle++; m.idle > exhaustionLimit {
+			m.idle++
+			if m.idle > exhaustionLimit {
 				return newton.ErrNoStep
 			}
 		}

@@ -189,7 +189,8 @@ func (m *pathMethod) Step() error {
 		m.fitGenerators(true)
 	}
 	kappa := m.kappa
-	if m.restrain(violation); m.kappa < kappa {
+	m.restrain(violation)
+	if m.kappa < kappa {
 		m.fitGenerators(false)
 	}
 	m.tau = newton.BoundaryShare(m.mu)
@@ -221,7 +222,8 @@ func (m *pathMethod) direction() error {
 		m.sys.Target[k] = t.psi / m.sys.GapInv[k]
 	}
 	for i, kind := range m.p.Rows.Kind {
-		if m.sys.Rows[i] = 0; kind == nlp.Pinned {
+		m.sys.Rows[i] = 0
+		if kind == nlp.Pinned {
 			t := m.equationTerm(i)
 			m.sys.Dual[i], m.sys.Rows[i] = 1/t.slope, (t.psi-it.Y[i])/t.slope
 		}

@@ -139,7 +139,8 @@ const FarGap = 1 / DriftWeight
 // product gap·z. It also gives a far bound a drift that holds its gap as it is.
 func (b *Bounds) StartMultipliers(it *Iterate, z0 float64) {
 	for k, gap := range it.Gap {
-		if it.Z[k] = z0; gap > FarGap {
+		it.Z[k] = z0
+		if gap > FarGap {
 			it.Z[k] /= gap
 		}
 		if b.Drift[k] != 0 {

@@ -55,7 +55,8 @@ func (p *Point) Validate(n, m int) error {
 
 // ToUser stores in x the point that w stands for, exactly inside the bounds.
 func (p *Program) ToUser(x, w []float64) {
-	if x = x[:p.N]; p.ScaledVars {
+	x = x[:p.N]
+	if p.ScaledVars {
 		vec.Mul(x, w, p.Unit)
 		w = x
 	}

@@ -122,7 +122,8 @@ func NewJacobian(ctx context.Context, n, m int, pattern sparse.Pattern, keep fun
 			d.Omitted = append(d.Omitted, int32(p))
 		}
 	}
-	if d.RowIndex, d.Values = pattern.Col, d.User; len(d.Omitted) > 0 {
+	d.RowIndex, d.Values = pattern.Col, d.User
+	if len(d.Omitted) > 0 {
 		count := pattern.Len() - len(d.Omitted)
 		d.RowIndex, d.Values = make([]int32, count), make([]float64, count)
 		closeGaps(d.RowIndex, pattern.Col, d.Omitted)

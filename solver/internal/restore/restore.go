@@ -116,7 +116,8 @@ func (r *Phase) adapt(fall, squares, barrier, share, shift float64) {
 	}
 	// μ falls once its subproblem is solved. A small promise shows that, unless
 	// it is a shift of the Hessian that keeps the step short.
-	solved := fall <= max(barrier/cut, r.mu) || fall <= solvedShare*squares && shift <= r.damping
+	// A run to a feasible point does not wait, since the centre of an unbounded set is very far out.
+	solved := r.enough == 0 || fall <= max(barrier/cut, r.mu) || fall <= solvedShare*squares && shift <= r.damping
 	if solved && cut*barrier > stationaryShare*squares {
 		r.mu *= min(1.0/cut, math.Sqrt(barrier/squares))
 	}

@@ -161,7 +161,8 @@ func (r *presolver) checkDropped(a *verdict.Answer) {
 	for i, dropped := range r.engine.Dropped {
 		if miss := r.above.rows.Violation(i, a.Rows[i]); dropped && miss > a.Dropped.Miss {
 			_, size := tangent.Row(i, a.X)
-			if miss -= num.Rounding * (size + math.Abs(a.Rows[i])); miss > a.Dropped.Miss {
+			miss -= num.Rounding * (size + math.Abs(a.Rows[i]))
+			if miss > a.Dropped.Miss {
 				a.Dropped = verdict.DroppedRow{Row: i, Miss: miss}
 			}
 		}

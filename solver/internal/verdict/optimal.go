@@ -74,7 +74,8 @@ func (g *Gauge) Measure(it *nlp.Iterate, l *nlp.Lagrangian, resting bool) Qualit
 		return q
 	}
 	g.weigh(it)
-	if q = g.measure(it, l, false); q.Meets(g.Optimal) {
+	q = g.measure(it, l, false)
+	if q.Meets(g.Optimal) {
 		return q
 	}
 	rounded := q
@@ -111,12 +112,14 @@ func (g *Gauge) weigh(it *nlp.Iterate) {
 		g.noise[j] = min(g.noise[j], g.Optimal.Error*first/size)
 		g.slope += size * math.Abs(p.Grad[j])
 		term := max(vanished*first, size*(math.Abs(p.Grad[j])+g.worth[j]))
-		if g.worth[j] = math.Inf(1); inObjective && term > 0 {
+		g.worth[j] = math.Inf(1)
+		if inObjective && term > 0 {
 			_, exponent := math.Frexp(term)
 			g.worth[j], g.total, logs, count = term, g.total+term, logs+float64(exponent), count+1
 		}
 	}
-	if g.weighed, g.epoch = count > 0, p.Epoch; !g.weighed {
+	g.weighed, g.epoch = count > 0, p.Epoch
+	if !g.weighed {
 		g.epoch = 0
 	}
 	g.typical = math.Exp2(logs/count-1) * max(1, count/fewTerms)
@@ -198,7 +201,8 @@ func (m *measurement) measureStationarity(forgive bool) {
 		if !m.weighed && r <= q.excess.Dual && r <= q.Error*floor {
 			continue // nothing below can raise a measure
 		}
-		if r -= drift * scale; forgive {
+		r -= drift * scale
+		if forgive {
 			r -= m.noise[j] * scale
 		}
 		num.Raise(&q.excess.Dual, r-num.Rounding*max(floor, term))
