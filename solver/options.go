@@ -92,8 +92,7 @@ type Options struct {
 	RestorationReduction float64
 	// StartWithRestoration looks for a feasible point first [false].
 	StartWithRestoration bool
-	// Recover lets a method change strategy, or start again, when it stalls
-	// or has passed a point that promises a better optimum [true].
+	// Recover allows further attempts when the first ends without an answer [true].
 	Recover bool
 
 	// PivotThreshold, in (0, 0.5], is the factorization's first stability

@@ -30,7 +30,6 @@ const (
 	DualShift
 	Stabilization
 	LocalShift
-	PrimalShift
 	Jam
 
 	Asymmetry
@@ -47,7 +46,7 @@ func (r Rule) String() string {
 	return [count]string{
 		"units", "refit", "small-rows", "widening",
 		"cautious-mu", "mu-ceiling", "boundary-margin", "priced-violation", "residual-step", "slack-reset", "multiplier-signs", "least-multipliers", "gauss-newton", "monotone-gap",
-		"mu-floor", "dual-shift", "stabilization", "local-shift", "primal-shift", "jam",
+		"mu-floor", "dual-shift", "stabilization", "local-shift", "jam",
 		"asymmetry", "polish",
 		"feasibility-first", "restart", "elsewhere",
 	}[r]

@@ -76,7 +76,7 @@ func (s *Settings) table() []group {
 			define("max_soc", count{&o.MaxCorrections, 0, unlimited}, "limit on the second-order corrections of one line search"),
 			define("start_with_resto", yesNo{&o.StartWithRestoration}, "look for a feasible point first"),
 			define("required_infeasibility_reduction", number{&o.RestorationReduction, belowOne}, "factor by which restoration must shrink the violation; with 0 it goes on to a feasible point"),
-			define("recover", yesNo{&o.Recover}, "let a method change strategy, or start again, when it stalls or has passed a lower point"),
+			define("recover", yesNo{&o.Recover}, "make further attempts when the first ends without an answer"),
 		}},
 		{"First derivatives and constant ones", []option{
 			define("gradient_approximation", oneOf(&s.Gradient, sourceWords), "source of the objective's gradient; differences stay inside the bounds"),

@@ -23,8 +23,8 @@ const (
 )
 
 // controller is the one answer to steps that fall short. As a trust region's radius would,
-// its trust follows the share of each Newton step that could be taken. The primal shift,
-// the dual shift and a floor on μ follow from that.
+// its trust follows the share of each Newton step that could be taken. Where the primal shift
+// goes, the dual shift and a floor on μ follow from that.
 type controller struct {
 	rules   rule.Set
 	trust   float64 // the geometric mean of the last step length and the trust before it
@@ -32,7 +32,6 @@ type controller struct {
 	misled  int     // times that the multipliers had to be replaced
 	jammed  int     // steps in a row
 	promise float64 // the fall of the objective that the whole of the last step promised
-	primal  float64 // the least δw
 }
 
 func newController(rules rule.Set) controller { return controller{rules: rules, trust: 1, least: 1} }
@@ -40,7 +39,7 @@ func newController(rules rule.Set) controller { return controller{rules: rules, 
 // observe takes note of a step of the given length, along which the objective fell as given. Taken
 // whole, it would have removed the given share of the linearized violation.
 func (c *controller) observe(step, share, fall float64) {
-	c.trust, c.promise, c.primal = math.Sqrt(c.trust*step*share), fall/step, 0
+	c.trust, c.promise = math.Sqrt(c.trust*step*share), fall/step
 	c.least = min(c.least, c.trust)
 	c.jammed++
 	if c.trust > shaken*shaken {
@@ -50,14 +49,6 @@ func (c *controller) observe(step, share, fall float64) {
 
 // restored takes note of restoration, after which the steps before say nothing.
 func (c *controller) restored() { *c = controller{rules: c.rules, trust: 1, misled: c.misled} }
-
-// refused takes note that no step was acceptable from a feasible point, with the Hessian
-// shifted as given. It reports whether a larger shift is worth a try.
-func (c *controller) refused(shift float64) bool {
-	const growth, last = 100, 1e8 // κ̄w⁺ of [WB06]
-	c.least, c.promise, c.primal = 0, 0, max(firstShift, growth*shift)
-	return c.primal < last && c.rules.Has(rule.PrimalShift)
-}
 
 // dualShift bounds the multipliers of rows that depend on each other or leave no interior. Once
 // those have misled again and again, it is as large as the residual h, as in the stabilized Newton

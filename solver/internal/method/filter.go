@@ -74,8 +74,6 @@ func (m *filterMethod) Step() error {
 			m.fixBarrier()
 		case !m.at.MeetsRows():
 			m.enterRestoration(m.RestorationReduction)
-		case m.control.refused(m.sys.Shift()): // there is nothing to restore
-			m.filter.Reset()
 		default:
 			return err
 		}
@@ -100,7 +98,7 @@ func (m *filterMethod) newtonStep() error {
 	if err := m.sys.Load(1, m.control.dualShift(m.mu, m.at.Cur.H)); err != nil {
 		return err
 	}
-	if err := m.sys.Factor(kkt.Adaptive, m.mu, m.control.primal); err != nil {
+	if err := m.sys.Factor(kkt.Adaptive, m.mu, 0); err != nil {
 		return err
 	}
 	if m.free {
@@ -116,10 +114,10 @@ func (m *filterMethod) newtonStep() error {
 }
 
 // reviseMultipliers keeps y from giving the Hessian a curvature that the problem does not have.
-// With no objective the solution needs no multipliers, and y = 0 makes the step Gauss and Newton's.
+// A system with no objective and no freedom needs no multipliers, and y = 0 makes the step Gauss and Newton's.
 func (m *filterMethod) reviseMultipliers() error {
 	switch {
-	case m.p.Rules.Has(rule.GaussNewton) && m.p.M > 0 && vec.NormInf(m.p.Grad) == 0:
+	case m.p.Rules.Has(rule.GaussNewton) && m.p.M >= m.p.Primal-len(m.p.Fixed) && vec.NormInf(m.p.Grad) == 0:
 		clear(m.at.Cur.Y)
 		m.at.Measure()
 	case m.p.Rules.Has(rule.LeastMultipliers) && m.at.MultipliersMislead():
