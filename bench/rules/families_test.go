@@ -95,7 +95,7 @@ func polynomials(large bool) family {
 		}
 		for i := range n {
 			j, k := random.IntN(n), random.IntN(n)
-			m.Constrain("", model.Eq(x[i].Pow(3).Sub(x[j].Mul(x[k]).Times(2)).Times(size), size*(math.Pow(root[i], 3)-2*root[j]*root[k])))
+			m.Constrain("", model.Eq(x[i].Pow(3).Sub(x[j].Mul(x[k]).Times(2)).Times(size), size*(root[i]*root[i]*root[i]-2*root[j]*root[k])))
 		}
 	}
 }

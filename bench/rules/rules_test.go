@@ -72,7 +72,7 @@ func noisyEffort(ctx context.Context, t *testing.T) (total float64) {
 		f := &solver.Functions{
 			Structure: solver.Structure{Start: []float64{1 + float64(k)/draws}},
 			Objective: func(x []float64) (float64, error) { return 1 + math.Pow(x[0], 4) + 1e-10*math.Sin(1e15*x[0]), nil },
-			Gradient:  func(x, grad []float64) error { grad[0] = 4 * math.Pow(x[0], 3); return nil },
+			Gradient:  func(x, grad []float64) error { grad[0] = 4 * x[0] * x[0] * x[0]; return nil },
 		}
 		p, err := f.Problem()
 		if err != nil {

@@ -5,6 +5,8 @@ import (
 
 	"github.com/innerpath/innerpath/internal/rule"
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/newton"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
 )
 
 const (
@@ -50,17 +52,26 @@ func (c *controller) observe(step, share, fall float64) {
 // restored takes note of restoration, after which the steps before say nothing.
 func (c *controller) restored() { *c = controller{rules: c.rules, trust: 1, misled: c.misled} }
 
-// dualShift bounds the multipliers of rows that depend on each other or leave no interior. Once
-// those have misled again and again, it is as large as the residual h, as in the stabilized Newton
-// method [W98]. It also blunts the rows of an ill-conditioned Jacobian, so it fades while steps are whole.
-func (c *controller) dualShift(mu float64, h []float64) (shift float64) {
+// dualShifts sets δc for each row, which bounds the multipliers of rows that depend on each other or leave no
+// interior. It also blunts a row, by δc·y, so it fades while steps are whole and where y is large. Once the
+// multipliers have misled again and again, it is as large as the residual, as in the stabilized Newton method [W98].
+func (c *controller) dualShifts(dst []float64, it *nlp.Iterate, mu float64) {
+	var proximal, stabilizing float64
 	if c.rules.Has(rule.DualShift) {
-		shift = dualProximal * min(1, mu)
+		proximal = (1 - c.trust) * dualProximal * min(1, mu)
 	}
 	if c.misled >= misledLimit && c.rules.Has(rule.Stabilization) {
-		shift = max(shift, min(1, vec.NormInf(h)))
+		stabilizing = (1 - c.trust) * min(1, vec.NormInf(it.H))
 	}
-	return shift * (1 - c.trust)
+	for i, y := range it.Y {
+		dst[i] = proximal
+		if size := math.Abs(y); size > newton.LargeMultiplier {
+			dst[i] *= newton.LargeMultiplier / size
+		}
+		if stabilizing > dst[i] {
+			dst[i] = stabilizing
+		}
+	}
 }
 
 // shiftsLocally reports whether the primal shift should go to where the curvature is. Trouble

@@ -95,9 +95,10 @@ func (m *filterMethod) newtonStep() error {
 		return err
 	}
 	m.sys.ShiftLocally(m.control.shiftsLocally() && m.p.M > 0)
-	if err := m.sys.Load(1, m.control.dualShift(m.mu, m.at.Cur.H)); err != nil {
+	if err := m.sys.Load(1, 0); err != nil {
 		return err
 	}
+	m.control.dualShifts(m.sys.Dual, m.at.Cur, m.mu)
 	if err := m.sys.Factor(kkt.Adaptive, m.mu, 0); err != nil {
 		return err
 	}

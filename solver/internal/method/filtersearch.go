@@ -170,5 +170,9 @@ func (m *filterMethod) achieved(d *newton.Direction) float64 {
 	if m.at.Cur.Theta <= m.thetaMin {
 		return 1
 	}
-	return max(newton.LeastStep, 1-(m.sys.Dual[0]+m.sys.KKT.Shifts().Dual)*vec.Norm1(d.Y)/m.at.Cur.Theta)
+	left, common := 0.0, m.sys.KKT.Shifts().Dual
+	for i, shift := range m.sys.Dual {
+		left += (shift + common) * math.Abs(d.Y[i])
+	}
+	return max(newton.LeastStep, 1-left/m.at.Cur.Theta)
 }

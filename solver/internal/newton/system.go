@@ -82,7 +82,7 @@ func looseVariables(p *nlp.Program, h *hessian.Matrix) (loose []int32) {
 
 func (sys *System) context() context.Context { return sys.p.Model.Meter.Context() }
 
-// Decoupled, on the diagonal, takes a row or a variable out of the system.
+// Decoupled is an entry of the diagonal that takes a row or a variable out of the system.
 const Decoupled = 1e100
 
 // Goal is what a Newton step aims at. The step solves the linearization of

@@ -148,23 +148,43 @@ func (r *Phase) search(slope float64) (float64, error) {
 	merit := r.merit(at.Cur)
 	// A gap that is far too small gives the logarithm a slope that no step can live up to.
 	slope = max(slope, -r.squares(at.Cur)-r.mu*float64(r.p.Bounds.Len()))
-	longest, alphaZ := d.Steps(newton.BoundaryShare(r.mu))
+	longest, _ := d.Steps(newton.BoundaryShare(r.mu))
 	for share := 1.0; share >= newton.LeastStep; share /= 2 {
 		alpha := share * longest
-		err := at.Try(d, alpha, r.p.ResetSlacks)
+		enough := merit + newton.SufficientDecrease*alpha*min(0, slope) + num.Noise(merit)
+		taken, err := d, at.Try(d, alpha, r.p.ResetSlacks)
+		if err == nil && !(r.merit(at.Trial) <= enough) && share == 1 {
+			taken, err = r.sys.Spare, r.correct(alpha)
+		}
 		if err == nil {
-			enough := merit + newton.SufficientDecrease*alpha*min(0, slope) + num.Noise(merit)
 			if !(r.merit(at.Trial) <= enough) {
 				continue
 			}
 			at.Move.Tag = 'f'
-			err = at.Advance(d, alpha, alphaZ, alphaZ, r.mu)
+			_, alphaZ := taken.Steps(newton.BoundaryShare(r.mu))
+			err = at.Advance(taken, alpha, alphaZ, alphaZ, r.mu)
 		}
-		if !nlp.IsUndefined(err) {
+		if !newton.GaveUp(err) {
 			return share, err
 		}
 	}
 	return 0, newton.ErrNoStep
+}
+
+// correct replaces the trial point, at alpha along the step, by one that allows for the curvature
+// of the rows: a second-order correction. A straight step soon leaves a curved valley of ψ.
+func (r *Phase) correct(alpha float64) error {
+	sys, at, d := r.sys, r.at, r.sys.Spare
+	vec.Combine(sys.Rows, 1/alpha, at.Trial.H, 1-1/alpha, at.Cur.H)
+	vec.AddScaled(sys.Rows, sys.Rows, -1, sys.RowChange(sys.Step))
+	vec.AddScaled(sys.Rows, sys.Rows, -r.rho, at.Cur.Y)
+	if err := sys.Refine(d, newton.Goal{Mu: r.mu, H: sys.Rows}); err != nil {
+		return err
+	}
+	if longest, _ := d.Steps(newton.BoundaryShare(r.mu)); !(alpha <= longest) {
+		return newton.ErrNoStep
+	}
+	return at.Try(d, alpha, r.p.ResetSlacks)
 }
 
 // leaveStationaryPoint moves off a saddle of the violation, or else reports a
