@@ -191,3 +191,9 @@ func equilibrium(m *model.Model, random *rand.Rand) {
 	}
 	m.Constrain("", model.Eq(model.Sum(x...), 1))
 }
+
+// almostFlat starts far out on a smoothed absolute value, where Newton's step is immense.
+func almostFlat(m *model.Model, random *rand.Rand) {
+	x := m.Vars("x", 3).Start(normals(random, 3, 60)...)
+	m.Minimize(model.SumOf(len(x), func(j int) model.Expr { return model.Log(model.Exp(x[j]).Add(model.Exp(x[j].Neg()))) }))
+}

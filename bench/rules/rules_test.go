@@ -108,6 +108,7 @@ func TestEachRuleEarnsItsPlace(t *testing.T) {
 		rule.DualShift:        effort(noInterior),
 		rule.Stabilization:    effort(dependent),
 		rule.LocalShift:       effort(dependent),
+		rule.PrimalShift:      effort(almostFlat),
 		rule.Jam:              effort(bilinear),
 		rule.Asymmetry:        effort(ridge),
 		rule.Polish:           violation(polynomials(true)),

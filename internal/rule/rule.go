@@ -30,6 +30,7 @@ const (
 	DualShift
 	Stabilization
 	LocalShift
+	PrimalShift
 	Jam
 
 	Asymmetry
@@ -46,7 +47,7 @@ func (r Rule) String() string {
 	return [count]string{
 		"units", "refit", "small-rows", "widening",
 		"cautious-mu", "mu-ceiling", "boundary-margin", "priced-violation", "residual-step", "slack-reset", "multiplier-signs", "least-multipliers", "gauss-newton", "monotone-gap",
-		"mu-floor", "dual-shift", "stabilization", "local-shift", "jam",
+		"mu-floor", "dual-shift", "stabilization", "local-shift", "primal-shift", "jam",
 		"asymmetry", "polish",
 		"feasibility-first", "restart", "elsewhere",
 	}[r]

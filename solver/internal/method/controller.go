@@ -5,8 +5,6 @@ import (
 
 	"github.com/innerpath/innerpath/internal/rule"
 	"github.com/innerpath/innerpath/simd/vec"
-	"github.com/innerpath/innerpath/solver/internal/newton"
-	"github.com/innerpath/innerpath/solver/internal/nlp"
 )
 
 const (
@@ -25,8 +23,8 @@ const (
 )
 
 // controller is the one answer to steps that fall short. As a trust region's radius would,
-// its trust follows the share of each Newton step that could be taken. Where the primal shift
-// goes, the dual shift and a floor on μ follow from that.
+// its trust follows the share of each Newton step that could be taken. The primal shift,
+// the dual shift and a floor on μ follow from that.
 type controller struct {
 	rules   rule.Set
 	trust   float64 // the geometric mean of the last step length and the trust before it
@@ -34,6 +32,7 @@ type controller struct {
 	misled  int     // times that the multipliers had to be replaced
 	jammed  int     // steps in a row
 	promise float64 // the fall of the objective that the whole of the last step promised
+	primal  float64 // the least δw
 }
 
 func newController(rules rule.Set) controller { return controller{rules: rules, trust: 1, least: 1} }
@@ -41,7 +40,7 @@ func newController(rules rule.Set) controller { return controller{rules: rules, 
 // observe takes note of a step of the given length, along which the objective fell as given. Taken
 // whole, it would have removed the given share of the linearized violation.
 func (c *controller) observe(step, share, fall float64) {
-	c.trust, c.promise = math.Sqrt(c.trust*step*share), fall/step
+	c.trust, c.promise, c.primal = math.Sqrt(c.trust*step*share), fall/step, 0
 	c.least = min(c.least, c.trust)
 	c.jammed++
 	if c.trust > shaken*shaken {
@@ -52,26 +51,25 @@ func (c *controller) observe(step, share, fall float64) {
 // restored takes note of restoration, after which the steps before say nothing.
 func (c *controller) restored() { *c = controller{rules: c.rules, trust: 1, misled: c.misled} }
 
-// dualShifts sets δc for each row, which bounds the multipliers of rows that depend on each other or leave no
-// interior. It also blunts a row, by δc·y, so it fades while steps are whole and where y is large. Once the
-// multipliers have misled again and again, it is as large as the residual, as in the stabilized Newton method [W98].
-func (c *controller) dualShifts(dst []float64, it *nlp.Iterate, mu float64) {
-	var proximal, stabilizing float64
+// refused takes note that no step was acceptable from a feasible point, with the Hessian
+// shifted as given. It reports whether a larger shift is worth a try.
+func (c *controller) refused(shift float64) bool {
+	const growth, last = 100, 1e8 // κ̄w⁺ of [WB06]
+	c.least, c.promise, c.primal = 0, 0, max(firstShift, growth*shift)
+	return c.primal < last && c.rules.Has(rule.PrimalShift)
+}
+
+// dualShift bounds the multipliers of rows that depend on each other or leave no interior. Once
+// those have misled again and again, it is as large as the residual h, as in the stabilized Newton
+// method [W98]. It also blunts the rows of an ill-conditioned Jacobian, so it fades while steps are whole.
+func (c *controller) dualShift(mu float64, h []float64) (shift float64) {
 	if c.rules.Has(rule.DualShift) {
-		proximal = (1 - c.trust) * dualProximal * min(1, mu)
+		shift = dualProximal * min(1, mu)
 	}
 	if c.misled >= misledLimit && c.rules.Has(rule.Stabilization) {
-		stabilizing = (1 - c.trust) * min(1, vec.NormInf(it.H))
+		shift = max(shift, min(1, vec.NormInf(h)))
 	}
-	for i, y := range it.Y {
-		dst[i] = proximal
-		if size := math.Abs(y); size > newton.LargeMultiplier {
-			dst[i] *= newton.LargeMultiplier / size
-		}
-		if stabilizing > dst[i] {
-			dst[i] = stabilizing
-		}
-	}
+	return shift * (1 - c.trust)
 }
 
 // shiftsLocally reports whether the primal shift should go to where the curvature is. Trouble

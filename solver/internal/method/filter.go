@@ -74,6 +74,8 @@ func (m *filterMethod) Step() error {
 			m.fixBarrier()
 		case !m.at.MeetsRows():
 			m.enterRestoration(m.RestorationReduction)
+		case m.control.refused(m.sys.Shift()): // there is nothing to restore
+			m.filter.Reset()
 		default:
 			return err
 		}
@@ -98,8 +100,15 @@ func (m *filterMethod) newtonStep() error {
 	if err := m.sys.Load(1, 0); err != nil {
 		return err
 	}
-	m.control.dualShifts(m.sys.Dual, m.at.Cur, m.mu)
-	if err := m.sys.Factor(kkt.Adaptive, m.mu, 0); err != nil {
+	// Linear rows that depend on each other do so exactly, which the factorization sees by itself.
+	if shift := m.control.dualShift(m.mu, m.at.Cur.H); shift > 0 {
+		for i := range m.sys.Dual {
+			if !m.p.Model.Structure.Linear(i) {
+				m.sys.Dual[i] = shift
+			}
+		}
+	}
+	if err := m.sys.Factor(kkt.Adaptive, m.mu, m.control.primal); err != nil {
 		return err
 	}
 	if m.free {

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// LargeMultiplier is λmax of [WB06] section 3.6.
-	LargeMultiplier = 1e3
+	// largestFirstMultiplier is λmax of [WB06] section 3.6.
+	largestFirstMultiplier = 1e3
 	// projectionShift is the δc of a projection, in case A lacks full rank.
 	projectionShift = 1e-10
 )
@@ -32,7 +32,7 @@ func (sys *System) ProjectGradient(g []float64) error {
 // EstimateMultipliers sets y to minimize the gradient of the Lagrangian,
 // [WB06] eq. (36), or to zero if that is very large.
 func (sys *System) EstimateMultipliers() error {
-	return sys.estimateMultipliers(LargeMultiplier)
+	return sys.estimateMultipliers(largestFirstMultiplier)
 }
 
 func (sys *System) estimateMultipliers(limit float64) error {
@@ -78,7 +78,7 @@ func (sys *System) fitMultipliers(limit float64) error {
 // would. Rows that depend on each other are nearly dependent off the feasible set, where
 // Newton's method fits any point with huge multipliers that almost cancel.
 func (at *Iterates) MultipliersMislead() bool {
-	gradient := vec.NormInf(at.Lagrangian.Gradient) / LargeMultiplier
+	gradient := vec.NormInf(at.Lagrangian.Gradient) / largestFirstMultiplier
 	return gradient > 1 && gradient > max(vec.NormInf(at.p.Grad), vec.NormInf(at.Cur.Z))
 }
 
