@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/innerpath/innerpath/ldl"
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // ErrSingular means that no shift gave a usable factorization.
@@ -231,7 +232,8 @@ func (s *System) raiseShift() bool {
 		s.shifts.Primal *= shiftGrowth
 		h.stayShift = shiftedSpell
 	}
-	return s.shifts.Primal <= largestShift
+	// A shift must be able to show above the rounding of the Hessian, however large that is.
+	return s.shifts.Primal <= largestShift || s.shifts.Primal < vec.NormInf(s.blocks.Hessian.Values)
 }
 
 func (s *System) factorTightly(ctx context.Context, c Correction) error {

@@ -45,7 +45,7 @@ func (r *run) newAttempt(how recipe) attempt {
 		a.kind = how.fallback
 	}
 	plain := o.MuStrategy == AdaptiveMu && o.MuTarget == 0 && !o.StartWithRestoration && r.sys.Hessian.Exact()
-	a.convex = r.p.Model.Structure.Quadratic && a.kind == Filter && (plain && how.from != lastIterate || how.seeksFeasibility)
+	a.convex = r.p.Model.Structure.Quadratic && a.kind == Filter && plain && how.from != lastIterate && !how.seeksFeasibility
 	return a
 }
 
@@ -144,7 +144,7 @@ func (r *run) place(x []float64, push nlp.Push) error {
 	if fault != nil {
 		r.Note("At the starting point " + fault.Describe(&r.stages.Stated.Structure) + " is undefined; starting from a point nearby.")
 	}
-	if a.convex && !a.seeksFeasibility {
+	if a.convex {
 		if a.convex, err = method.IsConvex(r.setting()); err != nil {
 			return err
 		}

@@ -97,7 +97,7 @@ const patience = 100
 
 // stalls reports whether the attempt has run out of patience. Progress is a better acceptable point, once
 // there is one. Before, it is half the error or a clear gain at a feasible point, and for the
-// last attempt any change of the objective after a feasible point.
+// last attempt any change of the objective, unless others have failed to find a feasible point too.
 func (r *run) stalls() bool {
 	p := &r.attempt.progress
 	p.Update(r.at, r.iter, r.found.sawFeasible)
@@ -105,7 +105,7 @@ func (r *run) stalls() bool {
 	switch {
 	case r.Settled() && r.opts.AcceptableIterations > 0:
 		last = r.best.gained
-	case r.p.M == 0 || !r.attempt.convex && !r.hasAlternative() && r.found.sawFeasible:
+	case r.p.M == 0 || !r.attempt.convex && !r.hasAlternative() && (r.found.sawFeasible || !r.opts.Recover):
 		last = max(last, p.Moved)
 	}
 	return r.iter-last > patience

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/innerpath/innerpath/model"
@@ -177,5 +178,74 @@ func TestApproximationsTellASmallObjectiveFromASolvedOne(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// The variable along which the objective falls starts at 0, so only its curvature shows its unit.
+func TestASaddleIsLeftInAnyUnit(t *testing.T) {
+	for _, unit := range []float64{1e-3, 1, 1e3, 1e4} {
+		m := model.New()
+		x, y := m.Var("x").Start(1), m.Var("y").Times(1/unit)
+		m.Constrain("", model.Eq(x.Pow(2).Add(y.Pow(2)), 1))
+		m.Maximize(x.Pow(2).Times(3e-3).Add(y.Pow(2).Times(4e-3)))
+		if s, err := m.Solve(t.Context(), solver.DefaultOptions()); err != nil || s.Status != solver.Optimal || math.Abs(s.Objective-4e-3) > 1e-9 {
+			t.Errorf("unit %g: %v, %v", unit, s, err)
+		}
+	}
+}
+
+// At the start one term hides the others, so the Hessian is singular, and too large for any usual shift to show.
+func TestAHugeSingularHessianIsShifted(t *testing.T) {
+	m := model.New()
+	x := m.Vars("x", 2).Start(150, 150)
+	m.Minimize(model.Sum(model.Exp(x[0].Add(x[1])), model.Exp(x[0].Neg()), model.Exp(x[1].Neg())))
+	if s, err := m.Solve(t.Context(), solver.DefaultOptions()); err != nil || s.Status != solver.Optimal || math.Abs(s.Objective-3) > 1e-7 {
+		t.Errorf("%v, %v", s, err)
+	}
+}
+
+// High powers of a small start are tiny terms, and there are many. They must not pass for a sign of a huge unit.
+func TestPowerSumsKeepTheirUnits(t *testing.T) {
+	const n = 100
+	m := model.New()
+	x := m.Vars("x", n)
+	for j := range n {
+		if x[j].Start(float64(j) / n); j > 0 {
+			m.Constrain("", model.Ge(x[j], x[j-1]))
+		}
+	}
+	for k := 1; k <= n; k++ {
+		var terms []model.Expr
+		var side float64
+		for j := range n {
+			terms, side = append(terms, x[j].Pow(float64(k))), side+math.Pow(float64(j+1)/n, float64(k))
+		}
+		m.Constrain("", model.Eq(model.Sum(terms...), side))
+	}
+	opts, largest := solver.DefaultOptions(), 0.0
+	opts.OnIteration = func(it *solver.Iteration) bool {
+		scales := make([]float64, n)
+		it.Scales(scales, nil)
+		largest = 1 / slices.Min(scales)
+		return false
+	}
+	if _, err := m.Solve(t.Context(), opts); err != nil || largest > 1e4 {
+		t.Errorf("a variable of size 1 has the unit %g; %v", largest, err)
+	}
+}
+
+// The second row repeats the first, and multipliers that cancel give the Hessian a huge curvature.
+// That must not excuse a gradient which is small only beside that of a variable in a tiny unit.
+func TestCurvatureOfCancellingMultipliersExcusesNothing(t *testing.T) {
+	m := model.New()
+	v := m.Vars("x", 3)
+	x := model.Vector{v[0].Times(1e-3), v[1].Times(1e3), v[2]}
+	sphere := model.Sum(x[0].Plus(4).Pow(2), x[1].Plus(-2).Pow(2), x[2].Plus(1).Pow(2)).Plus(-6)
+	m.Constrain("", model.Eq(sphere, 0))
+	m.Constrain("", model.Eq(sphere.Mul(x[0].Pow(2).Plus(1)).Times(0.01), 0))
+	m.Minimize(model.Sum(v[0].Times(-0.06), v[1].Times(120000), v[2].Times(60)))
+	s, err := m.Solve(t.Context(), solver.DefaultOptions())
+	if err != nil || s.Status.Solved() && math.Abs(s.Objective-60) > 1e-4 {
+		t.Errorf("%v, %v", s, err)
 	}
 }

@@ -28,7 +28,7 @@ func (sys *System) FollowCurvature(objWeight, dual, mu float64, merit func(*nlp.
 		return false, err
 	}
 	d, start := sys.Step, merit(sys.at.Cur)
-	reach := max(1, vec.NormInf(sys.at.Cur.W[:sys.p.N])) / vec.NormInf(d.W)
+	reach := sys.reach() / vec.NormInf(d.W)
 	for {
 		// The fall must show above the accuracy of the point.
 		promised := -curvature * reach * reach / 2
@@ -58,6 +58,15 @@ func (sys *System) FollowCurvature(objWeight, dual, mu float64, merit func(*nlp.
 	}
 }
 
+// reach returns how far a step of negative curvature may have to go: the largest size of a variable.
+func (sys *System) reach() float64 {
+	reach := max(1, vec.NormInf(sys.at.Cur.W[:sys.p.N]))
+	for j, size := range sys.p.Size.X {
+		reach = max(reach, size/sys.p.Unit[j])
+	}
+	return reach
+}
+
 // NegativeCurvature looks for a unit vector that keeps the linearized rows and
 // along which the curvature is negative. It leaves the vector in Step and
 // returns the curvature, or 0. Inverse iteration with the shifted matrix, which
@@ -66,7 +75,7 @@ func (sys *System) NegativeCurvature(objWeight, dual, mu float64) (float64, erro
 	if err := sys.Load(objWeight, dual); err != nil {
 		return 0, err
 	}
-	reach := max(1, vec.NormInf(sys.at.Cur.W[:sys.p.N]))
+	reach := sys.reach()
 	flat := flatCurvature / reach / reach
 	if err := sys.Factor(kkt.Tight, mu, flat); err != nil || sys.Shift() <= flat {
 		return 0, err

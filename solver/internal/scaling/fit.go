@@ -214,6 +214,10 @@ func (t *fit) excess(p pull) float64 { return float64(p.log) + float64(p.power)*
 func (t *fit) sweepVariables() (squares float64) {
 	for j, x := range t.x {
 		change := t.votes[j].plus(t.varAnchors[j].ofVariable(x)).change()
+		// Many tiny terms, as the powers of 0.1 are, would else outvote any start.
+		if start := float64(t.varAnchors[j].value); present(start, x) {
+			change = min(change, max(0, start)+strayBits-x)
+		}
 		t.x[j], squares = x+change, squares+change*change
 	}
 	return squares
@@ -232,12 +236,15 @@ func (a anchor) ofRow(c float64) vote {
 	return v
 }
 
-// ofVariable returns the vote of the start and the bounds of a variable of size x. A start far
-// below that says that the quantity is absent, as a mole fraction of 1e-20 does, and not that its unit is small.
+// present reports whether a start says something of a variable's size. One that is far below both that and
+// the user's unit says that the quantity is absent, as a mole fraction of 1e-20 does, and not that its unit is small.
+func present(start, size float64) bool { return start-min(0, size) > -remoteBits }
+
+// ofVariable returns the vote of the start and the bounds of a variable of size x.
 func (a anchor) ofVariable(x float64) vote {
 	v := preference(x, unitSay)
-	if excess := float64(a.value) - x; excess > -remoteBits {
-		v = v.plus(datum(excess, -1, startSay))
+	if start := float64(a.value); present(start, x) {
+		v = v.plus(datum(start-x, -1, startSay))
 	}
 	if excess := x - float64(a.extent); excess > -remoteBits {
 		v = v.plus(datum(excess, 1, 1))

@@ -53,7 +53,7 @@ func (s *scaler) chooseUnits() {
 // start, or else its bounds, are a witness, it is only as much as they confirm.
 func (s *scaler) misfit(j int) (log float64, witnessed bool) {
 	log, witness := log2(s.p.Size.X[j]), log2(s.p.Vars.Clamp(j, s.start[j]))
-	if !(witness-log > -remoteBits) {
+	if !present(witness, log) {
 		witness = extent(&s.p.Vars, j)
 	}
 	if !known(witness) || witness-log > remoteBits {

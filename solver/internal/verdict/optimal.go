@@ -206,14 +206,14 @@ func (m *measurement) measureStationarity(forgive bool) {
 			r -= m.noise[j] * scale
 		}
 		num.Raise(&q.excess.Dual, r-num.Rounding*max(floor, term))
-		pull := floor
 		if m.weighed {
 			floor = min(floor, max(math.Abs(p.Grad[j]), m.worth[j]/m.size[j])*scale)
-			pull = m.slope / m.size[j] * scale
-		}
-		if m.weighed {
 			r += num.Epsilon * term
-			term = min(term, ownLead*pull)
+			// Multipliers that outweigh the objective may be ones that cancel. They excuse
+			// nothing, by their terms or by the curvature that they give the floor.
+			if limit := ownLead * m.slope / m.size[j] * scale; term > limit {
+				term, floor = limit, min(floor, limit)
+			}
 		}
 		if size := max(floor, term); !(r <= q.Error*size) {
 			num.Raise(&q.Error, r/size)
