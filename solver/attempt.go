@@ -9,7 +9,6 @@ import (
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
-	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/solver/internal/scaling"
 )
 
@@ -166,29 +165,29 @@ func (r *run) place(x []float64, push nlp.Push) error {
 }
 
 // scale chooses the scale factors at the iterate, which is x after a push off its bounds. The
-// push depends on the units, so new ones call for another. If the first went too far by those
-// units, the derivatives that they rest on were taken at the wrong place, and are fitted again.
+// push depends on the units, so new ones call for another. If the two differ by more than a unit,
+// the derivatives were taken at the wrong place, and are taken again after the lesser push of each variable.
 func (r *run) scale(x []float64, push nlp.Push) error {
 	p, typical := r.p, scaling.Typical(r.p.Model.Structure.Start, x)
-	for refit := p.Rules.Has(rule.Refit); ; refit = false {
-		moved, err := scaling.Scale(p, r.sys.Hessian, r.at.Cur, typical, r.opts.scaling(&r.attempt))
-		if !moved {
-			return err
-		}
-		before := slices.Clone(r.at.Cur.W[:p.N])
-		_, err = r.evaluateStart(x, push)
-		if refit && nlp.IsUndefined(err) { // the units are absurd, so the first push went very far
-			p.ResetScaling()
-			if _, err = r.evaluateStart(x, push.Times(num.Reevaluated)); err == nil {
-				continue
-			}
-		}
-		vec.AddScaled(before, before, -1, r.at.Cur.W[:p.N])
-		if err != nil || !refit || vec.NormInf(before) <= 1 {
-			return err
-		}
-		p.Unscale(r.at.Cur)
+	moved, err := scaling.Scale(p, r.sys.Hessian, r.at.Cur, typical, r.opts.scaling(&r.attempt))
+	if !moved {
+		return err
 	}
+	before := slices.Clone(r.at.Cur.W[:p.N])
+	_, err = r.evaluateStart(x, push)
+	vec.AddScaled(before, before, -1, r.at.Cur.W[:p.N])
+	if !p.Rules.Has(rule.Refit) || !nlp.IsUndefined(err) && (err != nil || vec.NormInf(before) <= 1) {
+		return err
+	}
+	p.ShrinkUnits()
+	if _, err = r.evaluateStart(x, push); err != nil {
+		return err
+	}
+	p.Unscale(r.at.Cur)
+	if _, err = scaling.Scale(p, r.sys.Hessian, r.at.Cur, typical, r.opts.scaling(&r.attempt)); err == nil {
+		_, err = r.evaluateStart(x, push)
+	}
+	return err
 }
 
 func (r *run) evaluateStart(x []float64, push nlp.Push) (_ *nlp.Fault, err error) {

@@ -60,6 +60,15 @@ func (p *Program) Unscale(it *Iterate) {
 	p.Rescale(it, &Factors{1, slices.Repeat([]float64{1}, p.M), slices.Repeat([]float64{1}, p.N)})
 }
 
+// ShrinkUnits lowers each unit that exceeds the user's own to that. The derivatives
+// must be evaluated anew.
+func (p *Program) ShrinkUnits() {
+	for j, unit := range p.Unit {
+		p.Unit[j] = min(1, unit)
+	}
+	p.applyScaling()
+}
+
 // applyScaling brings all that depends on the factors up to date, except
 // the derivatives.
 func (p *Program) applyScaling() {
