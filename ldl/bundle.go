@@ -4,8 +4,8 @@ package ldl
 // each of which hands its parent a whole block for a few operations. Bundled into
 // one front they hand on one block, and their updates become a matrix product.
 
-// twigNodes is the most nodes in a subtree whose rows are worth listing.
-const twigNodes = 4
+// sprigNodes is the most nodes in a subtree whose rows are worth listing.
+const sprigNodes = 4
 
 // bundler merges siblings whose fronts have mostly the same rows.
 type bundler struct {
@@ -14,13 +14,13 @@ type bundler struct {
 	stamp int32
 }
 
-// bundle goes through the children of node j, and lets each twig join the one
+// bundle goes through the children of node j, and lets each small one join the one
 // before it for as long as that lowers the cost of a pivot.
 func (b *bundler) bundle(j int32) {
 	leader, marked := int32(none), false
 	for c := j - 1; c >= b.first[j]; c = b.first[c] - 1 {
 		switch {
-		case c-b.first[c] >= twigNodes:
+		case c-b.first[c] >= sprigNodes || b.isTwig[c]:
 		case leader == none:
 			leader = c
 		default:
@@ -28,10 +28,10 @@ func (b *bundler) bundle(j int32) {
 				b.stamp++
 				b.touch(leader)
 			}
-			into, twig := &b.group[leader], b.group[c]
-			merged := supernode{j, into.pivots + twig.pivots, into.size + twig.pivots + b.touch(c)}
+			into, sprig := &b.group[leader], b.group[c]
+			merged := supernode{j, into.pivots + sprig.pivots, into.size + sprig.pivots + b.touch(c)}
 			cost, before := merged.cost(), into.cost()
-			if marked = cost < before+twig.cost() && cost*float64(into.pivots) < before*float64(merged.pivots); marked {
+			if marked = cost < before+sprig.cost() && cost*float64(into.pivots) < before*float64(merged.pivots); marked {
 				*into, b.into[c] = merged, leader
 			} else {
 				leader = c

@@ -145,7 +145,7 @@ func (c *crew) factorTasks(w *worker) {
 // factorTop factors the fronts that are in no task, and takes in each task's
 // results when their turn comes.
 func (c *crew) factorTop() error {
-	w, next := c.main, int32(0)
+	w, next := c.main, c.main.plan.trunk
 	parentOf := func(t *task) int32 { return w.plan.fronts[t.to-1].parent }
 	for tasks := c.tasks; len(tasks) > 0; {
 		if err := w.run(next, tasks[0].from, nil); err != nil {

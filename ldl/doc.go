@@ -13,7 +13,7 @@
 // matrix comes in through [sparse.From].
 //
 // The method is multifrontal, with threshold pivoting and delayed pivots
-// [DR83]. The dense kernels are chosen for the processor at run time; the
+// [DR83]. Small subtrees of one pattern are factored side by side in the lanes of a vector. The dense kernels are chosen for the processor at run time; the
 // environment variable INNERPATH_SIMD (portable, avx2, avx512 or neon) forces a
 // choice, and the build tag noasm leaves out all assembly.
 //

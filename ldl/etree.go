@@ -13,10 +13,12 @@ const none = -1
 // tree is the elimination tree of an ordering. Its nodes are numbered in
 // postorder, and each holds one row or a pair.
 type tree struct {
-	graph  *ordering.Graph // of the rows
-	rows   [][2]int32      // the second is none for a single row
-	parent []int32
-	count  []int32 // the entries in the node's first column of L, diagonal included
+	graph    *ordering.Graph // of the rows
+	vertices *pairedGraph
+	vertex   []int32    // of each node
+	rows     [][2]int32 // the second is none for a single row
+	parent   []int32
+	count    []int32 // the entries in the node's first column of L, diagonal included
 
 	fill, flops float64 // of the whole factorization, with no pivoting or padding
 }
@@ -27,7 +29,7 @@ func (t *tree) weight(j int32) int32 { return 2 + t.rows[j][1]>>31 }
 // newTree returns the tree for eliminating the vertices of g in the order perm.
 func newTree(ctx context.Context, g *pairedGraph, perm []int32) (*tree, error) {
 	n := len(perm)
-	t := &tree{graph: g.plain, rows: make([][2]int32, n), parent: make([]int32, n)}
+	t := &tree{graph: g.plain, vertices: g, vertex: make([]int32, n), rows: make([][2]int32, n), parent: make([]int32, n)}
 	node, scratch := make([]int32, n), make([]int32, n)
 	for k, v := range perm {
 		node[v] = int32(k)
@@ -39,7 +41,7 @@ func newTree(ctx context.Context, g *pairedGraph, perm []int32) (*tree, error) {
 	post := postorder(parent, scratch)
 	for k, v := range perm {
 		j := post[k]
-		t.rows[j], t.parent[j] = g.rows(v), none
+		t.vertex[j], t.rows[j], t.parent[j] = v, g.rows(v), none
 		if parent[k] != none {
 			t.parent[j] = post[parent[k]]
 		}

@@ -56,6 +56,11 @@ func (a *pattern) used(j int32) (from, to int32) {
 	return from, to
 }
 
+func (a *pattern) hasDiagonal(j int32) bool {
+	from, to := a.used(j)
+	return from < to && (a.rowIndex[from] == j || a.rowIndex[to-1] == j)
+}
+
 func (a *pattern) findMirrors() error {
 	a.mirror = make([]int32, len(a.rowIndex))
 	for j := range int32(a.n) {

@@ -23,6 +23,7 @@ type Factorization struct {
 	valid   bool // factors holds a whole factorization
 
 	job    job
+	lanes  laneFactorizer
 	main   worker
 	crew   *crew // nil for one thread
 	tally  tally
@@ -32,19 +33,6 @@ type Factorization struct {
 
 // Inertia counts the eigenvalues of a matrix by sign.
 type Inertia struct{ Positive, Negative, Zero int }
-
-// Stats describes the latest factorization or, before there is one, what the
-// analysis predicts.
-type Stats struct {
-	Fill          int64   // entries stored in L, diagonal included
-	OrderingFill  int64   // those that the ordering causes, without delays and zeros stored for speed
-	Flops         float64 // floating-point operations
-	Fronts        int     // dense matrices that the work is divided into
-	LargestFront  int     // the order of the largest
-	Delayed       int     // times that a pivot was passed on to a later front
-	Searches      int     // times that the planned pivot was refused
-	SmallestPivot float64 // of the scaled matrix, in magnitude; 0 if it is singular
-}
 
 // Analyze orders the symmetric matrix a and plans its factorization. It keeps
 // no reference to a.
@@ -74,11 +62,11 @@ func Analyze(ctx context.Context, a *sparse.Matrix, opts Options) (*Factorizatio
 	if err != nil {
 		return nil, err
 	}
-	opts.Permutation = nil
 	f := &Factorization{opts: opts, pattern: pattern}
 	if f.plan, err = newPlan(ctx, &pattern, t, &opts); err != nil {
 		return nil, err
 	}
+	f.opts.Permutation = nil
 	f.main = worker{level: simd.Best(), out: &f.factors, job: &f.job}
 	return f, nil
 }
@@ -103,9 +91,10 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 	if f.main.plan != f.plan {
 		f.allocate()
 	}
-	if !f.factors.scaling.compute(f.main.level, &f.pattern, values, f.plan.perm) {
+	if !f.factors.scaling.compute(f.main.level, &f.pattern, values) {
 		return f.pattern.checkFinite(values)
 	}
+	f.factors.scaling.list(f.plan.perm, f.plan.firstOfTrunk(), int32(f.pattern.n))
 	// Below smallestTiny, the determinant of a 2×2 pivot would underflow.
 	const smallestTiny = 1e-100
 	f.job = job{
@@ -114,16 +103,19 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 		maxNegative: maxNegative, memoryLimit: f.opts.MemoryLimit,
 	}
 	f.main.reset()
-	var err error
-	if f.crew != nil {
+	err := f.lanes.run()
+	switch {
+	case err != nil:
+	case f.crew != nil:
 		err = f.crew.run()
-	} else {
-		err = f.main.run(0, int32(len(f.factors.blocks)), nil)
+	default:
+		err = f.main.run(f.plan.trunk, int32(len(f.factors.blocks)), nil)
 	}
 	f.job.ctx, f.job.values = nil, nil
 	f.tally, f.valid = f.main.tally, err == nil
 	if f.valid {
 		f.rememberPivots()
+		f.solver.listRefused()
 	}
 	return err
 }
@@ -159,6 +151,7 @@ func (f *Factorization) allocate() {
 	}
 	f.main.plan = p
 	f.main.stack = [2][]float64{aligned(p.stack[0]), aligned(p.stack[1])}
+	f.lanes.prepare(f)
 	f.solver.prepare(f)
 	f.crew = nil
 	if threads := f.opts.Threads; threads > 1 {
@@ -185,31 +178,4 @@ func (f *Factorization) Inertia() Inertia {
 		return Inertia{}
 	}
 	return Inertia{f.pattern.n - f.tally.negative - f.tally.zero, f.tally.negative, f.tally.zero}
-}
-
-// Stats returns figures on the factorization. It takes time linear in the order
-// of the matrix.
-func (f *Factorization) Stats() Stats {
-	p := f.plan
-	if p == nil {
-		return Stats{}
-	}
-	if !f.valid {
-		return Stats{OrderingFill: p.orderingFill, Fill: int64(p.fill), Flops: p.flops, Fronts: len(p.fronts) - 1, LargestFront: p.largest}
-	}
-	s := Stats{OrderingFill: p.orderingFill, Fronts: len(p.fronts) - 1, LargestFront: f.tally.largest, Delayed: f.tally.delayed, Searches: f.tally.searches}
-	for _, b := range f.factors.blocks {
-		s.Fill += int64(front.Packed(len(b.Rows), b.Pivots) + b.Pivots)
-		s.Flops += frontFlops(len(b.Rows), b.Pivots)
-	}
-	if f.tally.zero == 0 {
-		var norm float64 // ‖D⁻¹‖∞
-		for _, p := range f.factors.pivots {
-			if x := math.Abs(p.Diag) + math.Abs(p.Off); x > norm {
-				norm = x
-			}
-		}
-		s.SmallestPivot = 1 / norm
-	}
-	return s
 }

@@ -425,7 +425,7 @@ func threadedCases(rng *rand.Rand) map[string]*sparse.Matrix {
 			b.add(i, rng.IntN(features), rng.NormFloat64())
 		}
 	}
-	const side = 110
+	const side = 150
 	forest := builder{n: 3 * side * side}
 	for i := range forest.n {
 		forest.add(i, i, 0.01*rng.NormFloat64())
@@ -438,7 +438,7 @@ func threadedCases(rng *rand.Rand) map[string]*sparse.Matrix {
 	}
 	return map[string]*sparse.Matrix{
 		"forest":     forest.matrix(),
-		"cube":       controlGrid(rng, 8, 15, 15, 15),
+		"cube":       controlGrid(rng, 8, 16, 16, 16),
 		"random":     randomIndefinite(rng, 1800, 3, 0.3),
 		"regression": b.matrix(),
 	}

@@ -9,15 +9,17 @@ import (
 // matchPairs pairs rows of the symmetric matrix with lower triangle a, so that
 // each row flagged in needsPartner, typically for its zero diagonal, can form a
 // 2×2 pivot. partner[i] is the mate of i, or -1. The two rows of a pair share a
-// stored entry, and at least one of them is flagged.
+// stored entry, or will once a definition is eliminated, and at least one of them is flagged.
 //
 // The matching prefers entries that are large for their row, and takes a stored
 // zero only when nothing else is left. It runs in linear time, so it is nearly,
 // not always, maximum.
 func matchPairs(a *sparse.Matrix, needsPartner []bool) (partner []int32) {
 	m := newMatcher(a, needsPartner)
+	defined := m.takeDefinitions()
 	// Rows with a dominant entry choose before those that would settle for it.
 	m.takeFree(0.9)
+	m.takeThrough(defined)
 	for _, floor := range [...]float32{0.3, 1e-2, 1e-5, math.SmallestNonzeroFloat32} {
 		m.takeFree(floor)
 		m.augmentAll(floor)
@@ -155,6 +157,72 @@ func (m *matcher) takeFree(floor float32) {
 		}
 	}
 	m.waiting = waiting
+}
+
+// takeDefinitions pairs the rows that define a variable of their own, such as a flow
+// from the voltages at its ends, for other rows to use. That variable has at most half the
+// neighbours of any other in the row. Such pairs are eliminated first and all alike,
+// so they make twigs. It flags those variables. If most rows are of other kinds, it pairs none and returns nil.
+func (m *matcher) takeDefinitions() (defined []bool) {
+	const weakest = 1e-3
+	defined, count := make([]bool, len(m.partner)), 0
+	for _, i := range m.waiting {
+		offers := m.offersTo(i)
+		if len(offers) < 2 || m.partner[i] != none {
+			continue
+		}
+		own, others := offers[0], int32(math.MaxInt32)
+		for _, o := range offers[1:] {
+			if m.degree[o.vertex] < m.degree[own.vertex] {
+				own, o = o, own
+			}
+			others = min(others, m.degree[o.vertex])
+		}
+		if d := m.degree[own.vertex]; d > 1 && 2*d <= others && own.strength >= weakest && m.partner[own.vertex] == none {
+			count++
+			m.partner[i], m.partner[own.vertex], defined[own.vertex] = own.vertex, i, true
+		}
+	}
+	if 2*count > len(m.waiting) {
+		return defined
+	}
+	for i := range m.partner {
+		m.partner[i] = none
+	}
+	return nil
+}
+
+// takeThrough gives each waiting row that uses defined variables the best single
+// vertex among those that they are defined by.
+func (m *matcher) takeThrough(defined []bool) {
+	if defined == nil {
+		return
+	}
+	sums := make([]float32, len(m.partner))
+	var reached []int32
+	for _, i := range m.waiting {
+		for _, used := range m.offersTo(i) {
+			if !defined[used.vertex] || m.partner[i] != none {
+				continue
+			}
+			for _, o := range m.offersTo(m.partner[used.vertex]) {
+				if m.partner[o.vertex] == none && o.vertex != i {
+					reached = append(reached, o.vertex)
+					sums[o.vertex] += o.strength
+				}
+			}
+		}
+		best, bestMerit := int32(none), float32(0)
+		for _, v := range reached {
+			if merit := sums[v] * sums[v] / float32(m.degree[v]); merit > bestMerit {
+				best, bestMerit = v, merit
+			}
+			sums[v] = 0
+		}
+		if reached = reached[:0]; best != none {
+			m.partner[i], m.partner[best] = best, i
+		}
+	}
 }
 
 // augmentAll searches from each waiting row in turn, until the searches have

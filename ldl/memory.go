@@ -50,3 +50,8 @@ func (a *arena[T]) take(n int) []T {
 func pairs(x []float64) [][2]float64 {
 	return unsafe.Slice((*[2]float64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/2)
 }
+
+// vectors views x a Vector at a time.
+func vectors(x []float64) []front.Vector {
+	return unsafe.Slice((*front.Vector)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/front.Lanes)
+}

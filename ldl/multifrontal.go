@@ -11,9 +11,10 @@ import (
 // factors holds the numbers of P·S·A·S·Pᵀ = L·D·Lᵀ.
 type factors struct {
 	scaling scaling
-	l       []float64     // the columns of the fronts that kept their planned size
+	l       []float64     // the columns of the trunk's fronts that kept their planned size
 	blocks  []front.Block // each front's columns of L
 	pivots  []front.Pivot // D⁻¹
+	lanes   laneFactors
 	script  script
 
 	negatives []int32 // for each front, the negative pivots in its subtree so far
@@ -65,7 +66,7 @@ type worker struct {
 	paired   []bool
 	entries  []int // of a tile's equation
 	packed   scratch
-	lStore   arena[float64] // L of widened fronts
+	lStore   arena[float64] // L of widened fronts, and of twigs
 	rowStore arena[int32]   // rows of widened or permuted fronts
 
 	// For relieve.
@@ -98,6 +99,11 @@ func (w *worker) run(from, to int32, kept []float64) error {
 			w.open(fr)
 			negatives[s] = 0
 		}
+		if fr.twigs < w.plan.fronts[s+1].twigs {
+			if err := w.graft(s); err != nil {
+				return err
+			}
+		}
 		w.assemble(&f, s)
 		w.allowed = w.job.maxNegative - int(fr.untouched+negatives[s])
 		if err := w.factorFront(&f, s); err != nil {
@@ -107,14 +113,16 @@ func (w *worker) run(from, to int32, kept []float64) error {
 			return ErrTooManyNegative
 		}
 		negatives[s], f.Negative = negatives[s]+int32(f.Negative), 0
-		if fr.parent != none {
-			corner := f.Size - fr.rest()
-			if block := f.A[corner*(f.Stride+1):]; kept != nil && fr.parent >= to {
-				kept = keepBlock(kept, block, f.Stride, fr.rest())
-			} else {
-				w.contribute(s, block, f.Stride)
+		switch corner := (f.Size - fr.rest()) * (f.Stride + 1); {
+		case fr.rest() == 0: // a root, which may be a twig's
+			if fr.parent != none {
 				w.passNegatives(s)
 			}
+		case kept != nil && fr.parent >= to:
+			kept = keepBlock(kept, f.A[corner:], f.Stride, fr.rest())
+		default:
+			w.contribute(s, f.A[corner:], f.Stride)
+			w.passNegatives(s)
 		}
 		w.top[fr.side] -= fr.area()
 	}
@@ -156,6 +164,9 @@ func (w *worker) assemble(f *front.Front, s int32) {
 	fr, next := &w.plan.fronts[s], &w.plan.fronts[s+1]
 	f.A, f.Stride, f.Size = w.current(fr), int(fr.stride), int(fr.size)
 	f.L, f.Rows = w.out.l[fr.l:], w.plan.rows[fr.rows:next.rows]
+	if s < w.plan.trunk {
+		f.L = w.lStore.take(front.Packed(f.Size, int(fr.pivots)) + front.Lanes)
+	}
 	f.Paired = w.plan.paired[f.Rows[0]:]
 	w.level.Dense().Assemble(f, w.plan.entries[fr.entries:next.entries], w.job.values, w.out.scaling.factor)
 }
@@ -268,7 +279,7 @@ const uncachedFront = 512
 // prefetch asks for the places, in some columns of its parent, to which a thin
 // front will add. In a large parent each is a cache miss of its own.
 func (w *worker) prefetch(s int32, parent []float64, cols front.Span) {
-	if fr := &w.plan.fronts[s]; fr.size <= thinFront {
+	if fr := &w.plan.fronts[s]; fr.size <= thinFront && fr.rest() > 0 {
 		w.level.Dense().Prefetch(parent, int(w.plan.fronts[fr.parent].stride), w.plan.above[fr.rows+fr.pivots:fr.rows+fr.size], cols)
 	}
 }

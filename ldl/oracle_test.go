@@ -147,6 +147,7 @@ func checkProduct(t *testing.T, f *Factorization, a *sparse.Matrix) {
 	t.Helper()
 	n := a.Cols
 	l, d := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
+	unpackLanes(f)
 	for _, b := range f.factors.blocks {
 		for j, col := range b.Rows[:b.Pivots] {
 			l.Set(int(col), int(col), 1)
@@ -178,6 +179,50 @@ func checkProduct(t *testing.T, f *Factorization, a *sparse.Matrix) {
 				t.Fatalf("L·D·Lᵀ(%d, %d) = %g, want %g", i, j, got, want)
 			}
 		}
+	}
+}
+
+// unpackLanes writes the factors of the twigs that were accepted in their lanes as their fronts would have.
+func unpackLanes(f *Factorization) {
+	p, out := f.plan, &f.factors
+	position := make([]int32, len(p.perm))
+	for i, row := range p.perm {
+		position[row] = int32(i)
+	}
+	out.scaling.list(p.perm, 0, int32(len(p.perm)))
+	for _, tw := range p.twigs {
+		if !out.lanes.results[tw.batch].accepts(&tw) {
+			continue
+		}
+		b := &p.batches[tw.batch]
+		block, scale := front.Block{L: make([]float64, front.Packed(b.size(), b.Pivots)), Pivots: b.Pivots}, make([]float64, b.size())
+		for i, names := range p.laneRows[b.rows:][:b.size()] {
+			block.Rows, scale[i] = append(block.Rows, position[names[tw.lane]]), out.scaling.of(names[tw.lane])
+		}
+		values, rows, first := out.lanes.factors[b.factors:], b.KeptRows, 0
+		for _, node := range b.Nodes {
+			width := int(node.Width)
+			inverse := values
+			values = values[front.Triangle(width):]
+			for k := range width {
+				j, mate := first+k, first+width-1-k
+				pivot := front.Pivot{Diag: inverse[2*k][tw.lane] / scale[j] / scale[j], Mate: block.Rows[mate]}
+				if width == 2 {
+					pivot.Off = inverse[1][tw.lane] / scale[j] / scale[mate]
+				}
+				out.pivots[block.Rows[j]] = pivot
+				for q, row := range rows[:node.Kept[k]] {
+					for c := range width {
+						i, col := row.Index(), first+c
+						block.L[front.Packed(b.size(), col)+i-col-1] += values[q][tw.lane] * inverse[k+c][tw.lane] * scale[i] / scale[col]
+					}
+				}
+				values, rows = values[node.Kept[k]:], rows[node.Kept[k]:]
+			}
+			first += width
+		}
+		clear(out.blocks[tw.from:tw.to])
+		out.blocks[tw.from] = block
 	}
 }
 

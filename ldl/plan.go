@@ -13,17 +13,23 @@ type plan struct {
 	perm   []int32 // the caller's row at each position
 	paired []bool  // whether to try rows i and i+1 as a 2×2 pivot
 
-	// fronts is in postorder. One more entry at the end closes the last ranges.
+	// fronts has those of the twigs and then, from trunk on, the others, each in
+	// postorder. One more entry at the end closes the last ranges.
 	fronts []frontPlan
-	rows   []int32     // each front's rows in increasing order, so pivots first
-	above  []int32     // beside rows: the place in the parent of those that are not pivots
-	runs   []front.Run // of those places
+	trunk  int32
+	batchPlan
+
+	rows  []int32     // each front's rows in increasing order, so pivots first
+	above []int32     // beside rows: the place in the parent of those that are not pivots
+	runs  []front.Run // of those places
 
 	entries []front.Entry // the matrix, grouped by the front that assembles it
 
-	stack        [2]int // the values that each stack of fronts must hold
-	largest      int    // the size of the largest front
-	fill, flops  float64
+	stack        [2]int     // the values that each stack of fronts must hold
+	twigStack    [2]float64 // those that a twig may add
+	largest      int        // the size of the largest front
+	fill, flops  float64    // of all fronts
+	laneBytes    int64
 	orderingFill int64 // the fill before amalgamation
 }
 
@@ -32,12 +38,13 @@ type frontPlan struct {
 	supernode
 	stride              int32
 	rows, runs, entries int32
+	twigs               int32
 	untouched           int32 // the constraints that no front of its subtree has among its rows
 	// Fronts at odd and even depths live on two separate stacks, so that a
 	// parent can be created, and added to, while its child is still in place.
 	side   uint8
-	leaf   bool
-	eldest bool // the first child of its parent
+	leaf   bool // it has no children but twigs
+	eldest bool // the first of those children
 	l      int  // where its columns of L start
 }
 
@@ -61,8 +68,12 @@ func strideOf(size int) int {
 
 // newPlan lays out the factorization of a in the order of t.
 func newPlan(ctx context.Context, a *pattern, t *tree, opts *Options) (*plan, error) {
-	supernodes, home := t.amalgamate()
-	p := &plan{fronts: make([]frontPlan, len(supernodes)+1), orderingFill: int64(t.fill)}
+	t, twigs, err := t.withTwigs(ctx, a, opts.Ordering == Automatic && opts.Permutation == nil)
+	if err != nil {
+		return nil, err
+	}
+	supernodes, home, trunk := t.amalgamate(twigs.sprouts)
+	p := &plan{fronts: make([]frontPlan, len(supernodes)+1), trunk: trunk, orderingFill: int64(t.fill), laneBytes: twigs.laneBytes()}
 	if err := p.measure(supernodes, opts.MemoryLimit); err != nil {
 		return nil, err
 	}
@@ -74,6 +85,7 @@ func newPlan(ctx context.Context, a *pattern, t *tree, opts *Options) (*plan, er
 		return nil, err
 	}
 	p.countUntouched(int32(opts.Constraints))
+	p.formBatches(twigs, home)
 	return p, nil
 }
 
@@ -92,16 +104,20 @@ func (p *plan) measure(supernodes []supernode, limit int64) error {
 		m, k := int(fr.size), int(fr.pivots)
 		fr.rows, fr.l = int32(rows), int(l)
 		rows += float64(m)
-		l += frontFill(m, k) - float64(k)
+		inTrunk := int32(s) >= p.trunk
+		if inTrunk {
+			l += frontFill(m, k) - float64(k)
+		}
 		p.fill += frontFill(m, k)
 		p.flops += frontFlops(m, k)
 		p.largest = max(p.largest, m)
-		if fr.parent != none && p.fronts[fr.parent].leaf {
+		if fr.parent != none && p.fronts[fr.parent].leaf && inTrunk == (fr.parent >= p.trunk) {
 			fr.eldest, p.fronts[fr.parent].leaf = true, false
 		}
 	}
-	peak := p.stackNeed(0, int32(len(supernodes)))
-	bytes := 8 * (p.fill + peak[0] + peak[1] + rows)
+	p.twigStack = p.stackNeed(0, p.trunk)
+	peak := p.stackNeed(p.trunk, int32(len(supernodes)))
+	bytes := 8*(p.fill+peak[0]+peak[1]+rows) + float64(p.laneBytes)
 	if bytes > float64(limit) || bytes > math.MaxInt || rows > math.MaxInt32 || p.largest > maxFront {
 		return &SizeError{Fill: int64(p.fill), Bytes: int64(min(bytes, 1<<62)), Limit: limit}
 	}
@@ -113,7 +129,7 @@ func (p *plan) measure(supernodes []supernode, limit int64) error {
 // stackNeed returns the most values that each stack holds while whole subtrees,
 // the fronts from to to, are factored.
 func (p *plan) stackNeed(from, to int32) (peak [2]float64) {
-	var top [2]float64
+	top, peak := p.twigStack, p.twigStack
 	push := func(fr *frontPlan, sign float64) {
 		top[fr.side] += sign * float64(fr.stride) * float64(fr.size)
 		peak[fr.side] = max(peak[fr.side], top[fr.side])
@@ -131,9 +147,17 @@ func (p *plan) stackNeed(from, to int32) (peak [2]float64) {
 	return peak
 }
 
+// firstOfTrunk returns the position of the trunk's first row.
+func (p *plan) firstOfTrunk() int32 {
+	if p.trunk == 0 {
+		return 0
+	}
+	return p.rows[p.fronts[p.trunk].rows]
+}
+
 // bytes returns the memory that counts against the limit.
 func (p *plan) bytes() int64 {
-	return 8 * (int64(p.fill) + int64(p.stack[0]) + int64(p.stack[1]) + int64(len(p.rows)))
+	return p.laneBytes + 8*(int64(p.fill)+int64(p.stack[0])+int64(p.stack[1])+int64(len(p.rows)))
 }
 
 // place gives every row its position, and returns the front of each position.

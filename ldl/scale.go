@@ -2,6 +2,7 @@ package ldl
 
 import (
 	"math"
+	"slices"
 
 	"github.com/innerpath/innerpath/internal/front"
 	"github.com/innerpath/innerpath/simd"
@@ -27,21 +28,41 @@ func newScaling(n int) scaling {
 }
 
 // compute finds S from the values alone, so that no earlier matrix can mislead
-// it, and lists it in the order perm. It reports whether all values are finite.
-func (s *scaling) compute(level simd.Level, a *pattern, values []float64, perm []int32) bool {
-	const bias, notFinite = 1023, 2047 // exponents of 1, and of NaN and Inf
+// it. It reports whether all values are finite.
+func (s *scaling) compute(level simd.Level, a *pattern, values []float64) bool {
+	const notFinite = 2047 // the exponent of NaN and Inf
 	clear(s.first)
 	clear(s.second)
 	sweep := front.Sweep{Ends: a.colStart[1:], Index: a.rowIndex, Values: values, Out: s.first}
 	level.Dense().Sweep(&sweep)
 	sweep.In, sweep.Out = s.first, s.second
 	level.Dense().Sweep(&sweep)
+	return !slices.Contains(s.first, notFinite)
+}
 
-	var largest int32
-	factor, first, second := s.factor[:len(perm)], s.first[:len(perm)], s.second
-	for i, row := range perm {
-		largest = max(largest, first[i])
-		factor[i] = math.Float64frombits(uint64((3*bias-second[row])>>1) << 52)
+// of returns the entry of S for one of the caller's rows.
+func (s *scaling) of(row int32) float64 { return inverseRoot(s.second[row]) }
+
+// inverseRoot returns about 1/√x, for an x with the given biased exponent.
+func inverseRoot(exponent int32) float64 {
+	const bias = 1023
+	return math.Float64frombits(uint64((3*bias-exponent)>>1) << 52)
+}
+
+// list sets the factors of the positions first to end.
+func (s *scaling) list(perm []int32, first, end int32) {
+	factor := s.factor[first:end]
+	for i, row := range perm[first:][:len(factor)] {
+		factor[i] = s.of(row)
 	}
-	return largest != notFinite
+}
+
+// gather sets the factors of a batch's rows.
+func (s *scaling) gather(factors []front.Vector, rows []laneIndex) {
+	e := s.second
+	for i := range factors {
+		v, at := &factors[i], &rows[i]
+		v[0], v[1], v[2], v[3] = inverseRoot(e[at[0]]), inverseRoot(e[at[1]]), inverseRoot(e[at[2]]), inverseRoot(e[at[3]])
+		v[4], v[5], v[6], v[7] = inverseRoot(e[at[4]]), inverseRoot(e[at[5]]), inverseRoot(e[at[6]]), inverseRoot(e[at[7]])
+	}
 }

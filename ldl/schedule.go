@@ -34,6 +34,7 @@ const (
 	minParallelTime = 2e6   // a factorization that is worth waking a thread for
 	minSubtreeTime  = 3e3   // a subtree that is worth keeping a block for, under a small parent
 	minTaskTime     = 100e3 // what smaller subtrees are gathered up to
+	graftTime       = 50    // adding the block of a twig
 )
 
 // sharedFront is the size from which threads share the work on a front.
@@ -50,12 +51,12 @@ func newSchedule(p *plan, threads int) *schedule {
 	fronts := p.fronts[:len(p.fronts)-1]
 	time, first := make([]float64, len(fronts)), make([]int32, len(fronts))
 	var total float64
-	for s := range fronts {
+	for s := p.trunk; int(s) < len(fronts); s++ {
 		fr := &fronts[s]
 		if fr.leaf {
-			first[s] = int32(s)
+			first[s] = s
 		}
-		time[s] += fr.time()
+		time[s] += fr.time() + graftTime*float64(len(p.twigsOn(s)))
 		if fr.parent == none {
 			total += time[s]
 			continue
@@ -68,13 +69,13 @@ func newSchedule(p *plan, threads int) *schedule {
 	if total < minParallelTime {
 		return nil
 	}
-	limit, predicted := bestCut(fronts, time, first, float64(threads))
+	limit, predicted := bestCut(fronts, p.trunk, time, first, float64(threads))
 	if predicted > 0.85*total {
 		return nil
 	}
 
 	sc := &schedule{}
-	for s := range int32(len(fronts)) {
+	for s := p.trunk; int(s) < len(fronts); s++ {
 		switch fr := &fronts[s]; {
 		case time[s] > limit:
 			sc.shared = sc.shared || fr.size >= sharedFront
@@ -126,7 +127,7 @@ func (t *task) area(p *plan) (area int) {
 // bestCut splits the longest subtree into its children again and again, after
 // [GN89], and returns the longest subtree's time at the stage for which the
 // predicted total is least, and that total.
-func bestCut(fronts []frontPlan, time []float64, first []int32, threads float64) (limit, best float64) {
+func bestCut(fronts []frontPlan, trunk int32, time []float64, first []int32, threads float64) (limit, best float64) {
 	layer := &longestFirst{time: time}
 	var below, above float64
 	// offer considers the subtrees that fill the range of fronts from to to.
@@ -140,7 +141,7 @@ func bestCut(fronts []frontPlan, time []float64, first []int32, threads float64)
 			}
 		}
 	}
-	offer(0, int32(len(fronts)))
+	offer(trunk, int32(len(fronts)))
 	limit, best = -1, 2*(above+below)
 	for above < best && layer.Len() > 0 {
 		s := heap.Pop(layer).(int32)

@@ -12,9 +12,10 @@ import (
 // The segments depend on the plan alone. So the sums of a solve are grouped in the
 // same way on any number of threads.
 type segment struct {
-	from, to   int32 // the fronts
-	first, end int32 // the rows planned as their pivots
-	exit       int32 // none at a root
+	from, to   int32   // the fronts
+	first, end int32   // the rows planned as their pivots
+	exit       int32   // none at a root
+	refused    []*twig // those on its fronts that went through fronts of their own
 	parent     *segment
 	children   []*segment
 	depth      float64 // the work on the way down from a root, its own included
@@ -34,17 +35,17 @@ const (
 
 func (fr *frontPlan) work() float64 { return frontWork + frontFill(int(fr.size), int(fr.pivots)) }
 
-// newSegments divides the fronts, and returns the segments in their order.
+// newSegments divides the trunk, and returns the segments in their order.
 func newSegments(p *plan) []*segment {
 	fronts := p.fronts[:len(p.fronts)-1]
-	ends := findForks(fronts)
+	ends := findForks(fronts[p.trunk:], p.trunk)
 	var segments []*segment
-	next := new(segment)
-	for s := range fronts {
+	next := &segment{from: p.trunk, to: p.trunk, first: p.firstOfTrunk(), end: p.firstOfTrunk()}
+	for s := int(p.trunk); s < len(fronts); s++ {
 		next.to++
 		next.end += fronts[s].pivots
 		next.depth += fronts[s].work()
-		if s == len(fronts)-1 || ends != nil && ends[s] {
+		if s == len(fronts)-1 || ends != nil && ends[s-int(p.trunk)] {
 			next.exit = fronts[s].parent
 			segments = append(segments, next)
 			next = &segment{from: next.to, to: next.to, first: next.end, end: next.end}
@@ -64,7 +65,7 @@ func newSegments(p *plan) []*segment {
 // findForks flags the fronts that end a segment, or returns nil if one segment
 // will do. The tree forks where the children after the eldest, which is the
 // heaviest, hold a grain of work. There, runs of children make segments.
-func findForks(fronts []frontPlan) (ends []bool) {
+func findForks(fronts []frontPlan, trunk int32) (ends []bool) {
 	var total float64
 	for s := range fronts {
 		total += fronts[s].work()
@@ -75,8 +76,9 @@ func findForks(fronts []frontPlan) (ends []bool) {
 	grain := float32(max(total/segmentCount, minSegmentWork))
 	type family struct{ subtree, younger, run float32 }
 	families := make([]family, len(fronts)+1) // shifted by one, so that the roots have a parent
+	parentOf := func(s int) *family { return &families[max(0, fronts[s].parent-trunk+1)] }
 	for s := range fronts {
-		own, parent := &families[s+1], &families[fronts[s].parent+1]
+		own, parent := &families[s+1], parentOf(s)
 		own.subtree += float32(fronts[s].work())
 		if parent.subtree > 0 {
 			parent.younger += own.subtree
@@ -85,7 +87,7 @@ func findForks(fronts []frontPlan) (ends []bool) {
 	}
 	ends = make([]bool, len(fronts))
 	for s := len(fronts) - 1; s >= 0; s-- {
-		work, parent := families[s+1].subtree, &families[fronts[s].parent+1]
+		work, parent := families[s+1].subtree, parentOf(s)
 		if parent.younger < grain {
 			continue
 		}

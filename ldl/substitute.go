@@ -17,6 +17,7 @@ type solver struct {
 	queue  []*segment
 	spaces []solveSpace // one for each thread
 	team   *team.Team
+	lanes  laneSolver
 
 	x0, x1 []float64 // the caller's vectors; x1 is nil for one side
 	sides  int
@@ -30,6 +31,7 @@ type solveSpace struct{ y, block scratch }
 
 func (s *solver) prepare(f *Factorization) {
 	s.f, s.queue = f, newSegments(f.plan)
+	s.lanes.f, s.lanes.team = f, f.lanes.team
 	s.signal.wake.L = &s.signal.mutex
 	leaves := 0
 	for _, sg := range s.queue {
@@ -57,8 +59,30 @@ func (s *solver) solve(x0, x1 []float64) {
 	for _, sg := range s.queue {
 		sg.done.Store(0)
 	}
+	xs := [...][]float64{x0, x1}
+	for side, x := range xs[:s.sides] {
+		s.lanes.run(x, side, false)
+	}
 	s.team.Run(s, 2*len(s.queue))
+	for side, x := range xs[:s.sides] {
+		s.lanes.run(x, side, true)
+	}
 	s.x0, s.x1 = nil, nil
+}
+
+// listRefused gives each segment the twigs that the last factorization took out
+// of their lanes.
+func (s *solver) listRefused() {
+	p, results := s.f.plan, s.f.factors.lanes.results
+	for _, sg := range s.queue {
+		sg.refused = sg.refused[:0]
+		twigs := p.twigs[p.fronts[sg.from].twigs:p.fronts[sg.to].twigs]
+		for i := range twigs {
+			if tw := &twigs[i]; !results[tw.batch].accepts(tw) {
+				sg.refused = append(sg.refused, tw)
+			}
+		}
+	}
 }
 
 // Do implements team.Job. The parts are the segments, forward and then backward,
@@ -80,6 +104,10 @@ func (s *solver) Do(part, member int) {
 		}
 		s.f.main.level.Dense().Backward(s.f.factors.blocks[sg.from:sg.to], s.z, work, s.sides)
 		s.store(sg.first, sg.end)
+		for _, tw := range sg.refused {
+			s.f.main.level.Dense().Backward(s.f.factors.blocks[tw.from:tw.to], s.z, work, s.sides)
+			s.store(s.f.plan.pivotsOf(tw))
+		}
 		sg.done.Store(2)
 	}
 	s.signal.notify()
@@ -120,6 +148,11 @@ func (s *solver) forward(sg *segment, y, work []float64) {
 		}
 	}
 
+	for _, tw := range sg.refused {
+		first, end := s.f.plan.pivotsOf(tw)
+		s.load(y, first, end)
+		s.f.main.level.Dense().Forward(s.f.factors.blocks[tw.from:tw.to], y, work, sides)
+	}
 	s.f.main.level.Dense().Forward(s.f.factors.blocks[sg.from:sg.to], y, work, sides)
 
 	sg.owed = slices.Grow(sg.owed[:0], sides*len(exit))[:sides*len(exit)]
@@ -129,6 +162,10 @@ func (s *solver) forward(sg *segment, y, work []float64) {
 	// A row that was delayed gets its true value from the segment that eliminates
 	// it, which is the last to write it.
 	s.divide(y, sg.first, sg.end)
+	for _, tw := range sg.refused {
+		first, end := s.f.plan.pivotsOf(tw)
+		s.divide(y, first, end)
+	}
 	for _, child := range sg.children {
 		for _, i := range s.exitRows(child) {
 			if i < sg.first {

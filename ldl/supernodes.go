@@ -36,16 +36,21 @@ func (s *supernode) absorb(child supernode) bool {
 // grouping is a tree on its way to supernodes.
 type grouping struct {
 	*tree
-	group []supernode // that of which a node is the top, for as long as into is none
-	into  []int32     // the later node, a parent or a sibling, whose group it has joined
-	first []int32     // the first node of its subtree
+	group  []supernode // that of which a node is the top, for as long as into is none
+	into   []int32     // the later node, a parent or a sibling, whose group it has joined
+	first  []int32     // the first node of its subtree
+	isTwig []bool      // whether that is a twig, which joins nothing above it
 }
 
 // amalgamate groups the nodes into relaxed supernodes, and returns these in the
-// order of elimination along with the supernode of each node.
-func (t *tree) amalgamate() (supernodes []supernode, home []int32) {
+// order of elimination along with the supernode of each node. Those of the twigs
+// come first, up to trunk.
+func (t *tree) amalgamate(twigs []sprout) (supernodes []supernode, home []int32, trunk int32) {
 	n := len(t.parent)
-	g := grouping{t, make([]supernode, n), filled(n, none), make([]int32, n)}
+	g := grouping{t, make([]supernode, n), filled(n, none), make([]int32, n), make([]bool, n)}
+	for _, s := range twigs {
+		g.isTwig[s.root] = true
+	}
 	siblings := bundler{grouping: &g}
 	for j := range int32(n) {
 		g.group[j] = supernode{t.parent[j], t.weight(j), t.count[j]}
@@ -77,9 +82,18 @@ func (t *tree) amalgamate() (supernodes []supernode, home []int32) {
 		home[j], supernodes[kept] = int32(kept), g.group[j]
 		if p := t.parent[j]; p != none {
 			supernodes[kept].parent = home[p]
+		} else if g.isTwig[j] { // every twig hangs on a front, if only to be counted
+			supernodes[kept].parent = home[n-1]
 		}
 	}
-	return heaviestFirst(supernodes, home), home
+	inTwig := make([]bool, len(supernodes))
+	for _, s := range twigs {
+		for _, h := range home[s.first : s.root+1] {
+			inTwig[h] = true
+		}
+	}
+	supernodes, trunk = heaviestFirst(supernodes, home, inTwig)
+	return supernodes, home, trunk
 }
 
 // absorbChildren offers node j the groups of its children. The one that shares
@@ -87,7 +101,7 @@ func (t *tree) amalgamate() (supernodes []supernode, home []int32) {
 func (g *grouping) absorbChildren(j int32) {
 	closest, shared := int32(none), int32(0)
 	for c := j - 1; c >= g.first[j]; c = g.first[c] - 1 {
-		if rows := g.group[c].size - g.group[c].pivots; rows > shared && g.into[c] == none {
+		if rows := g.group[c].size - g.group[c].pivots; rows > shared && g.into[c] == none && !g.isTwig[c] {
 			closest, shared = c, rows
 		}
 	}
@@ -95,7 +109,7 @@ func (g *grouping) absorbChildren(j int32) {
 		g.into[closest] = j
 	}
 	for c := j - 1; c >= g.first[j]; c = g.first[c] - 1 {
-		if c != closest && g.into[c] == none && g.group[j].absorb(g.group[c]) {
+		if c != closest && g.into[c] == none && !g.isTwig[c] && g.group[j].absorb(g.group[c]) {
 			g.into[c] = j
 		}
 	}
@@ -104,13 +118,17 @@ func (g *grouping) absorbChildren(j int32) {
 // heaviestFirst renumbers supernodes, and home with them, into the postorder in
 // which each one's costliest child comes first. A front is held in memory from
 // the end of its first child on, so at most log₂ of them are ever waiting.
-func heaviestFirst(supernodes []supernode, home []int32) []supernode {
+// The twigs go before the trunk, as trees of their own.
+func heaviestFirst(supernodes []supernode, home []int32, inTwig []bool) (sorted []supernode, trunk int32) {
 	n := len(supernodes)
 	work, size, heaviest := make([]float64, n), make([]int32, n), filled(n, none)
 	for s, sn := range supernodes {
 		work[s] += sn.cost()
 		size[s]++
-		if p := sn.parent; p != none {
+		if inTwig[s] {
+			trunk++
+		}
+		if p := sn.parent; p != none && inTwig[p] == inTwig[s] {
 			work[p] += work[s]
 			size[p] += size[s]
 			if heaviest[p] == none || work[s] > work[heaviest[p]] {
@@ -118,15 +136,18 @@ func heaviestFirst(supernodes []supernode, home []int32) []supernode {
 			}
 		}
 	}
-	sorted := make([]supernode, n)
+	sorted = make([]supernode, n)
 	post, end := make([]int32, n), make([]int32, n)
-	rootEnd := int32(n)
+	rootEnd, twigEnd := int32(n), trunk
 	for s := n - 1; s >= 0; s-- {
 		sn := supernodes[s]
 		switch p := sn.parent; {
 		case p == none:
 			post[s] = rootEnd - 1
 			rootEnd -= size[s]
+		case inTwig[p] != inTwig[s]:
+			post[s], sn.parent = twigEnd-1, post[p]
+			twigEnd -= size[s]
 		case heaviest[p] == int32(s):
 			post[s], sn.parent = post[p]-size[p]+size[s], post[p]
 		default:
@@ -138,5 +159,5 @@ func heaviestFirst(supernodes []supernode, home []int32) []supernode {
 	for j, s := range home {
 		home[j] = post[s]
 	}
-	return sorted
+	return sorted, trunk
 }

@@ -128,3 +128,41 @@ func (l Level) prefetch(dst []float64, stride int, rows []int32, from, to int) {
 		prefetchTriangle(dst, stride, rows, from, to)
 	}
 }
+
+// half is the first lane that the second call of an AVX2 kernel takes.
+const half = front.Lanes / 2
+
+func (l Level) factorLanes(s *front.Shape, b *front.Batch) uint8 {
+	switch l {
+	case AVX512:
+		return factorLanesAVX512(s, b, 0)
+	case AVX2:
+		return factorLanesAVX2(s, b, 0) | factorLanesAVX2(s, b, half)<<half
+	default:
+		return factorLanes(s, b)
+	}
+}
+
+func (l Level) forwardLanes(s *front.Shape, factors, x []front.Vector) {
+	switch l {
+	case AVX512:
+		forwardLanesAVX512(s, factors, x, 0)
+	case AVX2:
+		forwardLanesAVX2(s, factors, x, 0)
+		forwardLanesAVX2(s, factors, x, half)
+	default:
+		forwardLanes(s, factors, x)
+	}
+}
+
+func (l Level) backwardLanes(s *front.Shape, factors, x []front.Vector) {
+	switch l {
+	case AVX512:
+		backwardLanesAVX512(s, factors, x, 0)
+	case AVX2:
+		backwardLanesAVX2(s, factors, x, 0)
+		backwardLanesAVX2(s, factors, x, half)
+	default:
+		backwardLanes(s, factors, x)
+	}
+}

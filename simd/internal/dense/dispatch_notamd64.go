@@ -31,3 +31,9 @@ func (l Level) backward(blocks []front.Block, x, work []float64, sides int) {
 }
 
 func (Level) prefetch([]float64, int, []int32, int, int) {}
+
+func (Level) factorLanes(s *front.Shape, b *front.Batch) uint8 { return factorLanes(s, b) }
+
+func (Level) forwardLanes(s *front.Shape, factors, x []front.Vector) { forwardLanes(s, factors, x) }
+
+func (Level) backwardLanes(s *front.Shape, factors, x []front.Vector) { backwardLanes(s, factors, x) }

@@ -20,6 +20,9 @@ GLOBL magnitude<>(SB), RODATA|NOPTR, $8
 DATA one<>+0(SB)/8, $0x3ff0000000000000
 GLOBL one<>(SB), RODATA|NOPTR, $8
 
+DATA largest<>+0(SB)/8, $0x7fefffffffffffff
+GLOBL largest<>(SB), RODATA|NOPTR, $8
+
 DATA minDeterminant<>+0(SB)/8, $0x3fb0000000000000
 GLOBL minDeterminant<>(SB), RODATA|NOPTR, $8
 
@@ -406,8 +409,13 @@ done20:
 	RET
 
 // func eliminateAVX2(f *front.Front, j int, limit int, end int) int
-// Requires: AVX, AVX2, CMOV, FMA3, MMX+
-TEXT ·eliminateAVX2(SB), $0-40
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+, SSE
+TEXT ·eliminateAVX2(SB), $16-40
+	STMXCSR      (SP)
+	MOVL         (SP), AX
+	ORL          $0x00008040, AX
+	MOVL         AX, 8(SP)
+	LDMXCSR      8(SP)
 	MOVQ         f+0(FP), AX
 	MOVQ         j+8(FP), CX
 	MOVQ         24(AX), DX
@@ -675,7 +683,8 @@ updated33:
 	JMP  next25
 
 done24:
-	MOVQ CX, ret+32(FP)
+	MOVQ    CX, ret+32(FP)
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
@@ -750,16 +759,21 @@ columns37:
 	RET
 
 // func multiplyAVX2(p *product)
-// Requires: AVX, FMA3, MMX+
-TEXT ·multiplyAVX2(SB), $0-8
-	MOVQ p+0(FP), AX
-	MOVQ (AX), CX
-	MOVQ 56(AX), DX
-	MOVQ 32(AX), BX
-	MOVQ 24(AX), SI
-	SHLQ $0x03, SI
-	MOVQ 80(AX), DI
-	SHLQ $0x03, DI
+// Requires: AVX, FMA3, MMX+, SSE
+TEXT ·multiplyAVX2(SB), $16-8
+	STMXCSR (SP)
+	MOVL    (SP), AX
+	ORL     $0x00008040, AX
+	MOVL    AX, 8(SP)
+	LDMXCSR 8(SP)
+	MOVQ    p+0(FP), AX
+	MOVQ    (AX), CX
+	MOVQ    56(AX), DX
+	MOVQ    32(AX), BX
+	MOVQ    24(AX), SI
+	SHLQ    $0x03, SI
+	MOVQ    80(AX), DI
+	SHLQ    $0x03, DI
 
 tiles39:
 	CMPQ       BX, $0x0c
@@ -1038,6 +1052,7 @@ subtracted49:
 	JMP  tiles47
 
 lower46:
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
@@ -1083,17 +1098,486 @@ next50:
 	VZEROUPPER
 	RET
 
-// func forward1AVX2(blocks []front.Block, x []float64, work []float64)
+// func factorLanesAVX2(s *front.Shape, b *front.Batch, lane int) uint8
 // Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·forward1AVX2(SB), $24-72
-	MOVQ x_base+24(FP), AX
-	MOVQ blocks_base+0(FP), CX
-	MOVQ blocks_len+8(FP), DX
-	MOVQ DX, 8(SP)
-	MOVQ CX, (SP)
+TEXT ·factorLanesAVX2(SB), $0-25
+	MOVQ         s+0(FP), AX
+	MOVQ         b+8(FP), CX
+	VXORPD       Y0, Y0, Y0
+	VBROADCASTSD magnitude<>+0(SB), Y1
+	MOVQ         (CX), DX
+	MOVQ         lane+16(FP), BX
+	LEAQ         (DX)(BX*8), DX
+	MOVQ         24(CX), BX
+	MOVQ         lane+16(FP), SI
+	LEAQ         (BX)(SI*8), BX
+	MOVQ         DX, SI
+	MOVQ         BX, DI
+	MOVQ         24(AX), R8
+	MOVQ         48(AX), R9
+	VPCMPEQQ     Y0, Y0, Y2
+	MOVQ         (AX), R10
+	MOVQ         8(AX), AX
+	TESTQ        AX, AX
+	JEQ          repeated53
 
-blocks55:
-	MOVQ       (SP), CX
+repeat54:
+	CMPW         (R10), $0x0001
+	JNE          pair55
+	VMOVUPD      (SI), Y3
+	VBROADCASTSD one<>+0(SB), Y4
+	VPSRLQ       $0x3f, Y3, Y5
+	VPADDQ       Y5, Y0, Y0
+	VBROADCASTSD largest<>+0(SB), Y5
+	VANDPD       Y1, Y3, Y6
+	VCMPPD       $0x12, Y5, Y6, Y6
+	VANDPD       Y6, Y2, Y2
+	VDIVPD       Y3, Y4, Y4
+	VBROADCASTSD 56(CX), Y3
+	VMULPD       (DI), Y3, Y3
+	VMULPD       (DI), Y3, Y3
+	VMINPD       Y5, Y3, Y3
+	VANDPD       Y1, Y4, Y5
+	VCMPPD       $0x12, Y3, Y5, Y5
+	VANDPD       Y5, Y2, Y2
+	VMOVUPD      Y4, (SI)
+	VBROADCASTSD 48(CX), Y3
+	VMULPD       (DI), Y3, Y3
+	LEAQ         64(DI), DI
+	LEAQ         64(SI), SI
+	MOVQ         SI, R11
+	MOVWQZX      2(R10), R12
+	TESTQ        R12, R12
+	JEQ          repeated57
+
+repeat58:
+	VMOVUPD (SI), Y5
+	VMULPD  Y4, Y5, Y5
+	MOVWQZX (R8), R13
+	VMULPD  (BX)(R13*8), Y5, Y6
+	VANDPD  Y1, Y6, Y6
+	VCMPPD  $0x12, Y3, Y6, Y6
+	VANDPD  Y6, Y2, Y2
+	LEAQ    2(R8), R8
+	LEAQ    64(SI), SI
+	MOVQ    R11, R13
+
+along59:
+	MOVWQZX      (R9), R14
+	VMOVUPD      (DX)(R14*8), Y6
+	VFNMADD231PD (R13), Y5, Y6
+	VMOVUPD      Y6, (DX)(R14*8)
+	LEAQ         2(R9), R9
+	LEAQ         64(R13), R13
+	CMPQ         R13, SI
+	JNE          along59
+	DECQ         R12
+	JNE          repeat58
+
+repeated57:
+	JMP next56
+
+pair55:
+	VMOVUPD      (SI), Y3
+	VMOVUPD      64(SI), Y4
+	VMOVUPD      128(SI), Y5
+	VBROADCASTSD one<>+0(SB), Y6
+	VPSRLQ       $0x3f, Y3, Y7
+	VPADDQ       Y7, Y0, Y0
+	VMULPD       Y4, Y4, Y7
+	VMULPD       Y3, Y5, Y8
+	VSUBPD       Y7, Y8, Y8
+	VBROADCASTSD minDeterminant<>+0(SB), Y9
+	VMULPD       Y9, Y7, Y7
+	VANDPD       Y1, Y8, Y9
+	VANDPD       Y1, Y7, Y7
+	VCMPPD       $0x12, Y9, Y7, Y7
+	VANDPD       Y7, Y2, Y2
+
+	// The signs of a and a·det are those of the eigenvalues.
+	VXORPD       Y3, Y8, Y7
+	VPSRLQ       $0x3f, Y7, Y7
+	VPADDQ       Y7, Y0, Y0
+	VBROADCASTSD largest<>+0(SB), Y7
+	VANDPD       Y1, Y8, Y9
+	VCMPPD       $0x12, Y7, Y9, Y9
+	VANDPD       Y9, Y2, Y2
+	VDIVPD       Y8, Y6, Y6
+	VXORPD       Y8, Y8, Y8
+	VSUBPD       Y4, Y8, Y4
+	VMULPD       Y5, Y6, Y5
+	VMULPD       Y4, Y6, Y4
+	VMULPD       Y3, Y6, Y3
+	VBROADCASTSD 56(CX), Y6
+	VMULPD       (DI), Y6, Y6
+	VMULPD       (DI), Y6, Y6
+	VMINPD       Y7, Y6, Y6
+	VANDPD       Y1, Y5, Y8
+	VCMPPD       $0x12, Y6, Y8, Y8
+	VANDPD       Y8, Y2, Y2
+	VMOVUPD      Y5, (SI)
+	VBROADCASTSD 56(CX), Y6
+	VMULPD       (DI), Y6, Y6
+	VMULPD       64(DI), Y6, Y6
+	VMINPD       Y7, Y6, Y6
+	VANDPD       Y1, Y4, Y8
+	VCMPPD       $0x12, Y6, Y8, Y8
+	VANDPD       Y8, Y2, Y2
+	VMOVUPD      Y4, 64(SI)
+	VBROADCASTSD 56(CX), Y6
+	VMULPD       64(DI), Y6, Y6
+	VMULPD       64(DI), Y6, Y6
+	VMINPD       Y7, Y6, Y6
+	VANDPD       Y1, Y3, Y7
+	VCMPPD       $0x12, Y6, Y7, Y7
+	VANDPD       Y7, Y2, Y2
+	VMOVUPD      Y3, 128(SI)
+	VBROADCASTSD 48(CX), Y6
+	VMULPD       (DI), Y6, Y6
+	VBROADCASTSD 48(CX), Y7
+	VMULPD       64(DI), Y7, Y7
+	LEAQ         128(DI), DI
+	LEAQ         192(SI), SI
+	MOVQ         SI, R11
+	MOVWQZX      2(R10), R12
+	TESTQ        R12, R12
+	JEQ          repeated60
+
+repeat61:
+	VMOVUPD     (SI), Y8
+	VMOVUPD     64(SI), Y9
+	VMULPD      Y5, Y8, Y10
+	VFMADD231PD Y4, Y9, Y10
+	VMULPD      Y4, Y8, Y8
+	VFMADD231PD Y3, Y9, Y8
+	MOVWQZX     (R8), R13
+	VMULPD      (BX)(R13*8), Y10, Y9
+	VANDPD      Y1, Y9, Y9
+	VCMPPD      $0x12, Y6, Y9, Y9
+	VANDPD      Y9, Y2, Y2
+	VMULPD      (BX)(R13*8), Y8, Y9
+	VANDPD      Y1, Y9, Y9
+	VCMPPD      $0x12, Y7, Y9, Y9
+	VANDPD      Y9, Y2, Y2
+	LEAQ        2(R8), R8
+	LEAQ        128(SI), SI
+	MOVQ        R11, R13
+
+along62:
+	MOVWQZX      (R9), R14
+	VMOVUPD      (DX)(R14*8), Y9
+	VFNMADD231PD (R13), Y10, Y9
+	VFNMADD231PD 64(R13), Y8, Y9
+	VMOVUPD      Y9, (DX)(R14*8)
+	LEAQ         2(R9), R9
+	LEAQ         128(R13), R13
+	CMPQ         R13, SI
+	JNE          along62
+	DECQ         R12
+	JNE          repeat61
+
+repeated60:
+next56:
+	LEAQ 8(R10), R10
+	DECQ AX
+	JNE  repeat54
+
+repeated53:
+	MOVQ  s+0(FP), AX
+	MOVQ  72(AX), BX
+	MOVQ  64(CX), R8
+	MOVQ  lane+16(FP), R9
+	LEAQ  (R8)(R9*8), R8
+	MOVQ  80(AX), R9
+	TESTQ R9, R9
+	JEQ   repeated63
+
+repeat64:
+	PREFETCHT0 1536(R8)
+	MOVWQZX    (BX), R10
+	VMOVUPD    (DX)(R10*8), Y1
+	VMOVUPD    Y1, (R8)
+	LEAQ       2(BX), BX
+	LEAQ       64(R8), R8
+	DECQ       R9
+	JNE        repeat64
+
+repeated63:
+	MOVQ  128(AX), AX
+	MOVQ  88(CX), DX
+	MOVQ  lane+16(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  DI, BX
+	TESTQ AX, AX
+	JEQ   repeated65
+
+repeat66:
+	VMOVUPD (DI), Y1
+	MOVQ    BX, R8
+	LEAQ    64(DI), DI
+
+along67:
+	PREFETCHT0 1536(DX)
+	VMULPD     (SI), Y1, Y3
+	VMULPD     (R8), Y3, Y3
+	VMOVUPD    Y3, (DX)
+	LEAQ       64(SI), SI
+	LEAQ       64(DX), DX
+	LEAQ       64(R8), R8
+	CMPQ       R8, DI
+	JNE        along67
+	DECQ       AX
+	JNE        repeat66
+
+repeated65:
+	LEAQ      112(CX), AX
+	MOVQ      lane+16(FP), CX
+	VMOVUPD   Y0, (AX)(CX*8)
+	VMOVMSKPD Y2, AX
+	MOVB      AL, ret+24(FP)
+	VZEROUPPER
+	RET
+
+// func forwardLanesAVX2(s *front.Shape, factors []front.Vector, x []front.Vector, lane int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·forwardLanesAVX2(SB), $0-64
+	MOVQ  s+0(FP), AX
+	MOVQ  factors_base+8(FP), CX
+	MOVQ  lane+56(FP), DX
+	LEAQ  (CX)(DX*8), CX
+	MOVQ  x_base+32(FP), DX
+	MOVQ  lane+56(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  96(AX), BX
+	MOVQ  DX, SI
+	MOVQ  (AX), DI
+	MOVQ  8(AX), AX
+	TESTQ AX, AX
+	JEQ   repeated68
+
+repeat69:
+	CMPW       (DI), $0x0001
+	JNE        pair70
+	VMOVUPD    (CX), Y0
+	VMOVUPD    (SI), Y1
+	VMULPD     Y0, Y1, Y0
+	PREFETCHT0 1536(CX)
+	LEAQ       64(CX), CX
+	VMOVUPD    Y0, (SI)
+	MOVWQZX    4(DI), R8
+	TESTQ      R8, R8
+	JEQ        repeated72
+
+repeat73:
+	MOVWQZX      (BX), R9
+	VMOVUPD      (DX)(R9*8), Y1
+	PREFETCHT0   1536(CX)
+	VFNMADD231PD (CX), Y0, Y1
+	VMOVUPD      Y1, (DX)(R9*8)
+	LEAQ         2(BX), BX
+	LEAQ         64(CX), CX
+	DECQ         R8
+	JNE          repeat73
+
+repeated72:
+	LEAQ 64(SI), SI
+	JMP  next71
+
+pair70:
+	VMOVUPD     (CX), Y0
+	VMOVUPD     64(CX), Y1
+	VMOVUPD     128(CX), Y2
+	VMOVUPD     (SI), Y3
+	VMOVUPD     64(SI), Y4
+	VMULPD      Y0, Y3, Y0
+	VFMADD231PD Y1, Y4, Y0
+	VMULPD      Y1, Y3, Y1
+	VFMADD231PD Y2, Y4, Y1
+	PREFETCHT0  1536(CX)
+	LEAQ        64(CX), CX
+	PREFETCHT0  1536(CX)
+	LEAQ        64(CX), CX
+	PREFETCHT0  1536(CX)
+	LEAQ        64(CX), CX
+	VMOVUPD     Y0, (SI)
+	MOVWQZX     4(DI), R8
+	TESTQ       R8, R8
+	JEQ         repeated74
+
+repeat75:
+	MOVWQZX      (BX), R9
+	VMOVUPD      (DX)(R9*8), Y2
+	PREFETCHT0   1536(CX)
+	VFNMADD231PD (CX), Y0, Y2
+	VMOVUPD      Y2, (DX)(R9*8)
+	LEAQ         2(BX), BX
+	LEAQ         64(CX), CX
+	DECQ         R8
+	JNE          repeat75
+
+repeated74:
+	VMOVUPD Y1, 64(SI)
+	MOVWQZX 6(DI), R8
+	TESTQ   R8, R8
+	JEQ     repeated76
+
+repeat77:
+	MOVWQZX      (BX), R9
+	VMOVUPD      (DX)(R9*8), Y0
+	PREFETCHT0   1536(CX)
+	VFNMADD231PD (CX), Y1, Y0
+	VMOVUPD      Y0, (DX)(R9*8)
+	LEAQ         2(BX), BX
+	LEAQ         64(CX), CX
+	DECQ         R8
+	JNE          repeat77
+
+repeated76:
+	LEAQ 128(SI), SI
+
+next71:
+	LEAQ 8(DI), DI
+	DECQ AX
+	JNE  repeat69
+
+repeated68:
+	VZEROUPPER
+	RET
+
+// func backwardLanesAVX2(s *front.Shape, factors []front.Vector, x []front.Vector, lane int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·backwardLanesAVX2(SB), $0-64
+	MOVQ   s+0(FP), AX
+	MOVQ   factors_base+8(FP), CX
+	MOVQ   lane+56(FP), DX
+	LEAQ   (CX)(DX*8), CX
+	MOVQ   factors_len+16(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	ADDQ   CX, DX
+	MOVQ   x_base+32(FP), CX
+	MOVQ   lane+56(FP), BX
+	LEAQ   (CX)(BX*8), CX
+	MOVQ   96(AX), BX
+	MOVQ   104(AX), SI
+	IMUL3Q $0x00000002, SI, SI
+	ADDQ   BX, SI
+	MOVQ   120(AX), BX
+	IMUL3Q $0x00000040, BX, BX
+	ADDQ   CX, BX
+	MOVQ   (AX), DI
+	MOVQ   8(AX), R8
+	IMUL3Q $0x00000008, R8, R8
+	ADDQ   DI, R8
+	LEAQ   -8(R8), R8
+	MOVQ   8(AX), AX
+	TESTQ  AX, AX
+	JEQ    repeated78
+
+repeat79:
+	CMPW    (R8), $0x0001
+	JNE     pair80
+	VXORPD  Y0, Y0, Y0
+	MOVWQZX 4(R8), DI
+	TESTQ   DI, DI
+	JEQ     repeated82
+
+repeat83:
+	LEAQ         -64(DX), DX
+	PREFETCHT0   -1536(DX)
+	LEAQ         -2(SI), SI
+	MOVWQZX      (SI), R9
+	VMOVUPD      (CX)(R9*8), Y1
+	VFNMADD231PD (DX), Y1, Y0
+	DECQ         DI
+	JNE          repeat83
+
+repeated82:
+	LEAQ       -64(DX), DX
+	PREFETCHT0 -1536(DX)
+	LEAQ       -64(BX), BX
+	VMOVUPD    (DX), Y1
+	VMULPD     Y1, Y0, Y0
+	VADDPD     (BX), Y0, Y0
+	VMOVUPD    Y0, (BX)
+	JMP        next81
+
+pair80:
+	VXORPD  Y0, Y0, Y0
+	MOVWQZX 6(R8), DI
+	TESTQ   DI, DI
+	JEQ     repeated84
+
+repeat85:
+	LEAQ         -64(DX), DX
+	PREFETCHT0   -1536(DX)
+	LEAQ         -2(SI), SI
+	MOVWQZX      (SI), R9
+	VMOVUPD      (CX)(R9*8), Y1
+	VFNMADD231PD (DX), Y1, Y0
+	DECQ         DI
+	JNE          repeat85
+
+repeated84:
+	VXORPD  Y1, Y1, Y1
+	MOVWQZX 4(R8), DI
+	TESTQ   DI, DI
+	JEQ     repeated86
+
+repeat87:
+	LEAQ         -64(DX), DX
+	PREFETCHT0   -1536(DX)
+	LEAQ         -2(SI), SI
+	MOVWQZX      (SI), R9
+	VMOVUPD      (CX)(R9*8), Y2
+	VFNMADD231PD (DX), Y2, Y1
+	DECQ         DI
+	JNE          repeat87
+
+repeated86:
+	LEAQ        -64(DX), DX
+	PREFETCHT0  -1536(DX)
+	LEAQ        -64(DX), DX
+	PREFETCHT0  -1536(DX)
+	LEAQ        -64(DX), DX
+	PREFETCHT0  -1536(DX)
+	LEAQ        -128(BX), BX
+	VMOVUPD     (DX), Y2
+	VMOVUPD     64(DX), Y3
+	VMOVUPD     128(DX), Y4
+	VMULPD      Y2, Y1, Y2
+	VFMADD231PD Y3, Y0, Y2
+	VMULPD      Y3, Y1, Y1
+	VFMADD231PD Y4, Y0, Y1
+	VADDPD      (BX), Y2, Y2
+	VMOVUPD     Y2, (BX)
+	VADDPD      64(BX), Y1, Y1
+	VMOVUPD     Y1, 64(BX)
+
+next81:
+	LEAQ -8(R8), R8
+	DECQ AX
+	JNE  repeat79
+
+repeated78:
+	VZEROUPPER
+	RET
+
+// func forward1AVX2(blocks []front.Block, x []float64, work []float64)
+// Requires: AVX, AVX2, FMA3, MMX+, SSE
+TEXT ·forward1AVX2(SB), $40-72
+	STMXCSR (SP)
+	MOVL    (SP), AX
+	ORL     $0x00008040, AX
+	MOVL    AX, 8(SP)
+	LDMXCSR 8(SP)
+	MOVQ    x_base+24(FP), AX
+	MOVQ    blocks_base+0(FP), CX
+	MOVQ    blocks_len+8(FP), DX
+	MOVQ    DX, 24(SP)
+	MOVQ    CX, 16(SP)
+
+blocks90:
+	MOVQ       16(SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 4096(DX)
 	PREFETCHT0 4160(DX)
@@ -1106,7 +1590,7 @@ blocks55:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next53
+	JEQ        next88
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -1114,22 +1598,22 @@ blocks55:
 	MOVQ       BX, R8
 	NEGQ       DI
 	ADDQ       DI, R8
-	MOVQ       R8, 16(SP)
+	MOVQ       R8, 32(SP)
 	CMPQ       DX, $0x14
-	JLT        thin56
+	JLT        thin91
 	CMPQ       BX, $0x04
-	JGE        tall54
+	JGE        tall89
 
-thin56:
-strips58:
-	MOVQ 16(SP), DX
+thin91:
+strips93:
+	MOVQ 32(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow59
+	JEQ  narrow94
 	CMPQ DX, $0x02
-	JEQ  narrow60
+	JEQ  narrow95
 	CMPQ DX, $0x03
-	JEQ  narrow61
+	JEQ  narrow96
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -1160,10 +1644,10 @@ strips58:
 	VMOVSD       X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
 	TESTQ        DI, DI
-	JEQ          done62
+	JEQ          done97
 	MOVQ         DI, BX
 
-rows63:
+rows98:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X0, X4
@@ -1172,15 +1656,15 @@ rows63:
 	VFNMADD231SD (R9)(BX*8), X3, X4
 	VMOVSD       X4, (AX)(R10*8)
 	INCQ         BX
-	JNE          rows63
+	JNE          rows98
 
-done62:
+done97:
 	MOVQ R9, CX
-	CMPQ DI, 16(SP)
-	JNE  strips58
-	JMP  done57
+	CMPQ DI, 32(SP)
+	JNE  strips93
+	JMP  done92
 
-narrow61:
+narrow96:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -1202,10 +1686,10 @@ narrow61:
 	VMOVSD       X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
 	TESTQ        DI, DI
-	JEQ          done64
+	JEQ          done99
 	MOVQ         DI, BX
 
-rows65:
+rows100:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X3
 	VFNMADD231SD (CX)(BX*8), X0, X3
@@ -1213,13 +1697,13 @@ rows65:
 	VFNMADD231SD (R8)(BX*8), X2, X3
 	VMOVSD       X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows65
+	JNE          rows100
 
-done64:
+done99:
 	MOVQ R8, CX
-	JMP  done57
+	JMP  done92
 
-narrow60:
+narrow95:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1234,23 +1718,23 @@ narrow60:
 	VMOVSD       X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
 	TESTQ        DI, DI
-	JEQ          done66
+	JEQ          done101
 	MOVQ         DI, BX
 
-rows67:
+rows102:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X0, X2
 	VFNMADD231SD (DX)(BX*8), X1, X2
 	VMOVSD       X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows67
+	JNE          rows102
 
-done66:
+done101:
 	MOVQ DX, CX
-	JMP  done57
+	JMP  done92
 
-narrow59:
+narrow94:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -1259,49 +1743,50 @@ narrow59:
 	VMOVSD  (AX)(DX*8), X0
 	ADDQ    $0x01, DI
 	TESTQ   DI, DI
-	JEQ     done68
+	JEQ     done103
 	MOVQ    DI, DX
 
-rows69:
+rows104:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X0, X1
 	VMOVSD       X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows69
+	JNE          rows104
 
-done68:
-done57:
-next53:
-	ADDQ $+56, (SP)
-	DECQ 8(SP)
-	JNE  blocks55
+done103:
+done92:
+next88:
+	ADDQ    $+56, 16(SP)
+	DECQ    24(SP)
+	JNE     blocks90
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-tall54:
+tall89:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather70:
+gather105:
 	MOVLQSX (SI)(DX*4), R8
 	VMOVSD  (AX)(R8*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather70
+	JNE     gather105
 
-strips72:
-	MOVQ 16(SP), DX
+strips107:
+	MOVQ 32(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow73
+	JEQ  narrow108
 	CMPQ DX, $0x02
-	JEQ  narrow74
+	JEQ  narrow109
 	CMPQ DX, $0x03
-	JEQ  narrow75
+	JEQ  narrow110
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R9
@@ -1337,7 +1822,7 @@ strips72:
 	ANDQ         $-4, R10
 	MOVQ         R10, R11
 	SUBQ         DI, R11
-	JEQ          done77
+	JEQ          done112
 	LEAQ         window<>+0(SB), R12
 	VMOVUPD      (R12)(R11*8), Y4
 	LEAQ         -4(R10), R11
@@ -1352,12 +1837,12 @@ strips72:
 	VFNMADD231PD Y4, Y3, Y5
 	VMOVUPD      Y5, (BX)(R11*8)
 
-done77:
+done112:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done76
+	JEQ   done111
 
-vectors78:
+vectors113:
 	VMOVUPD      (BX)(R11*8), Y4
 	PREFETCHT0   4096(CX)(R11*8)
 	VMOVUPD      (CX)(R11*8), Y5
@@ -1373,15 +1858,15 @@ vectors78:
 	VFNMADD231PD Y5, Y3, Y4
 	VMOVUPD      Y4, (BX)(R11*8)
 	ADDQ         $0x04, R11
-	JNE          vectors78
+	JNE          vectors113
 
-done76:
+done111:
 	MOVQ R9, CX
-	CMPQ DI, 16(SP)
-	JNE  strips72
-	JMP  done71
+	CMPQ DI, 32(SP)
+	JNE  strips107
+	JMP  done106
 
-narrow75:
+narrow110:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R8
 	NOTQ         R8
@@ -1408,7 +1893,7 @@ narrow75:
 	ANDQ         $-4, R9
 	MOVQ         R9, R10
 	SUBQ         DI, R10
-	JEQ          done80
+	JEQ          done115
 	LEAQ         window<>+0(SB), R11
 	VMOVUPD      (R11)(R10*8), Y3
 	LEAQ         -4(R9), R10
@@ -1421,12 +1906,12 @@ narrow75:
 	VFNMADD231PD Y3, Y2, Y4
 	VMOVUPD      Y4, (BX)(R10*8)
 
-done80:
+done115:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done79
+	JEQ   done114
 
-vectors81:
+vectors116:
 	VMOVUPD      (BX)(R10*8), Y3
 	PREFETCHT0   4096(CX)(R10*8)
 	VMOVUPD      (CX)(R10*8), Y4
@@ -1439,13 +1924,13 @@ vectors81:
 	VFNMADD231PD Y4, Y2, Y3
 	VMOVUPD      Y3, (BX)(R10*8)
 	ADDQ         $0x04, R10
-	JNE          vectors81
+	JNE          vectors116
 
-done79:
+done114:
 	MOVQ R8, CX
-	JMP  done71
+	JMP  done106
 
-narrow74:
+narrow109:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1465,7 +1950,7 @@ narrow74:
 	ANDQ         $-4, R8
 	MOVQ         R8, R9
 	SUBQ         DI, R9
-	JEQ          done83
+	JEQ          done118
 	LEAQ         window<>+0(SB), R10
 	VMOVUPD      (R10)(R9*8), Y2
 	LEAQ         -4(R8), R9
@@ -1476,12 +1961,12 @@ narrow74:
 	VFNMADD231PD Y2, Y1, Y3
 	VMOVUPD      Y3, (BX)(R9*8)
 
-done83:
+done118:
 	MOVQ  R8, R9
 	TESTQ R8, R8
-	JEQ   done82
+	JEQ   done117
 
-vectors84:
+vectors119:
 	VMOVUPD      (BX)(R9*8), Y2
 	PREFETCHT0   4096(CX)(R9*8)
 	VMOVUPD      (CX)(R9*8), Y3
@@ -1491,13 +1976,13 @@ vectors84:
 	VFNMADD231PD Y3, Y1, Y2
 	VMOVUPD      Y2, (BX)(R9*8)
 	ADDQ         $0x04, R9
-	JNE          vectors84
+	JNE          vectors119
 
-done82:
+done117:
 	MOVQ DX, CX
-	JMP  done71
+	JMP  done106
 
-narrow73:
+narrow108:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -1511,7 +1996,7 @@ narrow73:
 	ANDQ         $-4, DX
 	MOVQ         DX, R8
 	SUBQ         DI, R8
-	JEQ          done86
+	JEQ          done121
 	LEAQ         window<>+0(SB), R9
 	VMOVUPD      (R9)(R8*8), Y1
 	LEAQ         -4(DX), R8
@@ -1520,49 +2005,54 @@ narrow73:
 	VFNMADD231PD Y1, Y0, Y2
 	VMOVUPD      Y2, (BX)(R8*8)
 
-done86:
+done121:
 	MOVQ  DX, R8
 	TESTQ DX, DX
-	JEQ   done85
+	JEQ   done120
 
-vectors87:
+vectors122:
 	VMOVUPD      (BX)(R8*8), Y1
 	PREFETCHT0   4096(CX)(R8*8)
 	VMOVUPD      (CX)(R8*8), Y2
 	VFNMADD231PD Y2, Y0, Y1
 	VMOVUPD      Y1, (BX)(R8*8)
 	ADDQ         $0x04, R8
-	JNE          vectors87
+	JNE          vectors122
 
-done85:
-done71:
+done120:
+done106:
 	TESTQ DI, DI
-	JEQ   done88
+	JEQ   done123
 	MOVQ  DI, CX
 
-rows89:
+rows124:
 	VMOVSD  (BX)(CX*8), X0
 	MOVLQSX (SI)(CX*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows89
+	JNE     rows124
 
-done88:
-	JMP next53
+done123:
+	JMP next88
 
 // func backward1AVX2(blocks []front.Block, x []float64, work []float64)
-// Requires: AVX, FMA3, MMX+
-TEXT ·backward1AVX2(SB), $24-72
-	MOVQ   x_base+24(FP), AX
-	MOVQ   blocks_base+0(FP), CX
-	MOVQ   blocks_len+8(FP), DX
-	MOVQ   DX, 8(SP)
-	IMUL3Q $0x00000038, DX, DX
-	LEAQ   -56(CX)(DX*1), CX
-	MOVQ   CX, (SP)
+// Requires: AVX, FMA3, MMX+, SSE
+TEXT ·backward1AVX2(SB), $40-72
+	STMXCSR (SP)
+	MOVL    (SP), AX
+	ORL     $0x00008040, AX
+	MOVL    AX, 8(SP)
+	LDMXCSR 8(SP)
+	MOVQ    x_base+24(FP), AX
+	MOVQ    blocks_base+0(FP), CX
+	MOVQ    blocks_len+8(FP), DX
+	MOVQ    DX, 24(SP)
+	IMUL3Q  $0x00000038, DX, DX
+	LEAQ    -56(CX)(DX*1), CX
+	MOVQ    CX, 16(SP)
 
-blocks92:
-	MOVQ       (SP), CX
+blocks127:
+	MOVQ       16(SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 -4096(DX)
 	PREFETCHT0 -4032(DX)
@@ -1575,7 +2065,7 @@ blocks92:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next90
+	JEQ        next125
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -1583,28 +2073,28 @@ blocks92:
 	MOVQ       BX, R8
 	NEGQ       DI
 	ADDQ       DI, R8
-	MOVQ       DI, 16(SP)
+	MOVQ       DI, 32(SP)
 	LEAQ       -1(DX), DI
 	SUBQ       R8, DI
 	IMULQ      BX, DI
 	LEAQ       (CX)(DI*4), CX
 	CMPQ       DX, $0x14
-	JLT        thin93
+	JLT        thin128
 	CMPQ       BX, $0x04
-	JGE        tall91
+	JGE        tall126
 
-thin93:
-strips95:
-	MOVQ 16(SP), DX
+thin128:
+strips130:
+	MOVQ 32(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow96
+	JEQ  narrow131
 	CMPQ DX, $0x02
-	JEQ  narrow97
+	JEQ  narrow132
 	CMPQ DX, $0x03
-	JEQ  narrow98
+	JEQ  narrow133
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
@@ -1620,10 +2110,10 @@ strips95:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X3
 	TESTQ   R8, R8
-	JEQ     done99
+	JEQ     done134
 	MOVQ    $-1, BX
 
-rows100:
+rows135:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X4, X0
@@ -1632,9 +2122,9 @@ rows100:
 	VFNMADD231SD (R9)(BX*8), X4, X3
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows100
+	JGE          rows135
 
-done99:
+done134:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	VMOVSD       X3, (AX)(BX*8)
@@ -1651,11 +2141,11 @@ done99:
 	MOVLQSX      (SI)(R8*4), DX
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips95
-	JMP          done94
+	CMPQ         R8, 32(SP)
+	JNE          strips130
+	JMP          done129
 
-narrow98:
+narrow133:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DI
 	LEAQ    (DI)(R8*8), DX
@@ -1667,10 +2157,10 @@ narrow98:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X2
 	TESTQ   R8, R8
-	JEQ     done101
+	JEQ     done136
 	MOVQ    $-1, BX
 
-rows102:
+rows137:
 	MOVLQSX      (SI)(BX*4), R9
 	VMOVSD       (AX)(R9*8), X3
 	VFNMADD231SD (CX)(BX*8), X3, X0
@@ -1678,9 +2168,9 @@ rows102:
 	VFNMADD231SD (DI)(BX*8), X3, X2
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows102
+	JGE          rows137
 
-done101:
+done136:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	VMOVSD       X2, (AX)(BX*8)
@@ -1692,11 +2182,11 @@ done101:
 	MOVLQSX      (SI)(R8*4), DX
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips95
-	JMP          done94
+	CMPQ         R8, 32(SP)
+	JNE          strips130
+	JMP          done129
 
-narrow97:
+narrow132:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -1705,19 +2195,19 @@ narrow97:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X1
 	TESTQ   R8, R8
-	JEQ     done103
+	JEQ     done138
 	MOVQ    $-1, BX
 
-rows104:
+rows139:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X2, X0
 	VFNMADD231SD (DX)(BX*8), X2, X1
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows104
+	JGE          rows139
 
-done103:
+done138:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	VMOVSD       X1, (AX)(DX*8)
@@ -1725,67 +2215,68 @@ done103:
 	MOVLQSX      (SI)(R8*4), DX
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips95
-	JMP          done94
+	CMPQ         R8, 32(SP)
+	JNE          strips130
+	JMP          done129
 
-narrow96:
+narrow131:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	VMOVSD  (AX)(DX*8), X0
 	TESTQ   R8, R8
-	JEQ     done105
+	JEQ     done140
 	MOVQ    $-1, DX
 
-rows106:
+rows141:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X1, X0
 	DECQ         DX
 	CMPQ         DX, R8
-	JGE          rows106
+	JGE          rows141
 
-done105:
+done140:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
-	CMPQ    R8, 16(SP)
-	JNE     strips95
+	CMPQ    R8, 32(SP)
+	JNE     strips130
 
-done94:
-next90:
-	ADDQ $-56, (SP)
-	DECQ 8(SP)
-	JNE  blocks92
+done129:
+next125:
+	ADDQ    $-56, 16(SP)
+	DECQ    24(SP)
+	JNE     blocks127
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-tall91:
+tall126:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather107:
+gather142:
 	MOVLQSX (SI)(DX*4), DI
 	VMOVSD  (AX)(DI*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather107
+	JNE     gather142
 
-strips109:
-	MOVQ 16(SP), DX
+strips144:
+	MOVQ 32(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow110
+	JEQ  narrow145
 	CMPQ DX, $0x02
-	JEQ  narrow111
+	JEQ  narrow146
 	CMPQ DX, $0x03
-	JEQ  narrow112
+	JEQ  narrow147
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
@@ -1800,9 +2291,9 @@ strips109:
 	ANDQ   $-4, R10
 	MOVQ   $-4, R11
 	TESTQ  R10, R10
-	JEQ    done113
+	JEQ    done148
 
-vectors114:
+vectors149:
 	PREFETCHT0  -4096(BX)(R11*8)
 	VMOVUPD     (BX)(R11*8), Y4
 	PREFETCHT0  -4096(CX)(R11*8)
@@ -1819,12 +2310,12 @@ vectors114:
 	VFMADD231PD Y5, Y4, Y3
 	SUBQ        $0x04, R11
 	CMPQ        R11, R10
-	JGE         vectors114
+	JGE         vectors149
 
-done113:
+done148:
 	MOVQ        R10, R11
 	SUBQ        R8, R11
-	JEQ         done115
+	JEQ         done150
 	LEAQ        window<>+0(SB), R12
 	VMOVUPD     (R12)(R11*8), Y4
 	LEAQ        -4(R10), R10
@@ -1838,7 +2329,7 @@ done113:
 	VMASKMOVPD  (R9)(R10*8), Y4, Y4
 	VFMADD231PD Y4, Y5, Y3
 
-done115:
+done150:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VUNPCKLPD    X4, X4, X0
@@ -1887,11 +2378,11 @@ done115:
 	VMOVSD       X0, (AX)(DX*8)
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips109
-	JMP          done108
+	CMPQ         R8, 32(SP)
+	JNE          strips144
+	JMP          done143
 
-narrow112:
+narrow147:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DI
 	LEAQ   (DI)(R8*8), DX
@@ -1903,9 +2394,9 @@ narrow112:
 	ANDQ   $-4, R9
 	MOVQ   $-4, R10
 	TESTQ  R9, R9
-	JEQ    done116
+	JEQ    done151
 
-vectors117:
+vectors152:
 	PREFETCHT0  -4096(BX)(R10*8)
 	VMOVUPD     (BX)(R10*8), Y3
 	PREFETCHT0  -4096(CX)(R10*8)
@@ -1919,12 +2410,12 @@ vectors117:
 	VFMADD231PD Y4, Y3, Y2
 	SUBQ        $0x04, R10
 	CMPQ        R10, R9
-	JGE         vectors117
+	JGE         vectors152
 
-done116:
+done151:
 	MOVQ        R9, R10
 	SUBQ        R8, R10
-	JEQ         done118
+	JEQ         done153
 	LEAQ        window<>+0(SB), R11
 	VMOVUPD     (R11)(R10*8), Y3
 	LEAQ        -4(R9), R9
@@ -1936,7 +2427,7 @@ done116:
 	VMASKMOVPD  (DI)(R9*8), Y3, Y3
 	VFMADD231PD Y3, Y4, Y2
 
-done118:
+done153:
 	VEXTRACTF128 $0x01, Y0, X3
 	VADDPD       X0, X3, X3
 	VUNPCKLPD    X3, X3, X0
@@ -1972,11 +2463,11 @@ done118:
 	VMOVSD       X0, (AX)(DX*8)
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips109
-	JMP          done108
+	CMPQ         R8, 32(SP)
+	JNE          strips144
+	JMP          done143
 
-narrow111:
+narrow146:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -1986,9 +2477,9 @@ narrow111:
 	ANDQ   $-4, DI
 	MOVQ   $-4, R9
 	TESTQ  DI, DI
-	JEQ    done119
+	JEQ    done154
 
-vectors120:
+vectors155:
 	PREFETCHT0  -4096(BX)(R9*8)
 	VMOVUPD     (BX)(R9*8), Y2
 	PREFETCHT0  -4096(CX)(R9*8)
@@ -1999,12 +2490,12 @@ vectors120:
 	VFMADD231PD Y3, Y2, Y1
 	SUBQ        $0x04, R9
 	CMPQ        R9, DI
-	JGE         vectors120
+	JGE         vectors155
 
-done119:
+done154:
 	MOVQ        DI, R9
 	SUBQ        R8, R9
-	JEQ         done121
+	JEQ         done156
 	LEAQ        window<>+0(SB), R10
 	VMOVUPD     (R10)(R9*8), Y2
 	LEAQ        -4(DI), DI
@@ -2014,7 +2505,7 @@ done119:
 	VMASKMOVPD  (DX)(DI*8), Y2, Y2
 	VFMADD231PD Y2, Y3, Y1
 
-done121:
+done156:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X0, X2, X2
 	VUNPCKLPD    X2, X2, X0
@@ -2038,20 +2529,20 @@ done121:
 	VMOVSD       X0, (AX)(DX*8)
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips109
-	JMP          done108
+	CMPQ         R8, 32(SP)
+	JNE          strips144
+	JMP          done143
 
-narrow110:
+narrow145:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Y0, Y0, Y0
 	LEAQ   3(R8), DX
 	ANDQ   $-4, DX
 	MOVQ   $-4, DI
 	TESTQ  DX, DX
-	JEQ    done122
+	JEQ    done157
 
-vectors123:
+vectors158:
 	PREFETCHT0  -4096(BX)(DI*8)
 	VMOVUPD     (BX)(DI*8), Y1
 	PREFETCHT0  -4096(CX)(DI*8)
@@ -2059,12 +2550,12 @@ vectors123:
 	VFMADD231PD Y2, Y1, Y0
 	SUBQ        $0x04, DI
 	CMPQ        DI, DX
-	JGE         vectors123
+	JGE         vectors158
 
-done122:
+done157:
 	MOVQ        DX, DI
 	SUBQ        R8, DI
-	JEQ         done124
+	JEQ         done159
 	LEAQ        window<>+0(SB), R9
 	VMOVUPD     (R9)(DI*8), Y1
 	LEAQ        -4(DX), DX
@@ -2072,7 +2563,7 @@ done122:
 	VMASKMOVPD  (CX)(DX*8), Y1, Y1
 	VFMADD231PD Y1, Y2, Y0
 
-done124:
+done159:
 	VEXTRACTF128 $0x01, Y0, X1
 	VADDPD       X0, X1, X1
 	VUNPCKLPD    X1, X1, X0
@@ -2085,23 +2576,28 @@ done124:
 	VMOVSD       X0, (AX)(DX*8)
 	VMOVSD       X0, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips109
+	CMPQ         R8, 32(SP)
+	JNE          strips144
 
-done108:
-	JMP next90
+done143:
+	JMP next125
 
 // func forward2AVX2(blocks []front.Block, x []float64, work []float64)
-// Requires: AVX, AVX2, FMA3, MMX+
-TEXT ·forward2AVX2(SB), $24-72
-	MOVQ x_base+24(FP), AX
-	MOVQ blocks_base+0(FP), CX
-	MOVQ blocks_len+8(FP), DX
-	MOVQ DX, 8(SP)
-	MOVQ CX, (SP)
+// Requires: AVX, AVX2, FMA3, MMX+, SSE
+TEXT ·forward2AVX2(SB), $40-72
+	STMXCSR (SP)
+	MOVL    (SP), AX
+	ORL     $0x00008040, AX
+	MOVL    AX, 8(SP)
+	LDMXCSR 8(SP)
+	MOVQ    x_base+24(FP), AX
+	MOVQ    blocks_base+0(FP), CX
+	MOVQ    blocks_len+8(FP), DX
+	MOVQ    DX, 24(SP)
+	MOVQ    CX, 16(SP)
 
-blocks127:
-	MOVQ       (SP), CX
+blocks162:
+	MOVQ       16(SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 4096(DX)
 	PREFETCHT0 4160(DX)
@@ -2114,7 +2610,7 @@ blocks127:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next125
+	JEQ        next160
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -2122,22 +2618,22 @@ blocks127:
 	MOVQ       BX, R8
 	NEGQ       DI
 	ADDQ       DI, R8
-	MOVQ       R8, 16(SP)
+	MOVQ       R8, 32(SP)
 	CMPQ       DX, $0x14
-	JLT        thin128
+	JLT        thin163
 	CMPQ       BX, $0x04
-	JGE        tall126
+	JGE        tall161
 
-thin128:
-strips130:
-	MOVQ 16(SP), DX
+thin163:
+strips165:
+	MOVQ 32(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow131
+	JEQ  narrow166
 	CMPQ DX, $0x02
-	JEQ  narrow132
+	JEQ  narrow167
 	CMPQ DX, $0x03
-	JEQ  narrow133
+	JEQ  narrow168
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -2181,10 +2677,10 @@ strips130:
 	VMOVUPD      X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
 	TESTQ        DI, DI
-	JEQ          done134
+	JEQ          done169
 	MOVQ         DI, BX
 
-rows135:
+rows170:
 	MOVLQSX      (SI)(BX*4), R8
 	ADDQ         R8, R8
 	VMOVUPD      (AX)(R8*8), X4
@@ -2198,15 +2694,15 @@ rows135:
 	VFNMADD231PD X5, X3, X4
 	VMOVUPD      X4, (AX)(R8*8)
 	INCQ         BX
-	JNE          rows135
+	JNE          rows170
 
-done134:
+done169:
 	MOVQ R10, CX
-	CMPQ DI, 16(SP)
-	JNE  strips130
-	JMP  done129
+	CMPQ DI, 32(SP)
+	JNE  strips165
+	JMP  done164
 
-narrow133:
+narrow168:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -2236,10 +2732,10 @@ narrow133:
 	VMOVUPD      X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
 	TESTQ        DI, DI
-	JEQ          done136
+	JEQ          done171
 	MOVQ         DI, BX
 
-rows137:
+rows172:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -2251,13 +2747,13 @@ rows137:
 	VFNMADD231PD X4, X2, X3
 	VMOVUPD      X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows137
+	JNE          rows172
 
-done136:
+done171:
 	MOVQ R9, CX
-	JMP  done129
+	JMP  done164
 
-narrow132:
+narrow167:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -2276,10 +2772,10 @@ narrow132:
 	VMOVUPD      X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
 	TESTQ        DI, DI
-	JEQ          done138
+	JEQ          done173
 	MOVQ         DI, BX
 
-rows139:
+rows174:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -2289,13 +2785,13 @@ rows139:
 	VFNMADD231PD X3, X1, X2
 	VMOVUPD      X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows139
+	JNE          rows174
 
-done138:
+done173:
 	MOVQ DX, CX
-	JMP  done129
+	JMP  done164
 
-narrow131:
+narrow166:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -2305,10 +2801,10 @@ narrow131:
 	VMOVUPD (AX)(DX*8), X0
 	ADDQ    $0x01, DI
 	TESTQ   DI, DI
-	JEQ     done140
+	JEQ     done175
 	MOVQ    DI, DX
 
-rows141:
+rows176:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -2316,18 +2812,19 @@ rows141:
 	VFNMADD231PD X2, X0, X1
 	VMOVUPD      X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows141
+	JNE          rows176
 
-done140:
-done129:
-next125:
-	ADDQ $+56, (SP)
-	DECQ 8(SP)
-	JNE  blocks127
+done175:
+done164:
+next160:
+	ADDQ    $+56, 16(SP)
+	DECQ    24(SP)
+	JNE     blocks162
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-tall126:
+tall161:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
@@ -2335,24 +2832,24 @@ tall126:
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather142:
+gather177:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (R8)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather142
+	JNE     gather177
 
-strips144:
-	MOVQ 16(SP), DX
+strips179:
+	MOVQ 32(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow145
+	JEQ  narrow180
 	CMPQ DX, $0x02
-	JEQ  narrow146
+	JEQ  narrow181
 	CMPQ DX, $0x03
-	JEQ  narrow147
+	JEQ  narrow182
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R10
@@ -2410,7 +2907,7 @@ strips144:
 	ANDQ         $-4, R11
 	MOVQ         R11, R12
 	SUBQ         DI, R12
-	JEQ          done149
+	JEQ          done184
 	LEAQ         window<>+0(SB), R13
 	VMOVUPD      (R13)(R12*8), Y8
 	LEAQ         -4(R11), R12
@@ -2431,12 +2928,12 @@ strips144:
 	VMOVUPD      Y9, (R8)(R12*8)
 	VMOVUPD      Y10, (BX)(R12*8)
 
-done149:
+done184:
 	MOVQ  R11, R12
 	TESTQ R11, R11
-	JEQ   done148
+	JEQ   done183
 
-vectors150:
+vectors185:
 	VMOVUPD      (R8)(R12*8), Y8
 	VMOVUPD      (BX)(R12*8), Y9
 	PREFETCHT0   4096(CX)(R12*8)
@@ -2458,15 +2955,15 @@ vectors150:
 	VMOVUPD      Y8, (R8)(R12*8)
 	VMOVUPD      Y9, (BX)(R12*8)
 	ADDQ         $0x04, R12
-	JNE          vectors150
+	JNE          vectors185
 
-done148:
+done183:
 	MOVQ R10, CX
-	CMPQ DI, 16(SP)
-	JNE  strips144
-	JMP  done143
+	CMPQ DI, 32(SP)
+	JNE  strips179
+	JMP  done178
 
-narrow147:
+narrow182:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, R9
 	NOTQ         R9
@@ -2508,7 +3005,7 @@ narrow147:
 	ANDQ         $-4, R10
 	MOVQ         R10, R11
 	SUBQ         DI, R11
-	JEQ          done152
+	JEQ          done187
 	LEAQ         window<>+0(SB), R12
 	VMOVUPD      (R12)(R11*8), Y6
 	LEAQ         -4(R10), R11
@@ -2526,12 +3023,12 @@ narrow147:
 	VMOVUPD      Y7, (R8)(R11*8)
 	VMOVUPD      Y8, (BX)(R11*8)
 
-done152:
+done187:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done151
+	JEQ   done186
 
-vectors153:
+vectors188:
 	VMOVUPD      (R8)(R11*8), Y6
 	VMOVUPD      (BX)(R11*8), Y7
 	PREFETCHT0   4096(CX)(R11*8)
@@ -2549,13 +3046,13 @@ vectors153:
 	VMOVUPD      Y6, (R8)(R11*8)
 	VMOVUPD      Y7, (BX)(R11*8)
 	ADDQ         $0x04, R11
-	JNE          vectors153
+	JNE          vectors188
 
-done151:
+done186:
 	MOVQ R9, CX
-	JMP  done143
+	JMP  done178
 
-narrow146:
+narrow181:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -2584,7 +3081,7 @@ narrow146:
 	ANDQ         $-4, R9
 	MOVQ         R9, R10
 	SUBQ         DI, R10
-	JEQ          done155
+	JEQ          done190
 	LEAQ         window<>+0(SB), R11
 	VMOVUPD      (R11)(R10*8), Y4
 	LEAQ         -4(R9), R10
@@ -2599,12 +3096,12 @@ narrow146:
 	VMOVUPD      Y5, (R8)(R10*8)
 	VMOVUPD      Y6, (BX)(R10*8)
 
-done155:
+done190:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done154
+	JEQ   done189
 
-vectors156:
+vectors191:
 	VMOVUPD      (R8)(R10*8), Y4
 	VMOVUPD      (BX)(R10*8), Y5
 	PREFETCHT0   4096(CX)(R10*8)
@@ -2618,13 +3115,13 @@ vectors156:
 	VMOVUPD      Y4, (R8)(R10*8)
 	VMOVUPD      Y5, (BX)(R10*8)
 	ADDQ         $0x04, R10
-	JNE          vectors156
+	JNE          vectors191
 
-done154:
+done189:
 	MOVQ DX, CX
-	JMP  done143
+	JMP  done178
 
-narrow145:
+narrow180:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -2642,7 +3139,7 @@ narrow145:
 	ANDQ         $-4, DX
 	MOVQ         DX, R9
 	SUBQ         DI, R9
-	JEQ          done158
+	JEQ          done193
 	LEAQ         window<>+0(SB), R10
 	VMOVUPD      (R10)(R9*8), Y2
 	LEAQ         -4(DX), R9
@@ -2654,12 +3151,12 @@ narrow145:
 	VMOVUPD      Y3, (R8)(R9*8)
 	VMOVUPD      Y4, (BX)(R9*8)
 
-done158:
+done193:
 	MOVQ  DX, R9
 	TESTQ DX, DX
-	JEQ   done157
+	JEQ   done192
 
-vectors159:
+vectors194:
 	VMOVUPD      (R8)(R9*8), Y2
 	VMOVUPD      (BX)(R9*8), Y3
 	PREFETCHT0   4096(CX)(R9*8)
@@ -2669,39 +3166,44 @@ vectors159:
 	VMOVUPD      Y2, (R8)(R9*8)
 	VMOVUPD      Y3, (BX)(R9*8)
 	ADDQ         $0x04, R9
-	JNE          vectors159
+	JNE          vectors194
 
-done157:
-done143:
+done192:
+done178:
 	TESTQ DI, DI
-	JEQ   done160
+	JEQ   done195
 	MOVQ  DI, CX
 
-rows161:
+rows196:
 	VMOVSD  (R8)(CX*8), X0
 	VMOVHPD (BX)(CX*8), X0, X0
 	MOVLQSX (SI)(CX*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows161
+	JNE     rows196
 
-done160:
-	JMP next125
+done195:
+	JMP next160
 
 // func backward2AVX2(blocks []front.Block, x []float64, work []float64)
-// Requires: AVX, FMA3, MMX+
-TEXT ·backward2AVX2(SB), $24-72
-	MOVQ   x_base+24(FP), AX
-	MOVQ   blocks_base+0(FP), CX
-	MOVQ   blocks_len+8(FP), DX
-	MOVQ   DX, 8(SP)
-	IMUL3Q $0x00000038, DX, DX
-	LEAQ   -56(CX)(DX*1), CX
-	MOVQ   CX, (SP)
+// Requires: AVX, FMA3, MMX+, SSE
+TEXT ·backward2AVX2(SB), $40-72
+	STMXCSR (SP)
+	MOVL    (SP), AX
+	ORL     $0x00008040, AX
+	MOVL    AX, 8(SP)
+	LDMXCSR 8(SP)
+	MOVQ    x_base+24(FP), AX
+	MOVQ    blocks_base+0(FP), CX
+	MOVQ    blocks_len+8(FP), DX
+	MOVQ    DX, 24(SP)
+	IMUL3Q  $0x00000038, DX, DX
+	LEAQ    -56(CX)(DX*1), CX
+	MOVQ    CX, 16(SP)
 
-blocks164:
-	MOVQ       (SP), CX
+blocks199:
+	MOVQ       16(SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 -4096(DX)
 	PREFETCHT0 -4032(DX)
@@ -2714,7 +3216,7 @@ blocks164:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next162
+	JEQ        next197
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -2722,28 +3224,28 @@ blocks164:
 	MOVQ       BX, R8
 	NEGQ       DI
 	ADDQ       DI, R8
-	MOVQ       DI, 16(SP)
+	MOVQ       DI, 32(SP)
 	LEAQ       -1(DX), DI
 	SUBQ       R8, DI
 	IMULQ      BX, DI
 	LEAQ       (CX)(DI*4), CX
 	CMPQ       DX, $0x14
-	JLT        thin165
+	JLT        thin200
 	CMPQ       BX, $0x04
-	JGE        tall163
+	JGE        tall198
 
-thin165:
-strips167:
-	MOVQ 16(SP), DX
+thin200:
+strips202:
+	MOVQ 32(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow168
+	JEQ  narrow203
 	CMPQ DX, $0x02
-	JEQ  narrow169
+	JEQ  narrow204
 	CMPQ DX, $0x03
-	JEQ  narrow170
+	JEQ  narrow205
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R10
@@ -2763,10 +3265,10 @@ strips167:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X3
 	TESTQ   R8, R8
-	JEQ     done171
+	JEQ     done206
 	MOVQ    $-1, BX
 
-rows172:
+rows207:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X4
@@ -2780,9 +3282,9 @@ rows172:
 	VFNMADD231PD X5, X4, X3
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows172
+	JGE          rows207
 
-done171:
+done206:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -2809,11 +3311,11 @@ done171:
 	ADDQ         DX, DX
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips167
-	JMP          done166
+	CMPQ         R8, 32(SP)
+	JNE          strips202
+	JMP          done201
 
-narrow170:
+narrow205:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
 	LEAQ    (R9)(R8*8), DX
@@ -2828,10 +3330,10 @@ narrow170:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X2
 	TESTQ   R8, R8
-	JEQ     done173
+	JEQ     done208
 	MOVQ    $-1, BX
 
-rows174:
+rows209:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -2843,9 +3345,9 @@ rows174:
 	VFNMADD231PD X4, X3, X2
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows174
+	JGE          rows209
 
-done173:
+done208:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -2863,11 +3365,11 @@ done173:
 	ADDQ         DX, DX
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips167
-	JMP          done166
+	CMPQ         R8, 32(SP)
+	JNE          strips202
+	JMP          done201
 
-narrow169:
+narrow204:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -2878,10 +3380,10 @@ narrow169:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X1
 	TESTQ   R8, R8
-	JEQ     done175
+	JEQ     done210
 	MOVQ    $-1, BX
 
-rows176:
+rows211:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -2891,9 +3393,9 @@ rows176:
 	VFNMADD231PD X3, X2, X1
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows176
+	JGE          rows211
 
-done175:
+done210:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	ADDQ         DX, DX
@@ -2904,20 +3406,20 @@ done175:
 	ADDQ         DX, DX
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips167
-	JMP          done166
+	CMPQ         R8, 32(SP)
+	JNE          strips202
+	JMP          done201
 
-narrow168:
+narrow203:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD (AX)(DX*8), X0
 	TESTQ   R8, R8
-	JEQ     done177
+	JEQ     done212
 	MOVQ    $-1, DX
 
-rows178:
+rows213:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -2925,26 +3427,27 @@ rows178:
 	VFNMADD231PD X2, X1, X0
 	DECQ         DX
 	CMPQ         DX, R8
-	JGE          rows178
+	JGE          rows213
 
-done177:
+done212:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
-	CMPQ    R8, 16(SP)
-	JNE     strips167
+	CMPQ    R8, 32(SP)
+	JNE     strips202
 
-done166:
-next162:
-	ADDQ $-56, (SP)
-	DECQ 8(SP)
-	JNE  blocks164
+done201:
+next197:
+	ADDQ    $-56, 16(SP)
+	DECQ    24(SP)
+	JNE     blocks199
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-tall163:
+tall198:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
@@ -2952,26 +3455,26 @@ tall163:
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather179:
+gather214:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (DI)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather179
+	JNE     gather214
 
-strips181:
-	MOVQ 16(SP), DX
+strips216:
+	MOVQ 32(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow182
+	JEQ  narrow217
 	CMPQ DX, $0x02
-	JEQ  narrow183
+	JEQ  narrow218
 	CMPQ DX, $0x03
-	JEQ  narrow184
+	JEQ  narrow219
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R10
@@ -2990,9 +3493,9 @@ strips181:
 	ANDQ   $-4, R11
 	MOVQ   $-4, R12
 	TESTQ  R11, R11
-	JEQ    done185
+	JEQ    done220
 
-vectors186:
+vectors221:
 	PREFETCHT0  -4096(DI)(R12*8)
 	VMOVUPD     (DI)(R12*8), Y8
 	PREFETCHT0  -4096(BX)(R12*8)
@@ -3015,12 +3518,12 @@ vectors186:
 	VFMADD231PD Y10, Y9, Y7
 	SUBQ        $0x04, R12
 	CMPQ        R12, R11
-	JGE         vectors186
+	JGE         vectors221
 
-done185:
+done220:
 	MOVQ        R11, R12
 	SUBQ        R8, R12
-	JEQ         done187
+	JEQ         done222
 	LEAQ        window<>+0(SB), R13
 	VMOVUPD     (R13)(R12*8), Y8
 	LEAQ        -4(R11), R11
@@ -3039,7 +3542,7 @@ done185:
 	VFMADD231PD Y8, Y9, Y6
 	VFMADD231PD Y8, Y10, Y7
 
-done187:
+done222:
 	VEXTRACTF128 $0x01, Y0, X8
 	VADDPD       X0, X8, X8
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3114,11 +3617,11 @@ done187:
 	VMOVSD       X1, (DI)(R8*8)
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips181
-	JMP          done180
+	CMPQ         R8, 32(SP)
+	JNE          strips216
+	JMP          done215
 
-narrow184:
+narrow219:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
 	LEAQ   (R9)(R8*8), DX
@@ -3133,9 +3636,9 @@ narrow184:
 	ANDQ   $-4, R10
 	MOVQ   $-4, R11
 	TESTQ  R10, R10
-	JEQ    done188
+	JEQ    done223
 
-vectors189:
+vectors224:
 	PREFETCHT0  -4096(DI)(R11*8)
 	VMOVUPD     (DI)(R11*8), Y6
 	PREFETCHT0  -4096(BX)(R11*8)
@@ -3154,12 +3657,12 @@ vectors189:
 	VFMADD231PD Y8, Y7, Y5
 	SUBQ        $0x04, R11
 	CMPQ        R11, R10
-	JGE         vectors189
+	JGE         vectors224
 
-done188:
+done223:
 	MOVQ        R10, R11
 	SUBQ        R8, R11
-	JEQ         done190
+	JEQ         done225
 	LEAQ        window<>+0(SB), R12
 	VMOVUPD     (R12)(R11*8), Y6
 	LEAQ        -4(R10), R10
@@ -3175,7 +3678,7 @@ done188:
 	VFMADD231PD Y6, Y7, Y4
 	VFMADD231PD Y6, Y8, Y5
 
-done190:
+done225:
 	VEXTRACTF128 $0x01, Y0, X6
 	VADDPD       X0, X6, X6
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3229,11 +3732,11 @@ done190:
 	VMOVSD       X1, (DI)(R8*8)
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips181
-	JMP          done180
+	CMPQ         R8, 32(SP)
+	JNE          strips216
+	JMP          done215
 
-narrow183:
+narrow218:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -3245,9 +3748,9 @@ narrow183:
 	ANDQ   $-4, R9
 	MOVQ   $-4, R10
 	TESTQ  R9, R9
-	JEQ    done191
+	JEQ    done226
 
-vectors192:
+vectors227:
 	PREFETCHT0  -4096(DI)(R10*8)
 	VMOVUPD     (DI)(R10*8), Y4
 	PREFETCHT0  -4096(BX)(R10*8)
@@ -3262,12 +3765,12 @@ vectors192:
 	VFMADD231PD Y6, Y5, Y3
 	SUBQ        $0x04, R10
 	CMPQ        R10, R9
-	JGE         vectors192
+	JGE         vectors227
 
-done191:
+done226:
 	MOVQ        R9, R10
 	SUBQ        R8, R10
-	JEQ         done193
+	JEQ         done228
 	LEAQ        window<>+0(SB), R11
 	VMOVUPD     (R11)(R10*8), Y4
 	LEAQ        -4(R9), R9
@@ -3280,7 +3783,7 @@ done191:
 	VFMADD231PD Y4, Y5, Y2
 	VFMADD231PD Y4, Y6, Y3
 
-done193:
+done228:
 	VEXTRACTF128 $0x01, Y0, X4
 	VADDPD       X0, X4, X4
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3315,11 +3818,11 @@ done193:
 	VMOVSD       X1, (DI)(R8*8)
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips181
-	JMP          done180
+	CMPQ         R8, 32(SP)
+	JNE          strips216
+	JMP          done215
 
-narrow182:
+narrow217:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -3327,9 +3830,9 @@ narrow182:
 	ANDQ   $-4, DX
 	MOVQ   $-4, R9
 	TESTQ  DX, DX
-	JEQ    done194
+	JEQ    done229
 
-vectors195:
+vectors230:
 	PREFETCHT0  -4096(DI)(R9*8)
 	VMOVUPD     (DI)(R9*8), Y2
 	PREFETCHT0  -4096(BX)(R9*8)
@@ -3340,12 +3843,12 @@ vectors195:
 	VFMADD231PD Y4, Y3, Y1
 	SUBQ        $0x04, R9
 	CMPQ        R9, DX
-	JGE         vectors195
+	JGE         vectors230
 
-done194:
+done229:
 	MOVQ        DX, R9
 	SUBQ        R8, R9
-	JEQ         done196
+	JEQ         done231
 	LEAQ        window<>+0(SB), R10
 	VMOVUPD     (R10)(R9*8), Y2
 	LEAQ        -4(DX), DX
@@ -3355,7 +3858,7 @@ done194:
 	VFMADD231PD Y2, Y3, Y0
 	VFMADD231PD Y2, Y4, Y1
 
-done196:
+done231:
 	VEXTRACTF128 $0x01, Y0, X2
 	VADDPD       X0, X2, X2
 	VEXTRACTF128 $0x01, Y1, X0
@@ -3373,11 +3876,11 @@ done196:
 	VMOVSD       X1, (DI)(R8*8)
 	VMOVHPD      X1, (BX)(R8*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips181
+	CMPQ         R8, 32(SP)
+	JNE          strips216
 
-done180:
-	JMP next162
+done215:
+	JMP next197
 
 // func clearColumnsAVX512(a []float64, stride int, size int, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -3391,43 +3894,48 @@ TEXT ·clearColumnsAVX512(SB), $0-56
 	ADDQ   a_base+0(FP), BX
 	VXORPD Z0, Z0, Z0
 	CMPQ   CX, DX
-	JGE    done198
+	JGE    done233
 	CMPQ   AX, $0x00000080
-	JGT    large197
+	JGT    large232
 	IMULQ  AX, DX
 	ADDQ   a_base+0(FP), DX
 
-blocks199:
+blocks234:
 	VMOVUPD Z0, (BX)
 	ADDQ    $0x40, BX
 	CMPQ    BX, DX
-	JCS     blocks199
-	JMP     done198
+	JCS     blocks234
+	JMP     done233
 
-large197:
+large232:
 	MOVQ CX, SI
 	ANDQ $-8, SI
 	LEAQ (BX)(SI*8), SI
 	MOVQ size+32(FP), DI
 	LEAQ (BX)(DI*8), DI
 
-blocks200:
+blocks235:
 	VMOVUPD Z0, (SI)
 	ADDQ    $0x40, SI
 	CMPQ    SI, DI
-	JCS     blocks200
+	JCS     blocks235
 	ADDQ    AX, BX
 	INCQ    CX
 	CMPQ    CX, DX
-	JLT     large197
+	JLT     large232
 
-done198:
+done233:
 	VZEROUPPER
 	RET
 
 // func eliminateAVX512(f *front.Front, j int, limit int, end int) int
-// Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+
-TEXT ·eliminateAVX512(SB), $0-40
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, MMX+, SSE
+TEXT ·eliminateAVX512(SB), $16-40
+	STMXCSR      (SP)
+	MOVL         (SP), AX
+	ORL          $0x00008040, AX
+	MOVL         AX, 8(SP)
+	LDMXCSR      8(SP)
 	MOVQ         f+0(FP), AX
 	MOVQ         j+8(FP), CX
 	MOVQ         24(AX), DX
@@ -3447,15 +3955,15 @@ TEXT ·eliminateAVX512(SB), $0-40
 	MOVQ  40(AX), DI
 	LEAQ  -8(DI)(SI*4), SI
 
-next203:
+next238:
 	CMPQ CX, limit+16(FP)
-	JGE  done202
+	JGE  done237
 	MOVQ 64(AX), DI
 	CMPB (DI)(CX*1), $0x00
-	JEQ  single201
+	JEQ  single236
 	LEAQ 1(CX), DI
 	CMPQ DI, limit+16(FP)
-	JGE  single201
+	JGE  single236
 
 	// A 2×2 pivot [a b; b c], with inverse [p q; q s].
 	LEAQ         (BX)(DX*1), DI
@@ -3469,11 +3977,11 @@ next203:
 	VDIVSD       X7, X8, X8
 	VXORPD       X9, X9, X9
 	VUCOMISD     X9, X8
-	JEQ          single201
+	JEQ          single236
 	VMULSD       minDeterminant<>+0(SB), X6, X6
 	VANDPD       X1, X7, X9
 	VUCOMISD     X6, X9
-	JCS          single201
+	JCS          single236
 	VXORPD       X6, X6, X6
 	VSUBSD       X4, X6, X6
 	VMULSD       X5, X8, X4
@@ -3482,13 +3990,13 @@ next203:
 	VMOVSD       144(AX), X8
 	VANDPD       X1, X4, X9
 	VUCOMISD     X9, X8
-	JCS          single201
+	JCS          single236
 	VANDPD       X1, X5, X9
 	VUCOMISD     X9, X8
-	JCS          single201
+	JCS          single236
 	VANDPD       X1, X6, X9
 	VUCOMISD     X9, X8
-	JCS          single201
+	JCS          single236
 	VBROADCASTSD X5, Z8
 	VBROADCASTSD X4, Z9
 	VBROADCASTSD X6, Z10
@@ -3497,12 +4005,12 @@ next203:
 	LEAQ         -16(SI)(R8*8), R8
 	LEAQ         2(CX), R9
 	CMPQ         R9, 32(AX)
-	JGE          stored204
+	JGE          stored239
 	ANDQ         $-8, R9
 	LEAQ         1(CX), R10
 	VPBROADCASTQ R10, Z11
 
-store205:
+store240:
 	VPBROADCASTQ R9, Z12
 	VPADDQ       count<>+0(SB), Z12, Z12
 	VPCMPGTQ     Z11, Z12, K1
@@ -3516,20 +4024,20 @@ store205:
 	VANDPD       Z1, Z14, Z13
 	VCMPPD       $0x16, Z2, Z13, K1, K2
 	KORTESTB     K2, K2
-	JNE          single201
+	JNE          single236
 	PREFETCHT0   2048(SI)(R9*8)
 	VMOVUPD      Z14, K1, (SI)(R9*8)
 	VANDPD       Z1, Z12, Z13
 	VCMPPD       $0x16, Z2, Z13, K1, K2
 	KORTESTB     K2, K2
-	JNE          single201
+	JNE          single236
 	PREFETCHT0   2048(R8)(R9*8)
 	VMOVUPD      Z12, K1, (R8)(R9*8)
 	ADDQ         $0x08, R9
 	CMPQ         R9, 32(AX)
-	JLT          store205
+	JLT          store240
 
-stored204:
+stored239:
 	MOVQ    $0x00000000, 8(SI)(CX*8)
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*4), R8
@@ -3556,10 +4064,10 @@ stored204:
 	ADDQ  R8, 152(AX)
 	LEAQ  2(CX), R8
 	CMPQ  R8, end+24(FP)
-	JGE   updated206
+	JGE   updated241
 	ANDQ  $-8, R8
 
-rows207:
+rows242:
 	VMOVUPD     (BX)(R8*8), Z3
 	VMOVUPD     (DI)(R8*8), Z4
 	VMULPD      Z3, Z9, Z5
@@ -3573,7 +4081,7 @@ rows207:
 	CMPQ        R8, R11
 	CMOVQLT     R8, R11
 
-along208:
+along243:
 	ADDQ              DX, R9
 	VMOVUPD           (R9), Z4
 	VFNMADD231PD.BCST (BX)(R10*8), Z5, Z4
@@ -3581,11 +4089,11 @@ along208:
 	VMOVUPD           Z4, (R9)
 	INCQ              R10
 	CMPQ              R10, R11
-	JLT               along208
+	JLT               along243
 	CMPQ              R8, 32(AX)
-	JLT               rows207
+	JLT               rows242
 
-updated206:
+updated241:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
@@ -3598,29 +4106,29 @@ updated206:
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next203
+	JMP  next238
 
-single201:
+single236:
 	// A 1×1 pivot.
 	VMOVSD       (BX)(CX*8), X3
 	VMOVSD       one<>+0(SB), X4
 	VDIVSD       X3, X4, X4
 	VXORPD       X3, X3, X3
 	VUCOMISD     X3, X4
-	JEQ          done202
+	JEQ          done237
 	VMOVSD       144(AX), X3
 	VANDPD       X1, X4, X5
 	VUCOMISD     X5, X3
-	JCS          done202
+	JCS          done237
 	VBROADCASTSD X4, Z3
 	LEAQ         1(CX), DI
 	CMPQ         DI, 32(AX)
-	JGE          stored209
+	JGE          stored244
 	ANDQ         $-8, DI
 	LEAQ         (CX), R8
 	VPBROADCASTQ R8, Z5
 
-store210:
+store245:
 	VPBROADCASTQ DI, Z6
 	VPADDQ       count<>+0(SB), Z6, Z6
 	VPCMPGTQ     Z5, Z6, K1
@@ -3630,14 +4138,14 @@ store210:
 	VANDPD       Z1, Z6, Z7
 	VCMPPD       $0x16, Z2, Z7, K1, K2
 	KORTESTB     K2, K2
-	JNE          done202
+	JNE          done237
 	PREFETCHT0   2048(SI)(DI*8)
 	VMOVUPD      Z6, K1, (SI)(DI*8)
 	ADDQ         $0x08, DI
 	CMPQ         DI, 32(AX)
-	JLT          store210
+	JLT          store245
 
-stored209:
+stored244:
 	MOVQ    88(AX), DI
 	MOVLQSX (DI)(CX*4), DI
 	VXORPD  X5, X5, X5
@@ -3651,10 +4159,10 @@ stored209:
 	ADDQ    DI, 152(AX)
 	LEAQ    1(CX), DI
 	CMPQ    DI, end+24(FP)
-	JGE     updated211
+	JGE     updated246
 	ANDQ    $-8, DI
 
-rows212:
+rows247:
 	VMOVUPD (BX)(DI*8), Z4
 	VMULPD  Z4, Z3, Z4
 	LEAQ    (BX)(DI*8), R8
@@ -3664,28 +4172,29 @@ rows212:
 	CMPQ    DI, R10
 	CMOVQLT DI, R10
 
-along213:
+along248:
 	ADDQ              DX, R8
 	VMOVUPD           (R8), Z5
 	VFNMADD231PD.BCST (BX)(R9*8), Z4, Z5
 	VMOVUPD           Z5, (R8)
 	INCQ              R9
 	CMPQ              R9, R10
-	JLT               along213
+	JLT               along248
 	CMPQ              DI, 32(AX)
-	JLT               rows212
+	JLT               rows247
 
-updated211:
+updated246:
 	MOVQ 32(AX), DI
 	SUBQ CX, DI
 	LEAQ -16(SI)(DI*8), DI
 	MOVQ DI, SI
 	ADDQ DX, BX
 	INCQ CX
-	JMP  next203
+	JMP  next238
 
-done202:
-	MOVQ CX, ret+32(FP)
+done237:
+	MOVQ    CX, ret+32(FP)
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
@@ -3702,7 +4211,7 @@ TEXT ·extendAddAVX512(SB), $0-32
 	IMULQ BX, DI
 	ADDQ  24(AX), DI
 
-runs214:
+runs249:
 	MOVQ    88(AX), R8
 	MOVLQSX (R8)(CX*8), R9
 	MOVL    4(R8)(CX*8), R8
@@ -3718,7 +4227,7 @@ runs214:
 	CMOVQGT to+24(FP), R8
 	MOVQ    from+16(FP), R10
 
-columns215:
+columns250:
 	MOVLQSX     (DX)(R10*4), R12
 	IMULQ       SI, R12
 	VXORPD      Z0, Z0, Z0
@@ -3728,28 +4237,33 @@ columns215:
 	ADDQ        BX, R11
 	INCQ        R10
 	CMPQ        R10, R8
-	JLT         columns215
+	JLT         columns250
 	INCQ        CX
 	CMPQ        CX, 96(AX)
-	JLT         runs214
+	JLT         runs249
 	VZEROUPPER
 	RET
 
 // func multiplyAVX512(p *product)
-// Requires: AVX, AVX512DQ, AVX512F, MMX+
-TEXT ·multiplyAVX512(SB), $0-8
-	MOVQ p+0(FP), AX
-	MOVQ (AX), CX
-	MOVQ 56(AX), DX
-	MOVQ 32(AX), BX
-	MOVQ 24(AX), SI
-	SHLQ $0x03, SI
-	MOVQ 80(AX), DI
-	SHLQ $0x03, DI
+// Requires: AVX, AVX512DQ, AVX512F, MMX+, SSE
+TEXT ·multiplyAVX512(SB), $16-8
+	STMXCSR (SP)
+	MOVL    (SP), AX
+	ORL     $0x00008040, AX
+	MOVL    AX, 8(SP)
+	LDMXCSR 8(SP)
+	MOVQ    p+0(FP), AX
+	MOVQ    (AX), CX
+	MOVQ    56(AX), DX
+	MOVQ    32(AX), BX
+	MOVQ    24(AX), SI
+	SHLQ    $0x03, SI
+	MOVQ    80(AX), DI
+	SHLQ    $0x03, DI
 
-tiles217:
+tiles252:
 	CMPQ       BX, $0x18
-	JLT        lower216
+	JLT        lower251
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -3813,7 +4327,7 @@ tiles217:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth218:
+depth253:
 	VMOVUPD      (R8), Z24
 	VMOVUPD      64(R8), Z25
 	VMOVUPD      128(R8), Z26
@@ -3854,7 +4368,7 @@ depth218:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth218
+	JNE          depth253
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z24
 	VSUBPD       Z0, Z24, Z24
@@ -3866,7 +4380,7 @@ depth218:
 	VSUBPD       Z2, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted219
+	JEQ          subtracted254
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z3, Z0, Z0
@@ -3878,7 +4392,7 @@ depth218:
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted219
+	JEQ          subtracted254
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
@@ -3890,7 +4404,7 @@ depth218:
 	VSUBPD       Z8, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted219
+	JEQ          subtracted254
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z9, Z0, Z0
@@ -3902,7 +4416,7 @@ depth218:
 	VSUBPD       Z11, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted219
+	JEQ          subtracted254
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z12, Z0, Z0
@@ -3914,7 +4428,7 @@ depth218:
 	VSUBPD       Z14, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted219
+	JEQ          subtracted254
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z15, Z0, Z0
@@ -3926,7 +4440,7 @@ depth218:
 	VSUBPD       Z17, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted219
+	JEQ          subtracted254
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z18, Z0, Z0
@@ -3938,7 +4452,7 @@ depth218:
 	VSUBPD       Z20, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted219
+	JEQ          subtracted254
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z21, Z0, Z0
@@ -3950,18 +4464,18 @@ depth218:
 	VSUBPD       Z23, Z0, Z0
 	VMOVUPD      Z0, 128(R8)
 
-subtracted219:
+subtracted254:
 	ADDQ $0x000000c0, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x18, BX
-	JMP  tiles217
+	JMP  tiles252
 
-lower216:
-tiles221:
+lower251:
+tiles256:
 	CMPQ       BX, $0x10
-	JLT        lower220
+	JLT        lower255
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -4009,7 +4523,7 @@ tiles221:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth222:
+depth257:
 	VMOVUPD      (R8), Z16
 	VMOVUPD      64(R8), Z17
 	VBROADCASTSD (R9), Z18
@@ -4041,7 +4555,7 @@ depth222:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth222
+	JNE          depth257
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z16
 	VSUBPD       Z0, Z16, Z16
@@ -4050,7 +4564,7 @@ depth222:
 	VSUBPD       Z1, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted223
+	JEQ          subtracted258
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z2, Z0, Z0
@@ -4059,7 +4573,7 @@ depth222:
 	VSUBPD       Z3, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted223
+	JEQ          subtracted258
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z4, Z0, Z0
@@ -4068,7 +4582,7 @@ depth222:
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted223
+	JEQ          subtracted258
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
@@ -4077,7 +4591,7 @@ depth222:
 	VSUBPD       Z7, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted223
+	JEQ          subtracted258
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z8, Z0, Z0
@@ -4086,7 +4600,7 @@ depth222:
 	VSUBPD       Z9, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted223
+	JEQ          subtracted258
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z10, Z0, Z0
@@ -4095,7 +4609,7 @@ depth222:
 	VSUBPD       Z11, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted223
+	JEQ          subtracted258
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z12, Z0, Z0
@@ -4104,7 +4618,7 @@ depth222:
 	VSUBPD       Z13, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted223
+	JEQ          subtracted258
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z14, Z0, Z0
@@ -4113,18 +4627,18 @@ depth222:
 	VSUBPD       Z15, Z0, Z0
 	VMOVUPD      Z0, 64(R8)
 
-subtracted223:
+subtracted258:
 	ADDQ $0x00000080, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x10, BX
-	JMP  tiles221
+	JMP  tiles256
 
-lower220:
-tiles225:
+lower255:
+tiles260:
 	CMPQ       BX, $0x08
-	JLT        lower224
+	JLT        lower259
 	MOVQ       CX, R8
 	VXORPD     Z0, Z0, Z0
 	PREFETCHT0 (R8)
@@ -4156,7 +4670,7 @@ tiles225:
 	SHLQ       $0x03, R10
 	MOVQ       48(AX), R11
 
-depth226:
+depth261:
 	VMOVUPD      (R8), Z8
 	VBROADCASTSD (R9), Z9
 	VFMADD231PD  Z8, Z9, Z0
@@ -4179,63 +4693,64 @@ depth226:
 	ADDQ         R10, R9
 	SUBQ         $0x08, R10
 	DECQ         R11
-	JNE          depth226
+	JNE          depth261
 	MOVQ         CX, R8
 	VMOVUPD      (R8), Z8
 	VSUBPD       Z0, Z8, Z8
 	VMOVUPD      Z8, (R8)
 	CMPQ         40(AX), $0x01
-	JEQ          subtracted227
+	JEQ          subtracted262
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z1, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x02
-	JEQ          subtracted227
+	JEQ          subtracted262
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z2, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x03
-	JEQ          subtracted227
+	JEQ          subtracted262
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z3, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x04
-	JEQ          subtracted227
+	JEQ          subtracted262
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z4, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x05
-	JEQ          subtracted227
+	JEQ          subtracted262
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z5, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x06
-	JEQ          subtracted227
+	JEQ          subtracted262
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z6, Z0, Z0
 	VMOVUPD      Z0, (R8)
 	CMPQ         40(AX), $0x07
-	JEQ          subtracted227
+	JEQ          subtracted262
 	ADDQ         SI, R8
 	VMOVUPD      (R8), Z0
 	VSUBPD       Z7, Z0, Z0
 	VMOVUPD      Z0, (R8)
 
-subtracted227:
+subtracted262:
 	ADDQ $0x00000040, CX
 	MOVQ 88(AX), R8
 	SHLQ $0x03, R8
 	ADDQ R8, DX
 	SUBQ $0x08, BX
-	JMP  tiles225
+	JMP  tiles260
 
-lower224:
+lower259:
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
@@ -4250,48 +4765,507 @@ TEXT ·packAVX512(SB), $0-72
 	MOVQ   depth+64(FP), SI
 	IMUL3Q $0x000000c0, SI, DI
 
-columns229:
+columns264:
 	MOVQ AX, R8
 	XORQ R9, R9
 
-tiles230:
+tiles265:
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, (R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next228
+	JGE     next263
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, 64(R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next228
+	JGE     next263
 	VMOVUPD (CX)(R9*8), Z0
 	VMOVUPD Z0, 128(R8)
 	ADDQ    $0x08, R9
 	CMPQ    R9, BX
-	JGE     next228
+	JGE     next263
 	ADDQ    DI, R8
-	JMP     tiles230
+	JMP     tiles265
 
-next228:
+next263:
 	ADDQ DX, CX
 	ADDQ $0x000000c0, AX
 	DECQ SI
-	JNE  columns229
+	JNE  columns264
+	VZEROUPPER
+	RET
+
+// func factorLanesAVX512(s *front.Shape, b *front.Batch, lane int) uint8
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·factorLanesAVX512(SB), $0-25
+	MOVQ         s+0(FP), AX
+	MOVQ         b+8(FP), CX
+	VXORPD       Z0, Z0, Z0
+	VBROADCASTSD magnitude<>+0(SB), Z1
+	MOVQ         (CX), DX
+	MOVQ         lane+16(FP), BX
+	LEAQ         (DX)(BX*8), DX
+	MOVQ         24(CX), BX
+	MOVQ         lane+16(FP), SI
+	LEAQ         (BX)(SI*8), BX
+	MOVQ         DX, SI
+	MOVQ         BX, DI
+	MOVQ         24(AX), R8
+	MOVQ         48(AX), R9
+	KXNORB       K1, K1, K1
+	MOVQ         (AX), R10
+	MOVQ         8(AX), AX
+	TESTQ        AX, AX
+	JEQ          repeated266
+
+repeat267:
+	CMPW         (R10), $0x0001
+	JNE          pair268
+	VMOVUPD      (SI), Z2
+	VBROADCASTSD one<>+0(SB), Z3
+	VPSRLQ       $0x3f, Z2, Z4
+	VPADDQ       Z4, Z0, Z0
+	VBROADCASTSD largest<>+0(SB), Z4
+	VANDPD       Z1, Z2, Z5
+	VCMPPD       $0x12, Z4, Z5, K1, K1
+	VDIVPD       Z2, Z3, Z3
+	VBROADCASTSD 56(CX), Z2
+	VMULPD       (DI), Z2, Z2
+	VMULPD       (DI), Z2, Z2
+	VMINPD       Z4, Z2, Z2
+	VANDPD       Z1, Z3, Z4
+	VCMPPD       $0x12, Z2, Z4, K1, K1
+	VMOVUPD      Z3, (SI)
+	VBROADCASTSD 48(CX), Z2
+	VMULPD       (DI), Z2, Z2
+	LEAQ         64(DI), DI
+	LEAQ         64(SI), SI
+	MOVQ         SI, R11
+	MOVWQZX      2(R10), R12
+	TESTQ        R12, R12
+	JEQ          repeated270
+
+repeat271:
+	VMOVUPD (SI), Z4
+	VMULPD  Z3, Z4, Z4
+	MOVWQZX (R8), R13
+	VMULPD  (BX)(R13*8), Z4, Z5
+	VANDPD  Z1, Z5, Z5
+	VCMPPD  $0x12, Z2, Z5, K1, K1
+	LEAQ    2(R8), R8
+	LEAQ    64(SI), SI
+	MOVQ    R11, R13
+
+along272:
+	MOVWQZX      (R9), R14
+	VMOVUPD      (DX)(R14*8), Z5
+	VFNMADD231PD (R13), Z4, Z5
+	VMOVUPD      Z5, (DX)(R14*8)
+	LEAQ         2(R9), R9
+	LEAQ         64(R13), R13
+	CMPQ         R13, SI
+	JNE          along272
+	DECQ         R12
+	JNE          repeat271
+
+repeated270:
+	JMP next269
+
+pair268:
+	VMOVUPD      (SI), Z2
+	VMOVUPD      64(SI), Z3
+	VMOVUPD      128(SI), Z4
+	VBROADCASTSD one<>+0(SB), Z5
+	VPSRLQ       $0x3f, Z2, Z6
+	VPADDQ       Z6, Z0, Z0
+	VMULPD       Z3, Z3, Z6
+	VMULPD       Z2, Z4, Z7
+	VSUBPD       Z6, Z7, Z7
+	VBROADCASTSD minDeterminant<>+0(SB), Z8
+	VMULPD       Z8, Z6, Z6
+	VANDPD       Z1, Z7, Z8
+	VANDPD       Z1, Z6, Z6
+	VCMPPD       $0x12, Z8, Z6, K1, K1
+
+	// The signs of a and a·det are those of the eigenvalues.
+	VXORPD       Z2, Z7, Z6
+	VPSRLQ       $0x3f, Z6, Z6
+	VPADDQ       Z6, Z0, Z0
+	VBROADCASTSD largest<>+0(SB), Z6
+	VANDPD       Z1, Z7, Z8
+	VCMPPD       $0x12, Z6, Z8, K1, K1
+	VDIVPD       Z7, Z5, Z5
+	VXORPD       Z7, Z7, Z7
+	VSUBPD       Z3, Z7, Z3
+	VMULPD       Z4, Z5, Z4
+	VMULPD       Z3, Z5, Z3
+	VMULPD       Z2, Z5, Z2
+	VBROADCASTSD 56(CX), Z5
+	VMULPD       (DI), Z5, Z5
+	VMULPD       (DI), Z5, Z5
+	VMINPD       Z6, Z5, Z5
+	VANDPD       Z1, Z4, Z7
+	VCMPPD       $0x12, Z5, Z7, K1, K1
+	VMOVUPD      Z4, (SI)
+	VBROADCASTSD 56(CX), Z5
+	VMULPD       (DI), Z5, Z5
+	VMULPD       64(DI), Z5, Z5
+	VMINPD       Z6, Z5, Z5
+	VANDPD       Z1, Z3, Z7
+	VCMPPD       $0x12, Z5, Z7, K1, K1
+	VMOVUPD      Z3, 64(SI)
+	VBROADCASTSD 56(CX), Z5
+	VMULPD       64(DI), Z5, Z5
+	VMULPD       64(DI), Z5, Z5
+	VMINPD       Z6, Z5, Z5
+	VANDPD       Z1, Z2, Z6
+	VCMPPD       $0x12, Z5, Z6, K1, K1
+	VMOVUPD      Z2, 128(SI)
+	VBROADCASTSD 48(CX), Z5
+	VMULPD       (DI), Z5, Z5
+	VBROADCASTSD 48(CX), Z6
+	VMULPD       64(DI), Z6, Z6
+	LEAQ         128(DI), DI
+	LEAQ         192(SI), SI
+	MOVQ         SI, R11
+	MOVWQZX      2(R10), R12
+	TESTQ        R12, R12
+	JEQ          repeated273
+
+repeat274:
+	VMOVUPD     (SI), Z7
+	VMOVUPD     64(SI), Z8
+	VMULPD      Z4, Z7, Z9
+	VFMADD231PD Z3, Z8, Z9
+	VMULPD      Z3, Z7, Z7
+	VFMADD231PD Z2, Z8, Z7
+	MOVWQZX     (R8), R13
+	VMULPD      (BX)(R13*8), Z9, Z8
+	VANDPD      Z1, Z8, Z8
+	VCMPPD      $0x12, Z5, Z8, K1, K1
+	VMULPD      (BX)(R13*8), Z7, Z8
+	VANDPD      Z1, Z8, Z8
+	VCMPPD      $0x12, Z6, Z8, K1, K1
+	LEAQ        2(R8), R8
+	LEAQ        128(SI), SI
+	MOVQ        R11, R13
+
+along275:
+	MOVWQZX      (R9), R14
+	VMOVUPD      (DX)(R14*8), Z8
+	VFNMADD231PD (R13), Z9, Z8
+	VFNMADD231PD 64(R13), Z7, Z8
+	VMOVUPD      Z8, (DX)(R14*8)
+	LEAQ         2(R9), R9
+	LEAQ         128(R13), R13
+	CMPQ         R13, SI
+	JNE          along275
+	DECQ         R12
+	JNE          repeat274
+
+repeated273:
+next269:
+	LEAQ 8(R10), R10
+	DECQ AX
+	JNE  repeat267
+
+repeated266:
+	MOVQ  s+0(FP), AX
+	MOVQ  72(AX), BX
+	MOVQ  64(CX), R8
+	MOVQ  lane+16(FP), R9
+	LEAQ  (R8)(R9*8), R8
+	MOVQ  80(AX), R9
+	TESTQ R9, R9
+	JEQ   repeated276
+
+repeat277:
+	PREFETCHT0 1536(R8)
+	MOVWQZX    (BX), R10
+	VMOVUPD    (DX)(R10*8), Z1
+	VMOVUPD    Z1, (R8)
+	LEAQ       2(BX), BX
+	LEAQ       64(R8), R8
+	DECQ       R9
+	JNE        repeat277
+
+repeated276:
+	MOVQ  128(AX), AX
+	MOVQ  88(CX), DX
+	MOVQ  lane+16(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  DI, BX
+	TESTQ AX, AX
+	JEQ   repeated278
+
+repeat279:
+	VMOVUPD (DI), Z1
+	MOVQ    BX, R8
+	LEAQ    64(DI), DI
+
+along280:
+	PREFETCHT0 1536(DX)
+	VMULPD     (SI), Z1, Z2
+	VMULPD     (R8), Z2, Z2
+	VMOVUPD    Z2, (DX)
+	LEAQ       64(SI), SI
+	LEAQ       64(DX), DX
+	LEAQ       64(R8), R8
+	CMPQ       R8, DI
+	JNE        along280
+	DECQ       AX
+	JNE        repeat279
+
+repeated278:
+	LEAQ    112(CX), AX
+	MOVQ    lane+16(FP), CX
+	VMOVUPD Z0, (AX)(CX*8)
+	KMOVB   K1, AX
+	MOVB    AL, ret+24(FP)
+	VZEROUPPER
+	RET
+
+// func forwardLanesAVX512(s *front.Shape, factors []front.Vector, x []front.Vector, lane int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·forwardLanesAVX512(SB), $0-64
+	MOVQ  s+0(FP), AX
+	MOVQ  factors_base+8(FP), CX
+	MOVQ  lane+56(FP), DX
+	LEAQ  (CX)(DX*8), CX
+	MOVQ  x_base+32(FP), DX
+	MOVQ  lane+56(FP), BX
+	LEAQ  (DX)(BX*8), DX
+	MOVQ  96(AX), BX
+	MOVQ  DX, SI
+	MOVQ  (AX), DI
+	MOVQ  8(AX), AX
+	TESTQ AX, AX
+	JEQ   repeated281
+
+repeat282:
+	CMPW       (DI), $0x0001
+	JNE        pair283
+	VMOVUPD    (CX), Z0
+	VMOVUPD    (SI), Z1
+	VMULPD     Z0, Z1, Z0
+	PREFETCHT0 1536(CX)
+	LEAQ       64(CX), CX
+	VMOVUPD    Z0, (SI)
+	MOVWQZX    4(DI), R8
+	TESTQ      R8, R8
+	JEQ        repeated285
+
+repeat286:
+	MOVWQZX      (BX), R9
+	VMOVUPD      (DX)(R9*8), Z1
+	PREFETCHT0   1536(CX)
+	VFNMADD231PD (CX), Z0, Z1
+	VMOVUPD      Z1, (DX)(R9*8)
+	LEAQ         2(BX), BX
+	LEAQ         64(CX), CX
+	DECQ         R8
+	JNE          repeat286
+
+repeated285:
+	LEAQ 64(SI), SI
+	JMP  next284
+
+pair283:
+	VMOVUPD     (CX), Z0
+	VMOVUPD     64(CX), Z1
+	VMOVUPD     128(CX), Z2
+	VMOVUPD     (SI), Z3
+	VMOVUPD     64(SI), Z4
+	VMULPD      Z0, Z3, Z0
+	VFMADD231PD Z1, Z4, Z0
+	VMULPD      Z1, Z3, Z1
+	VFMADD231PD Z2, Z4, Z1
+	PREFETCHT0  1536(CX)
+	LEAQ        64(CX), CX
+	PREFETCHT0  1536(CX)
+	LEAQ        64(CX), CX
+	PREFETCHT0  1536(CX)
+	LEAQ        64(CX), CX
+	VMOVUPD     Z0, (SI)
+	MOVWQZX     4(DI), R8
+	TESTQ       R8, R8
+	JEQ         repeated287
+
+repeat288:
+	MOVWQZX      (BX), R9
+	VMOVUPD      (DX)(R9*8), Z2
+	PREFETCHT0   1536(CX)
+	VFNMADD231PD (CX), Z0, Z2
+	VMOVUPD      Z2, (DX)(R9*8)
+	LEAQ         2(BX), BX
+	LEAQ         64(CX), CX
+	DECQ         R8
+	JNE          repeat288
+
+repeated287:
+	VMOVUPD Z1, 64(SI)
+	MOVWQZX 6(DI), R8
+	TESTQ   R8, R8
+	JEQ     repeated289
+
+repeat290:
+	MOVWQZX      (BX), R9
+	VMOVUPD      (DX)(R9*8), Z0
+	PREFETCHT0   1536(CX)
+	VFNMADD231PD (CX), Z1, Z0
+	VMOVUPD      Z0, (DX)(R9*8)
+	LEAQ         2(BX), BX
+	LEAQ         64(CX), CX
+	DECQ         R8
+	JNE          repeat290
+
+repeated289:
+	LEAQ 128(SI), SI
+
+next284:
+	LEAQ 8(DI), DI
+	DECQ AX
+	JNE  repeat282
+
+repeated281:
+	VZEROUPPER
+	RET
+
+// func backwardLanesAVX512(s *front.Shape, factors []front.Vector, x []front.Vector, lane int)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·backwardLanesAVX512(SB), $0-64
+	MOVQ   s+0(FP), AX
+	MOVQ   factors_base+8(FP), CX
+	MOVQ   lane+56(FP), DX
+	LEAQ   (CX)(DX*8), CX
+	MOVQ   factors_len+16(FP), DX
+	IMUL3Q $0x00000040, DX, DX
+	ADDQ   CX, DX
+	MOVQ   x_base+32(FP), CX
+	MOVQ   lane+56(FP), BX
+	LEAQ   (CX)(BX*8), CX
+	MOVQ   96(AX), BX
+	MOVQ   104(AX), SI
+	IMUL3Q $0x00000002, SI, SI
+	ADDQ   BX, SI
+	MOVQ   120(AX), BX
+	IMUL3Q $0x00000040, BX, BX
+	ADDQ   CX, BX
+	MOVQ   (AX), DI
+	MOVQ   8(AX), R8
+	IMUL3Q $0x00000008, R8, R8
+	ADDQ   DI, R8
+	LEAQ   -8(R8), R8
+	MOVQ   8(AX), AX
+	TESTQ  AX, AX
+	JEQ    repeated291
+
+repeat292:
+	CMPW    (R8), $0x0001
+	JNE     pair293
+	VXORPD  Z0, Z0, Z0
+	MOVWQZX 4(R8), DI
+	TESTQ   DI, DI
+	JEQ     repeated295
+
+repeat296:
+	LEAQ         -64(DX), DX
+	PREFETCHT0   -1536(DX)
+	LEAQ         -2(SI), SI
+	MOVWQZX      (SI), R9
+	VMOVUPD      (CX)(R9*8), Z1
+	VFNMADD231PD (DX), Z1, Z0
+	DECQ         DI
+	JNE          repeat296
+
+repeated295:
+	LEAQ       -64(DX), DX
+	PREFETCHT0 -1536(DX)
+	LEAQ       -64(BX), BX
+	VMOVUPD    (DX), Z1
+	VMULPD     Z1, Z0, Z0
+	VADDPD     (BX), Z0, Z0
+	VMOVUPD    Z0, (BX)
+	JMP        next294
+
+pair293:
+	VXORPD  Z0, Z0, Z0
+	MOVWQZX 6(R8), DI
+	TESTQ   DI, DI
+	JEQ     repeated297
+
+repeat298:
+	LEAQ         -64(DX), DX
+	PREFETCHT0   -1536(DX)
+	LEAQ         -2(SI), SI
+	MOVWQZX      (SI), R9
+	VMOVUPD      (CX)(R9*8), Z1
+	VFNMADD231PD (DX), Z1, Z0
+	DECQ         DI
+	JNE          repeat298
+
+repeated297:
+	VXORPD  Z1, Z1, Z1
+	MOVWQZX 4(R8), DI
+	TESTQ   DI, DI
+	JEQ     repeated299
+
+repeat300:
+	LEAQ         -64(DX), DX
+	PREFETCHT0   -1536(DX)
+	LEAQ         -2(SI), SI
+	MOVWQZX      (SI), R9
+	VMOVUPD      (CX)(R9*8), Z2
+	VFNMADD231PD (DX), Z2, Z1
+	DECQ         DI
+	JNE          repeat300
+
+repeated299:
+	LEAQ        -64(DX), DX
+	PREFETCHT0  -1536(DX)
+	LEAQ        -64(DX), DX
+	PREFETCHT0  -1536(DX)
+	LEAQ        -64(DX), DX
+	PREFETCHT0  -1536(DX)
+	LEAQ        -128(BX), BX
+	VMOVUPD     (DX), Z2
+	VMOVUPD     64(DX), Z3
+	VMOVUPD     128(DX), Z4
+	VMULPD      Z2, Z1, Z2
+	VFMADD231PD Z3, Z0, Z2
+	VMULPD      Z3, Z1, Z1
+	VFMADD231PD Z4, Z0, Z1
+	VADDPD      (BX), Z2, Z2
+	VMOVUPD     Z2, (BX)
+	VADDPD      64(BX), Z1, Z1
+	VMOVUPD     Z1, 64(BX)
+
+next294:
+	LEAQ -8(R8), R8
+	DECQ AX
+	JNE  repeat292
+
+repeated291:
 	VZEROUPPER
 	RET
 
 // func forward1AVX512(blocks []front.Block, x []float64, work []float64)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·forward1AVX512(SB), $24-72
-	MOVQ x_base+24(FP), AX
-	MOVQ blocks_base+0(FP), CX
-	MOVQ blocks_len+8(FP), DX
-	MOVQ DX, 8(SP)
-	MOVQ CX, (SP)
+// Requires: AVX, AVX512F, FMA3, MMX+, SSE
+TEXT ·forward1AVX512(SB), $40-72
+	STMXCSR (SP)
+	MOVL    (SP), AX
+	ORL     $0x00008040, AX
+	MOVL    AX, 8(SP)
+	LDMXCSR 8(SP)
+	MOVQ    x_base+24(FP), AX
+	MOVQ    blocks_base+0(FP), CX
+	MOVQ    blocks_len+8(FP), DX
+	MOVQ    DX, 24(SP)
+	MOVQ    CX, 16(SP)
 
-blocks233:
-	MOVQ       (SP), CX
+blocks303:
+	MOVQ       16(SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 4096(DX)
 	PREFETCHT0 4160(DX)
@@ -4304,7 +5278,7 @@ blocks233:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next231
+	JEQ        next301
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -4312,22 +5286,22 @@ blocks233:
 	MOVQ       BX, R8
 	NEGQ       DI
 	ADDQ       DI, R8
-	MOVQ       R8, 16(SP)
+	MOVQ       R8, 32(SP)
 	CMPQ       DX, $0x14
-	JLT        thin234
+	JLT        thin304
 	CMPQ       BX, $0x04
-	JGE        tall232
+	JGE        tall302
 
-thin234:
-strips236:
-	MOVQ 16(SP), DX
+thin304:
+strips306:
+	MOVQ 32(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow237
+	JEQ  narrow307
 	CMPQ DX, $0x02
-	JEQ  narrow238
+	JEQ  narrow308
 	CMPQ DX, $0x03
-	JEQ  narrow239
+	JEQ  narrow309
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -4358,10 +5332,10 @@ strips236:
 	VMOVSD       X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
 	TESTQ        DI, DI
-	JEQ          done240
+	JEQ          done310
 	MOVQ         DI, BX
 
-rows241:
+rows311:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X0, X4
@@ -4370,15 +5344,15 @@ rows241:
 	VFNMADD231SD (R9)(BX*8), X3, X4
 	VMOVSD       X4, (AX)(R10*8)
 	INCQ         BX
-	JNE          rows241
+	JNE          rows311
 
-done240:
+done310:
 	MOVQ R9, CX
-	CMPQ DI, 16(SP)
-	JNE  strips236
-	JMP  done235
+	CMPQ DI, 32(SP)
+	JNE  strips306
+	JMP  done305
 
-narrow239:
+narrow309:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -4400,10 +5374,10 @@ narrow239:
 	VMOVSD       X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
 	TESTQ        DI, DI
-	JEQ          done242
+	JEQ          done312
 	MOVQ         DI, BX
 
-rows243:
+rows313:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X3
 	VFNMADD231SD (CX)(BX*8), X0, X3
@@ -4411,13 +5385,13 @@ rows243:
 	VFNMADD231SD (R8)(BX*8), X2, X3
 	VMOVSD       X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows243
+	JNE          rows313
 
-done242:
+done312:
 	MOVQ R8, CX
-	JMP  done235
+	JMP  done305
 
-narrow238:
+narrow308:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -4432,23 +5406,23 @@ narrow238:
 	VMOVSD       X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
 	TESTQ        DI, DI
-	JEQ          done244
+	JEQ          done314
 	MOVQ         DI, BX
 
-rows245:
+rows315:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X0, X2
 	VFNMADD231SD (DX)(BX*8), X1, X2
 	VMOVSD       X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows245
+	JNE          rows315
 
-done244:
+done314:
 	MOVQ DX, CX
-	JMP  done235
+	JMP  done305
 
-narrow237:
+narrow307:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -4457,49 +5431,50 @@ narrow237:
 	VMOVSD  (AX)(DX*8), X0
 	ADDQ    $0x01, DI
 	TESTQ   DI, DI
-	JEQ     done246
+	JEQ     done316
 	MOVQ    DI, DX
 
-rows247:
+rows317:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X0, X1
 	VMOVSD       X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows247
+	JNE          rows317
 
-done246:
-done235:
-next231:
-	ADDQ $+56, (SP)
-	DECQ 8(SP)
-	JNE  blocks233
+done316:
+done305:
+next301:
+	ADDQ    $+56, 16(SP)
+	DECQ    24(SP)
+	JNE     blocks303
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-tall232:
+tall302:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather248:
+gather318:
 	MOVLQSX (SI)(DX*4), R8
 	VMOVSD  (AX)(R8*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather248
+	JNE     gather318
 
-strips250:
-	MOVQ 16(SP), DX
+strips320:
+	MOVQ 32(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow251
+	JEQ  narrow321
 	CMPQ DX, $0x02
-	JEQ  narrow252
+	JEQ  narrow322
 	CMPQ DX, $0x03
-	JEQ  narrow253
+	JEQ  narrow323
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R9
@@ -4535,7 +5510,7 @@ strips250:
 	ANDQ          $-8, R10
 	MOVQ          R10, R11
 	SUBQ          DI, R11
-	JEQ           done255
+	JEQ           done325
 	VPBROADCASTQ  R11, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -4551,12 +5526,12 @@ strips250:
 	VFNMADD231PD  Z5, Z3, Z4
 	VMOVUPD       Z4, (BX)(R11*8)
 
-done255:
+done325:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done254
+	JEQ   done324
 
-vectors256:
+vectors326:
 	VMOVUPD      (BX)(R11*8), Z4
 	PREFETCHT0   4096(CX)(R11*8)
 	VMOVUPD      (CX)(R11*8), Z5
@@ -4572,15 +5547,15 @@ vectors256:
 	VFNMADD231PD Z5, Z3, Z4
 	VMOVUPD      Z4, (BX)(R11*8)
 	ADDQ         $0x08, R11
-	JNE          vectors256
+	JNE          vectors326
 
-done254:
+done324:
 	MOVQ R9, CX
-	CMPQ DI, 16(SP)
-	JNE  strips250
-	JMP  done249
+	CMPQ DI, 32(SP)
+	JNE  strips320
+	JMP  done319
 
-narrow253:
+narrow323:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R8
 	NOTQ          R8
@@ -4607,7 +5582,7 @@ narrow253:
 	ANDQ          $-8, R9
 	MOVQ          R9, R10
 	SUBQ          DI, R10
-	JEQ           done258
+	JEQ           done328
 	VPBROADCASTQ  R10, Z3
 	VPADDQ        count<>+0(SB), Z3, Z3
 	VPCMPGTQ.BCST count<>+56(SB), Z3, K1
@@ -4621,12 +5596,12 @@ narrow253:
 	VFNMADD231PD  Z4, Z2, Z3
 	VMOVUPD       Z3, (BX)(R10*8)
 
-done258:
+done328:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done257
+	JEQ   done327
 
-vectors259:
+vectors329:
 	VMOVUPD      (BX)(R10*8), Z3
 	PREFETCHT0   4096(CX)(R10*8)
 	VMOVUPD      (CX)(R10*8), Z4
@@ -4639,13 +5614,13 @@ vectors259:
 	VFNMADD231PD Z4, Z2, Z3
 	VMOVUPD      Z3, (BX)(R10*8)
 	ADDQ         $0x08, R10
-	JNE          vectors259
+	JNE          vectors329
 
-done257:
+done327:
 	MOVQ R8, CX
-	JMP  done249
+	JMP  done319
 
-narrow252:
+narrow322:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -4665,7 +5640,7 @@ narrow252:
 	ANDQ          $-8, R8
 	MOVQ          R8, R9
 	SUBQ          DI, R9
-	JEQ           done261
+	JEQ           done331
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -4677,12 +5652,12 @@ narrow252:
 	VFNMADD231PD  Z3, Z1, Z2
 	VMOVUPD       Z2, (BX)(R9*8)
 
-done261:
+done331:
 	MOVQ  R8, R9
 	TESTQ R8, R8
-	JEQ   done260
+	JEQ   done330
 
-vectors262:
+vectors332:
 	VMOVUPD      (BX)(R9*8), Z2
 	PREFETCHT0   4096(CX)(R9*8)
 	VMOVUPD      (CX)(R9*8), Z3
@@ -4692,13 +5667,13 @@ vectors262:
 	VFNMADD231PD Z3, Z1, Z2
 	VMOVUPD      Z2, (BX)(R9*8)
 	ADDQ         $0x08, R9
-	JNE          vectors262
+	JNE          vectors332
 
-done260:
+done330:
 	MOVQ DX, CX
-	JMP  done249
+	JMP  done319
 
-narrow251:
+narrow321:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -4712,7 +5687,7 @@ narrow251:
 	ANDQ          $-8, DX
 	MOVQ          DX, R8
 	SUBQ          DI, R8
-	JEQ           done264
+	JEQ           done334
 	VPBROADCASTQ  R8, Z1
 	VPADDQ        count<>+0(SB), Z1, Z1
 	VPCMPGTQ.BCST count<>+56(SB), Z1, K1
@@ -4722,49 +5697,54 @@ narrow251:
 	VFNMADD231PD  Z2, Z0, Z1
 	VMOVUPD       Z1, (BX)(R8*8)
 
-done264:
+done334:
 	MOVQ  DX, R8
 	TESTQ DX, DX
-	JEQ   done263
+	JEQ   done333
 
-vectors265:
+vectors335:
 	VMOVUPD      (BX)(R8*8), Z1
 	PREFETCHT0   4096(CX)(R8*8)
 	VMOVUPD      (CX)(R8*8), Z2
 	VFNMADD231PD Z2, Z0, Z1
 	VMOVUPD      Z1, (BX)(R8*8)
 	ADDQ         $0x08, R8
-	JNE          vectors265
+	JNE          vectors335
 
-done263:
-done249:
+done333:
+done319:
 	TESTQ DI, DI
-	JEQ   done266
+	JEQ   done336
 	MOVQ  DI, CX
 
-rows267:
+rows337:
 	VMOVSD  (BX)(CX*8), X0
 	MOVLQSX (SI)(CX*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows267
+	JNE     rows337
 
-done266:
-	JMP next231
+done336:
+	JMP next301
 
 // func backward1AVX512(blocks []front.Block, x []float64, work []float64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
-TEXT ·backward1AVX512(SB), $24-72
-	MOVQ   x_base+24(FP), AX
-	MOVQ   blocks_base+0(FP), CX
-	MOVQ   blocks_len+8(FP), DX
-	MOVQ   DX, 8(SP)
-	IMUL3Q $0x00000038, DX, DX
-	LEAQ   -56(CX)(DX*1), CX
-	MOVQ   CX, (SP)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+, SSE
+TEXT ·backward1AVX512(SB), $40-72
+	STMXCSR (SP)
+	MOVL    (SP), AX
+	ORL     $0x00008040, AX
+	MOVL    AX, 8(SP)
+	LDMXCSR 8(SP)
+	MOVQ    x_base+24(FP), AX
+	MOVQ    blocks_base+0(FP), CX
+	MOVQ    blocks_len+8(FP), DX
+	MOVQ    DX, 24(SP)
+	IMUL3Q  $0x00000038, DX, DX
+	LEAQ    -56(CX)(DX*1), CX
+	MOVQ    CX, 16(SP)
 
-blocks270:
-	MOVQ       (SP), CX
+blocks340:
+	MOVQ       16(SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 -4096(DX)
 	PREFETCHT0 -4032(DX)
@@ -4777,7 +5757,7 @@ blocks270:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next268
+	JEQ        next338
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -4785,28 +5765,28 @@ blocks270:
 	MOVQ       BX, R8
 	NEGQ       DI
 	ADDQ       DI, R8
-	MOVQ       DI, 16(SP)
+	MOVQ       DI, 32(SP)
 	LEAQ       -1(DX), DI
 	SUBQ       R8, DI
 	IMULQ      BX, DI
 	LEAQ       (CX)(DI*4), CX
 	CMPQ       DX, $0x14
-	JLT        thin271
+	JLT        thin341
 	CMPQ       BX, $0x04
-	JGE        tall269
+	JGE        tall339
 
-thin271:
-strips273:
-	MOVQ 16(SP), DX
+thin341:
+strips343:
+	MOVQ 32(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow274
+	JEQ  narrow344
 	CMPQ DX, $0x02
-	JEQ  narrow275
+	JEQ  narrow345
 	CMPQ DX, $0x03
-	JEQ  narrow276
+	JEQ  narrow346
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
@@ -4822,10 +5802,10 @@ strips273:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X3
 	TESTQ   R8, R8
-	JEQ     done277
+	JEQ     done347
 	MOVQ    $-1, BX
 
-rows278:
+rows348:
 	MOVLQSX      (SI)(BX*4), R10
 	VMOVSD       (AX)(R10*8), X4
 	VFNMADD231SD (CX)(BX*8), X4, X0
@@ -4834,9 +5814,9 @@ rows278:
 	VFNMADD231SD (R9)(BX*8), X4, X3
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows278
+	JGE          rows348
 
-done277:
+done347:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	VMOVSD       X3, (AX)(BX*8)
@@ -4853,11 +5833,11 @@ done277:
 	MOVLQSX      (SI)(R8*4), DX
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips273
-	JMP          done272
+	CMPQ         R8, 32(SP)
+	JNE          strips343
+	JMP          done342
 
-narrow276:
+narrow346:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DI
 	LEAQ    (DI)(R8*8), DX
@@ -4869,10 +5849,10 @@ narrow276:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X2
 	TESTQ   R8, R8
-	JEQ     done279
+	JEQ     done349
 	MOVQ    $-1, BX
 
-rows280:
+rows350:
 	MOVLQSX      (SI)(BX*4), R9
 	VMOVSD       (AX)(R9*8), X3
 	VFNMADD231SD (CX)(BX*8), X3, X0
@@ -4880,9 +5860,9 @@ rows280:
 	VFNMADD231SD (DI)(BX*8), X3, X2
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows280
+	JGE          rows350
 
-done279:
+done349:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	VMOVSD       X2, (AX)(BX*8)
@@ -4894,11 +5874,11 @@ done279:
 	MOVLQSX      (SI)(R8*4), DX
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips273
-	JMP          done272
+	CMPQ         R8, 32(SP)
+	JNE          strips343
+	JMP          done342
 
-narrow275:
+narrow345:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -4907,19 +5887,19 @@ narrow275:
 	MOVLQSX -4(SI)(R8*4), BX
 	VMOVSD  (AX)(BX*8), X1
 	TESTQ   R8, R8
-	JEQ     done281
+	JEQ     done351
 	MOVQ    $-1, BX
 
-rows282:
+rows352:
 	MOVLQSX      (SI)(BX*4), DI
 	VMOVSD       (AX)(DI*8), X2
 	VFNMADD231SD (CX)(BX*8), X2, X0
 	VFNMADD231SD (DX)(BX*8), X2, X1
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows282
+	JGE          rows352
 
-done281:
+done351:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	VMOVSD       X1, (AX)(DX*8)
@@ -4927,67 +5907,68 @@ done281:
 	MOVLQSX      (SI)(R8*4), DX
 	VMOVSD       X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips273
-	JMP          done272
+	CMPQ         R8, 32(SP)
+	JNE          strips343
+	JMP          done342
 
-narrow274:
+narrow344:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	VMOVSD  (AX)(DX*8), X0
 	TESTQ   R8, R8
-	JEQ     done283
+	JEQ     done353
 	MOVQ    $-1, DX
 
-rows284:
+rows354:
 	MOVLQSX      (SI)(DX*4), BX
 	VMOVSD       (AX)(BX*8), X1
 	VFNMADD231SD (CX)(DX*8), X1, X0
 	DECQ         DX
 	CMPQ         DX, R8
-	JGE          rows284
+	JGE          rows354
 
-done283:
+done353:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	VMOVSD  X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
-	CMPQ    R8, 16(SP)
-	JNE     strips273
+	CMPQ    R8, 32(SP)
+	JNE     strips343
 
-done272:
-next268:
-	ADDQ $-56, (SP)
-	DECQ 8(SP)
-	JNE  blocks270
+done342:
+next338:
+	ADDQ    $-56, 16(SP)
+	DECQ    24(SP)
+	JNE     blocks340
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-tall269:
+tall339:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather285:
+gather355:
 	MOVLQSX (SI)(DX*4), DI
 	VMOVSD  (AX)(DI*8), X0
 	VMOVSD  X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather285
+	JNE     gather355
 
-strips287:
-	MOVQ 16(SP), DX
+strips357:
+	MOVQ 32(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow288
+	JEQ  narrow358
 	CMPQ DX, $0x02
-	JEQ  narrow289
+	JEQ  narrow359
 	CMPQ DX, $0x03
-	JEQ  narrow290
+	JEQ  narrow360
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
@@ -5002,9 +5983,9 @@ strips287:
 	ANDQ   $-8, R10
 	MOVQ   $-8, R11
 	TESTQ  R10, R10
-	JEQ    done291
+	JEQ    done361
 
-vectors292:
+vectors362:
 	PREFETCHT0  -4096(BX)(R11*8)
 	VMOVUPD     (BX)(R11*8), Z4
 	PREFETCHT0  -4096(CX)(R11*8)
@@ -5021,12 +6002,12 @@ vectors292:
 	VFMADD231PD Z5, Z4, Z3
 	SUBQ        $0x08, R11
 	CMPQ        R11, R10
-	JGE         vectors292
+	JGE         vectors362
 
-done291:
+done361:
 	MOVQ          R10, R11
 	SUBQ          R8, R11
-	JEQ           done293
+	JEQ           done363
 	VPBROADCASTQ  R11, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -5041,7 +6022,7 @@ done291:
 	VMOVUPD.Z     (R9)(R10*8), K1, Z5
 	VFMADD231PD   Z5, Z4, Z3
 
-done293:
+done363:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X0
@@ -5098,11 +6079,11 @@ done293:
 	VMOVSD        X4, (AX)(DX*8)
 	VMOVSD        X4, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
-	CMPQ          R8, 16(SP)
-	JNE           strips287
-	JMP           done286
+	CMPQ          R8, 32(SP)
+	JNE           strips357
+	JMP           done356
 
-narrow290:
+narrow360:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DI
 	LEAQ   (DI)(R8*8), DX
@@ -5114,9 +6095,9 @@ narrow290:
 	ANDQ   $-8, R9
 	MOVQ   $-8, R10
 	TESTQ  R9, R9
-	JEQ    done294
+	JEQ    done364
 
-vectors295:
+vectors365:
 	PREFETCHT0  -4096(BX)(R10*8)
 	VMOVUPD     (BX)(R10*8), Z3
 	PREFETCHT0  -4096(CX)(R10*8)
@@ -5130,12 +6111,12 @@ vectors295:
 	VFMADD231PD Z4, Z3, Z2
 	SUBQ        $0x08, R10
 	CMPQ        R10, R9
-	JGE         vectors295
+	JGE         vectors365
 
-done294:
+done364:
 	MOVQ          R9, R10
 	SUBQ          R8, R10
-	JEQ           done296
+	JEQ           done366
 	VPBROADCASTQ  R10, Z3
 	VPADDQ        count<>+0(SB), Z3, Z3
 	VPCMPGTQ.BCST count<>+56(SB), Z3, K1
@@ -5148,7 +6129,7 @@ done294:
 	VMOVUPD.Z     (DI)(R9*8), K1, Z4
 	VFMADD231PD   Z4, Z3, Z2
 
-done296:
+done366:
 	VEXTRACTF64X4 $0x01, Z0, Y3
 	VADDPD        Y0, Y3, Y3
 	VEXTRACTF64X2 $0x01, Y3, X0
@@ -5190,11 +6171,11 @@ done296:
 	VMOVSD        X3, (AX)(DX*8)
 	VMOVSD        X3, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
-	CMPQ          R8, 16(SP)
-	JNE           strips287
-	JMP           done286
+	CMPQ          R8, 32(SP)
+	JNE           strips357
+	JMP           done356
 
-narrow289:
+narrow359:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -5204,9 +6185,9 @@ narrow289:
 	ANDQ   $-8, DI
 	MOVQ   $-8, R9
 	TESTQ  DI, DI
-	JEQ    done297
+	JEQ    done367
 
-vectors298:
+vectors368:
 	PREFETCHT0  -4096(BX)(R9*8)
 	VMOVUPD     (BX)(R9*8), Z2
 	PREFETCHT0  -4096(CX)(R9*8)
@@ -5217,12 +6198,12 @@ vectors298:
 	VFMADD231PD Z3, Z2, Z1
 	SUBQ        $0x08, R9
 	CMPQ        R9, DI
-	JGE         vectors298
+	JGE         vectors368
 
-done297:
+done367:
 	MOVQ          DI, R9
 	SUBQ          R8, R9
-	JEQ           done299
+	JEQ           done369
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -5233,7 +6214,7 @@ done297:
 	VMOVUPD.Z     (DX)(DI*8), K1, Z3
 	VFMADD231PD   Z3, Z2, Z1
 
-done299:
+done369:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -5261,20 +6242,20 @@ done299:
 	VMOVSD        X2, (AX)(DX*8)
 	VMOVSD        X2, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
-	CMPQ          R8, 16(SP)
-	JNE           strips287
-	JMP           done286
+	CMPQ          R8, 32(SP)
+	JNE           strips357
+	JMP           done356
 
-narrow288:
+narrow358:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Z0, Z0, Z0
 	LEAQ   7(R8), DX
 	ANDQ   $-8, DX
 	MOVQ   $-8, DI
 	TESTQ  DX, DX
-	JEQ    done300
+	JEQ    done370
 
-vectors301:
+vectors371:
 	PREFETCHT0  -4096(BX)(DI*8)
 	VMOVUPD     (BX)(DI*8), Z1
 	PREFETCHT0  -4096(CX)(DI*8)
@@ -5282,12 +6263,12 @@ vectors301:
 	VFMADD231PD Z2, Z1, Z0
 	SUBQ        $0x08, DI
 	CMPQ        DI, DX
-	JGE         vectors301
+	JGE         vectors371
 
-done300:
+done370:
 	MOVQ          DX, DI
 	SUBQ          R8, DI
-	JEQ           done302
+	JEQ           done372
 	VPBROADCASTQ  DI, Z1
 	VPADDQ        count<>+0(SB), Z1, Z1
 	VPCMPGTQ.BCST count<>+56(SB), Z1, K1
@@ -5296,7 +6277,7 @@ done300:
 	VMOVUPD.Z     (CX)(DX*8), K1, Z2
 	VFMADD231PD   Z2, Z1, Z0
 
-done302:
+done372:
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VADDPD        Y0, Y1, Y1
 	VEXTRACTF64X2 $0x01, Y1, X0
@@ -5311,23 +6292,28 @@ done302:
 	VMOVSD        X1, (AX)(DX*8)
 	VMOVSD        X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
-	CMPQ          R8, 16(SP)
-	JNE           strips287
+	CMPQ          R8, 32(SP)
+	JNE           strips357
 
-done286:
-	JMP next268
+done356:
+	JMP next338
 
 // func forward2AVX512(blocks []front.Block, x []float64, work []float64)
-// Requires: AVX, AVX512F, FMA3, MMX+
-TEXT ·forward2AVX512(SB), $24-72
-	MOVQ x_base+24(FP), AX
-	MOVQ blocks_base+0(FP), CX
-	MOVQ blocks_len+8(FP), DX
-	MOVQ DX, 8(SP)
-	MOVQ CX, (SP)
+// Requires: AVX, AVX512F, FMA3, MMX+, SSE
+TEXT ·forward2AVX512(SB), $40-72
+	STMXCSR (SP)
+	MOVL    (SP), AX
+	ORL     $0x00008040, AX
+	MOVL    AX, 8(SP)
+	LDMXCSR 8(SP)
+	MOVQ    x_base+24(FP), AX
+	MOVQ    blocks_base+0(FP), CX
+	MOVQ    blocks_len+8(FP), DX
+	MOVQ    DX, 24(SP)
+	MOVQ    CX, 16(SP)
 
-blocks305:
-	MOVQ       (SP), CX
+blocks375:
+	MOVQ       16(SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 4096(DX)
 	PREFETCHT0 4160(DX)
@@ -5340,7 +6326,7 @@ blocks305:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next303
+	JEQ        next373
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -5348,22 +6334,22 @@ blocks305:
 	MOVQ       BX, R8
 	NEGQ       DI
 	ADDQ       DI, R8
-	MOVQ       R8, 16(SP)
+	MOVQ       R8, 32(SP)
 	CMPQ       DX, $0x14
-	JLT        thin306
+	JLT        thin376
 	CMPQ       BX, $0x04
-	JGE        tall304
+	JGE        tall374
 
-thin306:
-strips308:
-	MOVQ 16(SP), DX
+thin376:
+strips378:
+	MOVQ 32(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow309
+	JEQ  narrow379
 	CMPQ DX, $0x02
-	JEQ  narrow310
+	JEQ  narrow380
 	CMPQ DX, $0x03
-	JEQ  narrow311
+	JEQ  narrow381
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
@@ -5407,10 +6393,10 @@ strips308:
 	VMOVUPD      X3, (AX)(BX*8)
 	ADDQ         $0x04, DI
 	TESTQ        DI, DI
-	JEQ          done312
+	JEQ          done382
 	MOVQ         DI, BX
 
-rows313:
+rows383:
 	MOVLQSX      (SI)(BX*4), R8
 	ADDQ         R8, R8
 	VMOVUPD      (AX)(R8*8), X4
@@ -5424,15 +6410,15 @@ rows313:
 	VFNMADD231PD X5, X3, X4
 	VMOVUPD      X4, (AX)(R8*8)
 	INCQ         BX
-	JNE          rows313
+	JNE          rows383
 
-done312:
+done382:
 	MOVQ R10, CX
-	CMPQ DI, 16(SP)
-	JNE  strips308
-	JMP  done307
+	CMPQ DI, 32(SP)
+	JNE  strips378
+	JMP  done377
 
-narrow311:
+narrow381:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, BX
 	NOTQ         BX
@@ -5462,10 +6448,10 @@ narrow311:
 	VMOVUPD      X2, (AX)(BX*8)
 	ADDQ         $0x03, DI
 	TESTQ        DI, DI
-	JEQ          done314
+	JEQ          done384
 	MOVQ         DI, BX
 
-rows315:
+rows385:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -5477,13 +6463,13 @@ rows315:
 	VFNMADD231PD X4, X2, X3
 	VMOVUPD      X3, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows315
+	JNE          rows385
 
-done314:
+done384:
 	MOVQ R9, CX
-	JMP  done307
+	JMP  done377
 
-narrow310:
+narrow380:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ         DI, DX
 	NOTQ         DX
@@ -5502,10 +6488,10 @@ narrow310:
 	VMOVUPD      X1, (AX)(BX*8)
 	ADDQ         $0x02, DI
 	TESTQ        DI, DI
-	JEQ          done316
+	JEQ          done386
 	MOVQ         DI, BX
 
-rows317:
+rows387:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -5515,13 +6501,13 @@ rows317:
 	VFNMADD231PD X3, X1, X2
 	VMOVUPD      X2, (AX)(DI*8)
 	INCQ         BX
-	JNE          rows317
+	JNE          rows387
 
-done316:
+done386:
 	MOVQ DX, CX
-	JMP  done307
+	JMP  done377
 
-narrow309:
+narrow379:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ    DI, DX
 	NOTQ    DX
@@ -5531,10 +6517,10 @@ narrow309:
 	VMOVUPD (AX)(DX*8), X0
 	ADDQ    $0x01, DI
 	TESTQ   DI, DI
-	JEQ     done318
+	JEQ     done388
 	MOVQ    DI, DX
 
-rows319:
+rows389:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -5542,18 +6528,19 @@ rows319:
 	VFNMADD231PD X2, X0, X1
 	VMOVUPD      X1, (AX)(BX*8)
 	INCQ         DX
-	JNE          rows319
+	JNE          rows389
 
-done318:
-done307:
-next303:
-	ADDQ $+56, (SP)
-	DECQ 8(SP)
-	JNE  blocks305
+done388:
+done377:
+next373:
+	ADDQ    $+56, 16(SP)
+	DECQ    24(SP)
+	JNE     blocks375
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-tall304:
+tall374:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), R8
@@ -5561,24 +6548,24 @@ tall304:
 	LEAQ (R8)(BX*8), BX
 	NEGQ DX
 
-gather320:
+gather390:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (R8)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather320
+	JNE     gather390
 
-strips322:
-	MOVQ 16(SP), DX
+strips392:
+	MOVQ 32(SP), DX
 	SUBQ DI, DX
 	CMPQ DX, $0x01
-	JEQ  narrow323
+	JEQ  narrow393
 	CMPQ DX, $0x02
-	JEQ  narrow324
+	JEQ  narrow394
 	CMPQ DX, $0x03
-	JEQ  narrow325
+	JEQ  narrow395
 
 	// 4 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R10
@@ -5636,7 +6623,7 @@ strips322:
 	ANDQ          $-8, R11
 	MOVQ          R11, R12
 	SUBQ          DI, R12
-	JEQ           done327
+	JEQ           done397
 	VPBROADCASTQ  R12, Z8
 	VPADDQ        count<>+0(SB), Z8, Z8
 	VPCMPGTQ.BCST count<>+56(SB), Z8, K1
@@ -5658,12 +6645,12 @@ strips322:
 	VMOVUPD       Z8, (R8)(R12*8)
 	VMOVUPD       Z9, (BX)(R12*8)
 
-done327:
+done397:
 	MOVQ  R11, R12
 	TESTQ R11, R11
-	JEQ   done326
+	JEQ   done396
 
-vectors328:
+vectors398:
 	VMOVUPD      (R8)(R12*8), Z8
 	VMOVUPD      (BX)(R12*8), Z9
 	PREFETCHT0   4096(CX)(R12*8)
@@ -5685,15 +6672,15 @@ vectors328:
 	VMOVUPD      Z8, (R8)(R12*8)
 	VMOVUPD      Z9, (BX)(R12*8)
 	ADDQ         $0x08, R12
-	JNE          vectors328
+	JNE          vectors398
 
-done326:
+done396:
 	MOVQ R10, CX
-	CMPQ DI, 16(SP)
-	JNE  strips322
-	JMP  done321
+	CMPQ DI, 32(SP)
+	JNE  strips392
+	JMP  done391
 
-narrow325:
+narrow395:
 	// 3 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, R9
 	NOTQ          R9
@@ -5735,7 +6722,7 @@ narrow325:
 	ANDQ          $-8, R10
 	MOVQ          R10, R11
 	SUBQ          DI, R11
-	JEQ           done330
+	JEQ           done400
 	VPBROADCASTQ  R11, Z6
 	VPADDQ        count<>+0(SB), Z6, Z6
 	VPCMPGTQ.BCST count<>+56(SB), Z6, K1
@@ -5754,12 +6741,12 @@ narrow325:
 	VMOVUPD       Z6, (R8)(R11*8)
 	VMOVUPD       Z7, (BX)(R11*8)
 
-done330:
+done400:
 	MOVQ  R10, R11
 	TESTQ R10, R10
-	JEQ   done329
+	JEQ   done399
 
-vectors331:
+vectors401:
 	VMOVUPD      (R8)(R11*8), Z6
 	VMOVUPD      (BX)(R11*8), Z7
 	PREFETCHT0   4096(CX)(R11*8)
@@ -5777,13 +6764,13 @@ vectors331:
 	VMOVUPD      Z6, (R8)(R11*8)
 	VMOVUPD      Z7, (BX)(R11*8)
 	ADDQ         $0x08, R11
-	JNE          vectors331
+	JNE          vectors401
 
-done329:
+done399:
 	MOVQ R9, CX
-	JMP  done321
+	JMP  done391
 
-narrow324:
+narrow394:
 	// 2 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -5812,7 +6799,7 @@ narrow324:
 	ANDQ          $-8, R9
 	MOVQ          R9, R10
 	SUBQ          DI, R10
-	JEQ           done333
+	JEQ           done403
 	VPBROADCASTQ  R10, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -5828,12 +6815,12 @@ narrow324:
 	VMOVUPD       Z4, (R8)(R10*8)
 	VMOVUPD       Z5, (BX)(R10*8)
 
-done333:
+done403:
 	MOVQ  R9, R10
 	TESTQ R9, R9
-	JEQ   done332
+	JEQ   done402
 
-vectors334:
+vectors404:
 	VMOVUPD      (R8)(R10*8), Z4
 	VMOVUPD      (BX)(R10*8), Z5
 	PREFETCHT0   4096(CX)(R10*8)
@@ -5847,13 +6834,13 @@ vectors334:
 	VMOVUPD      Z4, (R8)(R10*8)
 	VMOVUPD      Z5, (BX)(R10*8)
 	ADDQ         $0x08, R10
-	JNE          vectors334
+	JNE          vectors404
 
-done332:
+done402:
 	MOVQ DX, CX
-	JMP  done321
+	JMP  done391
 
-narrow323:
+narrow393:
 	// 1 columns: solve their triangle, then update the rows below.
 	MOVQ          DI, DX
 	NOTQ          DX
@@ -5871,7 +6858,7 @@ narrow323:
 	ANDQ          $-8, DX
 	MOVQ          DX, R9
 	SUBQ          DI, R9
-	JEQ           done336
+	JEQ           done406
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -5884,12 +6871,12 @@ narrow323:
 	VMOVUPD       Z2, (R8)(R9*8)
 	VMOVUPD       Z3, (BX)(R9*8)
 
-done336:
+done406:
 	MOVQ  DX, R9
 	TESTQ DX, DX
-	JEQ   done335
+	JEQ   done405
 
-vectors337:
+vectors407:
 	VMOVUPD      (R8)(R9*8), Z2
 	VMOVUPD      (BX)(R9*8), Z3
 	PREFETCHT0   4096(CX)(R9*8)
@@ -5899,39 +6886,44 @@ vectors337:
 	VMOVUPD      Z2, (R8)(R9*8)
 	VMOVUPD      Z3, (BX)(R9*8)
 	ADDQ         $0x08, R9
-	JNE          vectors337
+	JNE          vectors407
 
-done335:
-done321:
+done405:
+done391:
 	TESTQ DI, DI
-	JEQ   done338
+	JEQ   done408
 	MOVQ  DI, CX
 
-rows339:
+rows409:
 	VMOVSD  (R8)(CX*8), X0
 	VMOVHPD (BX)(CX*8), X0, X0
 	MOVLQSX (SI)(CX*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	INCQ    CX
-	JNE     rows339
+	JNE     rows409
 
-done338:
-	JMP next303
+done408:
+	JMP next373
 
 // func backward2AVX512(blocks []front.Block, x []float64, work []float64)
-// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+
-TEXT ·backward2AVX512(SB), $24-72
-	MOVQ   x_base+24(FP), AX
-	MOVQ   blocks_base+0(FP), CX
-	MOVQ   blocks_len+8(FP), DX
-	MOVQ   DX, 8(SP)
-	IMUL3Q $0x00000038, DX, DX
-	LEAQ   -56(CX)(DX*1), CX
-	MOVQ   CX, (SP)
+// Requires: AVX, AVX512DQ, AVX512F, AVX512VL, FMA3, MMX+, SSE
+TEXT ·backward2AVX512(SB), $40-72
+	STMXCSR (SP)
+	MOVL    (SP), AX
+	ORL     $0x00008040, AX
+	MOVL    AX, 8(SP)
+	LDMXCSR 8(SP)
+	MOVQ    x_base+24(FP), AX
+	MOVQ    blocks_base+0(FP), CX
+	MOVQ    blocks_len+8(FP), DX
+	MOVQ    DX, 24(SP)
+	IMUL3Q  $0x00000038, DX, DX
+	LEAQ    -56(CX)(DX*1), CX
+	MOVQ    CX, 16(SP)
 
-blocks342:
-	MOVQ       (SP), CX
+blocks412:
+	MOVQ       16(SP), CX
 	MOVQ       (CX), DX
 	PREFETCHT0 -4096(DX)
 	PREFETCHT0 -4032(DX)
@@ -5944,7 +6936,7 @@ blocks342:
 	MOVQ       32(CX), DX
 	MOVQ       48(CX), BX
 	TESTQ      BX, BX
-	JEQ        next340
+	JEQ        next410
 	MOVQ       24(CX), SI
 	LEAQ       (SI)(DX*4), SI
 	MOVQ       (CX), CX
@@ -5952,28 +6944,28 @@ blocks342:
 	MOVQ       BX, R8
 	NEGQ       DI
 	ADDQ       DI, R8
-	MOVQ       DI, 16(SP)
+	MOVQ       DI, 32(SP)
 	LEAQ       -1(DX), DI
 	SUBQ       R8, DI
 	IMULQ      BX, DI
 	LEAQ       (CX)(DI*4), CX
 	CMPQ       DX, $0x14
-	JLT        thin343
+	JLT        thin413
 	CMPQ       BX, $0x04
-	JGE        tall341
+	JGE        tall411
 
-thin343:
-strips345:
-	MOVQ 16(SP), DX
+thin413:
+strips415:
+	MOVQ 32(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow346
+	JEQ  narrow416
 	CMPQ DX, $0x02
-	JEQ  narrow347
+	JEQ  narrow417
 	CMPQ DX, $0x03
-	JEQ  narrow348
+	JEQ  narrow418
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R10
@@ -5993,10 +6985,10 @@ strips345:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X3
 	TESTQ   R8, R8
-	JEQ     done349
+	JEQ     done419
 	MOVQ    $-1, BX
 
-rows350:
+rows420:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X4
@@ -6010,9 +7002,9 @@ rows350:
 	VFNMADD231PD X5, X4, X3
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows350
+	JGE          rows420
 
-done349:
+done419:
 	SUBQ         $0x04, R8
 	MOVLQSX      12(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -6039,11 +7031,11 @@ done349:
 	ADDQ         DX, DX
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips345
-	JMP          done344
+	CMPQ         R8, 32(SP)
+	JNE          strips415
+	JMP          done414
 
-narrow348:
+narrow418:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, R9
 	LEAQ    (R9)(R8*8), DX
@@ -6058,10 +7050,10 @@ narrow348:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X2
 	TESTQ   R8, R8
-	JEQ     done351
+	JEQ     done421
 	MOVQ    $-1, BX
 
-rows352:
+rows422:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X3
@@ -6073,9 +7065,9 @@ rows352:
 	VFNMADD231PD X4, X3, X2
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows352
+	JGE          rows422
 
-done351:
+done421:
 	SUBQ         $0x03, R8
 	MOVLQSX      8(SI)(R8*4), BX
 	ADDQ         BX, BX
@@ -6093,11 +7085,11 @@ done351:
 	ADDQ         DX, DX
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips345
-	JMP          done344
+	CMPQ         R8, 32(SP)
+	JNE          strips415
+	JMP          done414
 
-narrow347:
+narrow417:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ    CX, DX
 	LEAQ    (DX)(R8*8), CX
@@ -6108,10 +7100,10 @@ narrow347:
 	ADDQ    BX, BX
 	VMOVUPD (AX)(BX*8), X1
 	TESTQ   R8, R8
-	JEQ     done353
+	JEQ     done423
 	MOVQ    $-1, BX
 
-rows354:
+rows424:
 	MOVLQSX      (SI)(BX*4), DI
 	ADDQ         DI, DI
 	VMOVUPD      (AX)(DI*8), X2
@@ -6121,9 +7113,9 @@ rows354:
 	VFNMADD231PD X3, X2, X1
 	DECQ         BX
 	CMPQ         BX, R8
-	JGE          rows354
+	JGE          rows424
 
-done353:
+done423:
 	SUBQ         $0x02, R8
 	MOVLQSX      4(SI)(R8*4), DX
 	ADDQ         DX, DX
@@ -6134,20 +7126,20 @@ done353:
 	ADDQ         DX, DX
 	VMOVUPD      X0, (AX)(DX*8)
 	LEAQ         8(CX)(R8*8), CX
-	CMPQ         R8, 16(SP)
-	JNE          strips345
-	JMP          done344
+	CMPQ         R8, 32(SP)
+	JNE          strips415
+	JMP          done414
 
-narrow346:
+narrow416:
 	// 1 columns: take in the rows below, then solve their triangle.
 	MOVLQSX -4(SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD (AX)(DX*8), X0
 	TESTQ   R8, R8
-	JEQ     done355
+	JEQ     done425
 	MOVQ    $-1, DX
 
-rows356:
+rows426:
 	MOVLQSX      (SI)(DX*4), BX
 	ADDQ         BX, BX
 	VMOVUPD      (AX)(BX*8), X1
@@ -6155,26 +7147,27 @@ rows356:
 	VFNMADD231PD X2, X1, X0
 	DECQ         DX
 	CMPQ         DX, R8
-	JGE          rows356
+	JGE          rows426
 
-done355:
+done425:
 	SUBQ    $0x01, R8
 	MOVLQSX (SI)(R8*4), DX
 	ADDQ    DX, DX
 	VMOVUPD X0, (AX)(DX*8)
 	LEAQ    8(CX)(R8*8), CX
-	CMPQ    R8, 16(SP)
-	JNE     strips345
+	CMPQ    R8, 32(SP)
+	JNE     strips415
 
-done344:
-next340:
-	ADDQ $-56, (SP)
-	DECQ 8(SP)
-	JNE  blocks342
+done414:
+next410:
+	ADDQ    $-56, 16(SP)
+	DECQ    24(SP)
+	JNE     blocks412
+	LDMXCSR (SP)
 	VZEROUPPER
 	RET
 
-tall341:
+tall411:
 	MOVQ work_len+56(FP), BX
 	SHRQ $0x01, BX
 	MOVQ work_base+48(FP), DI
@@ -6182,26 +7175,26 @@ tall341:
 	LEAQ (DI)(BX*8), BX
 	NEGQ DX
 
-gather357:
+gather427:
 	MOVLQSX (SI)(DX*4), R9
 	ADDQ    R9, R9
 	VMOVUPD (AX)(R9*8), X0
 	VMOVSD  X0, (DI)(DX*8)
 	VMOVHPD X0, (BX)(DX*8)
 	INCQ    DX
-	JNE     gather357
+	JNE     gather427
 
-strips359:
-	MOVQ 16(SP), DX
+strips429:
+	MOVQ 32(SP), DX
 	SUBQ R8, DX
 	NEGQ DX
 	ANDQ $0x03, DX
 	CMPQ DX, $0x01
-	JEQ  narrow360
+	JEQ  narrow430
 	CMPQ DX, $0x02
-	JEQ  narrow361
+	JEQ  narrow431
 	CMPQ DX, $0x03
-	JEQ  narrow362
+	JEQ  narrow432
 
 	// 4 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R10
@@ -6220,9 +7213,9 @@ strips359:
 	ANDQ   $-8, R11
 	MOVQ   $-8, R12
 	TESTQ  R11, R11
-	JEQ    done363
+	JEQ    done433
 
-vectors364:
+vectors434:
 	PREFETCHT0  -4096(DI)(R12*8)
 	VMOVUPD     (DI)(R12*8), Z8
 	PREFETCHT0  -4096(BX)(R12*8)
@@ -6245,12 +7238,12 @@ vectors364:
 	VFMADD231PD Z10, Z9, Z7
 	SUBQ        $0x08, R12
 	CMPQ        R12, R11
-	JGE         vectors364
+	JGE         vectors434
 
-done363:
+done433:
 	MOVQ          R11, R12
 	SUBQ          R8, R12
-	JEQ           done365
+	JEQ           done435
 	VPBROADCASTQ  R12, Z8
 	VPADDQ        count<>+0(SB), Z8, Z8
 	VPCMPGTQ.BCST count<>+56(SB), Z8, K1
@@ -6270,7 +7263,7 @@ done363:
 	VFMADD231PD   Z10, Z8, Z6
 	VFMADD231PD   Z10, Z9, Z7
 
-done365:
+done435:
 	VEXTRACTF64X4 $0x01, Z0, Y8
 	VADDPD        Y0, Y8, Y8
 	VEXTRACTF64X2 $0x01, Y8, X0
@@ -6361,11 +7354,11 @@ done365:
 	VMOVSD        X1, (DI)(R8*8)
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
-	CMPQ          R8, 16(SP)
-	JNE           strips359
-	JMP           done358
+	CMPQ          R8, 32(SP)
+	JNE           strips429
+	JMP           done428
 
-narrow362:
+narrow432:
 	// 3 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, R9
 	LEAQ   (R9)(R8*8), DX
@@ -6380,9 +7373,9 @@ narrow362:
 	ANDQ   $-8, R10
 	MOVQ   $-8, R11
 	TESTQ  R10, R10
-	JEQ    done366
+	JEQ    done436
 
-vectors367:
+vectors437:
 	PREFETCHT0  -4096(DI)(R11*8)
 	VMOVUPD     (DI)(R11*8), Z6
 	PREFETCHT0  -4096(BX)(R11*8)
@@ -6401,12 +7394,12 @@ vectors367:
 	VFMADD231PD Z8, Z7, Z5
 	SUBQ        $0x08, R11
 	CMPQ        R11, R10
-	JGE         vectors367
+	JGE         vectors437
 
-done366:
+done436:
 	MOVQ          R10, R11
 	SUBQ          R8, R11
-	JEQ           done368
+	JEQ           done438
 	VPBROADCASTQ  R11, Z6
 	VPADDQ        count<>+0(SB), Z6, Z6
 	VPCMPGTQ.BCST count<>+56(SB), Z6, K1
@@ -6423,7 +7416,7 @@ done366:
 	VFMADD231PD   Z8, Z6, Z4
 	VFMADD231PD   Z8, Z7, Z5
 
-done368:
+done438:
 	VEXTRACTF64X4 $0x01, Z0, Y6
 	VADDPD        Y0, Y6, Y6
 	VEXTRACTF64X2 $0x01, Y6, X0
@@ -6489,11 +7482,11 @@ done368:
 	VMOVSD        X1, (DI)(R8*8)
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
-	CMPQ          R8, 16(SP)
-	JNE           strips359
-	JMP           done358
+	CMPQ          R8, 32(SP)
+	JNE           strips429
+	JMP           done428
 
-narrow361:
+narrow431:
 	// 2 columns: take in the rows below, then solve their triangle.
 	MOVQ   CX, DX
 	LEAQ   (DX)(R8*8), CX
@@ -6505,9 +7498,9 @@ narrow361:
 	ANDQ   $-8, R9
 	MOVQ   $-8, R10
 	TESTQ  R9, R9
-	JEQ    done369
+	JEQ    done439
 
-vectors370:
+vectors440:
 	PREFETCHT0  -4096(DI)(R10*8)
 	VMOVUPD     (DI)(R10*8), Z4
 	PREFETCHT0  -4096(BX)(R10*8)
@@ -6522,12 +7515,12 @@ vectors370:
 	VFMADD231PD Z6, Z5, Z3
 	SUBQ        $0x08, R10
 	CMPQ        R10, R9
-	JGE         vectors370
+	JGE         vectors440
 
-done369:
+done439:
 	MOVQ          R9, R10
 	SUBQ          R8, R10
-	JEQ           done371
+	JEQ           done441
 	VPBROADCASTQ  R10, Z4
 	VPADDQ        count<>+0(SB), Z4, Z4
 	VPCMPGTQ.BCST count<>+56(SB), Z4, K1
@@ -6541,7 +7534,7 @@ done369:
 	VFMADD231PD   Z6, Z4, Z2
 	VFMADD231PD   Z6, Z5, Z3
 
-done371:
+done441:
 	VEXTRACTF64X4 $0x01, Z0, Y4
 	VADDPD        Y0, Y4, Y4
 	VEXTRACTF64X2 $0x01, Y4, X0
@@ -6584,11 +7577,11 @@ done371:
 	VMOVSD        X1, (DI)(R8*8)
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
-	CMPQ          R8, 16(SP)
-	JNE           strips359
-	JMP           done358
+	CMPQ          R8, 32(SP)
+	JNE           strips429
+	JMP           done428
 
-narrow360:
+narrow430:
 	// 1 columns: take in the rows below, then solve their triangle.
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -6596,9 +7589,9 @@ narrow360:
 	ANDQ   $-8, DX
 	MOVQ   $-8, R9
 	TESTQ  DX, DX
-	JEQ    done372
+	JEQ    done442
 
-vectors373:
+vectors443:
 	PREFETCHT0  -4096(DI)(R9*8)
 	VMOVUPD     (DI)(R9*8), Z2
 	PREFETCHT0  -4096(BX)(R9*8)
@@ -6609,12 +7602,12 @@ vectors373:
 	VFMADD231PD Z4, Z3, Z1
 	SUBQ        $0x08, R9
 	CMPQ        R9, DX
-	JGE         vectors373
+	JGE         vectors443
 
-done372:
+done442:
 	MOVQ          DX, R9
 	SUBQ          R8, R9
-	JEQ           done374
+	JEQ           done444
 	VPBROADCASTQ  R9, Z2
 	VPADDQ        count<>+0(SB), Z2, Z2
 	VPCMPGTQ.BCST count<>+56(SB), Z2, K1
@@ -6625,7 +7618,7 @@ done372:
 	VFMADD231PD   Z4, Z2, Z0
 	VFMADD231PD   Z4, Z3, Z1
 
-done374:
+done444:
 	VEXTRACTF64X4 $0x01, Z0, Y2
 	VADDPD        Y0, Y2, Y2
 	VEXTRACTF64X2 $0x01, Y2, X0
@@ -6647,8 +7640,8 @@ done374:
 	VMOVSD        X1, (DI)(R8*8)
 	VMOVHPD       X1, (BX)(R8*8)
 	LEAQ          8(CX)(R8*8), CX
-	CMPQ          R8, 16(SP)
-	JNE           strips359
+	CMPQ          R8, 32(SP)
+	JNE           strips429
 
-done358:
-	JMP next340
+done428:
+	JMP next410

@@ -69,3 +69,21 @@ func weightedSweepAVX2(s *front.Sweep, from, to, p int)
 
 //go:noescape
 func prefetchTriangle(dst []float64, stride int, rows []int32, from, to int)
+
+//go:noescape
+func factorLanesAVX2(s *front.Shape, b *front.Batch, lane int) uint8
+
+//go:noescape
+func forwardLanesAVX2(s *front.Shape, factors, x []front.Vector, lane int)
+
+//go:noescape
+func backwardLanesAVX2(s *front.Shape, factors, x []front.Vector, lane int)
+
+//go:noescape
+func factorLanesAVX512(s *front.Shape, b *front.Batch, lane int) uint8
+
+//go:noescape
+func forwardLanesAVX512(s *front.Shape, factors, x []front.Vector, lane int)
+
+//go:noescape
+func backwardLanesAVX512(s *front.Shape, factors, x []front.Vector, lane int)

@@ -19,6 +19,7 @@ type eliminator struct {
 
 func (u unit) eliminate() {
 	Implement("eliminate" + u.name)
+	restore := flushToZero()
 	e := eliminator{unit: u, front: Dereference(Param("f")), j: load(Param("j"))}
 	e.stride = bytesOf(e.front.Field("Stride"))
 	e.column = clone(e.stride)
@@ -51,6 +52,7 @@ func (u unit) eliminate() {
 
 	mark(done)
 	Store(e.j, ReturnIndex(0))
+	restore()
 	VZEROUPPER()
 	RET()
 }

@@ -27,6 +27,9 @@ func main() {
 		u.extendAdd()
 		u.multiply()
 		u.pack()
+		u.factorLanes()
+		u.forwardLanes()
+		u.backwardLanes()
 		for sides := 1; sides <= 2; sides++ {
 			solver{unit: u, sides: sides, forward: true}.generate()
 			solver{unit: u, sides: sides}.generate()
@@ -76,6 +79,20 @@ func bytesOf(c gotypes.Component) gp {
 
 // at addresses base[index] in an array of float64.
 func at(base, index gp) Mem { return Mem{Base: base, Index: index, Scale: 8} }
+
+// flushToZero makes subnormal numbers count as zero until the function that it returns
+// has been called. Fill decays along a chain or across a mesh, and some processors take
+// a hundred times as long over such numbers. The matrix is scaled, so they are far below its rounding.
+func flushToZero() (restore func()) {
+	const flushAndDenormalsAreZero = 0x8040
+	saved, changed, r := AllocLocal(8), AllocLocal(8), GP32()
+	STMXCSR(saved)
+	MOVL(saved, r)
+	ORL(U32(flushAndDenormalsAreZero), r)
+	MOVL(r, changed)
+	LDMXCSR(changed)
+	return func() { LDMXCSR(saved) }
+}
 
 var labelCount int
 

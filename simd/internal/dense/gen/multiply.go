@@ -12,6 +12,7 @@ const tileVectors = 3
 
 func (u unit) multiply() {
 	Implement("multiply" + u.name)
+	restore := flushToZero()
 	p := Dereference(Param("p"))
 	c, w, rows := load(p.Field("c").Base()), load(p.Field("w").Base()), load(p.Field("rows"))
 	cStride, wStride := bytesOf(p.Field("cStride")), bytesOf(p.Field("wStride"))
@@ -28,6 +29,7 @@ func (u unit) multiply() {
 		JMP(again)
 		mark(lower)
 	}
+	restore()
 	VZEROUPPER()
 	RET()
 }

@@ -37,6 +37,7 @@ type solver struct {
 func (s solver) generate() {
 	direction := map[bool]string{true: "forward", false: "backward"}[s.forward]
 	Implement(fmt.Sprint(direction, s.sides, s.name))
+	restore := flushToZero()
 	var b front.Block
 	const blockSize = int(unsafe.Sizeof(b))
 	locals := AllocLocal(24)
@@ -74,6 +75,7 @@ func (s solver) generate() {
 	ADDQ(I32(step), cursor)
 	DECQ(left)
 	JNE(blocks)
+	restore()
 	VZEROUPPER()
 	RET()
 

@@ -25,6 +25,7 @@ type vec = reg.VecVirtual
 type tables struct {
 	count          Mem // 0, 1, …, 7
 	magnitude, one Mem // all bits but the sign; 1.0
+	largest        Mem // finite number
 	minDeterminant Mem
 	window         Mem // four zero lanes, four full ones, four zero ones
 	spread         Mem // for each 4-bit mask, the VPERMD that expands a vector by it
@@ -53,6 +54,7 @@ func newTables() *tables {
 		count:          table("count", 0, 1, 2, 3, 4, 5, 6, 7),
 		magnitude:      table("magnitude", math.MaxInt64),
 		one:            table("one", math.Float64bits(1)),
+		largest:        table("largest", math.Float64bits(math.MaxFloat64)),
 		minDeterminant: table("minDeterminant", math.Float64bits(front.MinDeterminant)),
 		window:         table("window", 0, 0, 0, 0, full, full, full, full, 0, 0, 0, 0),
 		spread:         table("spread", spread...),
