@@ -64,7 +64,8 @@ func (c *controller) refused(shift float64) bool {
 // method [W98]. It also blunts the rows of an ill-conditioned Jacobian, so it fades while steps are whole.
 func (c *controller) dualShift(mu float64, h []float64) (shift float64) {
 	if c.rules.Has(rule.DualShift) {
-		shift = dualProximal * min(1, mu)
+		// A chain of m rows, or a mesh, has singular values of about 1/m with no row to spare.
+		shift = min(dualProximal, 1/float64(len(h))/float64(len(h))) * min(1, mu)
 	}
 	if c.misled >= misledLimit && c.rules.Has(rule.Stabilization) {
 		shift = max(shift, min(1, vec.NormInf(h)))
