@@ -191,12 +191,16 @@ func translate(err error) error {
 }
 
 // analyze shows the analysis a typical matrix: whatever the first one is used
-// for, the equations have a zero diagonal in most of those that follow.
+// for, in most of those that follow the equations have a zero diagonal and the variables do not.
 func (s *System) analyze(ctx context.Context) error {
 	s.monitor.Begin(Analysis)
 	defer s.monitor.End()
-	s.loadDiagonal()
+	defer s.loadBlocks()
 	values, start := s.reduced.Values, s.reduced.ColStart
+	clear(values[start[s.m+s.k]:])
+	for _, p := range start[s.m+s.k:][:s.n] {
+		values[p] = 1
+	}
 	for _, p := range start[:s.m] {
 		values[p] = 0
 	}

@@ -33,17 +33,20 @@ type arena[T any] struct {
 
 func (a *arena[T]) reset() { a.chunk, a.used = 0, 0 }
 
-// take returns n values of no particular content.
+// take returns n values of no particular content. A chunk that it finds too small to
+// begin with gives way to a larger one, so that a front which grows leaves none behind.
 func (a *arena[T]) take(n int) []T {
-	for ; a.chunk < len(a.chunks); a.chunk, a.used = a.chunk+1, 0 {
-		if c := a.chunks[a.chunk]; a.used+n <= len(c) {
-			a.used += n
-			return c[a.used-n : a.used]
-		}
+	if a.used > 0 && a.used+n > len(a.chunks[a.chunk]) {
+		a.chunk, a.used = a.chunk+1, 0
 	}
-	a.chunks = append(a.chunks, make([]T, max(n+n/8, 256<<min(len(a.chunks), 10))))
-	a.used = n
-	return a.chunks[a.chunk][:n]
+	if a.chunk == len(a.chunks) {
+		a.chunks = append(a.chunks, nil)
+	}
+	if len(a.chunks[a.chunk]) < n {
+		a.chunks[a.chunk] = make([]T, max(n+n/8, 256<<min(a.chunk, 10)))
+	}
+	a.used += n
+	return a.chunks[a.chunk][a.used-n : a.used]
 }
 
 // pairs views x two values at a time.

@@ -38,7 +38,7 @@ func NewFilter(s Setting, o FilterOptions) Method {
 
 func (m *filterMethod) Start(mu float64, warm bool) error {
 	m.mu, m.control, m.restoring = mu, newController(m.p.Rules), false
-	if !warm && m.p.Bounds.Len() == 0 { // else y would be fitted to the first z, which are arbitrary
+	if !warm && m.sys.NeedsMultipliers() {
 		if err := m.sys.EstimateMultipliers(); err != nil {
 			return err
 		}

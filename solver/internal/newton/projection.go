@@ -29,6 +29,19 @@ func (sys *System) ProjectGradient(g []float64) error {
 	return sys.KKT.Estimate(sys.Step.U, sys.RHS)
 }
 
+// NeedsMultipliers reports whether a cold start, with the objective's Hessian loaded, should estimate y. Fitted
+// to the first z, y is as arbitrary as they are, and costs a factorization. But a variable
+// with no bound and no curvature of its own has only the rows' to keep the first matrix regular.
+func (sys *System) NeedsMultipliers() bool {
+	h := sys.Hessian.Lower
+	for j, kind := range sys.p.Vars.Kind {
+		if kind == 0 && !(sys.Hessian.Given() && h.Values[h.ColStart[j]] > 0) {
+			return true
+		}
+	}
+	return sys.p.Bounds.Len() == 0
+}
+
 // EstimateMultipliers sets y to minimize the gradient of the Lagrangian,
 // [WB06] eq. (36), or to zero if that is very large.
 func (sys *System) EstimateMultipliers() error {
