@@ -46,7 +46,7 @@ func (s *System) Solve(ctx context.Context, u, rhs []float64) error {
 
 // checkSolve refuses a solve without factors, or with vectors of the wrong length.
 func (s *System) checkSolve(u, rhs []float64) error {
-	if s.factors == nil {
+	if s.factors == nil || s.stale {
 		return errors.New("kkt: the system has not been factored")
 	}
 	if len(u) != s.Size() || len(rhs) != s.Size() {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/innerpath/innerpath/ldl"
 	"github.com/innerpath/innerpath/sparse"
@@ -22,6 +23,7 @@ type System struct {
 
 	reduced     *sparse.Matrix // see Blocks.reducedPattern
 	factors     *ldl.Factorization
+	stale       bool // the factors are those of an earlier System
 	cost        float64
 	plannedFill float64
 	pivoting    pivoting
@@ -60,6 +62,20 @@ func New(b Blocks, options Options) (*System, error) {
 		residual:   make([]float64, size),
 		correction: make([]float64, size),
 	}, nil
+}
+
+// Inherit takes over the analysis of an earlier System, if s has none and its Hessian,
+// RankOne and JacobianT have the same patterns. Other rows may have slacks. It reports whether it did, and then
+// earlier is left without factors.
+func (s *System) Inherit(earlier *System) bool {
+	a, b := s.reduced, earlier.reduced
+	if s.factors != nil || earlier.factors == nil || s.m != earlier.m || s.k != earlier.k || a == nil ||
+		!slices.Equal(a.ColStart, b.ColStart) || !slices.Equal(a.RowIndex, b.RowIndex) {
+		return false
+	}
+	s.factors, s.cost, s.plannedFill, earlier.factors = earlier.factors, earlier.cost, earlier.plannedFill, nil
+	s.stale = true
+	return s.Reset() == nil
 }
 
 // Size returns the length of a vector (x, s, y).
@@ -163,6 +179,7 @@ func (s *System) factor(ctx context.Context, maxNegative int) (verdict, error) {
 		maxNegative = s.reduced.Cols
 	}
 	s.loadDiagonal()
+	s.stale = false
 	if err := s.monitor.Matrix(s.reduced); err != nil {
 		return singular, err
 	}

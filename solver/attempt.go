@@ -86,8 +86,7 @@ func (r *run) launch(how recipe) error {
 		slackPush, mu = push, centredMu
 	}
 	if warm != nil {
-		push = nlp.Push{Absolute: o.WarmPush, Fraction: min(1.0/2, o.WarmPush)}
-		slackPush = push
+		push, slackPush = o.warmPush(), o.warmPush()
 	}
 	if err := r.sys.Reset(); err != nil {
 		return err
@@ -108,6 +107,10 @@ func (r *run) launch(how recipe) error {
 	}
 	r.at.Measure()
 	return r.startMethod(mu, warm != nil, o.StartWithRestoration)
+}
+
+func (o *Options) warmPush() nlp.Push {
+	return nlp.Push{Absolute: o.WarmPush, Fraction: min(1.0/2, o.WarmPush)}
 }
 
 // startMethod gives the attempt a new method, which starts at the iterate.
@@ -158,8 +161,8 @@ func (r *run) place(x []float64, push nlp.Push) error {
 		p.SetRelaxation(r.criteria.Relaxation())
 	}
 	// The stopping test wants second derivatives, should a warm start be optimal.
-	if r.warm != nil && r.sys.Hessian.Given() {
-		return r.sys.Hessian.Load(r.at.Cur, 1)
+	if r.warm != nil {
+		r.sys.Hessian.Rescale()
 	}
 	return nil
 }
@@ -170,7 +173,7 @@ func (r *run) place(x []float64, push nlp.Push) error {
 func (r *run) scale(x []float64, push nlp.Push) error {
 	p, typical := r.p, scaling.Typical(r.p.Model.Structure.Start, x)
 	moved, err := scaling.Scale(p, r.sys.Hessian, r.at.Cur, typical, r.opts.scaling(&r.attempt))
-	if !moved {
+	if !moved || r.attempt.kind != Barrier && p.IsStart(r.at.Cur, r.at.Trial, x, push) {
 		return err
 	}
 	before := slices.Clone(r.at.Cur.W[:p.N])

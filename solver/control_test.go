@@ -127,13 +127,13 @@ func TestCancellationInterruptsAFactorization(t *testing.T) {
 	defer cancel()
 	opts, matrices := solver.DefaultOptions(), 0
 	opts.OnMatrix = func(*sparse.Matrix) error {
-		if matrices++; matrices == 3 {
+		if matrices++; matrices == 2 {
 			cancel()
 		}
 		return nil
 	}
 	solves := 0
-	for _, limit := range []int{1, 3000} { // to count the solves up to the third matrix
+	for _, limit := range []int{1, 3000} { // to count the solves up to the second matrix
 		opts.MaxIterations, matrices = limit, 0
 		s := solverOf(t, newHeating(12), opts)
 		r, err := s.Solve(ctx)
@@ -141,13 +141,13 @@ func TestCancellationInterruptsAFactorization(t *testing.T) {
 			t.Fatal(err)
 		}
 		if limit == 1 {
-			if solves = r.Counts.Solves; matrices != 2 {
+			if solves = r.Counts.Solves; matrices != 1 {
 				t.Fatalf("the first iteration ended after %d matrices", matrices)
 			}
 			continue
 		}
-		if r.Status != solver.Stopped || r.Counts.Factorizations != 3 || r.Counts.Solves != solves {
-			t.Errorf("%v after %+v, want no solve with the third matrix", r.Status, r.Counts)
+		if r.Status != solver.Stopped || r.Counts.Factorizations != 2 || r.Counts.Solves != solves {
+			t.Errorf("%v after %+v, want no solve with the second matrix", r.Status, r.Counts)
 		}
 		optimumOf(t, s)
 	}

@@ -17,8 +17,9 @@ import (
 )
 
 // Solver solves one problem, any number of times. It keeps its symbolic
-// analysis and memory between solves, as long as the same variables are fixed
-// and the same bounds are finite, after presolve. It is not safe for concurrent
+// analysis between solves, whatever becomes of the bounds. Only if fixed variables and
+// presolve took a large part out of the first matrix does it analyse once more, when
+// some of that comes back. It is not safe for concurrent
 // use, but different Solvers share nothing.
 type Solver struct {
 	stated   Problem
@@ -151,6 +152,9 @@ func (s *Solver) solve(ctx context.Context, warm *nlp.Point, before *run) (*Resu
 
 // run reads the problem and follows the plan. It returns why that ended, and no run for bad input.
 func (s *Solver) run(warm *nlp.Point, before *run) (*run, error) {
+	if before == nil { // a solve that goes on must get the same bounds from presolve, to the last bit
+		s.stages.Expect(warm, s.options.warmPush())
+	}
 	err := s.prepare()
 	if err != nil && !s.interrupted(err) {
 		return nil, err
@@ -192,7 +196,10 @@ func (s *Solver) prepare() error {
 	laidOut, err := s.program.Load()
 	if err = cmp.Or(err, interruption); err == nil && (laidOut || s.system == nil) {
 		s.iterates = newton.NewIterates(s.program, verdict.NewGauge(&s.criteria, s.program, s.hessian))
-		s.system, err = newton.NewSystem(s.program, s.iterates, s.hessian, s.options.kkt(&s.meter))
+		earlier := s.system
+		if s.system, err = newton.NewSystem(s.program, s.iterates, s.hessian, s.options.kkt(&s.meter)); err == nil && earlier != nil {
+			s.system.KKT.Inherit(earlier.KKT)
+		}
 	}
 	if err == nil {
 		return nil

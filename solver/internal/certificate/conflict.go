@@ -115,15 +115,17 @@ func (s *Search) promising() (level, curved bool) {
 		y[i] = 0
 		if st.ConvexTimes(i, weight) && p.Rows.Stops(i, weight) {
 			y[i] = weight
-			if !st.Linear(i) {
-				_, gradient := p.Jacobian.Column(i)
-				pull = max(pull, math.Abs(weight)*vec.NormInf(gradient))
-			}
 			margin += weight * p.RowScale[i] * (it.C[i] - p.Rows.Held(i, weight))
 		}
 	}
 	if !(margin > 0) {
 		return false, false
+	}
+	for i, weight := range y {
+		if weight != 0 && !st.Linear(i) {
+			_, gradient := p.Jacobian.Column(i)
+			pull = max(pull, math.Abs(weight)*vec.NormInf(gradient))
+		}
 	}
 	curved = pull > dwarfing*max(1, vec.NormInf(p.Grad))
 	p.Jacobian.MulVec(slope, y)

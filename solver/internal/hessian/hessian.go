@@ -38,17 +38,20 @@ type Matrix struct {
 	undefined int       // how many loads in a row found the problem's Hessian so
 }
 
-// LayOut makes the parts anew, for the program's present fixed variables.
-func (h *Matrix) LayOut() (err error) {
+// LayOut fits the parts to the program's present fixed variables.
+func (h *Matrix) LayOut() error {
 	p := h.p
 	pattern, rankOne := h.Pattern()
-	h.Lower, err = nlp.NewDerivative(p.Model.Meter.Context(), p.N, p.N, pattern, p.N, func(i, j int32) (int32, int32, bool) {
-		return max(i, j), min(i, j), p.Vars.Kind[i] != nlp.Pinned && p.Vars.Kind[j] != nlp.Pinned
+	var keep func(i, j int32) bool
+	if len(p.Fixed) > 0 {
+		keep = func(i, j int32) bool { return p.Vars.Kind[i] != nlp.Pinned && p.Vars.Kind[j] != nlp.Pinned }
+	}
+	return h.Lower.LayOut(pattern, keep, func(absent []int32) (nlp.Derivative, error) {
+		h.RankOne, h.Weights, h.lambda = NewRankOne(rankOne, p.N), make([]float64, len(rankOne)), make([]float64, p.M)
+		lower, err := nlp.NewHessian(p.Model.Meter.Context(), p.N, pattern, absent)
+		lower.User = append(lower.User, make([]float64, nlp.RankOneSize(rankOne))...)
+		return lower, err
 	})
-	h.RankOne, h.Weights = NewRankOne(rankOne, p.N), make([]float64, len(rankOne))
-	h.Lower.User = append(h.Lower.User, make([]float64, nlp.RankOneSize(rankOne))...)
-	h.lambda = make([]float64, p.M)
-	return err
 }
 
 // Pattern returns the entries of Lower.User, and the rank-one terms.
@@ -144,6 +147,15 @@ func (h *Matrix) scale(objWeight float64) {
 		for q, i := range rows {
 			values[q] *= unit * p.Unit[i]
 		}
+	}
+}
+
+// Rescale brings the objective's Hessian, as last loaded in the user's units, to the program's.
+func (h *Matrix) Rescale() {
+	if h.Given() && h.undefined == 0 {
+		weighted := h.Lower.User[:len(h.Lower.User)-h.RankOne.NNZ()]
+		vec.Scale(weighted, h.p.ObjScale, weighted)
+		h.scale(1)
 	}
 }
 

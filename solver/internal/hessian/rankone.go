@@ -25,7 +25,7 @@ func (h *Matrix) UserVectors() []float64 {
 
 // scaleRankOne turns the user's rank-one terms into the scaled ones.
 func (h *Matrix) scaleRankOne() {
-	copy(h.Weights, h.Lower.User[len(h.Lower.Slot):])
+	copy(h.Weights, h.Lower.User[len(h.Lower.User)-h.RankOne.NNZ()-len(h.Weights):])
 	num.DropNotFinite(h.Weights)
 	user := h.UserVectors()
 	num.DropNotFinite(user)

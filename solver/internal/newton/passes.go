@@ -74,7 +74,8 @@ func (job *completion) Do(part, _ int) {
 }
 
 // recentring sets the targets of a centrality corrector: it moves the products
-// that the given steps along sys.Step would leave far from μ back toward it.
+// that the given steps along sys.Step would leave far from μ back toward it. The
+// right side, which is that for the old targets, follows.
 type recentring struct {
 	sys          *System
 	goal         Goal
@@ -90,13 +91,23 @@ func (job *recentring) Do(part, _ int) {
 	gap, z, next := it.Gap[from:][:len(targets)], it.Z[from:][:len(targets)], job.next[from:][:len(targets)]
 	dgap, dz := d.Gap[from:][:len(targets)], d.Z[from:][:len(targets)]
 	low, high, primal, dual := lowProduct*job.goal.Mu, highProduct*job.goal.Mu, job.primal, job.dual
+	b, rhs, inv := &job.sys.p.Bounds, job.sys.RHS, job.sys.GapInv[from:][:len(targets)]
+	index, sign := b.Index[from:][:len(targets)], b.Sign[from:][:len(targets)]
 	for k, target := range targets {
-		if product := (gap[k] + primal*dgap[k]) * (z[k] + dual*dz[k]); product < low {
-			target += low - product
-		} else if product > high {
-			target -= min(high, product-high)
+		var change float64
+		switch product := (gap[k] + primal*dgap[k]) * (z[k] + dual*dz[k]); {
+		case product < low:
+			change = low - product
+		case product > 2*high:
+			change = -high
+		case product > high:
+			change = high - product
+		default:
+			next[k] = target
+			continue
 		}
-		next[k] = target
+		next[k] = target + change
+		rhs[index[k]] += sign[k] * change * inv[k]
 	}
 }
 

@@ -82,7 +82,7 @@ func (sys *System) correctCentrality(g Goal) error {
 		}
 		sys.recentring = recentring{sys, g, next.Target, min(1, primal+stepAmbition), min(1, dual+stepAmbition)}
 		sys.overBounds(&sys.recentring)
-		if err := sys.Estimate(sys.Spare, next); err != nil {
+		if err := sys.estimateLoaded(sys.Spare, next); err != nil {
 			return err
 		}
 		newPrimal, newDual := sys.Spare.Steps(1)

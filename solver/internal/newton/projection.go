@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"
 )
 
@@ -31,11 +32,12 @@ func (sys *System) ProjectGradient(g []float64) error {
 
 // NeedsMultipliers reports whether a cold start, with the objective's Hessian loaded, should estimate y. Fitted
 // to the first z, y is as arbitrary as they are, and costs a factorization. But a variable
-// with no bound and no curvature of its own has only the rows' to keep the first matrix regular.
+// with no bound near and no curvature of its own has only the rows' to keep the first matrix regular.
 func (sys *System) NeedsMultipliers() bool {
 	h := sys.Hessian.Lower
-	for j, kind := range sys.p.Vars.Kind {
-		if kind == 0 && !(sys.Hessian.Given() && h.Values[h.ColStart[j]] > 0) {
+	sys.LoadDiagonal(0)
+	for j, sigma := range sys.Sigma[:sys.p.N] {
+		if sigma < 1/nlp.FarGap && !(sys.Hessian.Given() && h.Values[h.ColStart[j]] > 0) {
 			return true
 		}
 	}

@@ -67,9 +67,16 @@ func (sys *System) Reset() error {
 func looseVariables(p *nlp.Program, h *hessian.Matrix) (loose []int32) {
 	pattern, _ := h.Pattern()
 	listed := make([]bool, p.N)
-	for _, list := range [...][]int32{p.Jacobian.RowIndex, pattern.Row, pattern.Col, h.RankOne.RowIndex} {
+	for _, list := range [...][]int32{pattern.Row, pattern.Col, h.RankOne.RowIndex} {
 		for _, j := range list {
 			listed[j] = true
+		}
+	}
+	for i, k := range p.Rows.Kind {
+		if columns, _ := p.Jacobian.Column(i); k != 0 {
+			for _, j := range columns {
+				listed[j] = true
+			}
 		}
 	}
 	for j, k := range p.Vars.Kind {
@@ -176,6 +183,10 @@ func (sys *System) Refine(d *Direction, g Goal) error {
 // Estimate is Solve without refinement, for a step that is only looked at.
 func (sys *System) Estimate(d *Direction, g Goal) error {
 	sys.loadRHS(g)
+	return sys.estimateLoaded(d, g)
+}
+
+func (sys *System) estimateLoaded(d *Direction, g Goal) error {
 	err := sys.KKT.Estimate(d.U, sys.RHS)
 	if err == nil {
 		sys.Complete(d, g)

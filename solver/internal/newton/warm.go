@@ -2,6 +2,7 @@ package newton
 
 import (
 	"math"
+	"slices"
 
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
@@ -62,6 +63,12 @@ func (at *Iterates) Recentre(largestMu float64) (mu float64, err error) {
 	}
 	for k, gap := range it.Gap {
 		it.Z[k] = max(it.Z[k], mu/gap)
+	}
+	if n := at.p.N; slices.Equal(it.W[:n], at.Cur.W[:n]) { // the functions are as they were
+		at.p.Derive(it)
+		at.Cur, at.Trial = it, at.Cur
+		at.Measure()
+		return mu, nil
 	}
 	if err := at.Jump(); !nlp.IsUndefined(err) {
 		return mu, err

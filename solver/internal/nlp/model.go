@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/meter"
@@ -92,12 +93,17 @@ type Model struct {
 
 	// ConstantJacobian, if not nil, is the Jacobian at every point.
 	ConstantJacobian []float64
+	// Known is what presolve has evaluated, in case the first iterate is the same point.
+	Known Evaluation
 	// Suspect, if not nil, weights rows that seem to contradict each other.
 	Suspect []float64
 
 	Meter *meter.Meter
 	Fault Fault // the last one
 }
+
+// Evaluation is the rows and their Jacobian at X. Either may be nil.
+type Evaluation struct{ X, Rows, Jacobian []float64 }
 
 // NewModel returns the model with the given functions, whose calls go to m.
 // LoadLimits must follow if it is to be solved.
@@ -160,9 +166,22 @@ func (m *Model) Gradient(x, grad []float64) error {
 	return m.call(theGradient, &m.Meter.Counts.Gradient, func() error { return m.Functions.Gradient(x, grad) })
 }
 
+// recall copies known values to dst if they are those at x, and forgets them in any case.
+func (m *Model) recall(x, dst []float64, known *[]float64) bool {
+	same := *known != nil && slices.Equal(x, m.Known.X)
+	if same {
+		copy(dst, *known)
+	}
+	*known = nil
+	return same
+}
+
 // Constraints stores c(x), if there are rows.
 func (m *Model) Constraints(x, c []float64) error {
 	if len(c) == 0 {
+		return nil
+	}
+	if m.recall(x, c, &m.Known.Rows) {
 		return nil
 	}
 	return m.call(theConstraints, &m.Meter.Counts.Constraints, func() error { return m.Functions.Constraints(x, c) })
@@ -172,6 +191,9 @@ func (m *Model) Constraints(x, c []float64) error {
 func (m *Model) Jacobian(x, values []float64) error {
 	if len(values) == 0 || m.ConstantJacobian != nil {
 		copy(values, m.ConstantJacobian)
+		return nil
+	}
+	if m.recall(x, values, &m.Known.Jacobian) {
 		return nil
 	}
 	return m.call(theJacobian, &m.Meter.Counts.Jacobian, func() error { return m.Functions.Jacobian(x, values) })

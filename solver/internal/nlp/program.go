@@ -1,11 +1,8 @@
 package nlp
 
 import (
-	"context"
-
 	"github.com/innerpath/innerpath/internal/rule"
 	"github.com/innerpath/innerpath/internal/team"
-	"github.com/innerpath/innerpath/sparse"
 )
 
 // Program is the scaled form of a Model, with its first derivatives at one
@@ -98,50 +95,13 @@ func (p *Program) layOut() {
 	p.Grad = make([]float64, p.Primal)
 }
 
-func (p *Program) layOutJacobian() (err error) {
+func (p *Program) layOutJacobian() error {
 	var keep func(i, j int32) bool
 	if len(p.Fixed) > 0 || len(p.free) > 0 {
 		keep = func(i, j int32) bool { return p.Vars.Kind[j] != Pinned && p.Rows.Kind[i] != 0 }
 	}
-	p.Jacobian, err = NewJacobian(p.Model.Meter.Context(), p.N, p.M, p.Model.Structure.Jacobian, keep)
-	return err
-}
-
-// NewJacobian returns the transposed Jacobian with the entries that keep, if it
-// is not nil, allows. It shares the user's values if their order is its own.
-func NewJacobian(ctx context.Context, n, m int, pattern sparse.Pattern, keep func(i, j int32) bool) (Derivative, error) {
-	if !sortedByRow(pattern) {
-		return NewDerivative(ctx, n, m, pattern, 0, func(i, j int32) (int32, int32, bool) { return j, i, keep == nil || keep(i, j) })
-	}
-	d := Derivative{Matrix: &sparse.Matrix{Rows: n, Cols: m, ColStart: make([]int32, m+1)}, User: make([]float64, pattern.Len())}
-	start := d.ColStart
-	for p, i := range pattern.Row {
-		if keep == nil || keep(i, pattern.Col[p]) {
-			start[i+1]++
-		} else {
-			d.Omitted = append(d.Omitted, int32(p))
-		}
-	}
-	d.RowIndex, d.Values = pattern.Col, d.User
-	if len(d.Omitted) > 0 {
-		count := pattern.Len() - len(d.Omitted)
-		d.RowIndex, d.Values = make([]int32, count), make([]float64, count)
-		closeGaps(d.RowIndex, pattern.Col, d.Omitted)
-	}
-	for i := range m {
-		start[i+1] += start[i]
-	}
-	return d, nil
-}
-
-func sortedByRow(pattern sparse.Pattern) bool {
-	last := int64(-1)
-	for p, i := range pattern.Row {
-		key := int64(i)<<32 | int64(pattern.Col[p])
-		if key <= last {
-			return false
-		}
-		last = key
-	}
-	return true
+	pattern := p.Model.Structure.Jacobian
+	return p.Jacobian.LayOut(pattern, keep, func(absent []int32) (Derivative, error) {
+		return NewJacobian(p.Model.Meter.Context(), p.N, p.M, pattern, absent)
+	})
 }

@@ -38,6 +38,14 @@ func (p *Program) EvaluateStart(it *Iterate, x []float64, push Push) (atX *Fault
 	return &fault, err
 }
 
+// IsStart reports whether it is where EvaluateStart would first look. It overwrites spare.
+func (p *Program) IsStart(it, spare *Iterate, x []float64, push Push) bool {
+	copy(spare.W, x)
+	p.pushOffBounds(spare, push)
+	p.startDependent(spare, x, false, push)
+	return slices.Equal(spare.W[:p.N], it.W[:p.N]) && slices.Equal(spare.Gap[:p.Bounds.Variable], it.Gap[:p.Bounds.Variable])
+}
+
 // evaluateAt evaluates one candidate for the start: x, or a displacement of it.
 func (p *Program) evaluateAt(it *Iterate, x []float64, push Push, attempt int) error {
 	copy(it.W, x)

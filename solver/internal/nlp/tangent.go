@@ -21,7 +21,7 @@ type Tangent struct {
 func (p *Program) Tangent(it *Iterate) (*Tangent, error) {
 	t := &Tangent{X: make([]float64, p.N), C: slices.Clone(it.C)}
 	p.ToUser(t.X, it.W)
-	if p.Jacobian.Slot == nil && len(p.Jacobian.Omitted) == 0 {
+	if p.Jacobian.places == nil && len(p.Jacobian.Omitted) == 0 {
 		t.Gradients = p.Jacobian.Clone()
 		for i, scale := range p.RowScale {
 			columns, values := t.Gradients.Column(i)

@@ -168,6 +168,7 @@ func (p *Pipeline) check(st *nlp.Structure) error {
 func (p *Pipeline) Variant(st *nlp.Structure) *nlp.Model {
 	m, stages := p.top, p.stages
 	m.Structure, m.Vars, m.Rows, p.Model.ConstantJacobian = st, nlp.Limits{}, nlp.Limits{}, nil
+	p.Model.Known = nlp.Evaluation{}
 	if p.check(st) != nil {
 		return nil
 	}
@@ -202,7 +203,7 @@ func (p *Pipeline) Lower(start *nlp.Point) *nlp.Point {
 	if p.hides() {
 		n, m := p.Stated.Size()
 		hidden := p.hidden
-		if len(hidden.X) == 0 || !slices.Equal(hidden.X[:n], start.X) {
+		if !p.remembers(start.X) {
 			hidden = p.implied(start.X)
 		}
 		join := func(stated, all []float64, count int) []float64 {
@@ -217,6 +218,12 @@ func (p *Pipeline) Lower(start *nlp.Point) *nlp.Point {
 		s.lower(at)
 	}
 	return at
+}
+
+// remembers reports whether x is that of the last point that went up, and lost hidden items.
+func (p *Pipeline) remembers(x []float64) bool {
+	n, _ := p.Stated.Size()
+	return len(p.hidden.X) > 0 && slices.Equal(p.hidden.X[:n], x)
 }
 
 // implied returns x with the hidden variables that it implies.

@@ -30,6 +30,10 @@ type presolver struct {
 
 	jacobian nlp.Derivative
 	x, c     []float64
+
+	// The rows are read at warm after warmPush, unless that is empty.
+	warm     []float64
+	warmPush nlp.Push
 }
 
 func (r *presolver) restate(m *nlp.Model) error {
@@ -80,13 +84,17 @@ func (r *presolver) readRows(m *nlp.Model) (err error) {
 		}
 		r.x, r.c, problem.Constant = make([]float64, n), make([]float64, count), make([]float64, count)
 	}
-	for j, x := range st.Start {
+	start, push := st.Start, r.Push
+	if len(r.warm) == n {
+		start, push = r.warm, r.warmPush
+	}
+	for j, x := range start {
 		lower, upper := m.Vars.Lower[j], m.Vars.Upper[j]
 		if vec.Finite(lower) {
-			x = max(x, lower+r.Push.From(lower, upper-lower))
+			x = max(x, lower+push.From(lower, upper-lower))
 		}
 		if vec.Finite(upper) {
-			x = min(x, upper-r.Push.From(upper, upper-lower))
+			x = min(x, upper-push.From(upper, upper-lower))
 		}
 		r.x[j] = m.Vars.Clamp(j, x)
 	}
@@ -96,6 +104,7 @@ func (r *presolver) readRows(m *nlp.Model) (err error) {
 	if err := m.Jacobian(r.x, r.jacobian.User); err != nil {
 		return err
 	}
+	m.Known = nlp.Evaluation{X: r.x, Rows: r.c, Jacobian: r.jacobian.User}
 	r.jacobian.Gather()
 	problem.Coefficients = r.jacobian.Matrix
 	tangent := nlp.Tangent{Gradients: r.jacobian.Matrix}
@@ -167,6 +176,24 @@ func (r *presolver) checkDropped(a *verdict.Answer) {
 			}
 		}
 	}
+}
+
+// Expect tells the next Load of the warm start, or of nil for none. Presolve then
+// evaluates the rows where the first iterate will be.
+func (p *Pipeline) Expect(warm *nlp.Point, push nlp.Push) {
+	r := p.presolve
+	if r == nil {
+		return
+	}
+	r.warm, r.warmPush = r.warm[:0], push
+	if warm == nil {
+		return
+	}
+	x := warm.X
+	if p.remembers(x) {
+		x = p.hidden.X
+	}
+	r.warm = append(r.warm, x...)
 }
 
 // Reduced reports whether presolve has changed the problem.

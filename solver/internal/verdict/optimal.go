@@ -239,13 +239,33 @@ func (m *measurement) pair(multiplier, distance, size, worth float64) float64 {
 	return product / m.unit
 }
 
+// measureBounds is pair for all bounds of the variables, whose units cancel in the product.
 func (m *measurement) measureBounds() {
-	b, it, toUser := &m.p.Bounds, m.it, 1/m.p.ObjScale
-	// The units of a variable cancel in the product.
-	for k, j := range b.Index[:b.Variable] {
-		w := it.W[j]
-		num.Raise(&m.q.Error, m.pair(it.Z[k]*toUser, math.Abs(w-b.Value[k]), math.Abs(w), m.worth[j]))
+	b, toUser := &m.p.Bounds, 1/m.p.ObjScale
+	index := b.Index[:b.Variable]
+	w, z, value, target := m.it.W, m.it.Z[:len(index)], b.Value[:len(index)], m.MuTarget
+	var largest, excess, sum float64
+	for k, j := range index {
+		multiplier := z[k] * toUser
+		product := math.Abs(multiplier*math.Abs(w[j]-value[k]) - target)
+		if product > largest {
+			largest = product
+		}
+		if product -= multiplier * num.Rounding * math.Abs(w[j]); product <= 0 {
+			continue
+		}
+		if sum += product; product > excess {
+			excess = product
+		}
+		if m.weighed && product > m.q.Error*m.worth[j]*toUser {
+			m.q.Error = product / (m.worth[j] * toUser)
+		}
 	}
+	if math.IsNaN(sum) {
+		largest, excess = sum, sum
+	}
+	m.q.Complementarity, m.q.excess.Complementarity, m.gap = largest, excess, sum
+	num.Raise(&m.q.Error, excess/m.unit)
 }
 
 func (m *measurement) measureRows() {
