@@ -182,9 +182,8 @@ func (s *System) multiply(dst, u []float64) {
 	primal := len(s.blocks.Sigma)
 	s.multiplyPrimal(dst[:primal], u[:primal], s.shifts.Primal)
 	y, rows := u[primal:], dst[primal:]
-	vec.Fill(rows, s.shifts.Dual)
-	vec.Combine(rows, -1, s.blocks.Dual, -1, rows)
-	vec.Mul(rows, rows, y)
+	vec.Mul(rows, s.blocks.Dual, y)
+	vec.Combine(rows, -1, rows, -s.shifts.Dual, y)
 	addBothProducts(s.blocks.JacobianT, dst[:s.n], rows, u, y)
 	for q, i := range s.blocks.SlackRow {
 		dst[s.n+q] -= y[i]
@@ -212,8 +211,9 @@ func (s *System) multiplyPrimal(dst, w []float64, shift float64) {
 	s.blocks.Hessian.SymMulVec(dst[:s.n], w[:s.n])
 	s.blocks.LowRank.MulVecAdd(dst[:s.n], w[:s.n])
 	clear(dst[s.n:])
-	for j, sigma := range s.blocks.Sigma {
-		dst[j] += (sigma + shift*s.blocks.ShiftShares[j]) * w[j]
+	sigma, shares := s.blocks.Sigma[:len(dst)], s.blocks.ShiftShares[:len(dst)]
+	for j, v := range w[:len(dst)] {
+		dst[j] += (sigma[j] + shift*shares[j]) * v
 	}
 	for j, weight := range s.blocks.Weights {
 		rows, a := s.blocks.RankOne.Column(j)

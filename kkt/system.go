@@ -110,12 +110,7 @@ func (s *System) loadBlocks() {
 		return // factor refuses
 	}
 	values, start := s.reduced.Values, s.reduced.ColStart
-	jac, p := s.blocks.JacobianT.Values, 0
-	for i, end := range s.blocks.JacobianT.ColStart[1:] {
-		for ; p < int(end); p++ {
-			values[p+i+1] = jac[p]
-		}
-	}
+	spread(values, s.blocks.JacobianT)
 	// Eliminating the pivot −sign(w) beside √|w|·a adds w·aaᵀ to W.
 	for j, w := range s.blocks.Weights {
 		column := values[start[s.m+j]:start[s.m+j+1]]
@@ -137,6 +132,22 @@ func (s *System) loadBlocks() {
 	for j := range s.n {
 		_, column := hess.Column(j)
 		copy(values[int(columns[j+1])-len(column):], column)
+	}
+}
+
+// spread copies the columns of a to dst, and leaves a place before each. It takes a
+// short column in one move of fixed length, whose excess the next column covers.
+func spread(dst []float64, a *sparse.Matrix) {
+	type short = [8]float64
+	src, from := a.Values, 0
+	for j, end := range a.ColStart[1:] {
+		if to := int(end); to-from <= len(short{}) && from+len(short{}) <= len(src) {
+			column := short(src[from:])
+			*(*short)(dst[from+j+1:]) = column
+		} else {
+			copy(dst[from+j+1:], src[from:to])
+		}
+		from = int(end)
 	}
 }
 

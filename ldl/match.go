@@ -166,7 +166,10 @@ func (m *matcher) takeFree(floor float32) {
 func (m *matcher) takeDefinitions() (defined []bool) {
 	const weakest = 1e-3
 	defined, count := make([]bool, len(m.partner)), 0
-	for _, i := range m.waiting {
+	for tried, i := range m.waiting {
+		if 2*(tried-count) > len(m.waiting) {
+			break
+		}
 		offers := m.offersTo(i)
 		if len(offers) < 2 || m.partner[i] != none {
 			continue

@@ -65,6 +65,7 @@ type class struct {
 func (t *tree) findTwigs(a *pattern) *nursery {
 	f := twigFinder{tree: t, pattern: a, local: filled(a.n, none), classOf: map[string]int32{}}
 	f.takeCensus()
+	f.nursery.rows = make([]int32, 0, 2*a.n)
 	touched := f.offer(nil, 0, int32(len(t.parent)))
 	for len(touched) > 0 {
 		var left []sprout

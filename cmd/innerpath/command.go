@@ -139,7 +139,7 @@ func (c *command) solve() (int, error) {
 	ctx, release := interruptible()
 	defer release()
 	c.console.Busy("analysing the model")
-	c.collect(c.size)
+	c.collect(c.size, false)
 	job := c.job()
 	result, err := job.Run(ctx)
 	run.Optima = job.Optima
@@ -209,7 +209,7 @@ func (c *command) job() *driver.Job {
 	if p, ok := c.problem.(*nl.Problem); ok {
 		job.WarmStart = func() solver.Point { return c.inFileSense(p.WarmStart()) }
 	}
-	analysed := sync.OnceFunc(func() { c.collect(c.size) }) // the factor is allocated next
+	analysed := sync.OnceFunc(func() { c.collect(c.size, true) }) // the factor is allocated next
 	job.OnMatrix = func(*sparse.Matrix) error {
 		analysed()
 		return nil

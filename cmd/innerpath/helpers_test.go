@@ -64,7 +64,7 @@ func (in invocation) run(args ...string) invocation {
 	var stdout, stderr bytes.Buffer
 	in.status = run(process{
 		args: append([]string{in.name}, args...), getenv: func(name string) string { return in.env[name] },
-		stdin: strings.NewReader(in.stdin), stdout: &stdout, stderr: &stderr, tuneMemory: func(int64) {}, collect: func(int64) {},
+		stdin: strings.NewReader(in.stdin), stdout: &stdout, stderr: &stderr, tuneMemory: func(int64) {}, collect: func(int64, bool) {},
 	})
 	in.stdout, in.stderr = stdout.String(), stderr.String()
 	return in

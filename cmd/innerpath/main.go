@@ -39,9 +39,9 @@ type process struct {
 	getenv         func(string) string
 	stdin          io.Reader
 	stdout, stderr io.Writer
-	terminal       bool              // whether stderr is one
-	tuneMemory     func(bytes int64) // is told the size of the model's file
-	collect        func(bytes int64) // is told it again whenever a phase has left its workspace behind
+	terminal       bool                               // whether stderr is one
+	tuneMemory     func(bytes int64)                  // is told the size of the model's file
+	collect        func(bytes int64, largeAhead bool) // is told it again whenever a phase has left its workspace behind
 }
 
 func main() {

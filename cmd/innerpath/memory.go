@@ -38,8 +38,13 @@ func tuneMemory(size int64) {
 
 // collect frees the workspace of a phase before the next one allocates. The
 // runtime's own collection runs beside the solve, and often ends too late for that.
-func collect(size int64) {
-	if size > mebibyte && !userTunesMemory() {
+// What lies ahead may be large arrays, for which that workspace has left only holes. Those then go back to the system.
+func collect(size int64, largeAhead bool) {
+	switch {
+	case size <= mebibyte || userTunesMemory():
+	case largeAhead:
+		debug.FreeOSMemory()
+	default:
 		runtime.GC()
 	}
 }

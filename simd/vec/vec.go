@@ -18,6 +18,9 @@ func NormInf(x []float64) float64 { return vecmath.Best().NormInf(x) }
 // Norm1 returns the sum of the magnitudes in x.
 func Norm1(x []float64) float64 { return vecmath.Best().Norm1(x) }
 
+// MostNegative returns the least entry of x that is below 0, or else 0. It passes over NaN.
+func MostNegative(x []float64) float64 { return vecmath.Best().MostNegative(x) }
+
 // Sum returns the sum of x.
 func Sum(x []float64) float64 { return vecmath.Best().Sum(x) }
 

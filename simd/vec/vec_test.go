@@ -3,6 +3,7 @@ package vec
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,10 +19,11 @@ func TestReductionsMatchGonum(t *testing.T) {
 			logs += math.Log(positive[i])
 		}
 		for name, pair := range map[string][2]float64{
-			"NormInf": {NormInf(x), floats.Norm(x, math.Inf(1))},
-			"Norm1":   {Norm1(x), floats.Norm(x, 1)},
-			"Dot":     {Dot(x, y), floats.Dot(x, y)},
-			"SumLog":  {SumLog(positive), logs},
+			"MostNegative": {MostNegative(append(slices.Clone(x), math.NaN())), floats.Min(append(slices.Clone(x), 0))},
+			"NormInf":      {NormInf(x), floats.Norm(x, math.Inf(1))},
+			"Norm1":        {Norm1(x), floats.Norm(x, 1)},
+			"Dot":          {Dot(x, y), floats.Dot(x, y)},
+			"SumLog":       {SumLog(positive), logs},
 		} {
 			if !(math.Abs(pair[0]-pair[1]) <= 1e-13*float64(n)*max(1, math.Abs(pair[1]))) {
 				t.Errorf("%s of %d entries = %v, want %v", name, n, pair[0], pair[1])

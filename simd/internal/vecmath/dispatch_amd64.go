@@ -94,6 +94,17 @@ func (u Unit) norm1(lanes *[8]float64, a []float64) int {
 	}
 }
 
+func (u Unit) mostNegative(lanes *[8]float64, a []float64) int {
+	switch simd.Level(u) {
+	case simd.AVX512:
+		return mostNegativeAVX512(lanes, a)
+	case simd.AVX2:
+		return mostNegativeAVX2(lanes, a)
+	default:
+		return 0
+	}
+}
+
 func (u Unit) normInf(lanes *[8]float64, a []float64) int {
 	switch simd.Level(u) {
 	case simd.AVX512:

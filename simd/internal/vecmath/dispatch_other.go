@@ -12,5 +12,6 @@ func (Unit) clamp(_, _, _, _ []float64) int              { return 0 }
 func (Unit) sum(_ *[8]float64, _ []float64) int          { return 0 }
 func (Unit) dot(_ *[8]float64, _, _ []float64) int       { return 0 }
 func (Unit) norm1(_ *[8]float64, _ []float64) int        { return 0 }
+func (Unit) mostNegative(_ *[8]float64, _ []float64) int { return 0 }
 func (Unit) normInf(_ *[8]float64, _ []float64) int      { return 0 }
 func (Unit) sqrt(_, _ []float64) int                     { return 0 }

@@ -257,6 +257,34 @@ done:
 DATA c7fffffffffffffff<>+0(SB)/8, $0x7fffffffffffffff
 GLOBL c7fffffffffffffff<>(SB), RODATA|NOPTR, $8
 
+// func mostNegativeAVX2(lanes *[8]float64, a []float64) int
+// Requires: AVX
+TEXT ·mostNegativeAVX2(SB), NOSPLIT, $0-40
+	MOVQ         a_len+16(FP), CX
+	MOVQ         a_base+8(FP), DX
+	VBROADCASTSD c0000000000000000<>+0(SB), Y0
+	VBROADCASTSD c0000000000000000<>+0(SB), Y1
+	XORQ         AX, AX
+	SUBQ         $0x08, CX
+	JL           done
+
+loop:
+	VMOVUPD (DX)(AX*8), Y2
+	VMINPD  Y0, Y2, Y0
+	VMOVUPD 32(DX)(AX*8), Y2
+	VMINPD  Y1, Y2, Y1
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JLE     loop
+
+done:
+	MOVQ    lanes+0(FP), CX
+	VMOVUPD Y0, (CX)
+	VMOVUPD Y1, 32(CX)
+	MOVQ    AX, ret+32(FP)
+	VZEROUPPER
+	RET
+
 // func normInfAVX2(lanes *[8]float64, a []float64) int
 // Requires: AVX, AVX2
 TEXT ·normInfAVX2(SB), NOSPLIT, $0-40
@@ -975,6 +1003,30 @@ loop:
 	ADDQ         $0x08, AX
 	CMPQ         AX, CX
 	JLE          loop
+
+done:
+	MOVQ    lanes+0(FP), CX
+	VMOVUPD Z0, (CX)
+	MOVQ    AX, ret+32(FP)
+	VZEROUPPER
+	RET
+
+// func mostNegativeAVX512(lanes *[8]float64, a []float64) int
+// Requires: AVX, AVX512F
+TEXT ·mostNegativeAVX512(SB), NOSPLIT, $0-40
+	MOVQ         a_len+16(FP), CX
+	MOVQ         a_base+8(FP), DX
+	VBROADCASTSD c0000000000000000<>+0(SB), Z0
+	XORQ         AX, AX
+	SUBQ         $0x08, CX
+	JL           done
+
+loop:
+	VMOVUPD (DX)(AX*8), Z1
+	VMINPD  Z0, Z1, Z0
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JLE     loop
 
 done:
 	MOVQ    lanes+0(FP), CX

@@ -50,6 +50,19 @@ func (u Unit) Norm1(a []float64) (sum float64) {
 	return sum
 }
 
+// MostNegative returns the least entry of a that is below 0, or else 0.
+func (u Unit) MostNegative(a []float64) (least float64) {
+	var lanes [group]float64
+	for _, part := range [...][]float64{a[u.mostNegative(&lanes, a):], lanes[:]} {
+		for _, x := range part {
+			if x < least {
+				least = x
+			}
+		}
+	}
+	return least
+}
+
 // NormInf returns the largest magnitude in a: NaN if there is one, 0 if a is empty.
 func (u Unit) NormInf(a []float64) float64 {
 	var largest uint64

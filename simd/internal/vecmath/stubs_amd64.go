@@ -32,6 +32,9 @@ func dotAVX2(lanes *[8]float64, a []float64, b []float64) int
 func norm1AVX2(lanes *[8]float64, a []float64) int
 
 //go:noescape
+func mostNegativeAVX2(lanes *[8]float64, a []float64) int
+
+//go:noescape
 func normInfAVX2(lanes *[8]float64, a []float64) int
 
 //go:noescape
@@ -72,6 +75,9 @@ func dotAVX512(lanes *[8]float64, a []float64, b []float64) int
 
 //go:noescape
 func norm1AVX512(lanes *[8]float64, a []float64) int
+
+//go:noescape
+func mostNegativeAVX512(lanes *[8]float64, a []float64) int
 
 //go:noescape
 func normInfAVX512(lanes *[8]float64, a []float64) int

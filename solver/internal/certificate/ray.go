@@ -29,6 +29,7 @@ type fall struct {
 	nextDistance, nextGain float64 // that are worth a look
 	plunged                bool    // whether the last gain was one of those
 	seen, nextLook         int     // iterations
+	error                  float64 // a quarter of them before the next look
 }
 
 func newFall(p *nlp.Program, it *nlp.Iterate) fall {
@@ -44,9 +45,14 @@ func (s *Search) Falling() bool {
 	f.largest = max(f.largest, f.gain)
 	f.plunged = f.gain > f.nextGain
 	f.seen++
+	if f.seen == f.nextLook-f.nextLook/4 {
+		f.error = s.at.MeanError(0)
+	}
 	if f.gain > 0 && f.seen > f.nextLook {
-		f.nextLook = 2 * f.seen
-		return true
+		// Along a ray the gradient stays, so an error that still falls speaks against one.
+		if f.nextLook = 2 * f.seen; s.at.MeanError(0) > f.error/2 {
+			return true
+		}
 	}
 	if !(f.gain > 0 && distance > f.nextDistance || f.plunged) {
 		return false

@@ -167,14 +167,16 @@ func (h *Matrix) Given() bool {
 
 // AbsMulVec stores |W|·x in dst, for the sparse and rank-one parts of W.
 func (h *Matrix) AbsMulVec(dst, x []float64) {
+	dst = dst[:len(x)]
 	clear(dst)
-	for j, xj := range x {
-		rows, values := h.Lower.Column(j)
-		sum := math.Abs(values[0]) * xj
-		for q := 1; q < len(rows); q++ {
-			v := math.Abs(values[q])
-			sum += v * x[rows[q]]
-			dst[rows[q]] += v * xj
+	index, values, q := h.Lower.RowIndex, h.Lower.Values, uint(0)
+	for j, end := range h.Lower.ColStart[1:][:len(x)] {
+		xj, index := x[j], index[:end]
+		sum := math.Abs(values[q]) * xj
+		for q++; q < uint(len(index)); q++ {
+			i, v := index[q], math.Abs(values[q])
+			sum += v * x[i]
+			dst[i] += v * xj
 		}
 		dst[j] += sum
 	}

@@ -2,6 +2,7 @@ package newton
 
 import (
 	"github.com/innerpath/innerpath/internal/team"
+	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 )
 
@@ -19,16 +20,18 @@ func (job *barrierForces) Do(part, _ int) {
 	from, to := b.Part(part)
 	index := b.Index[from:to]
 	sign, drift, inv := b.Sign[from:][:len(index)], b.Drift[from:][:len(index)], sys.GapInv[from:][:len(index)]
-	rhs, targets, target, mu := sys.RHS, job.goal.targetsFrom(from), job.goal.Mu, job.goal.Mu
-	for k, j := range index {
-		if k < len(targets) {
-			target = targets[k]
+	rhs, mu := sys.RHS, job.goal.Mu
+	if job.goal.Target == nil {
+		for k, j := range index {
+			rhs[j] += sign[k] * (mu*inv[k] - mu*drift[k])
 		}
-		rhs[j] += sign[k] * (target*inv[k] - mu*drift[k])
+		return
+	}
+	target := job.goal.Target[from:][:len(index)]
+	for k, j := range index {
+		rhs[j] += sign[k] * (target[k]*inv[k] - mu*drift[k])
 	}
 }
-
-func (g *Goal) targetsFrom(k int) []float64 { return g.Target[min(k, len(g.Target)):] }
 
 // completion recovers the steps of the gaps and of z.
 type completion struct {
@@ -45,32 +48,37 @@ func newCompletion(sys *System, b *nlp.Bounds) completion {
 	return completion{sys: sys, rates: make([]rates, team.Parts(b.Len()))}
 }
 
+// blockLength entries of a few vectors stay in the first-level cache between kernels.
+const blockLength = 256
+
 // Do implements team.Job.
 func (job *completion) Do(part, _ int) {
 	sys, d, b := job.sys, job.d, &job.sys.p.Bounds
-	from, to := b.Part(part)
-	index := b.Index[from:to]
-	sign, inv, z := b.Sign[from:][:len(index)], sys.GapInv[from:][:len(index)], sys.at.Cur.Z[from:][:len(index)]
-	dgap, dz := d.Gap[from:][:len(index)], d.Z[from:][:len(index)]
-	w, targets, target := d.W, job.goal.targetsFrom(from), job.goal.Mu
-	var gapRate, zRate float64
-	for k, j := range index {
-		if k < len(targets) {
-			target = targets[k]
+	var room [blockLength]float64
+	var fastest rates
+	for from, to := b.Part(part); from < to; from += blockLength {
+		index := b.Index[from:min(from+blockLength, to)]
+		inv, z, dgap, dz := sys.GapInv[from:], sys.at.Cur.Z[from:], d.Gap[from:][:len(index)], d.Z[from:][:len(index)]
+		for w, k := d.W, 0; k < len(index); k++ {
+			dgap[k] = w[index[k]]
 		}
-		step := sign[k] * w[j]
-		dgap[k] = step
-		rate := step * inv[k]
-		change := target*inv[k] - z[k]*(1+rate)
-		dz[k] = change
-		if -rate > gapRate {
-			gapRate = -rate
+		vec.Mul(dgap, dgap, b.Sign[from:])
+		t := room[:len(index)]
+		vec.Mul(t, dgap, inv)
+		fastest.gap = max(fastest.gap, -vec.MostNegative(t))
+		// dz = target/gap − z − z·dgap/gap
+		vec.Mul(t, t, z)
+		vec.AddScaled(t, z, 1, t)
+		if job.goal.Target == nil {
+			vec.Combine(dz, job.goal.Mu, inv, -1, t)
+		} else {
+			vec.Mul(dz, job.goal.Target[from:], inv)
+			vec.AddScaled(dz, dz, -1, t)
 		}
-		if -change > zRate*z[k] {
-			zRate = -change / z[k]
-		}
+		vec.Div(t, dz, z)
+		fastest.z = max(fastest.z, -vec.MostNegative(t))
 	}
-	job.rates[part] = rates{gapRate, zRate}
+	job.rates[part] = fastest
 }
 
 // recentring sets the targets of a centrality corrector: it moves the products

@@ -38,9 +38,10 @@ func (sys *System) Predict() (Probe, error) {
 // CorrectedGoal aims at mu, less weight times the second-order term that the
 // predictor in Spare leaves in each product.
 func (sys *System) CorrectedGoal(mu, weight float64) Goal {
-	dgap, dz := sys.Spare.Gap[:len(sys.Target)], sys.Spare.Z[:len(sys.Target)]
-	for k := range sys.Target {
-		sys.Target[k] = mu - weight*dgap[k]*dz[k]
+	target := sys.Target
+	dgap, dz := sys.Spare.Gap[:len(target)], sys.Spare.Z[:len(target)]
+	for k := range target {
+		target[k] = mu - weight*dgap[k]*dz[k]
 	}
 	return Goal{ObjWeight: 1, Mu: mu, Target: sys.Target}
 }

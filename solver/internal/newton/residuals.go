@@ -33,8 +33,12 @@ func (at *Iterates) DualError(mu float64, count int) float64 {
 func (at *Iterates) MeanError(mu float64) float64 {
 	it := at.Cur
 	var products float64
-	for k, gap := range it.Gap {
-		products += math.Abs(gap*it.Z[k] - mu)
+	if mu == 0 {
+		products = vec.Dot(it.Gap, it.Z)
+	} else {
+		for k, gap := range it.Gap {
+			products += math.Abs(gap*it.Z[k] - mu)
+		}
 	}
 	return vec.Norm1(at.Lagrangian.Gradient)/float64(max(1, at.p.Primal)) + it.Theta/float64(max(1, at.p.M)) +
 		products/float64(max(1, len(it.Gap)))

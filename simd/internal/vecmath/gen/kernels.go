@@ -42,6 +42,9 @@ func (u unit) reductions() {
 	u.kernel("norm1", "lanes *[8]float64, a []float64")
 	u.fold(unary, func(acc vec, x []vec) { VADDPD(abs(u, x[0]), acc, acc) })
 
+	u.kernel("mostNegative", "lanes *[8]float64, a []float64")
+	u.fold(unary, func(acc vec, x []vec) { VMINPD(acc, x[0], acc) })
+
 	// Magnitudes order like their bit patterns, with NaN above Inf.
 	u.kernel("normInf", "lanes *[8]float64, a []float64")
 	u.fold(unary, func(acc vec, x []vec) {
