@@ -69,13 +69,16 @@ func TestALargeFixedPartIsAnalysedOnceWhenItComesBack(t *testing.T) {
 	const n = 2000
 	m, x, _ := reservoirs(n, 1)
 	x[:n/2].Within(0, 0)
-	sol, err := m.Solve(t.Context(), solver.DefaultOptions())
+	if _, err := m.Solve(t.Context(), solver.DefaultOptions()); err != nil {
+		t.Fatal(err)
+	}
 	for round, c := range []struct{ fixed, analyses int }{{n/2 + 100, 0}, {n / 4, 1}, {0, 0}, {n / 2, 0}, {0, 0}} {
+		x.Within(-3, 3)[:c.fixed].Within(0, 0)
+		sol, err := m.Resolve(t.Context())
 		if err != nil {
 			t.Fatal(err)
 		}
-		x.Within(-3, 3)[:c.fixed].Within(0, 0)
-		if sol, err = m.Resolve(t.Context()); err == nil && (sol.Status != solver.Optimal || sol.Counts.Analyses != c.analyses) {
+		if sol.Status != solver.Optimal || sol.Counts.Analyses != c.analyses {
 			t.Errorf("round %d: %v after %d analyses, want %d", round, sol.Status, sol.Counts.Analyses, c.analyses)
 		}
 	}
