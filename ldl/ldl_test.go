@@ -446,11 +446,14 @@ func threadedCases(rng *rand.Rand) map[string]*sparse.Matrix {
 
 func TestThreadsGiveTheSameBits(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(5))
-	rng := rand.New(rand.NewPCG(15, 15))
+	rng, teams := rand.New(rand.NewPCG(15, 15)), []int{1, 2, 5}
+	if testing.Short() {
+		teams = teams[:2]
+	}
 	for name, a := range threadedCases(rng) {
 		b := randomVector(rng, a.Cols)
 		var want []float64
-		for _, threads := range []int{1, 2, 5} {
+		for _, threads := range teams {
 			opts := DefaultOptions()
 			opts.Threads, opts.PivotThreshold = threads, 0.1
 			before := runtime.NumGoroutine()

@@ -58,14 +58,12 @@ func faintRows(m *model.Model, random *rand.Rand) {
 	}
 }
 
-// noInterior states an equation as two inequalities.
+// noInterior has products of nonnegative variables that must be zero.
 func noInterior(m *model.Model, random *rand.Rand) {
-	x := m.Vars("x", 4).Start(normals(random, 4, 1)...)
-	m.Minimize(distance(x, normals(random, 4, 2)))
-	for range 2 {
-		ball := distance(x, normals(random, 4, 0.2))
-		m.Constrain("", model.Le(ball, 1))
-		m.Constrain("", model.Ge(ball.Times(3), 3))
+	x, y := m.Vars("x", 4).Within(0, math.Inf(1)).Start(1), m.Vars("y", 4).Within(0, math.Inf(1)).Start(1)
+	m.Minimize(distance(x, normals(random, 4, 2)).Add(distance(y, normals(random, 4, 2))))
+	for j := range x {
+		m.Constrain("", model.Eq(x[j].Mul(y[j]), 0))
 	}
 }
 

@@ -76,7 +76,9 @@ func (l *limitedMemory) learn(s, q []float64) {
 	case !convex: // it says nothing about the size of D
 		vec.Mul(l.image, l.diagonal, s)
 		l.terms.MulVecAdd(l.image, s)
-		sq = powellDamping(s, q, l.image)
+		// Powell's damping would steepen G across s, and without limit where such pairs recur.
+		vec.Scale(q, leastCurvature, l.image)
+		sq = vec.Dot(s, q)
 		if !num.IsPositive(sq) {
 			return
 		}

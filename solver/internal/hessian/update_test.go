@@ -143,3 +143,16 @@ func TestNegativeCurvatureLeavesTheMatrixPositiveDefinite(t *testing.T) {
 		}
 	}
 }
+
+func TestNegativeCurvatureNeverSteepensALimitedMemory(t *testing.T) {
+	random, l := rand.New(rand.NewPCG(3, 4)), newLimited(t, 6)
+	l.restart(1)
+	s, across := randomVector(random), randomVector(random)
+	across.AddScaledVec(across, -(mat.Dot(s, across)+1)/mat.Dot(s, s), s) // so that sᵀq = −1
+	for k := range 12 {
+		teach(l, s, across)
+		if size := mat.Norm(l.dense(), 2); size > math.Sqrt(order) {
+			t.Fatalf("after %d such pairs the identity has grown to the norm %g", k+1, size)
+		}
+	}
+}
