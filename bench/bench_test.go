@@ -62,6 +62,11 @@ func TestWholeComparison(t *testing.T) {
 	models, out := filepath.Join(t.TempDir(), "my models"), t.TempDir()
 	bench(t, "-write", models, "dense:50")
 	bench(t, "-write", filepath.Join(models, "a<b.nl.gz"), "pde2d:50")
+	const lp = "NAME\nROWS\n N cost\n G need\nCOLUMNS\n x cost 3 need 2\nRHS\n b need 5\nENDATA\n"
+	linear := filepath.Join(t.TempDir(), "diet.mps")
+	if err := os.WriteFile(linear, []byte(lp), 0o600); err != nil {
+		t.Fatal(err)
+	}
 	solvers, err := new(config).findSolvers(t.Context(), t.TempDir())
 	if err != nil {
 		t.Fatal(err)
@@ -72,6 +77,9 @@ func TestWholeComparison(t *testing.T) {
 		if !strings.Contains(text, want) {
 			t.Errorf("no %q in\n%s", want, text)
 		}
+	}
+	if text := bench(t, "-innerpath", self, "-peer", self, linear); !strings.Contains(text, " 7.5 ") || !strings.Contains(text, "#2 solved 0 of 0") {
+		t.Errorf("a linear program gave\n%s", text)
 	}
 	records, err := csv.NewReader(contents(t, out, "results.csv")).ReadAll()
 	if err != nil || len(records) != 9 {
@@ -86,6 +94,38 @@ func TestWholeComparison(t *testing.T) {
 	for _, name := range []string{"profile.png", "scaling.png"} {
 		if _, err := png.Decode(contents(t, out, name)); err != nil {
 			t.Error(name, err)
+		}
+	}
+}
+
+func TestThePageHasEachSetAndItsLosses(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "page.md")
+	text := "kept\n"
+	for _, name := range pageTables {
+		text += "<!-- begin " + name + " -->\nold\n<!-- end " + name + " -->\n"
+	}
+	at := func(objective, seconds float64) result {
+		return result{outcome: solved, objective: objective, seconds: seconds, iterations: 10 * seconds, megabytes: 8, phases: &phases{Factor: seconds / 4}}
+	}
+	in := func(set, name string, sense float64, results ...result) row {
+		return row{problem: problem{name: name, set: set}, sense: sense, results: results}
+	}
+	tab := table{solvers: []executable{{name: "innerpath"}, {name: "peer"}, {name: "linear"}}, rows: []row{
+		in("curved", "a|<b", 1, at(1, 1), at(1, 8), result{}),
+		in("curved", "slow", 1, at(1, 2), at(1, 1), result{}),
+		in("curved", "lost", 1, result{outcome: "limit"}, at(1, 1), result{}),
+		in("flat", "low", -1, at(1, 1), result{}, at(2, 3)),
+	}}
+	if err := errors.Join(os.WriteFile(path, []byte(text), 0o600), tab.writePage(path)); err != nil {
+		t.Fatal(err)
+	}
+	got, _ := io.ReadAll(contents(t, path))
+	for _, want := range []string{
+		"kept", "| curved | peer | 3 | 2 | 3 | 2.00× | 0.50× | 0.50× | 1.00× |", "| curved | peer | lost |  | slow 2.0 |",
+		"| flat | linear |  | low |  |", "| flat | 0% | 0% | 0% | 0% | 25% | 0% | 75% |", `| a\|&lt;b | 0 | 8 | 1 (10) | 8 (80) |`,
+	} {
+		if !bytes.Contains(got, []byte(want)) || bytes.Contains(got, []byte("old")) {
+			t.Errorf("no %q in\n%s", want, got)
 		}
 	}
 }

@@ -1,5 +1,5 @@
-// Bench times innerpath beside other solvers that speak the AMPL protocol, on
-// scalable problems of its own or on .nl files. Run it from the repository:
+// Bench times innerpath beside other solvers, on scalable problems of its own or
+// on .nl, MPS and QPS files. Run it from the repository:
 //
 //	go run ./bench -peer ipopt -out results
 //
@@ -18,15 +18,16 @@ import (
 	"time"
 
 	"github.com/innerpath/innerpath/bench/internal/family"
+	"github.com/innerpath/innerpath/bench/internal/page"
 )
 
 type config struct {
-	innerpath       string
-	peers, options  []string
-	threads, repeat int
-	timeout         time.Duration
-	out, write      string
-	problems        []problem
+	innerpath, python string
+	peers, options    []string
+	threads, repeat   int
+	timeout           time.Duration
+	out, write, page  string
+	problems          []problem
 }
 
 func main() {
@@ -56,6 +57,7 @@ func parseArguments(args []string, help io.Writer) (*config, error) {
 		c.peers = append(c.peers, s)
 		return nil
 	})
+	flags.StringVar(&c.python, "python", "", "a Python `executable` with highspy, clarabel and scipy, for peers on MPS and QPS files")
 	flags.Func("option", "pass `name=value` to every solver; may be repeated", func(s string) error {
 		if !strings.Contains(s, "=") {
 			return errors.New("want name=value")
@@ -64,9 +66,10 @@ func parseArguments(args []string, help io.Writer) (*config, error) {
 		return nil
 	})
 	flags.IntVar(&c.threads, "threads", 1, "threads for each solver")
-	flags.IntVar(&c.repeat, "repeat", 3, "runs of each solve, of which the fastest counts")
+	flags.IntVar(&c.repeat, "repeat", 3, "runs of each short solve, of which the fastest counts")
 	flags.DurationVar(&c.timeout, "timeout", 5*time.Minute, "limit on each run")
 	flags.StringVar(&c.out, "out", "", "write results.csv and the plots to this `folder`")
+	flags.StringVar(&c.page, "page", "", "rewrite the tables of this Markdown `file`, such as docs/performance.md")
 	flags.StringVar(&c.write, "write", "", "solve nothing; write the problems to this `folder` as .nl, or one to a file named *.nl or *.nl.gz")
 	err := flags.Parse(args)
 	if errors.Is(err, flag.ErrHelp) {
@@ -85,8 +88,9 @@ func parseArguments(args []string, help io.Writer) (*config, error) {
 func printUsage(w io.Writer, flags *flag.FlagSet) {
 	fmt.Fprint(w, `usage: go run ./bench [flags] [PROBLEM ...]
 
-A PROBLEM is an .nl or .nl.gz file, a folder of them, a family, or a family with
-approximate numbers of variables, as in control:1e4,1e5. The default is every family.
+A PROBLEM is an .nl, MPS or QPS file, gzipped or not, a folder of them, a family, or
+a family with approximate numbers of variables, as in control:1e4,1e5. The default
+is every family.
 
 Families and their default sizes:
 `)
@@ -104,6 +108,11 @@ func (c *config) run(ctx context.Context, w io.Writer) error {
 	}
 	if c.out != "" {
 		if err := os.MkdirAll(c.out, 0o777); err != nil {
+			return err
+		}
+	}
+	if c.page != "" {
+		if err := page.Check(c.page, pageTables...); err != nil {
 			return err
 		}
 	}
@@ -132,6 +141,9 @@ func (c *config) run(ctx context.Context, w io.Writer) error {
 	t.summarize()
 	if c.out != "" && len(t.rows) > 0 {
 		err = errors.Join(err, t.writeCSV(c.out), t.plotProfile(c.out), t.plotScaling(c.out))
+	}
+	if c.page != "" && ctx.Err() == nil {
+		err = errors.Join(err, t.writePage(c.page))
 	}
 	return err
 }

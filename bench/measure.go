@@ -13,45 +13,10 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
-	"github.com/innerpath/innerpath/format/nl"
+	"github.com/innerpath/innerpath/bench/internal/corpus"
 )
-
-// An executable is a solver. The first of a comparison is innerpath.
-type executable struct {
-	name, path string
-	flags      []string
-}
-
-func (c *config) findSolvers(ctx context.Context, dir string) ([]executable, error) {
-	solvers := []executable{{"innerpath", c.innerpath, []string{"--json"}}}
-	if c.innerpath == "" {
-		solvers[0].path = filepath.Join(dir, "innerpath.exe") // Windows needs the suffix, and others ignore it
-		build := exec.CommandContext(ctx, "go", "build", "-o", solvers[0].path, "github.com/innerpath/innerpath/cmd/innerpath")
-		if out, err := build.CombinedOutput(); err != nil {
-			return nil, fmt.Errorf("cannot build innerpath; run from its repository or give -innerpath: %w\n%s", err, out)
-		}
-	}
-	for _, path := range c.peers {
-		name := strings.TrimSuffix(filepath.Base(path), ".exe")
-		if slices.ContainsFunc(solvers, func(s executable) bool { return s.name == name }) {
-			name += "#" + strconv.Itoa(len(solvers)+1)
-		}
-		solvers = append(solvers, executable{name: name, path: path})
-	}
-	for k, s := range solvers {
-		path, err := exec.LookPath(s.path)
-		if err != nil {
-			return nil, err
-		}
-		if solvers[k].path, err = filepath.Abs(path); err != nil {
-			return nil, err
-		}
-	}
-	return solvers, nil
-}
 
 // A result is what one solver did on one problem. What is unknown is NaN.
 type result struct {
@@ -63,7 +28,11 @@ type result struct {
 	x                    []float64
 }
 
-const solved = "solved"
+// The outcomes that are tested for.
+const (
+	solved = "solved"
+	notRun = ""
+)
 
 // phases are the seconds in innerpath's JSON output.
 type phases struct{ Read, Setup, Evaluate, Analyze, Factor, Solve float64 }
@@ -72,23 +41,27 @@ type phases struct{ Read, Setup, Evaluate, Analyze, Factor, Solve float64 }
 type row struct {
 	problem
 	n, m    int
+	sense   float64 // −1 for a maximum
 	results []result
 }
+
+// A run of more than repeatedSeconds has averaged out the machine's noise by itself.
+const repeatedSeconds = 2
 
 // compare runs every solver on p, in turns so that a change in the machine's
 // load falls on all of them, and then checks the points that they returned.
 func (c *config) compare(ctx context.Context, p problem, solvers []executable, dir string) (row, error) {
-	path := filepath.Join(dir, "model.nl")
+	path := filepath.Join(dir, p.file)
 	if err := p.save(path); err != nil {
 		return row{}, err
 	}
 	r := row{problem: p, results: make([]result, len(solvers))}
 	for turn := range c.repeat {
 		for k, s := range solvers {
-			if turn > 0 && r.results[k].outcome != solved {
+			if s.arguments(p) == nil || turn > 0 && (r.results[k].outcome != solved || r.results[k].seconds > repeatedSeconds) {
 				continue
 			}
-			res, err := c.measure(ctx, s, dir)
+			res, err := c.measure(ctx, s, p, dir)
 			if err != nil {
 				return row{}, err
 			}
@@ -97,27 +70,29 @@ func (c *config) compare(ctx context.Context, p problem, solvers []executable, d
 			}
 		}
 	}
-	model, err := nl.ReadFile(path)
+	model, err := corpus.Read(path)
 	if err != nil {
 		return row{}, err
 	}
 	s := model.Structure()
-	r.n, r.m = len(s.Start), max(len(s.RowLower), len(s.RowUpper))
+	if r.n, r.m, r.sense = len(s.Start), max(len(s.RowLower), len(s.RowUpper)), 1; s.Maximize {
+		r.sense = -1
+	}
 	for k := range r.results {
 		r.results[k].check(model)
 	}
 	return r, nil
 }
 
-// measure times one process on dir/model.nl, from its start to its exit.
-func (c *config) measure(ctx context.Context, s executable, dir string) (result, error) {
+// measure times one process on the file of p in dir, from its start to its exit.
+func (c *config) measure(ctx context.Context, s executable, p problem, dir string) (result, error) {
 	solPath := filepath.Join(dir, "model.sol")
 	if err := os.Remove(solPath); err != nil && !errors.Is(err, os.ErrNotExist) {
 		return result{}, err
 	}
 	limited, cancel := context.WithTimeout(ctx, c.timeout)
 	defer cancel()
-	cmd := exec.CommandContext(limited, s.path, slices.Concat([]string{"model.nl", "-AMPL"}, s.flags, c.options)...)
+	cmd := exec.CommandContext(limited, s.path, slices.Concat(s.arguments(p), c.options)...)
 	var log, complaints bytes.Buffer
 	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.WaitDelay = dir, &log, &complaints, time.Second
 	cmd.Env = cmd.Environ()
@@ -140,14 +115,16 @@ func (c *config) measure(ctx context.Context, s executable, dir string) (result,
 		r.outcome = "timeout"
 		return r, nil
 	}
-	r.readLog(log.Bytes())
-	code, x, err := readSolution(solPath)
+	err := r.readLog(log.Bytes())
+	if p.file == nlFile {
+		var code int
+		code, r.x, err = readSolution(solPath)
+		r.outcome = outcomeOf(code)
+	}
 	if err != nil {
 		r.outcome = "no answer"
 		fmt.Fprintf(os.Stderr, "bench: %s gave no answer (%v): %v\n%s", s.name, cmd.ProcessState, err, complaints.Bytes())
-		return r, nil
 	}
-	r.outcome, r.x = outcomeOf(code), x
 	return r, nil
 }
 
@@ -161,19 +138,41 @@ func outcomeOf(code int) string {
 
 var iterationCount = regexp.MustCompile(`Number of Iterations\.*: *(\d+)|(\d+) iterations`)
 
-// readLog takes what it can from innerpath's JSON or from another solver's log.
-func (r *result) readLog(log []byte) {
+// readLog takes what it can from a solver's log, and fails unless that is JSON like innerpath's.
+func (r *result) readLog(log []byte) error {
 	var report struct {
+		Status     string
 		Iterations float64
 		Seconds    *phases
+		OwnSeconds float64 `json:"own_seconds"` // of a peer that runs in an interpreter
+		Variables  []struct{ Value float64 }
 	}
-	if json.Unmarshal(log, &report) == nil && report.Seconds != nil {
-		r.iterations, r.phases = report.Iterations, report.Seconds
-		return
-	}
-	for _, match := range iterationCount.FindAllSubmatch(log, -1) {
-		if count, err := strconv.Atoi(string(match[1]) + string(match[2])); err == nil {
-			r.iterations = float64(count)
+	if err := json.Unmarshal(log, &report); err != nil {
+		for _, match := range iterationCount.FindAllSubmatch(log, -1) {
+			if count, err := strconv.Atoi(string(match[1]) + string(match[2])); err == nil {
+				r.iterations = float64(count)
+			}
 		}
+		return err
 	}
+	r.outcome, r.iterations, r.phases = outcomeOfStatus(report.Status), report.Iterations, report.Seconds
+	if report.OwnSeconds > 0 {
+		r.seconds, r.megabytes = report.OwnSeconds, math.NaN()
+	}
+	for _, v := range report.Variables {
+		r.x = append(r.x, v.Value)
+	}
+	return nil
+}
+
+func outcomeOfStatus(status string) string {
+	switch status {
+	case "optimal", "acceptable":
+		return solved
+	case "infeasible", "unbounded":
+		return status
+	case "iteration_limit", "time_limit":
+		return "limit"
+	}
+	return "failed"
 }

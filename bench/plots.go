@@ -56,9 +56,9 @@ func (t *table) plotProfile(dir string) error {
 		}
 	}
 	for k, s := range t.solvers {
-		steps, share := plotter.XYs{{X: 1}}, 0.0
+		steps, share, tried := plotter.XYs{{X: 1}}, 0.0, contrast(t.rows, k).tried
 		for _, ratio := range t.profile(k) {
-			share += 100 / float64(len(t.rows))
+			share += 100 / float64(tried)
 			steps = append(steps, plotter.XY{X: ratio, Y: share})
 		}
 		line := &plotter.Line{XYs: append(steps, plotter.XY{X: widest, Y: share}), StepStyle: plotter.PostStep, LineStyle: lineStyle(k)}

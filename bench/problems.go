@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/innerpath/innerpath/bench/internal/corpus"
 	"github.com/innerpath/innerpath/bench/internal/family"
 	"github.com/innerpath/innerpath/internal/textio"
 )
@@ -21,8 +22,12 @@ import (
 type problem struct {
 	name   string
 	family string // empty for a file
+	set    string // the folder of a file
+	file   string // the name under which solvers get it
 	write  func(io.Writer) error
 }
+
+const nlFile, mpsFile = "model.nl", "model.mps"
 
 func findProblems(args []string) ([]problem, error) {
 	families := family.All()
@@ -65,41 +70,27 @@ func members(f family.Family, list string) ([]problem, error) {
 	var found []problem
 	for _, n := range sizes {
 		write := func(w io.Writer) error { return f.Write(w, n) }
-		found = append(found, problem{fmt.Sprintf("%s_%d", f.Name, n), f.Name, write})
+		found = append(found, problem{fmt.Sprintf("%s_%d", f.Name, n), f.Name, "families", nlFile, write})
 	}
 	return found, nil
 }
 
-// files returns the .nl file at path, or those in that folder.
+// files returns the model at path, or those in that folder.
 func files(path string) ([]problem, error) {
-	info, err := os.Stat(path)
-	if errors.Is(err, os.ErrNotExist) {
+	if _, err := os.Stat(path); errors.Is(err, os.ErrNotExist) {
 		return nil, fmt.Errorf("%q is not a family, a file or a folder; see -help", path)
 	}
-	if err != nil {
-		return nil, err
-	}
-	paths := []string{path}
-	if info.IsDir() {
-		entries, err := os.ReadDir(path)
-		if err != nil {
-			return nil, err
-		}
-		paths = nil
-		for _, e := range entries {
-			paths = append(paths, filepath.Join(path, e.Name()))
-		}
-	}
+	paths, err := corpus.Find(path)
 	var found []problem
 	for _, p := range paths {
-		if name, ok := stub(filepath.Base(p)); ok {
-			found = append(found, problem{name: name, write: func(w io.Writer) error { return copyPlain(w, p) }})
+		file := mpsFile
+		if _, isNL := stub(p); isNL {
+			file = nlFile
 		}
+		write := func(w io.Writer) error { return copyPlain(w, p) }
+		found = append(found, problem{name: corpus.Name(p), set: filepath.Base(filepath.Dir(p)), file: file, write: write})
 	}
-	if len(found) == 0 {
-		return nil, fmt.Errorf("%s: no .nl or .nl.gz file there", path)
-	}
-	return found, nil
+	return found, err
 }
 
 // stub returns name without its .nl or .nl.gz, and whether it had one.
@@ -143,7 +134,7 @@ func writeProblems(problems []problem, target string) error {
 			return fmt.Errorf("two problems are named %s", p.name)
 		}
 		written[p.name] = true
-		if err := p.save(filepath.Join(target, p.name+".nl")); err != nil {
+		if err := p.save(filepath.Join(target, p.name+filepath.Ext(p.file))); err != nil {
 			return err
 		}
 	}

@@ -63,10 +63,36 @@ func (r *row) bothSolved(k int) bool {
 	return r.results[0].outcome == solved && r.results[k].outcome == solved
 }
 
+// A comparison has a solver's counts and, where both solved, innerpath's figures as multiples of its.
+type comparison struct {
+	tried, solved             int
+	speed, iterations, memory []float64
+}
+
+func contrast(rows []row, k int) (c comparison) {
+	for _, r := range rows {
+		ours, its := r.results[0], r.results[k]
+		if its.outcome != notRun {
+			c.tried++
+		}
+		if its.outcome == solved {
+			c.solved++
+		}
+		if r.bothSolved(k) {
+			c.speed, c.memory = append(c.speed, its.seconds/ours.seconds), append(c.memory, ours.megabytes/its.megabytes)
+			c.iterations = append(c.iterations, max(1, ours.iterations)/max(1, its.iterations))
+		}
+	}
+	return c
+}
+
 func (t *table) add(r row) {
 	t.rows = append(t.rows, r)
 	name, n, m := r.name, strconv.Itoa(r.n), strconv.Itoa(r.m)
 	for k, res := range r.results {
+		if res.outcome == notRun {
+			continue
+		}
 		ratio := math.NaN()
 		if r.bothSolved(k) {
 			ratio = res.seconds / r.results[0].seconds
@@ -96,22 +122,12 @@ func (t *table) summarize() {
 	}
 	fmt.Fprintln(t.w)
 	for k, s := range t.solvers {
-		count := 0
-		var times, memories []float64
-		for _, r := range t.rows {
-			if r.results[k].outcome == solved {
-				count++
-			}
-			if r.bothSolved(k) {
-				times = append(times, r.results[k].seconds/r.results[0].seconds)
-				memories = append(memories, r.results[k].megabytes/r.results[0].megabytes)
-			}
-		}
-		fmt.Fprintf(t.w, "%s solved %d of %d", s.name, count, len(t.rows))
-		if k > 0 && len(times) > 0 {
+		c := contrast(t.rows, k)
+		fmt.Fprintf(t.w, "%s solved %d of %d", s.name, c.solved, c.tried)
+		if k > 0 && len(c.speed) > 0 {
 			fmt.Fprintf(t.w, "; on the %d that both solved it took %.2f× innerpath's time (geometric mean; from %.2f to %.2f)%s",
-				len(times), stat.GeometricMean(times, nil), slices.Min(times), slices.Max(times),
-				format(" and %.2f× its memory", stat.GeometricMean(memories, nil), ""))
+				len(c.speed), stat.GeometricMean(c.speed, nil), slices.Min(c.speed), slices.Max(c.speed),
+				format(" and %.2f× its memory", 1/stat.GeometricMean(c.memory, nil), ""))
 		}
 		fmt.Fprintln(t.w)
 	}
@@ -122,6 +138,9 @@ func (t *table) writeCSV(dir string) error {
 	records := [][]string{append(header, phaseNames...)}
 	for _, r := range t.rows {
 		for k, res := range r.results {
+			if res.outcome == notRun {
+				continue
+			}
 			record := []string{r.name, strconv.Itoa(r.n), strconv.Itoa(r.m), t.solvers[k].name, res.outcome, format("%v", res.objective, "")}
 			for _, v := range append([]float64{res.violation, res.iterations, res.seconds, res.megabytes}, res.split()...) {
 				record = append(record, format("%.6g", v, ""))

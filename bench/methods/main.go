@@ -19,13 +19,13 @@ import (
 	"maps"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/innerpath/innerpath/bench/internal/corpus"
+	"github.com/innerpath/innerpath/bench/internal/page"
 )
 
 func main() {
-	page := flag.String("page", "docs/methods.md", "the `file` whose tables are rewritten")
+	file := flag.String("page", "docs/methods.md", "the `file` whose tables are rewritten")
 	flag.Usage = func() {
 		fmt.Fprintln(os.Stderr, "usage: go run ./bench/methods [flags] TABLE1 [LARGE ...]")
 		flag.PrintDefaults()
@@ -34,16 +34,15 @@ func main() {
 		flag.Usage()
 		os.Exit(2)
 	}
-	if err := rewrite(context.Background(), *page, flag.Arg(0), flag.Args()[1:]); err != nil {
+	if err := rewrite(context.Background(), *file, flag.Arg(0), flag.Args()[1:]); err != nil {
 		fmt.Fprintln(os.Stderr, "methods:", err)
 		os.Exit(1)
 	}
 }
 
 // rewrite measures, and replaces the tables of the page.
-func rewrite(ctx context.Context, page, table1 string, large []string) error {
-	old, err := os.ReadFile(page)
-	if err != nil {
+func rewrite(ctx context.Context, file, table1 string, large []string) error {
+	if err := page.Check(file, "small", "table1", "large"); err != nil {
 		return err
 	}
 	small, err := table1Files(table1)
@@ -58,31 +57,14 @@ func rewrite(ctx context.Context, page, table1 string, large []string) error {
 	if err != nil {
 		return err
 	}
-	tables := map[string]string{"small": summaryTable(results), "table1": comparisonTable(results)}
+	tables := []page.Table{{Name: "small", Text: summaryTable(results)}, {Name: "table1", Text: comparisonTable(results)}}
 	if len(big) > 0 {
 		if results, err = measure(ctx, big, largeSetups(), largeLimit); err != nil {
 			return err
 		}
-		tables["large"] = largeTable(results)
+		tables = append(tables, page.Table{Name: "large", Text: largeTable(results)})
 	}
-	text := string(old)
-	for _, name := range slices.Sorted(maps.Keys(tables)) {
-		if text, err = replaceTable(text, name, tables[name]); err != nil {
-			return fmt.Errorf("%s: %w", page, err)
-		}
-	}
-	return os.WriteFile(page, []byte(text), 0o666)
-}
-
-// replaceTable puts table between the comments "begin name" and "end name" of text.
-func replaceTable(text, name, table string) (string, error) {
-	begin, end := "<!-- begin "+name+" -->", "<!-- end "+name+" -->"
-	before, rest, _ := strings.Cut(text, begin)
-	_, after, found := strings.Cut(rest, end)
-	if !found {
-		return "", fmt.Errorf("there is no %s followed by %s", begin, end)
-	}
-	return before + begin + "\n\n" + table + "\n" + end + after, nil
+	return page.Rewrite(file, tables...)
 }
 
 // table1Files returns the file of each problem of the paper's table, in its order.
