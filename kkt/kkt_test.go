@@ -3,6 +3,7 @@ package kkt
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -250,4 +251,24 @@ func TestBadInputIsNamed(t *testing.T) {
 	if unmade.Factor(t.Context(), Correction{}) == nil || unmade.Solve(t.Context(), nil, nil) == nil {
 		t.Error("a System that New did not make was not refused")
 	}
+}
+
+func TestASystemInheritsOnlyTheAnalysisOfItsOwnPattern(t *testing.T) {
+	earlier, _ := randomSystem(t, 7, 12, 5)
+	other, _ := randomSystem(t, 8, 12, 5)
+	same, counts := randomSystem(t, 7, 12, 5)
+	if err := earlier.Factor(t.Context(), Correction{}); err != nil {
+		t.Fatal(err)
+	}
+	if other.Inherit(earlier) || !same.Inherit(earlier) {
+		t.Fatal("the patterns were not told apart")
+	}
+	u := make([]float64, same.Size())
+	if same.Estimate(u, slices.Clone(u)) == nil {
+		t.Error("it solves with the factors of the earlier system")
+	}
+	if err := same.Factor(t.Context(), Correction{}); err != nil || counts[Analysis] != 0 {
+		t.Fatalf("%d analyses, error %v", counts[Analysis], err)
+	}
+	checkSolve(t, same)
 }

@@ -67,21 +67,15 @@ func (w *worker) waiting(s int32) []delay {
 func (w *worker) widen(f *front.Front, fr *frontPlan, delays []delay) (int, error) {
 	k, extra := int(fr.pivots), columnsIn(delays)
 	size := f.Size + extra
-	stride := strideOf(size)
-	if err := w.reserve(size, k+extra); err != nil {
-		return 0, err
-	}
-	a := w.wide.sized(stride * size)
-	w.level.Dense().Clear(a, stride, size, front.Span{To: size})
-	for j := range f.Size {
-		old := f.A[j*f.Stride:][:f.Size]
-		if j < k {
-			copy(a[j*stride+j:], old[j:k])
-			copy(a[j*stride+k+extra:], old[k:])
-		} else {
-			copy(a[(j+extra)*(stride+1):], old[j:])
+	a, stride := f.A, f.Stride
+	if extra > fr.spare() {
+		if err := w.reserve(size, k+extra); err != nil {
+			return 0, err
 		}
+		stride = strideOf(size)
+		a, f.L = w.wide.sized(stride*size), w.lStore.take(front.Packed(size, k+extra)+front.Lanes)
 	}
+	spreadOut(a, stride, f, k, extra)
 	rows := w.rowStore.take(size)
 	copy(rows, f.Rows[:k])
 	copy(rows[k+extra:], f.Rows[k:])
@@ -110,8 +104,28 @@ func (w *worker) widen(f *front.Front, fr *frontPlan, delays []delay) (int, erro
 	w.delays.drop(len(delays))
 
 	f.A, f.Stride, f.Size, f.Rows, f.Paired = a, stride, size, rows, w.paired
-	f.L = w.lStore.take(front.Packed(size, k+extra) + front.Lanes)
 	return k + extra, nil
+}
+
+// spreadOut copies f to a, which may be its own storage, with extra rows and columns of zeros after the first k.
+func spreadOut(a []float64, stride int, f *front.Front, k, extra int) {
+	size := f.Size + extra
+	for j := size - 1; j >= 0; j-- {
+		column := a[j*stride:][:front.Pad(size)]
+		switch {
+		case j >= k+extra:
+			copy(column[j:], f.Column(j-extra, j-extra)[:size-j])
+		case j >= k:
+			clear(column[j:])
+		default:
+			old := f.A[j*f.Stride:][:f.Size]
+			copy(column[k+extra:], old[k:])
+			copy(column[j:], old[j:k])
+			clear(column[k : k+extra])
+		}
+		clear(column[j&^(front.Lanes-1) : j])
+		clear(column[size:])
+	}
 }
 
 // reserve checks that a widened front keeps within the memory limit.

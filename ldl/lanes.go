@@ -97,6 +97,9 @@ func (w *worker) graft(s int32) error {
 		tw := &twigs[i]
 		if result := &lanes.results[tw.batch]; result.accepts(tw) {
 			b := &p.batches[tw.batch]
+			if stride >= uncachedFront && i+1 < len(twigs) {
+				w.prefetch(twigs[i+1].to-1, a, front.Span{To: stride})
+			}
 			addLane(a, stride, p.places[tw.places:][:b.Rest], lanes.blocks[b.block:], tw.lane)
 			negative += int(result.negative[tw.lane])
 			continue

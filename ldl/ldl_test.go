@@ -321,6 +321,54 @@ func TestCrowdsOfDelaysAreTakenAtALooseThreshold(t *testing.T) {
 	}
 }
 
+// underDenseBlock returns a definite block of order n, above so many rows with a tiny diagonal and
+// a few entries each, and the options that eliminate those rows first.
+func underDenseBlock(rng *rand.Rand, n, tiny int) (*sparse.Matrix, Options) {
+	b, opts := builder{n: tiny + n}, DefaultOptions()
+	for i := range tiny {
+		b.add(i, i, -1e-10)
+		for _, j := range rng.Perm(n)[:3] {
+			b.add(i, tiny+j, 1+rng.Float64())
+		}
+	}
+	for i := range n {
+		b.add(tiny+i, tiny+i, float64(n))
+		for j := range i {
+			b.add(tiny+i, tiny+j, rng.NormFloat64())
+		}
+	}
+	for i := range b.n {
+		opts.Permutation = append(opts.Permutation, int32(i))
+	}
+	return b.matrix(), opts
+}
+
+func TestACrowdOfDelaysGoesBackAtALooseThreshold(t *testing.T) {
+	rng := rand.New(rand.NewPCG(19, 19))
+	a, opts := underDenseBlock(rng, 100, 60)
+	for _, opts.PivotThreshold = range []float64{1e-8, 1e-4} {
+		f := mustFactor(t, a, opts, simd.Best())
+		residual, err := f.SolveRefined(randomVector(rng, a.Cols), a.Values)
+		if s := f.Stats(); (s.Delayed < maxStuck) != (opts.PivotThreshold == 1e-8) || f.Inertia() != (Inertia{100, 60, 0}) || residual > 1e-14 || err != nil {
+			t.Errorf("threshold %g: %+v, %+v, residual %g, error %v", opts.PivotThreshold, f.Inertia(), s, residual, err)
+		}
+	}
+}
+
+func TestALargeFrontTakesAFewDelaysInPlace(t *testing.T) {
+	forEachLevel(t, func(t *testing.T, level simd.Level) {
+		rng := rand.New(rand.NewPCG(20, 20))
+		for _, tiny := range []int{2, 8, 14} {
+			a, opts := underDenseBlock(rng, 261, tiny)
+			f := mustFactor(t, a, opts, level)
+			if delayed := f.Stats().Delayed; delayed == 0 || (len(f.main.wide) == 0) != (tiny <= 8) {
+				t.Errorf("%d delays took a copy of %d values", delayed, len(f.main.wide))
+			}
+			checkSolve(t, rng, f, a, 1e-12)
+		}
+	})
+}
+
 // saddlePoint returns [0 J; Jᵀ H] for m banded constraints on 3m variables, with
 // H diagonal and below zero at about the given share of them.
 func saddlePoint(rng *rand.Rand, m int, share float64) *sparse.Matrix {

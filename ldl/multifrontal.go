@@ -193,7 +193,7 @@ func (w *worker) factorFront(f *front.Front, s int32) (err error) {
 func (w *worker) factorInGeneral(f *front.Front, s int32, done int) (_ int, err error) {
 	fr := &w.plan.fronts[s]
 	candidates, delays := int(fr.pivots), w.waiting(s)
-	if overloaded(fr, delays) {
+	if crowded(fr, delays) {
 		if delays, err = w.relieve(f, s, delays); err != nil {
 			return 0, err
 		}

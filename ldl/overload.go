@@ -23,6 +23,11 @@ func crowdedMaxL(maxL float64) float64 {
 	return max(maxL, min(maxL*(maxL/strict)*(maxL/strict), noDigitsLeft))
 }
 
+// crowded reports whether the delayed columns would make front fr clearly dearer.
+func crowded(fr *frontPlan, delays []delay) bool {
+	return columnsIn(delays) >= max(maxStuck, int(fr.size)/8)
+}
+
 // overloaded reports whether front fr has too many delayed columns to take in.
 func overloaded(fr *frontPlan, delays []delay) bool {
 	return columnsIn(delays) > 48+2*int(fr.size)
@@ -35,17 +40,22 @@ func columnsIn(delays []delay) (n int) {
 	return n
 }
 
-// relieve cuts the delays waiting for f, front s, down to about its size, and returns
-// those that are left.
+// relieve sends back the delays waiting for f, front s, that the bound of a crowded front
+// allows, and if it is overloaded all but about its size. It returns those that are left.
 func (w *worker) relieve(f *front.Front, s int32, delays []delay) ([]delay, error) {
-	// A pivot beyond this is as good as zero, and its products could overflow.
-	const maxGrowth = 1e100
-	w.growths = w.growths[:0]
-	for _, d := range delays {
-		w.growths = d.appendGrowths(w.growths)
+	maxL := w.job.crowdedMaxL
+	if fr := &w.plan.fronts[s]; overloaded(fr, delays) {
+		// A pivot beyond this is as good as zero, and its products could overflow.
+		const maxGrowth = 1e100
+		w.growths = w.growths[:0]
+		for _, d := range delays {
+			w.growths = d.appendGrowths(w.growths)
+		}
+		slices.Sort(w.growths)
+		maxL = min(max(w.growths[len(w.growths)-int(fr.size)]*1.01, maxL), maxGrowth)
+	} else if maxL == w.job.maxL {
+		return delays, nil
 	}
-	slices.Sort(w.growths)
-	maxL := min(max(w.growths[len(w.growths)-int(w.plan.fronts[s].size)]*1.01, w.job.maxL), maxGrowth)
 
 	// Whatever is delayed again takes the place of these in the store.
 	w.reopened.reset()

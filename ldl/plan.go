@@ -51,7 +51,16 @@ type frontPlan struct {
 // rest returns the order of the contribution block.
 func (fr *frontPlan) rest() int { return int(fr.size - fr.pivots) }
 
-func (fr *frontPlan) area() int { return int(fr.stride) * int(fr.size) }
+func (fr *frontPlan) area() int { return int(fr.stride) * (int(fr.size) + fr.spare()) }
+
+// spare returns how many delayed columns a front can take in where it stands. For a
+// large one that costs little, and a copy would double its memory.
+func (s supernode) spare() int {
+	if s.pivots < 2*panelDepth {
+		return 0
+	}
+	return front.Lanes
+}
 
 // maxFront is the largest front whose rows an Entry can number.
 const maxFront = math.MaxUint16
@@ -93,7 +102,7 @@ func newPlan(ctx context.Context, a *pattern, t *tree, opts *Options) (*plan, er
 func (p *plan) measure(supernodes []supernode, limit int64) error {
 	for s := len(supernodes) - 1; s >= 0; s-- {
 		fr := &p.fronts[s]
-		*fr = frontPlan{supernode: supernodes[s], stride: int32(strideOf(int(supernodes[s].size))), leaf: true}
+		*fr = frontPlan{supernode: supernodes[s], stride: int32(strideOf(int(supernodes[s].size) + supernodes[s].spare())), leaf: true}
 		if fr.parent != none {
 			fr.side = 1 - p.fronts[fr.parent].side
 		}
@@ -106,7 +115,7 @@ func (p *plan) measure(supernodes []supernode, limit int64) error {
 		rows += float64(m)
 		inTrunk := int32(s) >= p.trunk
 		if inTrunk {
-			l += frontFill(m, k) - float64(k)
+			l += frontFill(m+fr.spare(), k+fr.spare()) - float64(k+fr.spare())
 		}
 		p.fill += frontFill(m, k)
 		p.flops += frontFlops(m, k)
@@ -131,7 +140,7 @@ func (p *plan) measure(supernodes []supernode, limit int64) error {
 func (p *plan) stackNeed(from, to int32) (peak [2]float64) {
 	top, peak := p.twigStack, p.twigStack
 	push := func(fr *frontPlan, sign float64) {
-		top[fr.side] += sign * float64(fr.stride) * float64(fr.size)
+		top[fr.side] += sign * float64(fr.stride) * float64(int(fr.size)+fr.spare())
 		peak[fr.side] = max(peak[fr.side], top[fr.side])
 	}
 	for s := from; s < to; s++ {
