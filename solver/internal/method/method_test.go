@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/innerpath/innerpath/internal/rule"
 	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
@@ -210,6 +211,17 @@ func TestStepRules(t *testing.T) {
 		}
 		if alphaX != primal || !tight {
 			t.Fatalf("rule C gives %g and %g, which are not the longest", alphaX, alphaZ)
+		}
+	}
+}
+
+func TestTheDualShiftLeavesTheSlowestModeOfAChain(t *testing.T) {
+	c := newController(rule.In(t.Context()))
+	c.observe(0.01, 1, 0)
+	for _, m := range []int{10, 1000, 100000} {
+		least := 2 * math.Sin(math.Pi/float64(4*m+2)) // the singular value of the rows xᵢ − xᵢ₋₁
+		if shift := c.dualShift(1, make([]float64, m)); !(shift > 0 && shift < least*least) {
+			t.Errorf("%d rows get the shift %g, beside a squared singular value of %g", m, shift, least*least)
 		}
 	}
 }
