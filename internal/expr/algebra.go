@@ -11,6 +11,7 @@ const (
 	opCombine                  // p·a + q·b
 	opScale                    // p·a
 	opRestore                  // a result that the value program saved
+	opRun                      // instructions a to b of a stage's arithmetic
 	opSave
 	opValue // the outputs, each of p·a
 	opGradient
@@ -163,6 +164,9 @@ func (g *algebra) square(u scaled) scaled { return g.mul(u, u) }
 func (g *algebra) div(u, v scaled) scaled {
 	if u.isZero() || v.isZero() {
 		return g.call(Div, u, v)
+	}
+	if v.id == 0 {
+		return scaled{u.k / v.k, u.id}
 	}
 	return g.intern(node{op: int32(Div), a: u.id, b: v.id}).times(u.k / v.k)
 }

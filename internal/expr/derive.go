@@ -47,23 +47,11 @@ type deriver struct {
 // derive fills in the programs and patterns of s, whose code is given, and
 // returns a measure of the work that took.
 func (d *deriver) derive(s *shape, code []byte) (work int) {
-	d.reset()
-	clear(d.known)
-	d.vertices, d.outputs, d.chain = d.vertices[:0], d.outputs[:0], Mul
-	for i, kind := range s.kinds {
-		v := vertex{vertexKey: vertexKey{op: Var}, value: d.input(opOperand, i)}
-		if kind != parameter {
-			v.degree, v.active = 1, true
-		}
-		d.vertices = append(d.vertices, v)
-	}
+	d.begin(len(s.kinds), func(i int) bool { return s.kinds[i] != parameter })
 	root := d.parse(code, s.constants)
 	s.degree = d.vertices[root].degree
 	primal := len(d.nodes)
-	d.rules = zeros(d.rules, len(d.vertices))
-	for v := len(s.kinds); v < len(d.rules); v++ {
-		d.rules[v] = d.rule(&d.vertices[v])
-	}
+	d.findRules(len(s.kinds))
 
 	for i, v := range d.adjoints(root, literal(1))[:len(s.kinds)] {
 		if !v.isZero() {
@@ -71,6 +59,7 @@ func (d *deriver) derive(s *shape, code []byte) (work int) {
 			s.gradient = append(s.gradient, uint8(i))
 		}
 	}
+	d.adjoints(root, d.input(opWeight, 0))
 	d.secondOrder(root, int32(len(s.kinds)))
 	for i, kind := range s.kinds {
 		for _, e := range d.merge(int32(i)) {
@@ -87,6 +76,33 @@ func (d *deriver) derive(s *shape, code []byte) (work int) {
 	return len(d.nodes) + len(d.outputs)
 }
 
+// begin leaves a vertex for each operand, and no other.
+func (d *deriver) begin(operands int, varies func(i int) bool) {
+	d.reset()
+	clear(d.known)
+	d.vertices, d.outputs, d.chain = d.vertices[:0], d.outputs[:0], Mul
+	for i := range operands {
+		v := vertex{vertexKey: vertexKey{op: Var}, value: d.input(opOperand, i)}
+		if varies(i) {
+			v.degree, v.active = 1, true
+		}
+		d.vertices = append(d.vertices, v)
+	}
+}
+
+// constant adds a vertex that has no arguments.
+func (d *deriver) constant(value scaled) int32 {
+	d.vertices = append(d.vertices, vertex{value: value})
+	return int32(len(d.vertices) - 1)
+}
+
+func (d *deriver) findRules(operands int) {
+	d.rules = zeros(d.rules, len(d.vertices))
+	for v := operands; v < len(d.rules); v++ {
+		d.rules[v] = d.rule(&d.vertices[v])
+	}
+}
+
 // parse builds the vertices of a shape's code and returns the root.
 func (d *deriver) parse(code []byte, constants int) int32 {
 	stack := make([]int32, 0, 32)
@@ -99,8 +115,7 @@ func (d *deriver) parse(code []byte, constants int) int32 {
 			stack = append(stack, exponentMark+int32(code[p])-maxHalves)
 		case Op(c) == Const:
 			constants--
-			stack = append(stack, int32(len(d.vertices)))
-			d.vertices = append(d.vertices, vertex{value: d.input(opConstant, constants)})
+			stack = append(stack, d.constant(d.input(opConstant, constants)))
 		default:
 			key := vertexKey{op: Op(c)}
 			for i := range key.op.Arity() {
@@ -215,7 +230,12 @@ func (d *deriver) adjoints(root int32, seed scaled) []scaled {
 	if d.vertices[root].active {
 		d.bar[root] = seed
 	}
-	for v := root; v >= 0; v-- {
+	return d.sweep(root)
+}
+
+// sweep completes the adjoints in d.bar, of which none is beyond vertex last.
+func (d *deriver) sweep(last int32) []scaled {
+	for v := last; v >= 0; v-- {
 		for i, u := range d.vertices[v].smoothArgs() {
 			if part := d.product(d.chain, d.bar[v], d.rules[v].d[i]); !part.isZero() {
 				d.bar[u] = d.add(d.bar[u], part)
@@ -225,12 +245,12 @@ func (d *deriver) adjoints(root int32, seed scaled) []scaled {
 	return d.bar
 }
 
-// secondOrder leaves weight·∇²root in the lists of the operands. It is the edge
+// secondOrder leaves the derivatives of the adjoints in d.bar in the lists of the operands. It is the edge
 // pushing of R. M. Gower and M. P. Mello, "A new framework for the computation
 // of Hessians", Optimization Methods and Software 27(2), 2012: the lists hold the
 // Hessian with respect to the vertices not yet eliminated.
 func (d *deriver) secondOrder(root, operands int32) {
-	bar := d.adjoints(root, d.input(opWeight, 0))
+	bar := d.bar
 	d.head, d.sum, d.seconds = zeros(d.head, len(bar)), zeros(d.sum, len(bar)), zeros(d.seconds, 1)
 	for v := root; v >= operands; v-- {
 		args, p := d.vertices[v].smoothArgs(), &d.rules[v]

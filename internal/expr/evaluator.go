@@ -61,6 +61,9 @@ func (c *Compiler) evaluator(ctx context.Context) (*Evaluator, error) {
 	e.objective.aimAtGradient()
 	e.rows.aimAtJacobian(&c.store)
 	e.inter.aimAtJacobian(&c.store)
+	for _, s := range e.rows.stages {
+		s.placeGradient(c.n, e.rows.linear.find)
+	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -171,17 +174,17 @@ func (e *Evaluator) values(s *system, dst []float64) {
 	} else {
 		s.linear.addProduct(dst, e.machine.z)
 	}
-	e.machine.run(s.batches, valuePhase, dst)
+	e.machine.runSystem(s, valuePhase, dst)
 	s.fresh = true
 }
 
 // differentiate runs the gradient or Hessian programs of s.
 func (e *Evaluator) differentiate(s *system, ph phase, dst []float64) {
 	if !s.fresh {
-		e.machine.run(s.batches, valuePhase, nil)
+		e.machine.runSystem(s, valuePhase, nil)
 		s.fresh = true
 	}
-	e.machine.run(s.batches, ph, dst)
+	e.machine.runSystem(s, ph, dst)
 }
 
 // localGradient sets dst to the objective's derivative with respect to z.

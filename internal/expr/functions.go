@@ -30,7 +30,18 @@ func (f *Functions) compiler(ctx context.Context) (*Compiler, error) {
 
 func (f *Functions) addTo(ctx context.Context, c *Compiler) error {
 	c.functions, c.poll.ctx = f.Graph.functions, ctx
-	return f.Tapes(ctx, c.Define, func(row int, tape []Token) { c.Add(row, 1, tape) })
+	uses := f.uses()
+	classes, rest := f.withoutStages(ctx, uses)
+	if rest != f {
+		uses = rest.uses()
+	}
+	for _, class := range classes {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		c.addStage(class)
+	}
+	return rest.tapes(ctx, uses, c.Define, func(row int, tape []Token) { c.Add(row, 1, tape) })
 }
 
 // Calls returns a function that the expressions of f call, or nil.

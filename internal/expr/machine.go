@@ -3,6 +3,7 @@ package expr
 import (
 	"slices"
 
+	"github.com/innerpath/innerpath/internal/lanes"
 	"github.com/innerpath/innerpath/simd/vec"
 )
 
@@ -20,6 +21,8 @@ type machine struct {
 	view    [][]float64 // each register's contents, in storage or elsewhere
 	ones    []float64
 	spare   []float64
+
+	registers []lanes.Register // for stages
 
 	callRoom []float64 // the arguments and derivatives of a call
 	failure  CallError // the latest
@@ -46,6 +49,12 @@ func (m *machine) clone() machine {
 	own := newMachine(slices.Clone(m.z), len(m.view), m.width)
 	own.inner, own.saved = make([]float64, len(m.inner)), make([]float64, len(m.saved))
 	return own
+}
+
+// runSystem is run for all the terms and stages of s.
+func (m *machine) runSystem(s *system, ph phase, out []float64) {
+	m.run(s.batches, ph, out)
+	m.runStages(s.stages, ph, out)
 }
 
 // run adds the values or gradients of the batches' terms to out, or stores
@@ -105,37 +114,31 @@ func (m *machine) execute(code []instruction, b *block) {
 			vec.Scale(dst, in.p, view[in.a])
 		case Mul:
 			vec.Mul(dst, view[in.a], view[in.b])
-		case Div:
-			vec.Div(dst, view[in.a], view[in.b])
-		case Sqrt:
-			vec.Sqrt(dst, view[in.a])
-		case Exp:
-			vec.Exp(dst, view[in.a])
-		case Log:
-			vec.Log(dst, view[in.a])
-		case Sin:
-			vec.Sin(dst, view[in.a])
-		case Cos:
-			vec.Cos(dst, view[in.a])
-		case Pow:
-			vec.Pow(dst, view[in.a], view[in.b], m.spare)
 		default:
-			m.elementwise(in, dst)
+			applyToAll(in.op, dst, view[in.a], view[in.b], view[in.c], m.spare)
 		}
 		view[in.dst] = dst
 	}
 }
 
-// elementwise executes an operator that has no vector kernel.
-func (m *machine) elementwise(in *instruction, dst []float64) {
-	a, b, c := m.view[in.a], m.ones, m.ones
-	if in.op.Arity() > 1 {
-		b = m.view[in.b]
-	}
-	if in.op == If {
-		c = m.view[in.c]
-	}
-	if in.op == mulZero { // it is most of the program of a term that makes choices
+// applyToAll sets dst to op on as many of a, b and c as it takes. It may overwrite work.
+func applyToAll(op Op, dst, a, b, c, work []float64) {
+	switch op {
+	case Div:
+		vec.Div(dst, a, b)
+	case Sqrt:
+		vec.Sqrt(dst, a)
+	case Exp:
+		vec.Exp(dst, a)
+	case Log:
+		vec.Log(dst, a)
+	case Sin:
+		vec.Sin(dst, a)
+	case Cos:
+		vec.Cos(dst, a)
+	case Pow:
+		vec.Pow(dst, a, b, work)
+	case mulZero: // it is most of the program of a term that makes choices
 		for i := range dst {
 			if a[i] == 0 || b[i] == 0 {
 				dst[i] = 0
@@ -143,10 +146,16 @@ func (m *machine) elementwise(in *instruction, dst []float64) {
 				dst[i] = a[i] * b[i]
 			}
 		}
-		return
-	}
-	for i := range dst {
-		dst[i] = in.op.Apply(a[i], b[i], c[i])
+	default:
+		if op.Arity() < 2 {
+			b = a
+		}
+		if op != If {
+			c = a
+		}
+		for i := range dst {
+			dst[i] = op.Apply(a[i], b[i], c[i])
+		}
 	}
 }
 

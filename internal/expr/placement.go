@@ -2,7 +2,9 @@ package expr
 
 import (
 	"math"
+	"slices"
 
+	"github.com/innerpath/innerpath/internal/lanes"
 	"github.com/innerpath/innerpath/sparse"
 )
 
@@ -36,8 +38,12 @@ func (e *Evaluator) placeHessian(st *store, operands int) (direct, inner sparse.
 			nInner += int64(blk.n * len(b.inner))
 		}
 	}
-	if nDirect+nInner > MaxEntries {
-		return direct, inner, tooDense(nDirect + nInner)
+	stages, entries := slices.Concat(e.objective.stages, e.rows.stages), nDirect+nInner
+	for _, s := range stages {
+		entries += int64(len(s.squads)) * lanes.Width * int64(len(s.entries[hessianPhase]))
+	}
+	if entries > MaxEntries {
+		return direct, inner, tooDense(entries)
 	}
 	direct = sparse.Pattern{Row: make([]int32, nDirect), Col: make([]int32, nDirect)}
 	inner = sparse.Pattern{Row: make([]int32, nInner), Col: make([]int32, nInner)}
@@ -54,6 +60,9 @@ func (e *Evaluator) placeHessian(st *store, operands int) (direct, inner sparse.
 			blk.coordinates(direct, blk.hessian, b.hessian)
 			blk.coordinates(inner, blk.inner, b.inner)
 		}
+	}
+	for _, s := range stages {
+		s.placeHessian(int32(e.n), &direct)
 	}
 	return direct, inner, nil
 }

@@ -61,9 +61,7 @@ func (sc *scheduler) compute(id int32, restore bool) int32 {
 	}
 	n := sc.nodes[id]
 	in := instruction{op: Op(n.op), a: n.a, p: math.Float64frombits(n.p), q: math.Float64frombits(n.q)}
-	// The value program also computes the cosine beside a sine, which both
-	// derivatives need, but no power that only they need.
-	if restore && in.op.transcendental() && (in.op != Pow || int(id) < sc.primal) {
+	if restore && isSaved(sc.nodes, sc.primal, id) {
 		if sc.saved[id] == 0 {
 			sc.saves = append(sc.saves, output{opSave, len(sc.saves), scaled{1, id}})
 			sc.saved[id] = int32(len(sc.saves))
@@ -78,6 +76,13 @@ func (sc *scheduler) compute(id int32, restore bool) int32 {
 	sc.code = append(sc.code, in)
 	sc.at[id] = int32(len(sc.code))
 	return sc.at[id] - 1
+}
+
+// isSaved reports whether the value program leaves a node for the others. It also computes the
+// cosine beside a sine, which both derivatives need, but no power that only they need.
+func isSaved(nodes []node, primal int, id int32) bool {
+	op := Op(nodes[id].op)
+	return op.transcendental() && (op != Pow || int(id) < primal)
 }
 
 // sources returns the fields of in that name registers.

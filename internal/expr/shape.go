@@ -56,6 +56,9 @@ const (
 	maxEncoded = 280
 )
 
+// isLiteralExponent reports whether a power is formed by products and at most one root.
+func isLiteralExponent(v float64) bool { return math.Abs(2*v) <= maxHalves && 2*v == float64(int(2*v)) }
+
 // term is a tape taken apart.
 type term struct {
 	key       []byte
@@ -93,8 +96,8 @@ func (t *term) encode(tape []Token, coef float64, n, first int32) {
 		if need == exponentAt {
 			powers--
 			exponentAt = int(t.powers[powers&mask])
-			if h := 2 * tok.Value; tok.Op == Const && math.Abs(h) <= maxHalves && h == float64(int(h)) {
-				t.keyRoom[length&keyMask], t.keyRoom[(length+1)&keyMask] = byte(int(h)+maxHalves), codeExponent
+			if tok.Op == Const && isLiteralExponent(tok.Value) {
+				t.keyRoom[length&keyMask], t.keyRoom[(length+1)&keyMask] = byte(int(2*tok.Value)+maxHalves), codeExponent
 				length, need = length+2, need-1
 				continue
 			}

@@ -1,6 +1,6 @@
 package expr
 
-// system is a vector function of z: constant + linear·z + Σ terms. There are
+// system is a vector function of z: constant + linear·z + Σ terms + Σ stages. There are
 // three: the objective, the rows, and the definitions of the intermediates.
 type system struct {
 	size     int
@@ -9,6 +9,7 @@ type system struct {
 	// except in the objective. So its pattern is the Jacobian's.
 	linear  matrix
 	batches []*batch
+	stages  []*stage
 
 	degree   int  // a bound on the degree in x, unless that is 1
 	listed   bool // whether a term need not add its entries to linear

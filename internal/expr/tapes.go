@@ -20,8 +20,13 @@ const (
 // tape to stand for it, and then add with the parts of each row and of the
 // objective. Both may overwrite the tape that they get, and must not keep it.
 func (f *Functions) Tapes(ctx context.Context, define func([]Token) []Token, add func(row int, tape []Token)) error {
+	return f.tapes(ctx, f.uses(), define, add)
+}
+
+// tapes overwrites uses.
+func (f *Functions) tapes(ctx context.Context, uses []uint16, define func([]Token) []Token, add func(row int, tape []Token)) error {
 	g := f.Graph
-	w := tapeWriter{Functions: f, poll: poller{ctx: ctx}, length: f.uses(), defined: map[int][]Token{}}
+	w := tapeWriter{Functions: f, poll: poller{ctx: ctx}, length: uses, defined: map[int][]Token{}}
 	// Going forward, each count of uses gives way to a length.
 	for i, uses := range w.length {
 		if uses == 0 {

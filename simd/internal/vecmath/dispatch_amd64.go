@@ -2,7 +2,12 @@
 
 package vecmath
 
-import "github.com/innerpath/innerpath/simd"
+import (
+	"unsafe"
+
+	"github.com/innerpath/innerpath/internal/lanes"
+	"github.com/innerpath/innerpath/simd"
+)
 
 // Each of these handles a leading part of its slices and returns its length.
 
@@ -169,4 +174,16 @@ func (u Unit) cos(dst, a []float64) int {
 	default:
 		return 0
 	}
+}
+
+func (u Unit) run(code []lanes.MulAdd, registers []lanes.Register) int {
+	switch first := (*byte)(unsafe.Pointer(&code[0])); simd.Level(u) {
+	case simd.AVX512:
+		runAVX512(first, len(code), &registers[0][0])
+	case simd.AVX2:
+		runAVX2(first, len(code), &registers[0][0])
+	default:
+		return 0
+	}
+	return len(code)
 }
