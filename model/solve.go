@@ -16,6 +16,13 @@ func (m *Model) Solve(ctx context.Context, opts solver.Options) (*Solution, erro
 	return m.Resolve(ctx)
 }
 
+// SolveFrom is [Model.Solve] from a point near a solution, such as that of a like model. A nil X
+// stands for the starting values, and multipliers that are nil are estimated.
+func (m *Model) SolveFrom(ctx context.Context, opts solver.Options, start solver.Point) (*Solution, error) {
+	m.options, m.solver, m.last, m.paused = &opts, nil, nil, nil
+	return m.ResolveFrom(ctx, start)
+}
+
 // Resolve solves m again after its parameters or bounds have changed. It starts
 // from the last solution, and keeps the options, analysis and memory of the last
 // [Model.Solve]. After a solve that was limited or stopped it goes on from the
@@ -25,7 +32,7 @@ func (m *Model) Solve(ctx context.Context, opts solver.Options) (*Solution, erro
 func (m *Model) Resolve(ctx context.Context) (*Solution, error) {
 	return m.solve(ctx, func() (*solver.Result, error) {
 		switch {
-		case m.paused != nil:
+		case len(m.paused) > 0:
 			return m.solver.Resume(ctx)
 		case m.last != nil && m.last.Status.Solved():
 			return m.solver.SolveFrom(ctx, m.last.Point)
@@ -85,9 +92,14 @@ func (m *Model) solve(ctx context.Context, run func() (*solver.Result, error)) (
 	if result == nil {
 		return nil, err // nothing has happened
 	}
-	m.last, m.paused = m.solution(result), nil
+	if m.last == nil || m.last.Result != result {
+		m.last = m.solution(result)
+	} else { // the solver reuses its result
+		copy(m.last.params, m.params)
+	}
+	m.paused = m.paused[:0]
 	if s := result.Status; s == solver.IterationLimit || s == solver.TimeLimit || s == solver.Stopped {
-		m.paused = []uint64{fingerprint(&result.Point), fingerprint(&result.Last)}
+		m.paused = append(m.paused, fingerprint(&result.Point), fingerprint(&result.Last))
 	}
 	m.diagnose(m.last, m.options)
 	return m.last, err

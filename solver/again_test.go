@@ -149,3 +149,53 @@ func TestAWarmSolveEvaluatesNothingTwice(t *testing.T) {
 		}
 	}
 }
+
+func TestALoopOfWarmSolvesCanAllocateNothing(t *testing.T) {
+	for _, limit := range []int{2, 100} {
+		for _, quadratic := range []bool{true, false} {
+			m, opts := model.New(), solver.DefaultOptions()
+			x, goal := m.Vars("x", 30).Within(-1, 1), m.Param("goal", 0)
+			m.Minimize(model.SumOf(len(x), func(j int) model.Expr { return x[j].Sub(goal).Pow(2) }))
+			m.ConstrainEach("slope", len(x)-1, func(j int) model.Relation {
+				if quadratic {
+					return model.Ge(x[j+1].Sub(x[j]), 0.01)
+				}
+				return model.Ge(x[j+1].Sub(model.Sin(x[j])), 0.01)
+			})
+			opts.ReuseResult, opts.MaxIterations = true, limit
+			first, err := m.Solve(t.Context(), opts)
+			s, tick := first, 0.0
+			step := func() {
+				tick++
+				goal.Set(math.Sin(tick / 10))
+				s, err = m.Resolve(t.Context())
+			}
+			for range 70 {
+				step()
+			}
+			if allocations := testing.AllocsPerRun(1, func() { step(); step(); step() }); allocations > 0 || err != nil || s != first {
+				t.Errorf("limit %d, quadratic %v: %v allocations, error %v", limit, quadratic, allocations, err)
+			}
+			if fresh, _ := m.Clone().Solve(t.Context(), solver.DefaultOptions()); limit > 2 {
+				wantClose(t, "x", s.Values(x), fresh.X, 1e-4)
+				wantClose(t, "goal", []float64{s.Value(goal)}, []float64{math.Sin(tick / 10)}, 0)
+			}
+		}
+	}
+}
+
+func TestAWarmSolveRefitsSizesThatHaveChanged(t *testing.T) {
+	m := model.New()
+	x, weight, goal := m.Vars("x", 5).Within(0, 10), m.Param("weight", 1), m.Param("goal", 1)
+	m.Minimize(model.SumOf(len(x), func(j int) model.Expr { return model.Cosh(x[j].Sub(goal)) }).Mul(weight))
+	if _, err := m.Solve(t.Context(), solver.DefaultOptions()); err != nil {
+		t.Fatal(err)
+	}
+	weight.Set(1e-12)
+	goal.Set(2)
+	s, err := m.Resolve(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantClose(t, "x", s.X, []float64{2, 2, 2, 2, 2}, 1e-5)
+}

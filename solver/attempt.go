@@ -5,11 +5,9 @@ import (
 
 	"github.com/innerpath/innerpath/internal/rule"
 	"github.com/innerpath/innerpath/simd/vec"
-	"github.com/innerpath/innerpath/solver/internal/certificate"
 	"github.com/innerpath/innerpath/solver/internal/method"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
-	"github.com/innerpath/innerpath/solver/internal/scaling"
 )
 
 // attempt is one run of one method. No other inherits any of its state.
@@ -19,7 +17,6 @@ type attempt struct {
 	convex bool          // the predictor-corrector method for a convex quadratic program takes Filter's place
 	method method.Method // nil until the attempt has an iterate
 
-	search   certificate.Search
 	progress newton.Progress
 	stop     stopTest
 	escapes  int     // saddles left
@@ -54,8 +51,6 @@ func (r *run) startOf(from origin) ([]float64, *nlp.Point) {
 	switch {
 	case from == lastIterate, from == edge && r.found.landing:
 		return r.iterateX(), nil
-	case from == edge && r.warm != nil && len(r.warm.X) > 0:
-		return r.warm.X, nil
 	case from == givenStart && r.warm != nil && len(r.warm.X) > 0:
 		return r.warm.X, r.warm
 	case from == givenStart:
@@ -122,12 +117,12 @@ func (r *run) startMethod(mu float64, warm, restoreFirst bool) error {
 		a.method = r.stages.Guide(a.method, setting)
 	}
 	err := a.method.Start(mu, warm)
-	a.search.Begin(r.p, r.at, r.sys, r.opts.certificate())
+	r.memory.search.Begin(r.p, r.at, r.sys, r.opts.certificate())
 	return err
 }
 
 func (r *run) setting() method.Setting {
-	return method.Setting{Program: r.p, Iterates: r.at, System: r.sys, Supervisor: r, Options: r.opts.method()}
+	return method.Setting{Program: r.p, Iterates: r.at, System: r.sys, Supervisor: r, Options: r.opts.method(), Memory: &r.memory.method}
 }
 
 // place makes x, pushed off its bounds, the point of the iterate, and chooses the
@@ -171,8 +166,12 @@ func (r *run) place(x []float64, push nlp.Push) error {
 // push depends on the units, so new ones call for another. If the two differ by more than a unit,
 // the derivatives were taken at the wrong place, and are taken again after the lesser push of each variable.
 func (r *run) scale(x []float64, push nlp.Push) error {
-	p, typical := r.p, scaling.Typical(r.p.Model.Structure.Start, x)
-	moved, err := scaling.Scale(p, r.sys.Hessian, r.at.Cur, typical, r.opts.scaling(&r.attempt))
+	p, scaler, how := r.p, &r.memory.scaler, r.opts.scaling(&r.attempt)
+	typical := scaler.Typical(p.Model.Structure.Start, x)
+	if how.Warm = r.warm != nil && r.attempt.from == givenStart; !how.Warm && !r.opts.ReuseResult {
+		defer scaler.Shrink()
+	}
+	moved, err := scaler.Scale(p, r.sys.Hessian, r.at.Cur, typical, how)
 	if !moved || r.attempt.kind != Barrier && p.IsStart(r.at.Cur, r.at.Trial, x, push) {
 		return err
 	}
@@ -187,7 +186,7 @@ func (r *run) scale(x []float64, push nlp.Push) error {
 		return err
 	}
 	p.Unscale(r.at.Cur)
-	if _, err = scaling.Scale(p, r.sys.Hessian, r.at.Cur, typical, r.opts.scaling(&r.attempt)); err == nil {
+	if _, err = scaler.Scale(p, r.sys.Hessian, r.at.Cur, typical, how); err == nil {
 		_, err = r.evaluateStart(x, push)
 	}
 	return err

@@ -108,7 +108,7 @@ func (r *run) checkDirection(a *verdict.Answer) error {
 		return nil
 	}
 	doubt, err := check.Direction(r.p.Model, &a.Point, scope)
-	if errors.As(err, new(*nlp.CallbackError)) {
+	if nlp.IsCallbackError(err) {
 		return err
 	}
 	if doubt == nil {

@@ -34,7 +34,8 @@ func (r *run) conclude(end error) (*Result, error) {
 		status = statusOf(v.Claim)
 	}
 
-	res := &Result{
+	res := &r.memory.outcome.result
+	*res = Result{
 		Status: status, Point: Point(a.Point), Last: Point(*cmp.Or(last, &a.Point)), Objective: a.Objective, Rows: a.Rows,
 		Residuals: Residuals(a.Quality.Residuals), Feasible: v.Feasible, Iterations: r.iter - r.pause.before,
 	}
@@ -53,7 +54,7 @@ func (r *run) statusWithoutVerdict(end error) (Status, error) {
 	switch kind := endingOf(end); {
 	case kind == limited:
 		return IterationLimit, nil
-	case errors.As(end, new(*nlp.CallbackError)):
+	case nlp.IsCallbackError(end):
 		return Failed, end
 	case errors.Is(end, context.DeadlineExceeded):
 		return TimeLimit, nil
@@ -76,7 +77,7 @@ func statusOf(claim verdict.Claim) Status {
 
 // answer returns the point that the result is to hold, with its evidence.
 func (r *run) answer(end ending) *verdict.Answer {
-	a := new(verdict.Answer)
+	a := &r.memory.outcome.answer
 	*a = r.best.Answer
 	switch {
 	case r.found.answer != nil && (end == proved || end&setbacks != 0 && r.locallyInfeasible()):

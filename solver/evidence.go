@@ -29,7 +29,8 @@ type findings struct {
 }
 
 func (f *findings) begin(p *nlp.Program, at *newton.Iterates) {
-	*f = findings{convex: f.convex, firstObjective: p.Sense * at.Cur.F, horizon: certificate.NewHorizon(p, at)}
+	*f = findings{convex: f.convex, firstObjective: p.Sense * at.Cur.F, horizon: f.horizon}
+	f.horizon.Draw(p, at)
 }
 
 // doubted reports whether the iterate seems feasible, but is too far out to tell.
@@ -60,7 +61,7 @@ func (r *run) examine() error {
 	if end := r.seekConflict(false); end != nil || a.seeksFeasibility {
 		return end
 	}
-	if a.search.Falling() || r.doubted() || r.diverged() {
+	if r.memory.search.Falling() || r.doubted() || r.diverged() {
 		if end := r.seekRay(); end != nil {
 			return end
 		}
@@ -85,7 +86,7 @@ func (r *run) examineEnding(end error) error {
 		return better
 	}
 	if kind == trapped && !f.sawFeasible && (f.answer == nil || r.at.Quality.Violation < f.answer.Quality.Violation) {
-		proof, err := r.attempt.search.LocalConflict()
+		proof, err := r.memory.search.LocalConflict()
 		if err != nil {
 			return err
 		}
@@ -109,7 +110,7 @@ func (r *run) examineEnding(end error) error {
 func (r *run) arrive() error {
 	f := &r.found
 	if f.ray != nil {
-		ok, err := r.attempt.search.Confirm(f.feasible, f.ray, f.convex)
+		ok, err := r.memory.search.Confirm(f.feasible, f.ray, f.convex)
 		if ok {
 			return r.keepUnbounded(f.ray)
 		}
@@ -126,7 +127,7 @@ func (r *run) arrive() error {
 // fallsWithoutEnd reports whether the iterates have gone from a feasible point to beyond
 // the limit on x, with an objective that is still falling.
 func (r *run) fallsWithoutEnd() bool {
-	r.found.landing = r.found.feasible != nil && r.ranOff() && !r.attempt.search.Flattened()
+	r.found.landing = r.found.feasible != nil && r.ranOff() && !r.memory.search.Flattened()
 	return r.found.landing
 }
 
@@ -135,11 +136,11 @@ func (r *run) seekConflict(insist bool) error {
 	if r.found.feasible != nil || r.Settled() {
 		return nil
 	}
-	proof, err := r.attempt.search.Conflict(insist)
+	proof, err := r.memory.search.Conflict(insist)
 	if proof == nil {
 		return err
 	}
-	proof = r.attempt.search.Sharpen(proof)
+	proof = r.memory.search.Sharpen(proof)
 	if !slices.Equal(proof.X, r.iterateX()) {
 		if err := r.at.MoveTo(proof.X); err != nil {
 			return ignoreUndefined(err)
@@ -168,7 +169,7 @@ func (r *run) seekRay() error {
 	if f.feasible == nil && r.made[feasibility] {
 		return nil
 	}
-	ray, err := r.attempt.search.Ray(f.feasible, f.convex)
+	ray, err := r.memory.search.Ray(f.feasible, f.convex)
 	switch {
 	case ray == nil:
 		return err

@@ -23,6 +23,7 @@ type run struct {
 	log         iterlog.Log
 	warm        *nlp.Point // the start, if not the problem's
 	handwritten check.Scope
+	memory      *memory
 
 	attempt     attempt
 	made        [attempts]bool
@@ -36,17 +37,21 @@ type run struct {
 	warnings   []string
 }
 
-func newRun(s *Solver, warm *nlp.Point) *run {
-	o := &s.options
-	r := &run{
-		opts: o, criteria: &s.criteria, stages: s.stages, p: s.program, at: s.iterates, sys: s.system, limit: o.MaxIterations,
-		handwritten: handwritten(s.stated, s.program.Model.Structure),
-		log:         iterlog.New(s.meter.Caller(), o.Log, o.LogEvery, o.Logger),
+// reset makes r a new run of s, from warm or else from the problem's start.
+func (r *run) reset(s *Solver, warm *nlp.Point) {
+	*r = run{
+		opts: &s.options, criteria: &s.criteria, stages: s.stages, p: s.program, at: s.iterates, sys: s.system, limit: s.options.MaxIterations,
+		handwritten: handwritten(s.stated, s.program.Model.Structure), memory: &s.memory, log: s.newLog(), found: findings{horizon: r.found.horizon},
 	}
 	if warm != nil {
-		r.warm = s.stages.Lower(warm)
+		r.warm, r.pause.start = s.stages.Lower(warm), &s.memory.start
+		r.pause.start.CopyFrom(warm)
 	}
-	return r
+	r.best = s.newIncumbent()
+}
+
+func (s *Solver) newLog() iterlog.Log {
+	return iterlog.New(s.meter.Caller(), s.options.Log, s.options.LogEvery, s.options.Logger)
 }
 
 // solve makes one attempt after another, and returns why the last one ended.

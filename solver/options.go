@@ -105,6 +105,11 @@ type Options struct {
 	// Hessian approximation [0: the default of package ldl, and 1 GiB].
 	MemoryLimit int64
 
+	// ReuseResult lets each solve of a [Solver] overwrite the result of the one before, whose
+	// Point may still be its start. A loop of warm solves then allocates nothing, as long as they
+	// get the same context and need no TimeLimit, lifting, second attempt or search for a proof [false].
+	ReuseResult bool
+
 	// Log receives an iteration table and a summary in Ipopt's shape [nil].
 	Log io.Writer
 	// LogEvery, at least 1, prints every so many rows of the table [1].

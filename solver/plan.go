@@ -55,7 +55,7 @@ const (
 	statedStart                  // that of the problem
 	lastIterate                  // that of the attempt before
 	displacedStart               // the stated start, moved so that no symmetry is left
-	edge                         // the last iterate if it ran off from a feasible point, and else the given start
+	edge                         // the last iterate if it ran off from a feasible point, and else the stated start
 )
 
 // recipe says how to make an attempt.
@@ -86,7 +86,7 @@ func plan() [attempts]recipe {
 	return [...]recipe{
 		first:       {from: givenStart},
 		feasibility: {after: ranAway | trapped, from: edge, seeksFeasibility: true, words: "looking for a feasible point"},
-		cold:        {after: setbacks, from: statedStart, words: "starting again without the warm start"},
+		cold:        {after: stalled | ranAway, from: statedStart, words: "starting again without the warm start"},
 		restart:     {after: stalled | gotFeasible, from: lastIterate, words: "starting again from here, with new scale factors and multipliers"},
 		elsewhere:   {after: setbacks, from: displacedStart, fallback: Shifted, centred: true, words: "starting again from well inside the bounds"},
 	}
@@ -124,7 +124,7 @@ func (r *run) allows(k int, end ending) bool {
 		return r.p.M > 0
 	case !r.opts.Recover, end == ranAway && r.p.M == 0:
 		return false
-	case k == cold || r.warm != nil:
+	case k == cold || r.warm != nil && k != feasibility:
 		return k == cold && r.warm != nil
 	case k == restart && r.attempt.method == nil:
 		return false

@@ -25,7 +25,7 @@ func (s *Solver) Resume(ctx context.Context) (*Result, error) {
 	}
 	r, from := s.last, s.last.pause.start
 	if r.attempt.method != nil { // else it ended before it had an iterate
-		from = new(nlp.Point)
+		from = &s.memory.given
 		r.p.UserPoint(from, r.at.Cur)
 		r.stages.Raise(from)
 	}
@@ -35,14 +35,11 @@ func (s *Solver) Resume(ctx context.Context) (*Result, error) {
 // nextRun returns the run for a solve from warm: the one before, if that is given,
 // paused and still fits the problem.
 func (s *Solver) nextRun(warm *nlp.Point, before *run) *run {
-	r := newRun(s, warm)
+	r := &s.memory.run
 	if before != nil && before.pause.resumable && before.sys == s.system && !s.program.Model.Crossed() {
-		before.renew(r)
-		return before
-	}
-	if warm != nil {
-		start := warm.Clone()
-		r.pause.start = &start
+		r.renew(s, warm)
+	} else {
+		r.reset(s, warm)
 	}
 	return r
 }
@@ -66,11 +63,11 @@ func (r *run) notePause(end error) {
 	}
 }
 
-// renew gives r the log and the allowance of a new run, which would start at r's iterate.
-func (r *run) renew(fresh *run) {
-	r.pause.last, r.log, r.pause.before = fresh.warm, fresh.log, r.iter
-	r.limit = r.iter + min(fresh.limit, math.MaxInt-r.iter)
-	r.best, r.warnings = incumbent{}, slices.Clone(r.warnings)
+// renew gives r the log and the allowance of a new run, which would start at r's iterate, last.
+func (r *run) renew(s *Solver, last *nlp.Point) {
+	r.pause.last, r.log, r.pause.before = s.stages.Lower(last), s.newLog(), r.iter
+	r.limit = r.iter + min(r.opts.MaxIterations, math.MaxInt-r.iter)
+	r.best, r.warnings = s.newIncumbent(), slices.Clone(r.warnings)
 }
 
 // unpause brings the iterate of a paused run up to date with the problem's data.
@@ -137,7 +134,7 @@ func (r *run) lastPoint(a *verdict.Answer) *nlp.Point {
 	if slices.Equal(r.p.X, a.X) && a.Quality.Residuals == r.at.Quality.Residuals {
 		return nil
 	}
-	last := new(nlp.Point)
+	last := &r.memory.outcome.last
 	r.p.UserPoint(last, r.at.Cur)
 	r.stages.Raise(last)
 	return last

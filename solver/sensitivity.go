@@ -59,7 +59,8 @@ func (s *Solver) keepSolution(r *run) *solution {
 	if !r.at.NearlyOptimal() && !r.at.Optimal() {
 		return nil
 	}
-	return &solution{Solution: sensitivity.Solution{Program: s.program, Iterates: s.iterates, System: s.system}}
+	s.memory.solution = solution{Solution: sensitivity.Solution{Program: s.program, Iterates: s.iterates, System: s.system}}
+	return &s.memory.solution
 }
 
 // solveWhole gives s.whole the last solution. A parameter may undo what presolve

@@ -35,6 +35,7 @@ type Solver struct {
 	iterates *newton.Iterates
 	system   *newton.System
 
+	memory   memory
 	last     *run      // for Resume; nil before the first solve
 	solution *solution // nil unless the last solve ended on one
 	whole    *Solver   // its twin without presolve, once Sensitivity has needed one
@@ -116,7 +117,8 @@ func (s *Solver) SolveFrom(ctx context.Context, start Point) (*Result, error) {
 	if err := warm.Validate(s.stages.Stated.Size()); err != nil {
 		return nil, err
 	}
-	return s.solve(ctx, &warm, nil)
+	s.memory.given.CopyFrom(&warm)
+	return s.solve(ctx, &s.memory.given, nil)
 }
 
 var errNoProblem = errors.New("solver: the Solver has no problem; make it with New")
@@ -173,8 +175,7 @@ func (s *Solver) run(warm *nlp.Point, before *run) (*run, error) {
 
 // interrupted reports whether err comes from a callback or the context.
 func (s *Solver) interrupted(err error) bool {
-	var callback *nlp.CallbackError
-	return errors.As(err, &callback) || errors.Is(err, s.meter.Context().Err())
+	return nlp.IsCallbackError(err) || errors.Is(err, s.meter.Context().Err())
 }
 
 // prepare sends the problem through the stages, and lays out memory if the kinds of

@@ -87,6 +87,25 @@ func noisyEffort(ctx context.Context, t *testing.T) (total float64) {
 	return total
 }
 
+// justOutOfReach solves an arm for a target that it can reach, and then again for one that it just cannot.
+func justOutOfReach(ctx context.Context, t *testing.T) (total float64) {
+	const links = 6
+	for seed := range uint64(draws) {
+		m, random := model.New(), rand.New(rand.NewPCG(seed, 19))
+		angles, reach := m.Vars("angle", links).Within(-1, 1).Start(0.3), m.Param("reach", 0.9*links)
+		m.Minimize(distance(angles, normals(random, links, 1)))
+		m.Constrain("", model.Ge(model.SumOf(links, func(k int) model.Expr { return model.Cos(model.Sum(angles[:k+1]...)) }), reach))
+		_, err := m.Solve(ctx, solver.DefaultOptions())
+		reach.Set(links + decades(random, -4, -2))
+		s, again := m.Resolve(ctx)
+		if err != nil || again != nil || s.Status != solver.Infeasible {
+			t.Fatal(s, err, again)
+		}
+		total += float64(s.Iterations)
+	}
+	return total
+}
+
 func TestEachRuleEarnsItsPlace(t *testing.T) {
 	system := polynomials(false)
 	costs := map[rule.Rule]cost{
@@ -110,6 +129,7 @@ func TestEachRuleEarnsItsPlace(t *testing.T) {
 		rule.LocalShift:       effort(dependent),
 		rule.PrimalShift:      effort(almostFlat),
 		rule.Jam:              effort(bilinear),
+		rule.WarmRestoration:  justOutOfReach,
 		rule.Asymmetry:        effort(ridge),
 		rule.Polish:           violation(polynomials(true)),
 		rule.FeasibilityFirst: effort(system),

@@ -32,6 +32,7 @@ const (
 	LocalShift
 	PrimalShift
 	Jam
+	WarmRestoration
 
 	Asymmetry
 	Polish
@@ -47,7 +48,7 @@ func (r Rule) String() string {
 	return [count]string{
 		"units", "refit", "small-rows", "widening",
 		"cautious-mu", "mu-ceiling", "boundary-margin", "priced-violation", "residual-step", "slack-reset", "multiplier-signs", "least-multipliers", "gauss-newton", "monotone-gap",
-		"mu-floor", "dual-shift", "stabilization", "local-shift", "primal-shift", "jam",
+		"mu-floor", "dual-shift", "stabilization", "local-shift", "primal-shift", "jam", "warm-restoration",
 		"asymmetry", "polish",
 		"feasibility-first", "restart", "elsewhere",
 	}[r]

@@ -1,10 +1,9 @@
 package certificate
 
 import (
-	"slices"
-
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/solver/internal/verdict"
 )
 
@@ -19,13 +18,13 @@ type Horizon struct {
 	kept    []float64
 }
 
-// NewHorizon returns that around the iterate.
-func NewHorizon(p *nlp.Program, at *newton.Iterates) Horizon {
+// Draw makes h the horizon around the iterate.
+func (h *Horizon) Draw(p *nlp.Program, at *newton.Iterates) {
 	size := 1.0
 	for i, c := range at.Cur.C {
 		size = max(size, at.Lagrangian.RowSize[i]+p.RowScale[i]*p.Rows.Violation(i, c))
 	}
-	return Horizon{slices.Clone(p.RowScale), size, make([]float64, p.N)}
+	*h = Horizon{append(h.weights[:0], p.RowScale...), size, num.Resize(h.kept, p.N)}
 }
 
 // Contains reports whether the iterate is as feasible as it seems: its rows' terms have

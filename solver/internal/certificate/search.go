@@ -13,6 +13,7 @@ import (
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/solver/internal/verdict"
 )
 
@@ -38,8 +39,7 @@ type Search struct {
 
 // Begin starts the search at the first iterate.
 func (s *Search) Begin(p *nlp.Program, at *newton.Iterates, sys *newton.System, opts Options) {
-	*s = Search{start: make([]float64, p.N), p: p, at: at, sys: sys, opts: opts, fall: newFall(p, at.Cur)}
-	s.work = make([]float64, p.N+p.M)
+	*s = Search{start: num.Resize(s.start, p.N), work: num.Resize(s.work, p.N+p.M), p: p, at: at, sys: sys, opts: opts, fall: newFall(p, at.Cur)}
 	p.ToUser(s.start, at.Cur.W)
 }
 

@@ -4,6 +4,7 @@ package meter
 
 import (
 	"context"
+	"reflect"
 	"runtime/pprof"
 	"runtime/trace"
 	"time"
@@ -61,11 +62,12 @@ type Meter struct {
 
 // Start begins a solve, which ends with ctx or after a limit that is not 0.
 func (m *Meter) Start(ctx context.Context, limit time.Duration) {
-	*m = Meter{caller: ctx, ctx: ctx, OnMatrix: m.OnMatrix, started: time.Now()}
+	same := (ctx == context.Background() || reflect.TypeOf(ctx).Kind() == reflect.Pointer) && ctx == m.caller // others may not compare
+	*m = Meter{caller: ctx, ctx: ctx, OnMatrix: m.OnMatrix, labelled: m.labelled, started: time.Now()}
 	if limit > 0 {
 		m.ctx, m.cancel = context.WithTimeout(ctx, limit)
 	}
-	for p := range phases {
+	for p := phase(0); p < phases && !same; p++ {
 		m.labelled[p] = pprof.WithLabels(ctx, pprof.Labels("phase", p.String()))
 	}
 	m.begin(settingUp)

@@ -22,7 +22,11 @@ type convexMethod struct {
 const shortStep = 0.1
 
 // NewConvex returns the predictor-corrector method, for a problem that [IsConvex].
-func NewConvex(s Setting) Method { return &convexMethod{base: s.base()} }
+func NewConvex(s Setting) Method {
+	m := &s.memory().convex
+	*m = convexMethod{s.base()}
+	return m
+}
 
 // IsConvex reports whether the constant Hessian is positive semidefinite.
 func IsConvex(s Setting) (bool, error) {

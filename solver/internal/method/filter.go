@@ -29,15 +29,18 @@ type filterMethod struct {
 
 	restoration restore.Phase
 	restoring   bool
+	warm        bool
 }
 
 // NewFilter returns the filter line-search method.
 func NewFilter(s Setting, o FilterOptions) Method {
-	return &filterMethod{base: s.base(), FilterOptions: o}
+	m := &s.memory().filter
+	*m = filterMethod{base: s.base(), FilterOptions: o, search: search{filter: m.filter}}
+	return m
 }
 
 func (m *filterMethod) Start(mu float64, warm bool) error {
-	m.mu, m.control, m.restoring = mu, newController(m.p.Rules), false
+	m.mu, m.control, m.restoring, m.warm = mu, newController(m.p.Rules), false, warm && m.at.MuFloor == 0
 	if !warm && m.sys.NeedsMultipliers() {
 		if err := m.sys.EstimateMultipliers(); err != nil {
 			return err
@@ -86,8 +89,12 @@ func (m *filterMethod) Step() error {
 	return err
 }
 
-// enterRestoration asks for θ to fall by the given factor.
+// enterRestoration asks for θ to fall by the given factor. After a warm start, which was near a
+// solution, the question is whether the new data leave one, so restoration then runs to its end.
 func (m *filterMethod) enterRestoration(reduction float64) {
+	if m.warm && m.p.Rules.Has(rule.WarmRestoration) {
+		reduction = 0
+	}
 	m.restoration, m.restoring = restore.Begin(m.p, m.at, m.sys, &m.filter, m.mu, reduction), true
 	m.control.restored()
 }

@@ -50,6 +50,20 @@ type Setting struct {
 	System     *newton.System
 	Supervisor Supervisor
 	Options    Options
+	Memory     *Memory // may be nil
+}
+
+// Memory holds the default methods, so that a new one takes the place of the last.
+type Memory struct {
+	filter filterMethod
+	convex convexMethod
+}
+
+func (s Setting) memory() *Memory {
+	if s.Memory == nil {
+		return new(Memory)
+	}
+	return s.Memory
 }
 
 // base is what each method begins with.

@@ -224,3 +224,13 @@ func (m *Model) LagrangianGradient(dst, jacobian, x []float64, weight float64, l
 	}
 	return nil
 }
+
+// IsCallbackError reports whether err is or wraps a CallbackError. Unlike errors.As, it allocates nothing.
+func IsCallbackError(err error) bool {
+	for ; err != nil; err = errors.Unwrap(err) {
+		if _, ok := err.(*CallbackError); ok { //nolint:errorlint // this loop unwraps
+			return true
+		}
+	}
+	return false
+}

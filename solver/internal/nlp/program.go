@@ -40,6 +40,7 @@ type Program struct {
 	Grad         []float64  // ∇f(w)
 	Jacobian     Derivative // ∂h/∂x, transposed
 	userGradient []float64
+	boundsBefore []float64 // workspace of FollowBounds
 }
 
 // NewProgram returns the program of m. Load must follow.

@@ -38,7 +38,11 @@ func (p *Program) Rescale(it *Iterate, to *Factors) {
 	for j, unit := range to.Unit {
 		it.W[j] *= p.Unit[j] / unit
 	}
+	sameUnits := slices.Equal(to.Unit, p.Unit)
 	for i, scale := range to.Row {
+		if sameUnits && scale == p.RowScale[i] {
+			continue
+		}
 		columns, values := p.Jacobian.Column(i)
 		for q, j := range columns {
 			values[q] *= scale * to.Unit[j] / (p.RowScale[i] * p.Unit[j])

@@ -135,14 +135,14 @@ func (p *Program) insideAfter(it *Iterate, x []float64, push Push) (bool, error)
 // and reports whether any has moved. Such a bound takes w along rather than reach it.
 func (p *Program) FollowBounds(it *Iterate) (moved bool) {
 	b := &p.Bounds
-	before := slices.Clone(b.Value)
+	p.boundsBefore = append(p.boundsBefore[:0], b.Value...)
 	p.Epoch++ // constant derivatives may have changed too
 	p.SetRelaxation(p.Relax)
 	for _, j := range p.Fixed {
 		it.W[j] = p.Vars.Lower[j] / p.Unit[j]
 	}
 	for k, j := range b.Index {
-		if b.Value[k] == before[k] {
+		if b.Value[k] == p.boundsBefore[k] {
 			continue
 		}
 		moved = true

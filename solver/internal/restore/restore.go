@@ -154,7 +154,8 @@ func (r *Phase) search(slope float64) (float64, error) {
 		enough := merit + newton.SufficientDecrease*alpha*min(0, slope) + num.Noise(merit)
 		taken, err := d, at.Try(d, alpha, r.p.ResetSlacks)
 		if err == nil && !(r.merit(at.Trial) <= enough) && share == 1 {
-			taken, err = r.sys.Spare, r.correct(alpha)
+			taken = r.sys.Spare
+			alpha, err = r.correct(alpha)
 		}
 		if err == nil {
 			if !(r.merit(at.Trial) <= enough) {
@@ -163,6 +164,9 @@ func (r *Phase) search(slope float64) (float64, error) {
 			at.Move.Tag = 'f'
 			_, alphaZ := taken.Steps(newton.BoundaryShare(r.mu))
 			err = at.Advance(taken, alpha, alphaZ, alphaZ, r.mu)
+		}
+		if taken != d && err == nil {
+			return share / 2, nil // less damping would only give a step that no correction can mend
 		}
 		if !newton.GaveUp(err) {
 			return share, err
@@ -173,18 +177,21 @@ func (r *Phase) search(slope float64) (float64, error) {
 
 // correct replaces the trial point, at alpha along the step, by one that allows for the curvature
 // of the rows: a second-order correction. A straight step soon leaves a curved valley of ψ.
-func (r *Phase) correct(alpha float64) error {
+// It returns the new step's length, which the bounds may cut by up to half.
+func (r *Phase) correct(alpha float64) (float64, error) {
 	sys, at, d := r.sys, r.at, r.sys.Spare
 	vec.Combine(sys.Rows, 1/alpha, at.Trial.H, 1-1/alpha, at.Cur.H)
 	vec.AddScaled(sys.Rows, sys.Rows, -1, sys.RowChange(sys.Step))
 	vec.AddScaled(sys.Rows, sys.Rows, -r.rho, at.Cur.Y)
 	if err := sys.Refine(d, newton.Goal{Mu: r.mu, H: sys.Rows}); err != nil {
-		return err
+		return 0, err
 	}
-	if longest, _ := d.Steps(newton.BoundaryShare(r.mu)); !(alpha <= longest) {
-		return newton.ErrNoStep
+	longest, _ := d.Steps(newton.BoundaryShare(r.mu))
+	if !(alpha <= 2*longest) {
+		return 0, newton.ErrNoStep
 	}
-	return at.Try(d, alpha, r.p.ResetSlacks)
+	alpha = min(alpha, longest)
+	return alpha, at.Try(d, alpha, r.p.ResetSlacks)
 }
 
 // leaveStationaryPoint moves off a saddle of the violation, or else reports a

@@ -4,9 +4,11 @@ package scaling
 
 import (
 	"math"
+	"slices"
 
 	"github.com/innerpath/innerpath/solver/internal/hessian"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
 )
 
 // fit estimates the size of each variable, row and the objective, so that every
@@ -100,11 +102,12 @@ func extent(l *nlp.Limits, i int) float64 {
 	return log2(upper)
 }
 
-func newFit(p *nlp.Program, start []float64) fit {
-	t := fit{
-		p: p, start: start, jacobian: make([]float32, p.Jacobian.NNZ()),
-		x: make([]float64, p.N), c: make([]float64, p.M), votes: make([]vote, p.N), pulls: make([]pull, 0, 2*p.N),
-		varAnchors: make([]anchor, p.N), rowAnchors: make([]anchor, p.M),
+// begin readies t for a program and its start, in the memory that it has.
+func (t *fit) begin(p *nlp.Program, start []float64) {
+	*t = fit{
+		p: p, start: start, jacobian: num.Resize(t.jacobian, p.Jacobian.NNZ()),
+		x: num.Resize(t.x, p.N), c: num.Resize(t.c, p.M), votes: num.Resize(t.votes, p.N), pulls: num.Resize(t.pulls, 2*p.N)[:0],
+		varAnchors: num.Resize(t.varAnchors, p.N), rowAnchors: num.Resize(t.rowAnchors, p.M),
 	}
 	for j := range t.varAnchors {
 		t.varAnchors[j] = anchor{float32(log2(p.Vars.Clamp(j, start[j]))), float32(extent(&p.Vars, j))}
@@ -112,7 +115,6 @@ func newFit(p *nlp.Program, start []float64) fit {
 	for i := range t.rowAnchors {
 		t.rowAnchors[i] = anchor{float32(log2(p.Rows.Clamp(i, 0))), float32(extent(&p.Rows, i))}
 	}
-	return t
 }
 
 // read takes the logarithms of the program's derivatives.
@@ -139,12 +141,10 @@ func (t *fit) read() {
 
 // datum returns the vote of a datum that exceeds its ideal by excess, for an
 // unknown with which that grows at the given rate. Falling short is the harmless
-// side. The sign of excess is as good as random, so nothing branches on it.
+// side. The sign and the size of excess are as good as random, so nothing branches on them.
 func datum(excess, rate, weight float64) vote {
-	weight *= sideSay[math.Float64bits(excess)>>63] * rate
-	if excess*excess > outlierBits*outlierBits {
-		weight *= outlierBits / math.Abs(excess)
-	}
+	bits := math.Float64bits(excess)
+	weight *= sideSay[bits>>63] * rate * (outlierBits / math.Float64frombits(max(bits&^(1<<63), math.Float64bits(outlierBits))))
 	return vote{-weight * excess, weight * rate}
 }
 
@@ -161,12 +161,38 @@ func (v vote) change() float64 { return v.sum / v.weight }
 
 // solve sweeps until the sizes have settled.
 func (t *fit) solve() {
+	clear(t.x)
+	clear(t.c)
+	t.f = 0
 	for range maxSweeps {
 		change := t.sweepRows() + t.sweepObjective() + t.sweepVariables()
 		if shift := t.shiftAll(); change <= settledBits*settledBits*float64(len(t.x)+len(t.c)) && math.Abs(shift) <= settledBits {
 			return
 		}
 	}
+}
+
+// logSizes are the outcome of a fit.
+type logSizes struct {
+	x, c []float64
+	f    float64
+}
+
+// confirms makes one sweep from an earlier fit, and reports whether that still holds: no size moves like an outlier.
+// The sweeps of successive solves are not added up, or they would follow the drift.
+func (t *fit) confirms(earlier *logSizes) bool {
+	if len(earlier.x) != len(t.x) || len(earlier.c) != len(t.c) {
+		return false
+	}
+	copy(t.x, earlier.x)
+	copy(t.c, earlier.c)
+	t.f = earlier.f
+	t.sweepRows()
+	t.sweepObjective()
+	t.sweepVariables()
+	t.shiftAll()
+	near := func(a, b float64) bool { return math.Abs(a-b) <= outlierBits }
+	return near(t.f, earlier.f) && slices.EqualFunc(t.x, earlier.x, near) && slices.EqualFunc(t.c, earlier.c, near)
 }
 
 // sweepRows moves each row, and collects what its terms say of their variables.

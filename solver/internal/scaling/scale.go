@@ -27,14 +27,21 @@ type Options struct {
 	Rule        Rule
 	MaxGradient float64 // the steepness to which functions are shrunk
 	Objective   float64 // a further factor on the objective
+	Warm        bool    // the data are likely to be near those of the last fit
 }
 
-// scaler chooses the scale factors of a program.
-type scaler struct {
+// Scaler chooses the scale factors of a program. The zero Scaler is ready.
+type Scaler struct {
 	Options
 	fit
-	factors nlp.Factors
+	last              logSizes // of the last whole fit
+	sizes             nlp.Sizes
+	factors           nlp.Factors
+	typical, extremes []float64
 }
+
+// Shrink gives up the workspace, which the next call of Scale then takes anew.
+func (s *Scaler) Shrink() { *s = Scaler{last: s.last} }
 
 const (
 	// A row whose terms are all below smallRow is scaled up to size 1.
@@ -46,8 +53,9 @@ const (
 // Scale finds the sizes of p, which is unscaled, from the given start and from the derivatives
 // at it, whose y is zero. It scales both, and reports whether some unit has changed. The
 // push of the start off its bounds depends on the units, and should then be made again.
-func Scale(p *nlp.Program, h *hessian.Matrix, it *nlp.Iterate, start []float64, o Options) (moved bool, err error) {
-	s := &scaler{Options: o, fit: newFit(p, start), factors: nlp.Factors{Unit: make([]float64, p.N), Row: make([]float64, p.M)}}
+func (s *Scaler) Scale(p *nlp.Program, h *hessian.Matrix, it *nlp.Iterate, start []float64, o Options) (moved bool, err error) {
+	s.Options, s.factors = o, nlp.Factors{Unit: num.Resize(s.factors.Unit, p.N), Row: num.Resize(s.factors.Row, p.M)}
+	s.begin(p, start)
 	k := &s.factors
 	if h.Given() {
 		s.h = h
@@ -56,7 +64,10 @@ func Scale(p *nlp.Program, h *hessian.Matrix, it *nlp.Iterate, start []float64, 
 		}
 	}
 	s.read()
-	s.solve()
+	if !o.Warm || !s.confirms(&s.last) {
+		s.solve()
+		s.last = logSizes{append(s.last.x[:0], s.x...), append(s.last.c[:0], s.c...), s.f}
+	}
 	s.storeSizes()
 	k.Objective = 1
 	vec.Fill(k.Row, 1)
@@ -83,8 +94,8 @@ func Scale(p *nlp.Program, h *hessian.Matrix, it *nlp.Iterate, start []float64, 
 
 // storeSizes gives the program the fitted sizes. No variable is smaller than its
 // start or larger than its bounds, and no row smaller than a term or its side.
-func (s *scaler) storeSizes() {
-	p, size := s.p, nlp.Sizes{X: make([]float64, s.p.N), C: make([]float64, s.p.M)}
+func (s *Scaler) storeSizes() {
+	p, size := s.p, nlp.Sizes{X: num.Resize(s.sizes.X, s.p.N), C: num.Resize(s.sizes.C, s.p.M)}
 	for j, log := range s.x {
 		if start := log2(p.Vars.Clamp(j, s.start[j])); start > log {
 			log = start
@@ -98,11 +109,11 @@ func (s *scaler) storeSizes() {
 		columns, values := p.Jacobian.Column(i)
 		largest := exp2(log)
 		for q, j := range columns {
-			largest = max(largest, math.Abs(values[q])*size.X[j])
+			num.Raise(&largest, math.Abs(values[q])*size.X[j])
 		}
 		size.C[i] = max(largest, math.Abs(p.Rows.Clamp(i, 0)))
 	}
-	size.InObjective = make([]int32, 0, len(s.pulls))
+	size.InObjective = num.Resize(s.sizes.InObjective, len(s.pulls))[:0]
 	for _, pull := range s.pulls {
 		size.InObjective = append(size.InObjective, pull.j)
 	}
@@ -110,10 +121,10 @@ func (s *scaler) storeSizes() {
 		size.F = exp2(s.f)
 	}
 	size.InObjective = slices.Compact(size.InObjective)
-	p.Size = size
+	p.Size, s.sizes = size, size
 }
 
-func (s *scaler) takeGiven() {
+func (s *Scaler) takeGiven() {
 	st, k := s.p.Model.Structure, &s.factors
 	k.Objective = positiveOrOne(st.ObjectiveScale)
 	for i, scale := range st.RowScale {
@@ -126,13 +137,13 @@ func (s *scaler) takeGiven() {
 
 // scaleRows shrinks the rows that are steep, [WB06] section 3.8, and enlarges
 // those that are small.
-func (s *scaler) scaleRows() {
+func (s *Scaler) scaleRows() {
 	p, k := s.p, &s.factors
 	for i := range k.Row {
 		var slope float64
 		columns, values := p.Jacobian.Column(i)
 		for q, j := range columns {
-			slope = max(slope, math.Abs(values[q])*k.Unit[j])
+			num.Raise(&slope, math.Abs(values[q])*k.Unit[j])
 		}
 		if size := max(slope, p.Size.C[i]); size < smallRow && p.Rules.Has(rule.SmallRows) {
 			k.Row[i] = 1 / max(leastScale, size)
@@ -143,7 +154,7 @@ func (s *scaler) scaleRows() {
 }
 
 // scaleObjective is scaleRows for the objective, whose size is the sum of its terms.
-func (s *scaler) scaleObjective() {
+func (s *Scaler) scaleObjective() {
 	p, k := s.p, &s.factors
 	var slope float64
 	for j, unit := range k.Unit {
@@ -187,9 +198,10 @@ const equilibrationSweeps = 6
 // equilibrate scales the constant rows of a linear or quadratic program, and
 // its variables, until the largest and smallest entries of each straddle 1.
 // The factors are powers of two, so scaling rounds nothing.
-func (s *scaler) equilibrate() {
+func (s *Scaler) equilibrate() {
 	p, k := s.p, &s.factors
-	least, most := make([]float64, p.N), make([]float64, p.N)
+	s.extremes = num.Resize(s.extremes, 2*p.N)
+	least, most := s.extremes[:p.N], s.extremes[p.N:]
 	for range equilibrationSweeps {
 		vec.Fill(least, math.Inf(1))
 		clear(most)

@@ -40,7 +40,7 @@ func inUnits(seed uint64, decades float64) (m *model.Model, variables, rowFactor
 func scaled(t *testing.T, m *model.Model, rule scaling.Rule, objective float64) solvertest.Rig {
 	t.Helper()
 	r := solvertest.Start(t, m)
-	_, err := scaling.Scale(r.P, r.Sys.Hessian, r.At.Cur, r.P.Model.Structure.Start, scaling.Options{Rule: rule, MaxGradient: maxGradient, Objective: objective})
+	_, err := new(scaling.Scaler).Scale(r.P, r.Sys.Hessian, r.At.Cur, r.P.Model.Structure.Start, scaling.Options{Rule: rule, MaxGradient: maxGradient, Objective: objective})
 	solvertest.Must(t, err)
 	return r
 }

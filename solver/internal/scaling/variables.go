@@ -2,7 +2,6 @@ package scaling
 
 import (
 	"math"
-	"slices"
 
 	"github.com/innerpath/innerpath/internal/rule"
 )
@@ -22,7 +21,7 @@ const (
 
 // chooseUnits gives the variables that need it their sizes as units, rounded to
 // powers of two.
-func (s *scaler) chooseUnits() {
+func (s *Scaler) chooseUnits() {
 	if !s.p.Rules.Has(rule.Units) {
 		return
 	}
@@ -51,7 +50,7 @@ func (s *scaler) chooseUnits() {
 
 // misfit returns by how many bits the size of variable j exceeds its unit. If its
 // start, or else its bounds, are a witness, it is only as much as they confirm.
-func (s *scaler) misfit(j int) (log float64, witnessed bool) {
+func (s *Scaler) misfit(j int) (log float64, witnessed bool) {
 	log, witness := log2(s.p.Size.X[j]), log2(s.p.Vars.Clamp(j, s.start[j]))
 	if !present(witness, log) {
 		witness = extent(&s.p.Vars, j)
@@ -78,15 +77,15 @@ func (m *moments) meanMisfit() float64 {
 // Typical returns the values that witness the sizes of the variables, for a solve
 // from x of a problem whose own start is start. A solution has entries that are
 // zero but for μ or rounding, so only its large ones count.
-func Typical(start, x []float64) []float64 {
+func (s *Scaler) Typical(start, x []float64) []float64 {
 	if len(x) == 0 || &x[0] == &start[0] {
 		return x
 	}
-	typical := slices.Clone(start)
+	s.typical = append(s.typical[:0], start...)
 	for j, v := range x {
 		if math.Abs(v) > max(1, math.Abs(start[j])) {
-			typical[j] = v
+			s.typical[j] = v
 		}
 	}
-	return typical
+	return s.typical
 }
