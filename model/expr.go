@@ -122,11 +122,7 @@ func Dot[T Operand](a []T, x []Expr) Expr {
 	if len(a) == len(x) {
 		return SumOf(len(x), func(i int) Expr { return lift(a[i]).Mul(x[i]) })
 	}
-	f, m := newFault("Dot of %d and %d items", len(a), len(x)), Vector(x).model()
-	if m != nil && m.problem == nil {
-		m.refuse(Expr{}, f)
-	}
-	return f.expr(m)
+	return mismatch(1, x, "Dot of %d and %d items", len(a), len(x))[0]
 }
 
 // Norm1 returns Σ|x[i]|. Like [Abs], the norms are smoothed in a convex position.
@@ -146,6 +142,18 @@ func NormInf(x ...Expr) (norm Expr) {
 	}
 	return norm
 }
+
+// Add returns a + b.
+func Add[A, B Operand](a A, b B) Expr { return lift(a).Add(lift(b)) }
+
+// Sub returns a − b.
+func Sub[A, B Operand](a A, b B) Expr { return lift(a).Sub(lift(b)) }
+
+// Mul returns a·b.
+func Mul[A, B Operand](a A, b B) Expr { return lift(a).Mul(lift(b)) }
+
+// Div returns a/b, which for two whole numbers is not rounded.
+func Div[A, B Operand](a A, b B) Expr { return lift(a).Div(lift(b)) }
 
 // Pow returns a to the power b.
 func Pow[A, B Operand](a A, b B) Expr { return apply(expr.Pow, lift(a), lift(b)) }

@@ -10,7 +10,7 @@ import (
 	"github.com/innerpath/innerpath/solver"
 )
 
-// Solution is the outcome of a solve. It does not change with its model.
+// Solution is the outcome of a solve. It does not change with its model, unless the options say ReuseResult.
 // Its methods give NaN for an item of another model, or one added since.
 type Solution struct {
 	*solver.Result
@@ -113,6 +113,12 @@ func (m *Model) Lookup(name string) (Expr, error) {
 		return Expr{m: m, ref: m.rows[i]}, nil
 	}
 	return Const(math.NaN()), fmt.Errorf("model: nothing is named %q", name)
+}
+
+// StartValues returns the value of each expression at the starting values and the present parameters.
+func (m *Model) StartValues(x []Expr) []float64 {
+	v := view{m, &solver.Point{X: m.start}, m.params, m.maximize}
+	return v.evaluate(make([]float64, len(x)), x, v.variable, v.parameter)
 }
 
 // Value returns the value of any expression at the solution.

@@ -6,9 +6,6 @@ import (
 	"github.com/innerpath/innerpath/internal/expr"
 )
 
-// Vector is a family of variables or parameters, or any list of expressions.
-type Vector []Expr
-
 // Var adds a variable, which is free and starts at 0. The name may be empty.
 func (m *Model) Var(name string) Expr {
 	if !m.declare(&m.varNames, name) {

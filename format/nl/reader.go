@@ -50,8 +50,8 @@ const (
 	linearPart
 )
 
-// parse streams the file into the compiler. Smoothing needs all expressions at once,
-// so a file that turns out to have a kink in a convex position is read a second time.
+// parse streams the file into the compiler. Smoothing and stages need all expressions at once, so a file that
+// turns out to have a kink in a convex position, or nested defined variables, is read a second time.
 func (rd Reader) parse(data []byte) (*Problem, error) {
 	r := &reader{scanner: scanner{data: data}, importer: rd.Import, bound: map[string]expr.Token{}}
 	if r.header = r.readHeader(); r.err != nil {
@@ -63,14 +63,15 @@ func (rd Reader) parse(data []byte) (*Problem, error) {
 	if err := r.body(start, compiler); err != nil {
 		return nil, err
 	}
-	if !kinks.Smoothable(&r.problem.structure) {
+	kinked := kinks.Smoothable(&r.problem.structure)
+	if !kinked && !compiler.MayHaveStages() {
 		return r.problem, r.problem.compile(compiler.Compile)
 	}
 	recorder := compiler.Recorder()
 	if err := r.body(start, recorder); err != nil {
 		return nil, err
 	}
-	if f := recorder.Functions(); f != nil && f.Smoothable(r.problem.Outline) {
+	if f := recorder.Functions(); f != nil && (kinked && f.Smoothable(r.problem.Outline) || f.HasStages()) {
 		return r.problem, r.problem.compile(f.Compile)
 	}
 	return r.problem, r.problem.compile(compiler.Compile)

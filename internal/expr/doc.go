@@ -11,7 +11,9 @@
 //     straight-line programs: value, gradient and Hessian.
 //   - The terms of one shape form a batch. The [Evaluator] runs each
 //     instruction over a block of the batch at a time, as a vector operation.
-//   - What is too large to be part of a term, or is shared, becomes an
+//   - A web of shared expressions that repeats, such as a step of an integrator, is a
+//     stage. It is differentiated once with all its outputs, and runs in lanes.
+//   - What else is too large to be part of a term, or is shared, becomes an
 //     intermediate: an extra variable with a defining function of its own.
 //     Intermediates are eliminated by the chain rule, in sparse arithmetic.
 //   - A call of a [Function], which the user's code evaluates, is an

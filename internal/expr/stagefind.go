@@ -65,6 +65,18 @@ func (f *Functions) withoutStages(ctx context.Context, uses []uint16) ([]*stageC
 	return s.found, &s.Functions
 }
 
+// MayHaveStages reports whether what was added has several definitions that are nonlinear in other
+// definitions, as the steps of an integrator have. A [Recorder] can then tell.
+func (c *Compiler) MayHaveStages() bool {
+	nested := 0
+	for j := range c.definedBends {
+		if k := j - c.first; c.levels[k] > 1 && c.degrees[k] > 1 {
+			nested++
+		}
+	}
+	return nested >= leastInstances
+}
+
 // HasStages reports whether f repeats a web of shared expressions.
 func (f *Functions) HasStages() bool {
 	found, _ := f.withoutStages(context.Background(), f.uses())
