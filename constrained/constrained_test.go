@@ -129,3 +129,14 @@ func TestSideLeftOut(t *testing.T) {
 		}
 	}
 }
+
+func TestValuesInSinglePrecisionEndWithinTheirNoise(t *testing.T) {
+	p := constrained.Problem{
+		Objective:   optimize.Problem{Func: func(x []float64) float64 { return float64(float32(10 - x[0]*x[1])) }},
+		Constraints: []constrained.Constraint{{Func: func(x []float64) float64 { return float64(float32(x[0]*x[0] + 4*x[1]*x[1])) }, Lower: 8, Upper: 8}},
+	}
+	r, err := constrained.Minimize(t.Context(), p, []float64{1, 1}, solver.DefaultOptions())
+	if err != nil || r.Status != solver.Acceptable || !floats.EqualApprox(r.X, []float64{2, 1}, 1e-3) || !strings.Contains(r.Message, "noise") {
+		t.Error(r, err)
+	}
+}

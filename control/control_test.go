@@ -271,3 +271,33 @@ func TestAConflictNamesTheStateAndTheTime(t *testing.T) {
 		t.Error(path.Solution, err)
 	}
 }
+
+func TestRatesMayBeAGoFunction(t *testing.T) {
+	slide := func(rates func(control.Point) model.Vector, scheme control.Scheme) *control.Trajectory {
+		p := control.Problem{
+			States:   []control.Variable{control.Var("x").From(0).To(10), control.Var("y").From(10).To(5), control.Var("v").From(0).Guess(0, 10)},
+			Controls: []control.Variable{control.Var("angle").Within(0, math.Pi).Guess(1)},
+			Horizon:  2, HorizonWithin: [2]float64{0.1, 10},
+			Rates: rates, Terminal: func(p control.Point) model.Expr { return p.T },
+		}
+		path, err := p.Solve(t.Context(), control.Mesh{Intervals: 10, Scheme: scheme}, solver.DefaultOptions())
+		if err != nil || path.Status != solver.Optimal {
+			t.Fatal(path, err)
+		}
+		return path
+	}
+	bead := model.VectorFunc("bead", 3, func(x, rates []float64) error {
+		sin, cos := math.Sincos(x[1])
+		rates[0], rates[1], rates[2] = x[0]*sin, -x[0]*cos, 9.81*cos
+		return nil
+	})
+	for _, scheme := range []control.Scheme{control.Radau, control.RK4} {
+		got := slide(func(p control.Point) model.Vector { return bead.Of(p.X[2], p.U[0]) }, scheme)
+		want := slide(func(p control.Point) model.Vector {
+			return model.Vector{p.X[2].Mul(model.Sin(p.U[0])), p.X[2].Mul(model.Cos(p.U[0])).Neg(), model.Cos(p.U[0]).Times(9.81)}
+		}, scheme)
+		if math.Abs(got.Objective-want.Objective) > 1e-7 || math.Abs(slices.Max(got.Errors(t.Context()))-slices.Max(want.Errors(t.Context()))) > 1e-6 {
+			t.Errorf("scheme %v: the time is %.9f, and with expressions %.9f", scheme, got.Objective, want.Objective)
+		}
+	}
+}

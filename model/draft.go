@@ -85,11 +85,11 @@ func fold(op expr.Op, f *expr.Function, args []Expr) Expr {
 	for i, a := range args {
 		x[i] = a.value
 	}
-	value, err := f.Value(x)
+	y, err := f.Values(x)
 	if err != nil {
 		return faulty(nil, "%v", err)
 	}
-	return Const(value)
+	return Const(y[0])
 }
 
 func (m *Model) newDraft(op expr.Op, f *expr.Function, args []Expr) Expr {

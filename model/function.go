@@ -16,6 +16,8 @@ type Function struct {
 	value    func(x []float64) (float64, error)
 	gradient func(x, grad []float64) error
 	hessian  func(x, hess []float64) error
+	noise    []float64
+	parallel bool
 
 	operator expr.Function
 	arity    int // 0 for any
@@ -23,9 +25,9 @@ type Function struct {
 }
 
 // Func makes an operator of value, with a name for messages. Its derivatives are
-// taken by differences, at some four to eight calls for each argument. These may
-// be a little outside the bounds of a variable, and are one-sided where value
-// then fails.
+// taken by differences, at some four to eight calls for each argument, with steps
+// that suit its noise. These stay inside the bounds of an argument that is a variable,
+// and are one-sided where value fails. For several results from one call, see [VectorFunc].
 func Func(name string, value func(x []float64) (float64, error)) *Function {
 	f := Function{value: value, operator: expr.Function{Name: name}}
 	if value == nil {
@@ -50,15 +52,49 @@ func (f *Function) WithHessian(hessian func(x, hess []float64) error) *Function 
 	return g.sealed()
 }
 
+// WithNoise returns f with the standard deviation of the error in its value. Without
+// that, the noise of a function that has no gradient is measured.
+func (f *Function) WithNoise(deviation float64) *Function {
+	g := *f.orFaulty()
+	if g.noise = []float64{deviation}; g.fault == nil {
+		g.fault = checkNoise(g.operator.Name, g.noise, 1)
+	}
+	return g.sealed()
+}
+
+// Concurrent returns f with the promise that it is safe to call from several
+// goroutines at once. Its differences then use all the threads of a solve.
+func (f *Function) Concurrent() *Function {
+	g := *f.orFaulty()
+	g.parallel = true
+	return g.sealed()
+}
+
+func checkNoise(name string, deviations []float64, outputs int) *fault {
+	if len(deviations) != 1 && len(deviations) != outputs {
+		return newFault("%s has %d values of noise for %d outputs", name, len(deviations), outputs)
+	}
+	if i := slices.IndexFunc(deviations, func(v float64) bool { return v < 0 || notFinite(v) }); i >= 0 {
+		return newFault("the noise of %s is %v, and must be finite and at least 0", name, deviations[i])
+	}
+	return nil
+}
+
 func (f *Function) sealed() *Function {
-	if f.value != nil {
-		f.operator.Eval, f.operator.Handwritten = f.evaluate, f.gradient != nil
+	switch {
+	case f.value == nil:
+	case f.gradient != nil && f.hessian != nil && f.noise == nil:
+		f.operator = expr.Function{Name: f.operator.Name, Eval: f.evaluate, Handwritten: true}
+	default:
+		f.operator = expr.Simulator{
+			Outputs: 1, Values: f.store, Jacobian: f.gradient, Hessian: f.hessian, Noise: f.noise, Concurrent: f.parallel,
+		}.Function(f.operator.Name)
 	}
 	return f
 }
 
 func (f *Function) orFaulty() *Function {
-	if f == nil || f.operator.Eval == nil && f.fault == nil {
+	if f == nil || f.operator.Eval == nil && f.value == nil && f.fault == nil {
 		return &Function{fault: newFault("a Function is nil or was never made")}
 	}
 	return f
@@ -77,21 +113,18 @@ func (f *Function) Of(args ...Expr) Expr {
 	return applyFunction(expr.Call, &f.operator, args)
 }
 
-// evaluate is the Eval of f's operator.
-func (f *Function) evaluate(x []float64, varies []bool, grad, hess []float64) (value float64, err error) {
-	if grad == nil {
-		return f.value(x)
-	}
-	d := differences{Function: f, x: x, varies: varies, moved: slices.Clone(x)}
+func (f *Function) store(x, y []float64) (err error) {
+	y[0], err = f.value(x)
+	return err
+}
+
+// evaluate is the Eval of a function that has all its derivatives.
+func (f *Function) evaluate(x []float64, _ []bool, grad, hess []float64) (float64, error) {
 	switch {
-	case f.gradient == nil && f.hessian != nil && hess != nil:
-		return 0, f.hessian(x, hess) // the gradient of a call for the Hessian is not read
-	case f.gradient == nil:
-		return 0, d.fromValues(grad, hess)
+	case grad == nil:
+		return f.value(x)
 	case hess == nil:
 		return 0, f.gradient(x, grad)
-	case f.hessian != nil:
-		return 0, f.hessian(x, hess)
 	}
-	return 0, d.fromGradients(grad, hess)
+	return 0, f.hessian(x, hess)
 }

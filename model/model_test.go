@@ -262,7 +262,7 @@ func TestSquareOfALongSum(t *testing.T) {
 	m.Minimize(model.Dot(x, x).Sub(size).Pow(2).Sub(model.Sum(x...).Times(4e-3)))
 	sol := resolve(t, m)
 	v := sol.Value(x[1])
-	near(t, "the slope", 1e3*v*((n-1)*v*v+1-n), 1)
+	near(t, "the slope", 1e3*v*sol.Value(model.Dot(x, x).Sub(size)), 1)
 	if sol.Iterations > 20 {
 		t.Errorf("%d iterations", sol.Iterations)
 	}

@@ -15,6 +15,7 @@ type attempt struct {
 	recipe
 	kind   Method
 	convex bool          // the predictor-corrector method for a convex quadratic program takes Filter's place
+	fits   bool          // it may take steps of Gauss and Newton
 	method method.Method // nil until the attempt has an iterate
 
 	progress newton.Progress
@@ -42,6 +43,7 @@ func (r *run) newAttempt(how recipe) attempt {
 	}
 	plain := o.MuStrategy == AdaptiveMu && o.MuTarget == 0 && !o.StartWithRestoration && r.sys.Hessian.Exact()
 	a.convex = r.p.Model.Structure.Quadratic && a.kind == Filter && plain && how.from != lastIterate && !how.seeksFeasibility
+	a.fits = o.GaussNewton && a.kind == Filter && r.sys.Hessian.OffersGaussNewton() && r.p.Rules.Has(rule.GaussNewton)
 	return a
 }
 
@@ -87,13 +89,14 @@ func (r *run) launch(how recipe) error {
 		return err
 	}
 	r.sys.ShiftLocally(how.centred)
+	r.sys.Hessian.GaussNewton = r.attempt.fits
 	if err := r.place(x, push); err != nil {
 		return err
 	}
 	r.at.Confined = r.attempt.kind == Barrier && p.StrictlyInside(it)
 	p.FitSlacks(it, slackPush)
-	p.Derive(it)
 	p.Bounds.StartMultipliers(it, o.BoundMultiplierInit)
+	p.Derive(it) // with the drifts that this has set
 	if warm != nil {
 		var err error
 		if mu, err = r.sys.WarmStart(warm, o.WarmPush, o.MuInit); err != nil {

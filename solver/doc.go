@@ -39,6 +39,12 @@
 // [W98] S. J. Wright, "Superlinear convergence of a stabilized SQP method to a
 // degenerate solution", Computational Optimization and Applications 11, 1998, 253-275.
 //
+// [M63] D. W. Marquardt, "An algorithm for least-squares estimation of nonlinear
+// parameters", Journal of the SIAM 11(2), 1963, 431-441.
+//
+// [FX87] R. Fletcher and C. Xu, "Hybrid methods for nonlinear least squares",
+// IMA Journal of Numerical Analysis 7(3), 1987, 371-389.
+//
 // [NW06] J. Nocedal and S. J. Wright, Numerical Optimization, second edition,
 // Springer, 2006.
 //

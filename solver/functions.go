@@ -3,6 +3,7 @@ package solver
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/innerpath/innerpath/solver/internal/callback"
 	"github.com/innerpath/innerpath/solver/internal/check"
@@ -18,7 +19,8 @@ import (
 // A missing Gradient or Jacobian is estimated by finite differences that stay
 // inside the bounds. That takes four calls for each variable or, with a sparse
 // Structure.Jacobian, for each group of variables that share no row. It cannot
-// give the multiplier of a fixed variable. A missing Hessian is approximated, by
+// give the multiplier of a fixed variable. The steps suit the function's noise, and the
+// solve ends at the accuracy that this allows. A missing Hessian is approximated, by
 // differences if Structure.Hessian gives a sparse pattern.
 type Functions struct {
 	// Structure holds the start, the bounds and, for a sparse problem, the
@@ -39,6 +41,11 @@ type Functions struct {
 	// Structure.Hessian or, without that, the entry (i, j) of the lower triangle
 	// in values[i*(i+1)/2+j]. values starts as zeros.
 	Hessian func(x []float64, objWeight float64, lambda, values []float64) error
+
+	// Noise, unless 0, is the standard deviation of the error in Objective, and RowNoise,
+	// unless nil, that of each row. Without them, a function that is differenced has its noise measured.
+	Noise    float64
+	RowNoise []float64
 }
 
 // maxDenseEntries is the most entries in a pattern that was left out.
@@ -84,6 +91,10 @@ func (f *Functions) validate() error {
 		return fmt.Errorf("solver: there are bounds for %d rows, but Functions.Constraints is nil", m)
 	case m == 0 && (f.Constraints != nil || f.Jacobian != nil):
 		return errors.New("solver: Functions has constraints, but neither RowLower nor RowUpper")
+	case f.RowNoise != nil && len(f.RowNoise) != m:
+		return fmt.Errorf("solver: Functions.RowNoise has %d values for %d rows", len(f.RowNoise), m)
+	case slices.ContainsFunc(append([]float64{f.Noise}, f.RowNoise...), func(v float64) bool { return v != 0 && !num.IsPositive(v) }):
+		return errors.New("solver: Functions.Noise and RowNoise must be finite and at least 0")
 	}
 	return f.inner().Validate()
 }
@@ -100,12 +111,21 @@ type hessianCallbacks struct{ *callbacks }
 
 // metered is a problem that makes many calls for one, and so has to notice a
 // cancellation itself.
-type metered interface{ withMeter(*meter.Meter) Problem }
+type metered interface {
+	withMeter(*meter.Meter) Problem
+	Reset()
+}
 
 // withMeter returns a copy of c that has its own workspace and reports to w.
 func (c *callbacks) withMeter(w *meter.Meter) Problem {
 	own := *c
 	given := callback.Given{Objective: c.f.Objective, Gradient: c.f.Gradient, Constraints: c.f.Constraints, Jacobian: c.f.Jacobian}
+	if c.f.Noise > 0 {
+		given.Noise = []float64{c.f.Noise}
+	}
+	if len(c.f.RowNoise) > 0 {
+		given.RowNoise = slices.Clone(c.f.RowNoise)
+	}
 	own.Completed = callback.Complete(given, c.source.inner(), c.jacobian, w)
 	if c.f.Hessian != nil {
 		return hessianCallbacks{&own}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/certificate"
@@ -52,6 +53,9 @@ func (r *run) explain(res *Result, a *verdict.Answer, reason error) {
 		res.Message = "Optimal Solution Found."
 	case Acceptable:
 		res.Message = "Solved To Acceptable Level."
+		if a.Quality.Noisy {
+			res.Message += " Noise hides any further gain."
+		}
 	case Infeasible:
 		r.explainInfeasible(res)
 	case Unbounded:
@@ -74,6 +78,24 @@ func (r *run) explain(res *Result, a *verdict.Answer, reason error) {
 			res.Message += " " + r.advice(res, reason)
 		}
 	}
+	if r.p.Noise.Present && (res.Status == Acceptable || res.Status == Failed) {
+		res.Message += r.describeNoise()
+	}
+}
+
+func (r *run) describeNoise() string {
+	var rows float64
+	for i, noise := range r.p.Noise.Rows {
+		rows = max(rows, noise/r.p.RowScale[i]/nlp.NoiseWidth)
+	}
+	var parts []string
+	if objective := r.p.Noise.Objective / r.p.ObjScale / nlp.NoiseWidth; objective > 0 || rows == 0 {
+		parts = append(parts, fmt.Sprintf("about %.1g in the objective", objective))
+	}
+	if rows > 0 {
+		parts = append(parts, fmt.Sprintf("up to %.1g in the rows", rows))
+	}
+	return " The noise is " + strings.Join(parts, ", and ") + "."
 }
 
 func (r *run) explainInfeasible(res *Result) {

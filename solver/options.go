@@ -18,6 +18,9 @@ type Options struct {
 	StepRule StepRule
 	// Hessian chooses the source of second derivatives [ExactHessian].
 	Hessian HessianSource
+	// GaussNewton lets Filter take steps of Gauss and Newton on a [LeastSquaresProblem],
+	// for as long as those do better than the ExactHessian [true].
+	GaussNewton bool
 	// BroydenPhi, in [0, 1], picks the member of the Broyden family: 0 is BFGS
 	// and 1 is DFP [0.5].
 	BroydenPhi float64
@@ -208,10 +211,11 @@ const (
 // DefaultOptions returns the options that suit most problems.
 func DefaultOptions() Options {
 	return Options{
-		StepRule:   StepRuleB,
-		BroydenPhi: 0.5,
-		History:    6,
-		Path:       PathOptions{Power: 2, EquationPower: 2, Shrink: 0.1},
+		StepRule:    StepRuleB,
+		GaussNewton: true,
+		BroydenPhi:  0.5,
+		History:     6,
+		Path:        PathOptions{Power: 2, EquationPower: 2, Shrink: 0.1},
 
 		Optimal:                   Tolerances{Error: 1e-8, Dual: 1, Violation: 1e-4, Complementarity: 1e-4},
 		Acceptable:                Tolerances{Error: 1e-6, Dual: 1e10, Violation: 1e-2, Complementarity: 1e-2},

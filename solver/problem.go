@@ -36,6 +36,15 @@ type HessianProblem interface {
 	Hessian(x []float64, objWeight float64, lambda, values []float64) error
 }
 
+// LeastSquaresProblem is a HessianProblem whose objective may hold losses ρ(r) of residuals r(x),
+// such as their squares. Structure.LeastSquares says that it does. Far from a solution, the
+// curvature of the residuals misleads, and the solver then does without it.
+type LeastSquaresProblem interface {
+	HessianProblem
+	// GaussNewton is Hessian with (ρ′/r)·∇r∇rᵀ for the second derivatives of each loss.
+	GaussNewton(x []float64, objWeight float64, lambda, values []float64) error
+}
+
 // Threaded is a Problem that can spread an evaluation over goroutines, as those of
 // packages model and nl do.
 type Threaded interface {
@@ -78,6 +87,8 @@ type Structure struct {
 	// Quadratic promises that every row is linear and f linear or quadratic.
 	// The Jacobian and Hessian are then evaluated once per solve.
 	Quadratic bool
+	// LeastSquares lets the solver use the GaussNewton of a [LeastSquaresProblem].
+	LeastSquares bool
 	// RowCurvature, if not nil, promises for each row what is known of it.
 	// Presolve and proofs of infeasibility rest on that.
 	RowCurvature []Curvature

@@ -14,7 +14,7 @@ type Status int
 const (
 	Failed          Status = iota // numerical trouble, or an error returned beside the result
 	Optimal                       // a local optimum within Options.Optimal
-	Acceptable                    // near one, within Options.Acceptable
+	Acceptable                    // near one, within Options.Acceptable or within the noise of the functions
 	Infeasible                    // no point meets the rows, or none nearby: see Result.Conflict
 	Unbounded                     // the objective improves without limit: see Result.Ray
 	IterationLimit                // Options.MaxIterations was reached

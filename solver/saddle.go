@@ -2,6 +2,7 @@ package solver
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/newton"
@@ -14,7 +15,10 @@ import (
 func (r *run) leaveSaddle() error {
 	a := &r.attempt
 	anyPoint := a.kind == Residual // it also takes steps with the wrong inertia
-	suspect := anyPoint || r.sys.Shift() > 0 || r.iter == a.progress.Began
+	// Gauss and Newton's matrix hides a saddle, unless no residual is left.
+	hidden := r.sys.Hessian.GaussNewton && math.Abs(r.at.Cur.F) > r.opts.Optimal.Error*min(1, math.Abs(r.found.firstObjective))
+	r.sys.Hessian.GaussNewton = false
+	suspect := anyPoint || hidden || r.sys.Shift() > 0 || r.iter == a.progress.Began
 	if !suspect || a.convex || !r.sys.Hessian.Exact() {
 		return converged
 	}

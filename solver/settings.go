@@ -117,6 +117,6 @@ func (o *Options) newMethod(a *attempt, s method.Setting) method.Method {
 		return method.NewConvex(s)
 	}
 	return method.NewFilter(s, method.FilterOptions{
-		Adaptive: o.MuStrategy == AdaptiveMu, MaxGradient: o.MaxGradient, RestorationReduction: o.RestorationReduction,
+		Adaptive: o.MuStrategy == AdaptiveMu, GaussNewton: a.fits, MaxGradient: o.MaxGradient, RestorationReduction: o.RestorationReduction,
 	})
 }

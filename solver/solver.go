@@ -189,6 +189,9 @@ func (s *Solver) prepare() error {
 	if p, ok := s.stated.(Threaded); ok {
 		p.SetThreads(team.Size(s.options.Threads))
 	}
+	if p, ok := s.problem.(metered); ok {
+		p.Reset()
+	}
 	interruption := s.stages.Load(s.problem.Structure().inner())
 	if interruption != nil && !s.interrupted(interruption) {
 		return interruption

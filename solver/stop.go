@@ -16,7 +16,7 @@ type stopTest struct {
 	acceptableRun                int     // acceptable iterates in a row
 	acceptableError              float64 // at the start of that run
 	lastObjective, lastViolation float64
-	rounded                      int // iterates that were optimal but for rounding
+	rounded                      int // iterates that were optimal but for rounding, and those that followed in noise
 }
 
 // roundedTries iterates at the level of rounding are seen, and the best of them is
@@ -58,7 +58,8 @@ func (r *run) converges() bool {
 	} else {
 		t.acceptableRun = 0
 	}
-	if at.Quality.Rounded {
+	blurred := at.Quality.Rounded || t.rounded > 0 && r.p.Noise.Present && r.Settled()
+	if blurred {
 		t.rounded++
 	}
 	// With no objective the violation is all that counts, and in Newton's fast phase one more step removes it.
@@ -67,7 +68,7 @@ func (r *run) converges() bool {
 	if fast && at.Quality.Violation > o.Optimal.Error && r.iter < r.limit && vec.NormInf(r.p.Grad) == 0 && r.p.Rules.Has(rule.Polish) {
 		return false
 	}
-	return (at.Optimal() || at.Quality.Rounded && t.rounded >= roundedTries) && !r.breaksStrictRow() ||
+	return (at.Optimal() || blurred && t.rounded >= roundedTries) && !r.breaksStrictRow() ||
 		o.AcceptableIterations > 0 && t.acceptableRun >= o.AcceptableIterations
 }
 

@@ -106,7 +106,7 @@ func TestHugeBoundsCostNextToNothing(t *testing.T) {
 		}
 		free := iterations(math.Inf(-1), math.Inf(1))
 		for _, huge := range []float64{1e10, 1e14, 9e18} {
-			if both, one := iterations(-huge, huge), iterations(-huge, math.Inf(1)); max(both, one) > free+1 {
+			if both, one := iterations(-huge, huge), iterations(-huge, math.Inf(1)); max(both, one) > free+2 || min(both, one) < free/2 {
 				t.Errorf("model %d takes %d iterations without bounds, %d with ±%g and %d with one such", k, free, both, huge, one)
 			}
 		}

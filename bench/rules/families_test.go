@@ -195,3 +195,18 @@ func almostFlat(m *model.Model, random *rand.Rand) {
 	x := m.Vars("x", 3).Start(normals(random, 3, 60)...)
 	m.Minimize(model.SumOf(len(x), func(j int) model.Expr { return model.Log(model.Exp(x[j]).Add(model.Exp(x[j].Neg()))) }))
 }
+
+// robustFit locates points from their distances to beacons, with a loss that is not convex, from far away.
+func robustFit(m *model.Model, random *rand.Rand) {
+	var residuals model.Vector
+	for range 20 {
+		truth := normals(random, 2, 1)
+		point := m.Vars("", 2).Start(truth[0]+random.NormFloat64()/2, truth[1]+random.NormFloat64()/2)
+		for range 6 {
+			beacon := normals(random, 2, 5)
+			measured := math.Hypot(truth[0]-beacon[0], truth[1]-beacon[1]) + 0.01*random.NormFloat64()
+			residuals = append(residuals, model.Sqrt(distance(point, beacon)).Plus(-measured))
+		}
+	}
+	m.Minimize(model.LeastSquares(len(residuals), func(i int) model.Expr { return residuals[i] }).Robust(model.Cauchy(0.03)).Cost())
+}

@@ -184,3 +184,8 @@ func (p *Problem) Jacobian(x, values []float64) error { return p.evaluator.Jacob
 func (p *Problem) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
 	return p.evaluator.Hessian(x, objWeight, lambda, values)
 }
+
+// GaussNewton implements [solver.LeastSquaresProblem].
+func (p *Problem) GaussNewton(x []float64, objWeight float64, lambda, values []float64) error {
+	return p.evaluator.GaussNewton(x, objWeight, lambda, values)
+}

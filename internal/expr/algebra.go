@@ -8,6 +8,7 @@ const (
 	opOperand                  // operand a of the term
 	opConstant                 // constant a of the term
 	opWeight                   // the multiplier of the term's function
+	opExact                    // 1 for the exact Hessian, and 0 for that of Gauss and Newton
 	opCombine                  // p·a + q·b
 	opScale                    // p·a
 	opRestore                  // a result that the value program saved

@@ -16,6 +16,7 @@ type batch struct {
 	*shape
 	level  int32
 	blocks []block
+	site   *site    // in the place of blocks
 	shared *sharing // nil if each term has entries of its own in the Hessian
 
 	// The terms not yet in a block, one after the other.

@@ -3,9 +3,11 @@ package expr
 import (
 	"math"
 	"slices"
+
+	"github.com/innerpath/innerpath/internal/differ"
 )
 
-// MaxArguments limits the arguments of a Function.
+// MaxArguments limits the arguments of a Function that has an Eval.
 const MaxArguments = 128
 
 // Function is an operator that the user's code evaluates. On a tape, a call of
@@ -19,18 +21,28 @@ type Function struct {
 	Eval func(x []float64, varies []bool, grad, hess []float64) (float64, error)
 	// Handwritten says that a user wrote its gradient, which may be wrong.
 	Handwritten bool
+
+	// In the place of Eval.
+	simulator *Simulator
+	code      *differ.Code
 }
 
-// Value returns f(x), or NaN and the reason, if f gives one.
-func (f *Function) Value(x []float64) (float64, error) {
-	if slices.ContainsFunc(x, math.IsNaN) {
-		return math.NaN(), nil
+// Values returns the outputs of f at x, or NaN and the reason, if f gives one.
+func (f *Function) Values(x []float64) (y []float64, err error) {
+	y = []float64{math.NaN()}
+	switch {
+	case f.simulator != nil:
+		y = make([]float64, f.simulator.Outputs)
+		err = f.run(slices.Clone(x), y)
+	case !slices.ContainsFunc(x, math.IsNaN):
+		if y[0], err = f.Eval(slices.Clone(x), make([]bool, len(x)), nil, nil); err != nil {
+			y[0] = math.NaN()
+		}
 	}
-	value, err := f.Eval(slices.Clone(x), make([]bool, len(x)), nil, nil)
 	if err != nil {
-		return math.NaN(), &CallError{f, x, err}
+		return y, &CallError{f, x, err}
 	}
-	return value, nil
+	return y, nil
 }
 
 // CallError is an error of a Function, with the arguments that it failed on.
@@ -68,10 +80,15 @@ func (c *Compiler) extractCalls(tape []Token) []Token {
 	}
 	done := len(tape)
 	for _, tok := range slices.Backward(tape) {
-		if tok.Op == Call {
+		switch tok.Op {
+		case Call:
 			var length int
 			tok, length = c.defineCall(tok.Index, tape[done:])
 			done += length
+		case Output:
+			tok = Token{Op: Var, Index: tape[done].Index + int32(tape[done+1].Value)}
+			done += 2
+		default:
 		}
 		done--
 		tape[done] = tok
@@ -83,17 +100,23 @@ func (c *Compiler) extractCalls(tape []Token) []Token {
 // of tape, and returns it and their length.
 func (c *Compiler) defineCall(function int32, tape []Token) (result Token, length int) {
 	var args []Token
+	seen := map[int32]bool{}
 	for more := true; more; {
 		if more = tape[length].Op == Pair; more {
 			length++
 		}
 		arg := tape[length:][:SubtreeLength(tape[length:])]
 		length += len(arg)
-		if len(arg) > 1 || arg[0].Op == Var && slices.Contains(args, arg[0]) {
+		if len(arg) > 1 || arg[0].Op == Var && seen[arg[0].Index] {
 			c.measure(arg)
 			c.isolate(0, false)
 		}
-		args = append(args, arg[0])
+		if args = append(args, arg[0]); arg[0].Op == Var {
+			seen[arg[0].Index] = true
+		}
+	}
+	if f := c.functions[function]; f.simulator != nil {
+		return c.defineSite(f, args), length
 	}
 
 	t := &c.term

@@ -1,5 +1,7 @@
 package expr
 
+import "github.com/innerpath/innerpath/simd/vec"
+
 // chain eliminates the intermediates u from the derivatives. With D the local
 // Jacobian ∂u/∂z, W the part of the Lagrangian's local Hessian that involves
 // some u, and Gⱼ the unit vector for a variable j, it forms the sparse vectors
@@ -164,16 +166,22 @@ func (c *chain) jacobian(values []float64) {
 	copy(values, c.vectors.evaluate(c.gradients, c.jacRows, c.coef))
 }
 
-// hessian completes values, which holds the objective's and the rows' terms.
-func (c *chain) hessian(objWeight float64, lambda, values []float64) {
-	// An intermediate's terms are weighted by the Lagrangian's derivative in it.
-	clear(c.bar)
-	if c.objective.indirect && objWeight != 0 {
+// seedObjective begins the weight of each intermediate's terms, which is the Lagrangian's derivative in it.
+func (c *chain) seedObjective(weight float64) {
+	switch {
+	case !c.objective.indirect || weight == 0:
+		clear(c.bar)
+	case c.machine.exact == 0:
+		c.localGradient(c.bar)
+		vec.Scale(c.bar, weight, c.bar)
+	default:
 		c.needObjective()
-		for j := int(c.first); j < len(c.bar); j++ {
-			c.bar[j] = objWeight * c.objGradient[j]
-		}
+		vec.Scale(c.bar, weight, c.objGradient)
 	}
+}
+
+// hessian completes values, which holds the objective's and the rows' terms, after seedObjective.
+func (c *chain) hessian(lambda, values []float64) {
 	if a := &c.rows.linear; c.rows.indirect {
 		c.needRows()
 		for q, j := range a.col {

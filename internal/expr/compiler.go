@@ -3,6 +3,7 @@ package expr
 import (
 	"slices"
 
+	"github.com/innerpath/innerpath/internal/differ"
 	"github.com/innerpath/innerpath/solver"
 )
 
@@ -40,12 +41,16 @@ type Compiler struct {
 	survey       *survey        // nil if none is wanted
 	sharesKinks  bool           // whether it has found one in a definition
 
-	functions  []*Function
-	poll       poller
-	firstOrder bool // whether the Hessian will never be asked for
-	catalog    catalog
-	store      store
-	tokens     int // seen so far
+	functions   []*Function
+	plans       map[planKey]*differ.Plan
+	sites       int
+	siteEntries int64
+	err         error // why a site has no plan
+	poll        poller
+	firstOrder  bool // whether the Hessian will never be asked for
+	catalog     catalog
+	store       store
+	tokens      int // seen so far
 
 	// Workspace for one tape.
 	tape    []Token
@@ -87,7 +92,7 @@ type target struct {
 // NewCompiler returns a Compiler for n variables, m rows and some parameters,
 // which tapes refer to as the variables from n up.
 func NewCompiler(n, m, parameters int) *Compiler {
-	c := &Compiler{n: int32(n), m: int32(m), first: int32(n + parameters)}
+	c := &Compiler{n: int32(n), m: int32(m), first: int32(n + parameters), plans: map[planKey]*differ.Plan{}}
 	c.objective.size, c.rows.size = 1, m
 	c.rowCurvature, c.definedBends = slices.Repeat([]solver.Curvature{solver.Linear}, m), map[int32]bend{}
 	c.objective.listed = true // its gradient is dense

@@ -61,6 +61,7 @@ func (c *crew) run(m *machine, b *batch, ph phase) bool {
 	}
 	for _, own := range c.machines {
 		own.z, own.weights, own.out, own.inner, own.saved, own.holding = m.z, m.weights, m.out, m.inner, m.saved, true
+		own.exact = m.exact
 	}
 	c.batch, c.phase = b, ph
 	c.turn.Store(0)

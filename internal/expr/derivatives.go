@@ -59,6 +59,10 @@ func (e *Evaluator) Jacobian(x, values []float64) error {
 // Hessian stores the entries of Patterns.Hessian for objWeight·f + Σ lambda[i]·cᵢ
 // in values, followed by the weights and vectors of Patterns.RankOne.
 func (e *Evaluator) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
+	return e.secondOrder(x, objWeight, lambda, values, true)
+}
+
+func (e *Evaluator) secondOrder(x []float64, objWeight float64, lambda, values []float64, exact bool) error {
 	if m := e.rows.size + e.hubCount(); len(lambda) != m {
 		return fmt.Errorf("%d multipliers for %d rows", len(lambda), m)
 	}
@@ -68,11 +72,17 @@ func (e *Evaluator) Hessian(x []float64, objWeight float64, lambda, values []flo
 	if err := e.prepare(x, values, e.hessianLen); err != nil {
 		return err
 	}
-	e.scalar[0] = objWeight
+	if e.scalar[0] = objWeight; !exact {
+		e.machine.exact = 0
+	}
 	e.localHessian(&e.objective, e.scalar[:], values)
+	if e.chain != nil {
+		e.chain.seedObjective(objWeight)
+	}
+	e.machine.exact = 1
 	e.localHessian(&e.rows, lambda, values)
 	if e.chain != nil {
-		e.chain.hessian(objWeight, lambda, values)
+		e.chain.hessian(lambda, values)
 	}
 	return nil
 }

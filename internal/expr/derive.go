@@ -53,12 +53,15 @@ func (d *deriver) derive(s *shape, code []byte) (work int) {
 	primal := len(d.nodes)
 	d.findRules(len(s.kinds))
 
+	// The gradient in an intermediate weights that one's second derivatives.
+	s.loss = s.indirect && d.allowGaussNewton(true, root)
 	for i, v := range d.adjoints(root, literal(1))[:len(s.kinds)] {
 		if !v.isZero() {
 			d.outputs = append(d.outputs, output{opGradient, len(s.gradient), v})
 			s.gradient = append(s.gradient, uint8(i))
 		}
 	}
+	s.loss = s.loss || !s.indirect && s.degree > 2 && d.allowGaussNewton(false, root)
 	d.adjoints(root, d.input(opWeight, 0))
 	d.secondOrder(root, int32(len(s.kinds)))
 	for i, kind := range s.kinds {

@@ -16,8 +16,8 @@
 //   - What else is too large to be part of a term, or is shared, becomes an
 //     intermediate: an extra variable with a defining function of its own.
 //     Intermediates are eliminated by the chain rule, in sparse arithmetic.
-//   - A call of a [Function], which the user's code evaluates, is an
-//     intermediate too, and so is each argument that is not a leaf.
+//   - A call of a [Function], which the user's code evaluates, has an
+//     intermediate for each output, and for each argument that is not a leaf.
 //
 // Cost is to follow the size of what was written, so entries are counted before
 // they are allocated, and a cheaper form is chosen where there is one:

@@ -28,6 +28,7 @@ type Patterns struct {
 	Hessian      sparse.Pattern
 	RankOne      [][]int32
 	Quadratic    bool
+	LeastSquares bool
 	RowCurvature []solver.Curvature
 }
 
@@ -51,6 +52,9 @@ type Evaluator struct {
 // evaluator returns the Evaluator of all that was added, without a plan. It
 // ends the use of c.
 func (c *Compiler) evaluator(ctx context.Context) (*Evaluator, error) {
+	if c.err != nil {
+		return nil, c.err
+	}
 	e := &Evaluator{n: int(c.n), objective: c.objective, rows: c.rows, inter: c.inter}
 	width := 1
 	for _, s := range e.systems() {
@@ -69,6 +73,7 @@ func (c *Compiler) evaluator(ctx context.Context) (*Evaluator, error) {
 	}
 	e.machine = newMachine(make([]float64, int(c.first)+e.inter.size), c.catalog.registers, width)
 	e.machine.saved = make([]float64, c.store.saved)
+	e.machine.simulations = newSimulations(c.sites, c.n, e.inter.size)
 
 	var direct, inner sparse.Pattern
 	if !c.firstOrder {
@@ -79,7 +84,7 @@ func (c *Compiler) evaluator(ctx context.Context) (*Evaluator, error) {
 	}
 	e.patterns = Patterns{
 		Jacobian: sparse.Pattern{Row: e.rows.linear.row, Col: e.rows.linear.col}, Hessian: direct,
-		Quadratic: e.rows.degree <= 1 && e.objective.degree <= 2, RowCurvature: c.rowCurvature,
+		Quadratic: e.rows.degree <= 1 && e.objective.degree <= 2, LeastSquares: e.objective.hasLosses(), RowCurvature: c.rowCurvature,
 	}
 	e.directLen, e.hessianLen, e.planned = direct.Len(), direct.Len(), e.inter.size == 0
 	if e.inter.size > 0 {

@@ -104,6 +104,12 @@ func (p *printer) print(r Ref, least, depth int) {
 
 func (p *printer) operation(r Ref, level, depth int) {
 	op, all := p.g.operator(r.index())
+	if op == Output {
+		k, _ := p.g.number(all[1])
+		p.print(all[0], level, depth)
+		p.WriteString("[" + strconv.Itoa(int(k)) + "]")
+		return
+	}
 	name, args := opNames[op], all[:op.Arity()]
 	switch {
 	case op == Neg:

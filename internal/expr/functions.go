@@ -92,6 +92,7 @@ func (f *Functions) Linearize(ctx context.Context, x []float64) (values []float6
 	if err != nil {
 		return nil, nil, err
 	}
+	e.machine.setThreads(0)
 	for k, v := range f.Parameters {
 		e.SetParameter(k, v)
 	}

@@ -11,6 +11,7 @@ import (
 type machine struct {
 	z        []float64
 	weights  []float64 // by row, for Hessian programs
+	exact    float64   // the value of opExact
 	out      []float64
 	inner    []float64 // second derivatives with respect to intermediates
 	saved    []float64 // what value programs leave for the others
@@ -26,6 +27,7 @@ type machine struct {
 
 	callRoom []float64 // the arguments and derivatives of a call
 	failure  CallError // the latest
+	simulations
 
 	crew *crew // nil for one thread
 	// Of a crew's machine.
@@ -36,7 +38,7 @@ type machine struct {
 
 func newMachine(z []float64, registers, width int) machine {
 	width = (width + 7) &^ 7 // registers start on cache lines
-	m := machine{z: z, width: width, storage: make([]float64, (registers+2)*width), view: make([][]float64, registers)}
+	m := machine{z: z, exact: 1, width: width, storage: make([]float64, (registers+2)*width), view: make([][]float64, registers)}
 	m.ones, m.spare = m.storage[registers*width:][:width], m.storage[(registers+1)*width:]
 	for i := range m.ones {
 		m.ones[i] = 1
@@ -48,6 +50,7 @@ func newMachine(z []float64, registers, width int) machine {
 func (m *machine) clone() machine {
 	own := newMachine(slices.Clone(m.z), len(m.view), m.width)
 	own.inner, own.saved = make([]float64, len(m.inner)), make([]float64, len(m.saved))
+	own.simulations = newSimulations(len(m.sites), m.variables, m.intermediates)
 	return own
 }
 
@@ -64,6 +67,8 @@ func (m *machine) run(batches []*batch, ph phase, out []float64) {
 	m.out = out
 	for _, b := range batches {
 		switch {
+		case b.site != nil:
+			m.runSite(b.site, ph)
 		case ph == valuePhase && out == nil && b.saved == 0:
 		case ph == gradientPhase && len(b.gradient) == 0:
 		case ph == hessianPhase && len(b.hessian)+len(b.inner) == 0:
@@ -106,6 +111,8 @@ func (m *machine) execute(code []instruction, b *block) {
 			dst = b.constants[in.a]
 		case opWeight:
 			dst = b.rows.gather(dst, m.weights)
+		case opExact:
+			vec.Fill(dst, m.exact)
 		case opRestore:
 			dst = m.saved[b.saved+int(in.a)*n:][:n]
 		case opCombine:

@@ -42,6 +42,11 @@ func (e *Evaluator) placeHessian(st *store, operands int) (direct, inner sparse.
 	for _, s := range stages {
 		entries += int64(len(s.squads)) * lanes.Width * int64(len(s.entries[hessianPhase]))
 	}
+	for _, b := range e.inter.batches {
+		if b.site != nil {
+			entries += int64(b.site.plan.Second.NNZ())
+		}
+	}
 	if entries > MaxEntries {
 		return direct, inner, tooDense(entries)
 	}
@@ -63,6 +68,11 @@ func (e *Evaluator) placeHessian(st *store, operands int) (direct, inner sparse.
 	}
 	for _, s := range stages {
 		s.placeHessian(int32(e.n), &direct)
+	}
+	for _, b := range e.inter.batches {
+		if b.site != nil {
+			b.site.placeHessian(int32(e.n), &direct, &inner)
+		}
 	}
 	return direct, inner, nil
 }

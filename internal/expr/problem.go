@@ -36,7 +36,9 @@ func (c *Compiler) Compile(ctx context.Context, stated Statement) (*Problem, err
 		return nil, err
 	}
 	p := &Problem{stated: stated, plain: plain}
-	p.handwritten = slices.ContainsFunc(plain.inter.batches, func(b *batch) bool { return b.call != nil && b.call.Handwritten })
+	p.handwritten = slices.ContainsFunc(plain.inter.batches, func(b *batch) bool {
+		return b.call != nil && b.call.Handwritten || b.site != nil && b.site.function.Handwritten
+	})
 	if lifted != nil {
 		p.lifting = &Lifting{Evaluator: lifted, stated: stated, n: plain.n, m: plain.rows.size}
 	}
@@ -184,10 +186,11 @@ func (p *Problem) forms(yield func(*Evaluator) bool) {
 	}
 }
 
-// SetThreads implements [solver.Threaded].
+// SetThreads implements [solver.Threaded], and so marks the beginning of a solve.
 func (p *Problem) SetThreads(n int) {
 	for e := range p.forms {
 		e.machine.setThreads(n)
+		e.beginSolve(p.stated)
 	}
 }
 
@@ -227,7 +230,7 @@ func (p *Problem) Outline() *solver.Structure { return p.stated() }
 
 func (p Patterns) describe(s *solver.Structure) {
 	s.Jacobian, s.Hessian, s.RankOne = p.Jacobian, p.Hessian, p.RankOne
-	s.Quadratic, s.RowCurvature = p.Quadratic, p.RowCurvature
+	s.Quadratic, s.LeastSquares, s.RowCurvature = p.Quadratic, p.LeastSquares, p.RowCurvature
 }
 
 // Objective implements [solver.Problem].
@@ -265,4 +268,13 @@ func (p *Problem) Hessian(x []float64, objWeight float64, lambda, values []float
 		return err
 	}
 	return e.Hessian(x, objWeight, lambda, values)
+}
+
+// GaussNewton implements [solver.LeastSquaresProblem].
+func (p *Problem) GaussNewton(x []float64, objWeight float64, lambda, values []float64) error {
+	e, err := p.evaluator()
+	if err != nil {
+		return err
+	}
+	return e.GaussNewton(x, objWeight, lambda, values)
 }

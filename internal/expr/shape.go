@@ -28,6 +28,7 @@ type shape struct {
 	degree    int
 	indirect  bool // whether an operand is an intermediate
 	kinked    bool // whether it may have a kink
+	loss      bool // whether it heeds opExact
 
 	gradient []uint8    // the operands with a first derivative
 	hessian  [][2]uint8 // the pairs of variables with a second derivative

@@ -17,6 +17,7 @@ type stage struct {
 	entries [3][][2]int32
 	varying []int32 // the constants that are no literals
 	saved   int     // registers that the value program leaves for the others
+	loss    bool    // whether it heeds opExact
 
 	squads                  []squad
 	hessianFrom, hessianEnd int // where its second derivatives begin and end
@@ -181,6 +182,8 @@ func (m *machine) runSquad(p *laneProgram, q *squad, places []laneIndex, out []f
 			gatherLanes(&file[in.dst], m.z, &q.operands[in.a])
 		case opWeight:
 			gatherLanes(&file[in.dst], m.weights, &q.rows[in.a])
+		case opExact:
+			vec.Fill(file[in.dst][:], m.exact)
 		case opConstant:
 			file[in.dst] = q.constants[in.a]
 		case opRestore:

@@ -26,6 +26,7 @@ func (d *deriver) deriveStage(s *stage, c *stageClass, n int32) (degree int) {
 			emit(gradientPhase, v, [2]int32{int32(k), int32(j)})
 		}
 	}
+	s.loss = c.instances[0].rows[0] == Objective && d.allowGaussNewton(false, roots...)
 	d.bar = zeros(d.bar, len(d.vertices))
 	for k, root := range roots {
 		if d.vertices[root].active {

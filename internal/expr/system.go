@@ -36,6 +36,9 @@ func (s *system) newBatch(sh *shape, level int32) *batch {
 // seal ends the collecting of terms. It returns the size of the largest block.
 func (s *system) seal(st *store, first int32) (width int) {
 	for _, b := range s.batches {
+		if b.site != nil {
+			continue
+		}
 		b.flush(st)
 		b.pendingIndices, b.pendingConstant = nil, nil
 		for i := range b.blocks {
@@ -98,6 +101,9 @@ func (s *system) findSlots(st *store) {
 	a, listed := &s.linear, len(s.linear.val)
 	var rowBuf, slotBuf [blockSize]int32
 	for _, b := range s.batches {
+		if b.site != nil {
+			b.site.findSlots(a)
+		}
 		for k := range b.blocks {
 			blk := &b.blocks[k]
 			rows, slots := rowBuf[:blk.n], slotBuf[:blk.n]

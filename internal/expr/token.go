@@ -76,6 +76,8 @@ const (
 	// Call applies a Function to an argument or a Pair. Neither reaches a shape.
 	Call = halfPower + 1
 	Pair = halfPower + 2 // an argument, and the next or another Pair
+	// Output takes a Call and a number, and picks that one of its outputs. The Call itself stands for output 0.
+	Output = halfPower + 3
 )
 
 // Arity returns the number of op's operands.
@@ -88,7 +90,7 @@ var arity = func() (n [256]int8) {
 			n[op] = 2
 		}
 	}
-	n[If], n[Call], n[Pair] = 3, 1, 2
+	n[If], n[Call], n[Pair], n[Output] = 3, 1, 2, 2
 	return n
 }()
 

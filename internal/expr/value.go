@@ -11,6 +11,7 @@ type Values struct {
 	Graph               *Graph
 	Variable, Parameter func(int) float64
 	known               memo
+	outputs             map[Ref][]float64 // of the calls that have several
 }
 
 // memo holds values of nodes, by runs, as those of an expression are mostly neighbours.
@@ -94,8 +95,12 @@ func (v *Values) Of(r Ref) float64 {
 		case op == Pair:
 			v.known.set(i, 0)
 		case op == Call:
-			value, _ := v.call(stack[top])
-			v.known.set(i, value)
+			y, _ := v.call(stack[top])
+			v.known.set(i, y[0])
+		case op == Output && x[1] > 0:
+			v.known.set(i, v.outputs[args[0]][int(x[1])])
+		case op == Output:
+			v.known.set(i, x[0])
 		default:
 			v.known.set(i, op.Apply(x[0], x[1], x[2]))
 		}
@@ -103,13 +108,20 @@ func (v *Values) Of(r Ref) float64 {
 }
 
 // call evaluates the Call r, whose arguments are known.
-func (v *Values) call(r Ref) (float64, error) {
+func (v *Values) call(r Ref) ([]float64, error) {
 	f, args := v.Graph.callOf(r.index())
 	x := make([]float64, len(args))
 	for i, arg := range args {
 		x[i], _ = v.lookUp(arg)
 	}
-	return f.Value(x)
+	y, err := f.Values(x)
+	if len(y) > 1 {
+		if v.outputs == nil {
+			v.outputs = map[Ref][]float64{}
+		}
+		v.outputs[r] = y
+	}
+	return y, err
 }
 
 // taken returns the operator of node r and the arguments that its value depends on.
@@ -136,13 +148,18 @@ func (v *Values) Undefined(r Ref, names Names) string {
 	}
 	for r.kind() == nodeRef {
 		op, args := v.taken(r)
+		call := r
+		if op == Output {
+			call = args[0]
+			op, args = v.taken(call)
+		}
 		k := slices.IndexFunc(args, func(arg Ref) bool { return arg.kind() == nodeRef && undefined(arg) })
 		if k >= 0 {
 			r = args[k]
 			continue
 		}
 		if op == Call {
-			if _, err := v.call(r); err != nil {
+			if _, err := v.call(call); err != nil {
 				return err.Error()
 			}
 		} else if len(args) == 1 && op != Neg {

@@ -23,6 +23,7 @@ const (
 	SlackReset
 	MultiplierSigns
 	LeastMultipliers
+	NoMultipliers
 	GaussNewton
 	MonotoneGap
 
@@ -47,7 +48,7 @@ const (
 func (r Rule) String() string {
 	return [count]string{
 		"units", "refit", "small-rows", "widening",
-		"cautious-mu", "mu-ceiling", "boundary-margin", "priced-violation", "residual-step", "slack-reset", "multiplier-signs", "least-multipliers", "gauss-newton", "monotone-gap",
+		"cautious-mu", "mu-ceiling", "boundary-margin", "priced-violation", "residual-step", "slack-reset", "multiplier-signs", "least-multipliers", "no-multipliers", "gauss-newton", "monotone-gap",
 		"mu-floor", "dual-shift", "stabilization", "local-shift", "primal-shift", "jam", "warm-restoration",
 		"asymmetry", "polish",
 		"feasibility-first", "restart", "elsewhere",

@@ -21,7 +21,11 @@ type Team struct {
 	parts   int
 	taken   atomic.Int64
 	running sync.WaitGroup
+	failure atomic.Pointer[failure]
 }
+
+// failure holds what a member panicked with.
+type failure struct{ value any }
 
 // New returns a Team of the given size, where 0 means GOMAXPROCS.
 func New(size int) *Team {
@@ -31,7 +35,7 @@ func New(size int) *Team {
 	t := new(Team)
 	for member := 1; member < size; member++ {
 		t.starts = append(t.starts, func() {
-			defer t.running.Done()
+			defer t.leave()
 			t.work(member)
 		})
 	}
@@ -55,7 +59,8 @@ func (t *Team) Members() int {
 	return 1 + len(t.starts)
 }
 
-// Run does the parts of a job, and returns when all are done.
+// Run does the parts of a job, and returns when all are done. A panic of any member
+// becomes the caller's, once the others have finished the parts that they had begun.
 func (t *Team) Run(job Job, parts int) {
 	if t == nil || parts < 2 {
 		for part := range parts {
@@ -70,9 +75,26 @@ func (t *Team) Run(job Job, parts int) {
 	for _, start := range helpers {
 		go start()
 	}
+	defer t.finish()
 	t.work(0)
+}
+
+// leave ends the work of a helper.
+func (t *Team) leave() {
+	if value := recover(); value != nil {
+		t.taken.Store(int64(t.parts))
+		t.failure.CompareAndSwap(nil, &failure{value})
+	}
+	t.running.Done()
+}
+
+func (t *Team) finish() {
+	t.taken.Store(int64(t.parts))
 	t.running.Wait()
 	t.job = nil
+	if f := t.failure.Swap(nil); f != nil {
+		panic(f.value)
+	}
 }
 
 func (t *Team) work(member int) {

@@ -77,6 +77,7 @@ func (s *Settings) table() []group {
 			define("start_with_resto", yesNo{&o.StartWithRestoration}, "look for a feasible point first"),
 			define("required_infeasibility_reduction", number{&o.RestorationReduction, belowOne}, "factor by which restoration must shrink the violation; with 0 it goes on to a feasible point"),
 			define("recover", yesNo{&o.Recover}, "make further attempts when the first ends without an answer"),
+			define("gauss_newton", yesNo{&o.GaussNewton}, "take Gauss–Newton steps on a least-squares objective while they do better than the exact Hessian"),
 		}},
 		{"First derivatives and constant ones", []option{
 			define("gradient_approximation", oneOf(&s.Gradient, sourceWords), "source of the objective's gradient; differences stay inside the bounds"),

@@ -2,10 +2,9 @@
 package callback
 
 import (
-	"github.com/innerpath/innerpath/solver/internal/differ"
+	"github.com/innerpath/innerpath/internal/differ"
 	"github.com/innerpath/innerpath/solver/internal/meter"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
-	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/sparse"
 )
 
@@ -13,6 +12,7 @@ import (
 type Given struct {
 	Objective                       func(x []float64) (float64, error)
 	Gradient, Constraints, Jacobian func(x, dst []float64) error
+	Noise, RowNoise                 []float64 // nil if not stated
 }
 
 // Completed has all the functions of a problem.
@@ -48,8 +48,7 @@ func (c *Completed) Gradient(x, grad []float64) (err error) {
 		return c.f.Gradient(x, grad)
 	}
 	if c.gradient == nil {
-		row := sparse.Pattern{Row: make([]int32, len(x)), Col: num.FirstIndices(len(x))}
-		if c.gradient, err = newEstimatedJacobian(1, len(x), row, c.sampleObjective); err != nil {
+		if c.gradient, err = newEstimatedJacobian(len(x), &differ.Code{Outputs: 1, Values: c.sampleObjective, Noise: c.f.Noise}); err != nil {
 			return err
 		}
 	}
@@ -66,7 +65,7 @@ func (c *Completed) Jacobian(x, values []float64) (err error) {
 		return nil
 	case c.rows == nil:
 		_, m := c.source.Size()
-		if c.rows, err = newEstimatedJacobian(m, len(x), c.jacobian, c.sampleRows); err != nil {
+		if c.rows, err = newEstimatedJacobian(len(x), &differ.Code{Outputs: m, Values: c.sampleRows, Pattern: c.jacobian, Noise: c.f.RowNoise}); err != nil {
 			return err
 		}
 	}
@@ -92,37 +91,4 @@ func (c *Completed) sampleRows(x, dst []float64) error {
 		w.Counts.Constraints++
 	}
 	return nlp.UndefinedAsNaN(dst, c.f.Constraints(x, dst))
-}
-
-// estimatedJacobian is the Jacobian of a function, by differences.
-type estimatedJacobian struct {
-	f           differ.Function
-	differencer *differ.Differencer
-	assembler   *sparse.Assembler
-	groups      [][]int32
-}
-
-func newEstimatedJacobian(m, n int, pattern sparse.Pattern, f differ.Function) (*estimatedJacobian, error) {
-	assembler, err := sparse.NewAssembler(m, n, pattern)
-	if err != nil {
-		return nil, err
-	}
-	return &estimatedJacobian{f, differ.NewDifferencer(n, m), assembler, differ.Groups(assembler.Matrix())}, nil
-}
-
-// store puts the Jacobian at x into values, in the order of its pattern.
-func (e *estimatedJacobian) store(values []float64, st *nlp.Structure, x []float64) error {
-	matrix := e.assembler.Matrix()
-	if err := e.differencer.Start(e.f, st.Box(), x); err != nil {
-		return err
-	}
-	for _, group := range e.groups {
-		if err := e.differencer.Estimate(matrix, group); err != nil {
-			return err
-		}
-	}
-	for p, slot := range e.assembler.Slots() {
-		values[p], matrix.Values[slot] = matrix.Values[slot], 0 // repeats are summed
-	}
-	return nil
 }

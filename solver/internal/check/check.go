@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/innerpath/innerpath/internal/differ"
 	"github.com/innerpath/innerpath/simd/vec"
-	"github.com/innerpath/innerpath/solver/internal/differ"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"

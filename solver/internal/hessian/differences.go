@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/innerpath/innerpath/internal/differ"
 	"github.com/innerpath/innerpath/simd/vec"
-	"github.com/innerpath/innerpath/solver/internal/differ"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"
 	"github.com/innerpath/innerpath/sparse"
@@ -76,6 +76,9 @@ func (d *differences) stepAlong(j int32) float64 {
 	p, x := d.p, d.x[j]
 	below, above, size := x-p.Vars.Lower[j], p.Vars.Upper[j]-x, max(math.Abs(x), p.Unit[j])
 	h := min(usual*size, max(gapShare*min(below, above), least*size))
+	if p.Noise.Present { // the curvature of the scaled problem is about 1
+		h = max(h, size*min(1, math.Sqrt(p.Noise.Gradient[j])))
+	}
 	if p.Model.Structure.Quadratic { // the gradient is linear, and only rounding counts
 		h = size
 	}

@@ -30,7 +30,11 @@ func (g given) load(h *Matrix, it *nlp.Iterate, objWeight float64) error {
 	}
 	h.p.ToUser(h.p.X, it.W)
 	weight, lambda := h.userWeights(it, objWeight)
-	switch err := g.model.Hessian(h.p.X, weight, lambda, h.Lower.User); {
+	evaluate := g.model.Hessian
+	if h.GaussNewton {
+		evaluate = g.model.GaussNewton
+	}
+	switch err := evaluate(h.p.X, weight, lambda, h.Lower.User); {
 	case nlp.IsUndefined(err):
 		h.undefined++
 		if h.undefined >= undefinedLimit {

@@ -31,6 +31,8 @@ type Matrix struct {
 	RankOne *sparse.Matrix
 	Weights []float64   // of the columns of RankOne
 	LowRank kkt.LowRank // the dense part of a limited-memory Hessian
+	// GaussNewton makes Load leave out the curvature of the residuals of a least-squares objective.
+	GaussNewton bool
 
 	p         *nlp.Program
 	source    source
@@ -99,7 +101,7 @@ var ErrNoPattern = errors.New("the Hessian approximation has no pattern")
 // LoadExact is Load for the whole Lagrangian, with differences in the place of a
 // quasi-Newton approximation.
 func (h *Matrix) LoadExact(it *nlp.Iterate) error {
-	if h.Exact() {
+	if h.GaussNewton = false; h.Exact() {
 		return h.Load(it, 1)
 	}
 	pattern, _ := h.Pattern()
@@ -164,6 +166,9 @@ func (h *Matrix) Given() bool {
 	_, ok := h.source.(given)
 	return ok
 }
+
+// OffersGaussNewton reports whether GaussNewton may be set.
+func (h *Matrix) OffersGaussNewton() bool { return h.Given() && h.p.Model.HasGaussNewton() }
 
 // AbsMulVec stores |W|·x in dst, for the sparse and rank-one parts of W.
 func (h *Matrix) AbsMulVec(dst, x []float64) {

@@ -84,11 +84,14 @@ func (qn *quasiNewton) measurePair(it *nlp.Iterate, objWeight float64) bool {
 			qn.force[jac.RowIndex[p]] += y * (jac.Values[p] - qn.jacobian[p])
 		}
 	}
-	moved := false
+	moved, noise := false, &qn.p.Noise
 	for _, j := range qn.curved {
 		qn.step[j] = it.W[j] - qn.x[j]
 		qn.change[j] = objWeight*(qn.p.Grad[j]-qn.grad[j]) + qn.force[j]
 		moved = moved || math.Abs(qn.step[j]) > num.Rounding*math.Abs(qn.x[j])
+		if noise.Present && math.Abs(qn.change[j]) <= noise.Gradient[j] { // damping then lengthens the steps, until they show something
+			qn.change[j] = 0
+		}
 	}
 	return moved && num.IsPositive(vec.Dot(qn.step, qn.step)) && vec.Finite(vec.Dot(qn.change, qn.change))
 }

@@ -60,7 +60,7 @@ func (m *armijoSearch) descend(f meritFunction, from descent) error {
 		m.at.Move.Tag = 'f'
 		switch {
 		case err != nil:
-		case from.excess(merit, alpha) <= 0:
+		case from.excess(merit, alpha) <= m.p.Noise.Objective:
 			err = f.take(m.sys.Step, alpha)
 		default:
 			err = m.correct(f, from, merit, alpha)

@@ -13,6 +13,7 @@ import (
 // FilterOptions steer the filter method.
 type FilterOptions struct {
 	Adaptive             bool    // whether μ may be free
+	GaussNewton          bool    // whether the Hessian may be that of Gauss and Newton
 	MaxGradient          float64 // to which scaling brought the objective's gradient
 	RestorationReduction float64
 }
@@ -26,6 +27,7 @@ type filterMethod struct {
 	barrierRule
 	search
 	control controller
+	fit     fitRule
 
 	restoration restore.Phase
 	restoring   bool
@@ -48,6 +50,7 @@ func (m *filterMethod) Start(mu float64, warm bool) error {
 	}
 	m.startBarrier(warm)
 	m.startSearch()
+	m.fit = fitRule{}
 	if m.opts.RestoreFirst && !m.at.MeetsRows() {
 		m.enterRestoration(0)
 	}
@@ -67,12 +70,15 @@ func (m *filterMethod) Step() error {
 		m.enterRestoration(min(m.RestorationReduction, 1.0/2)) // with less, the steps would jam again at once
 	}
 	if !m.restoring {
+		m.chooseHessian()
 		m.updateBarrier()
 	}
 	for !m.restoring {
 		switch err := m.newtonStep(); {
 		case !newton.GaveUp(err):
 			return err
+		case m.sys.Hessian.GaussNewton:
+			m.dampFit()
 		case m.free:
 			m.fixBarrier()
 		case !m.at.MeetsRows():
@@ -115,7 +121,7 @@ func (m *filterMethod) newtonStep() error {
 			}
 		}
 	}
-	if err := m.sys.Factor(kkt.Adaptive, m.mu, m.control.primal); err != nil {
+	if err := m.sys.Factor(kkt.Adaptive, m.mu, max(m.control.primal, m.fit.damping)); err != nil {
 		return err
 	}
 	if m.free {
@@ -127,14 +133,14 @@ func (m *filterMethod) newtonStep() error {
 	if err := m.sys.Solve(m.sys.Step, g); err != nil {
 		return err
 	}
-	return m.lineSearch(g, true)
+	return m.lineSearch(g, !m.sys.Hessian.GaussNewton)
 }
 
 // reviseMultipliers keeps y from giving the Hessian a curvature that the problem does not have.
 // A system with no objective and no freedom needs no multipliers, and y = 0 makes the step Gauss and Newton's.
 func (m *filterMethod) reviseMultipliers() error {
 	switch {
-	case m.p.Rules.Has(rule.GaussNewton) && m.p.M >= m.p.Primal-len(m.p.Fixed) && vec.NormInf(m.p.Grad) == 0:
+	case m.p.Rules.Has(rule.NoMultipliers) && m.p.M >= m.p.Primal-len(m.p.Fixed) && vec.NormInf(m.p.Grad) == 0:
 		clear(m.at.Cur.Y)
 		m.at.Measure()
 	case m.p.Rules.Has(rule.LeastMultipliers) && m.at.MultipliersMislead():

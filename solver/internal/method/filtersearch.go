@@ -106,7 +106,7 @@ func (o origin) decreases(phi, alpha float64) bool {
 
 // acceptable judges the trial point, [WB06] step.
 func (m *filterMethod) acceptable(from origin, alpha float64) bool {
-	theta, phi := m.at.Violation(m.at.Trial), m.at.Trial.Phi(m.mu)
+	theta, phi := m.at.Violation(m.at.Trial), m.at.Trial.Phi(m.mu)-m.p.Noise.Objective
 	var better bool
 	if from.theta <= m.thetaMin && from.objectiveStep(alpha) {
 		better = from.decreases(phi, alpha)
@@ -155,6 +155,7 @@ func (m *filterMethod) advance(d *newton.Direction, alpha, alphaZ float64) error
 		centre = m.at.Cur.MeanProduct()
 	}
 	m.control.observe(alpha, m.achieved(d), m.at.Cur.Objective-m.at.Trial.Objective)
+	m.observeFit()
 	m.at.MoveDual(d, alphaZ, alphaZ) // y balances z on every active row, and moves with it
 	m.at.ClampDuals(centre)
 	if m.sys.Hessian.Exact() && m.p.Rules.Has(rule.MultiplierSigns) {

@@ -22,7 +22,7 @@ type Iterates struct {
 	// At Cur, from Measure.
 	Lagrangian nlp.Lagrangian
 	Quality    verdict.Quality
-	ThetaNoise float64 // what rounding explains of θ
+	ThetaNoise float64 // what rounding and noise explain of θ
 
 	// MuFloor, unless 0, is the least barrier parameter that a method may take for now.
 	MuFloor float64
@@ -63,9 +63,10 @@ func (at *Iterates) Reset() {
 // Measure brings the measures up to date with Cur.
 func (at *Iterates) Measure() {
 	at.p.Accumulate(&at.Lagrangian, at.Cur)
+	at.p.MeasureNoise(at.Cur)
 	resting := at.Move.Trials > 0 && at.Move.Shift == 0 && at.Move.Norm <= at.criteria.Optimal.Error*vec.NormInf(at.Cur.W)
 	at.Quality = at.criteria.Measure(at.Cur, &at.Lagrangian, resting)
-	at.ThetaNoise = num.Epsilon * vec.Norm1(at.Lagrangian.RowSize)
+	at.ThetaNoise = num.Epsilon*vec.Norm1(at.Lagrangian.RowSize) + vec.Norm1(at.p.Noise.Rows)
 }
 
 // Feasible reports whether Cur meets the rows as a solution must.

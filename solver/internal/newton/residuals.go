@@ -10,7 +10,7 @@ import (
 
 // BarrierError returns E_μ of [WB06] eq. (5), for the scaled problem.
 func (at *Iterates) BarrierError(mu float64) float64 {
-	return max(at.DualError(mu, len(at.Cur.Gap)), vec.NormInf(at.Cur.H))
+	return max(at.DualError(mu, len(at.Cur.Gap)), vec.NormInf(at.Cur.H)-vec.NormInf(at.p.Noise.Rows))
 }
 
 // DualError returns the terms of E_μ that hold multipliers: stationarity, and
@@ -24,7 +24,7 @@ func (at *Iterates) DualError(mu float64, count int) float64 {
 	}
 	zSum, bounds := vec.Norm1(it.Z), float64(max(1, len(it.Z)))
 	dualScale := max(1, (zSum+vec.Norm1(it.Y))/(largestMean*(bounds+float64(at.p.M))))
-	dual := max(0, vec.NormInf(at.Lagrangian.Gradient)-nlp.DriftWeight*mu)
+	dual := max(0, vec.NormInf(at.Lagrangian.Gradient)-nlp.DriftWeight*mu-vec.NormInf(at.p.Noise.Gradient))
 	return max(dual/dualScale, products/max(1, zSum/(largestMean*bounds)))
 }
 

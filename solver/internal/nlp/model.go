@@ -23,6 +23,11 @@ type SecondOrder interface {
 	Hessian(x []float64, objWeight float64, lambda, values []float64) error
 }
 
+// leastSquares is what solver.LeastSquaresProblem adds to that.
+type leastSquares interface {
+	GaussNewton(x []float64, objWeight float64, lambda, values []float64) error
+}
+
 // ErrUndefined is solver.ErrUndefined.
 var ErrUndefined = errors.New("undefined at this point")
 
@@ -100,6 +105,12 @@ type Model struct {
 
 	Meter *meter.Meter
 	Fault Fault // the last one
+
+	// noise speaks of the first n variables and m rows.
+	noise struct {
+		NoiseSource
+		n, m int
+	}
 }
 
 // Evaluation is the rows and their Jacobian at X. Either may be nil.
@@ -109,7 +120,10 @@ type Evaluation struct{ X, Rows, Jacobian []float64 }
 // LoadLimits must follow if it is to be solved.
 func NewModel(functions Functions, st *Structure, m *meter.Meter) *Model {
 	second, _ := functions.(SecondOrder)
-	return &Model{Structure: st, Meter: m, Functions: functions, Second: second, Sense: 1, Independent: len(st.Start), Complete: func([]float64) {}}
+	model := &Model{Structure: st, Meter: m, Functions: functions, Second: second, Sense: 1, Independent: len(st.Start), Complete: func([]float64) {}}
+	model.noise.NoiseSource, _ = functions.(NoiseSource)
+	model.noise.n, model.noise.m = st.Size()
+	return model
 }
 
 // LoadLimits reads Vars and Rows from the structure, into the memory that they have.
@@ -202,6 +216,18 @@ func (m *Model) Jacobian(x, values []float64) error {
 // Hessian stores the values of the Hessian of objWeight·f + lambdaᵀc.
 func (m *Model) Hessian(x []float64, objWeight float64, lambda, values []float64) error {
 	return m.call(theHessian, &m.Meter.Counts.Hessian, func() error { return m.Second.Hessian(x, objWeight, lambda, values) })
+}
+
+// HasGaussNewton reports whether GaussNewton may be called.
+func (m *Model) HasGaussNewton() bool {
+	_, ok := m.Second.(leastSquares)
+	return ok && m.Structure.LeastSquares
+}
+
+// GaussNewton is Hessian without the curvature of the objective's residuals.
+func (m *Model) GaussNewton(x []float64, objWeight float64, lambda, values []float64) error {
+	fit, _ := m.Second.(leastSquares)
+	return m.call(theHessian, &m.Meter.Counts.Hessian, func() error { return fit.GaussNewton(x, objWeight, lambda, values) })
 }
 
 // LagrangianGradient stores weight·∇f(x) + Jᵀ·lambda in dst, and the Jacobian's

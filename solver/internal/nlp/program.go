@@ -39,6 +39,7 @@ type Program struct {
 	X            []float64  // the last point given to the model
 	Grad         []float64  // ∇f(w)
 	Jacobian     Derivative // ∂h/∂x, transposed
+	Noise        Noise
 	userGradient []float64
 	boundsBefore []float64 // workspace of FollowBounds
 }

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/innerpath/innerpath/internal/differ"
 	"github.com/innerpath/innerpath/simd/vec"
-	"github.com/innerpath/innerpath/solver/internal/differ"
 	"github.com/innerpath/innerpath/sparse"
 )
 
@@ -23,6 +23,7 @@ type Structure struct {
 
 	Maximize     bool
 	Quadratic    bool
+	LeastSquares bool
 	RowCurvature []Curvature
 
 	Complements, BoundComplements [][2]int

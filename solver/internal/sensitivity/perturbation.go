@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/innerpath/innerpath/internal/differ"
 	"github.com/innerpath/innerpath/simd/vec"
-	"github.com/innerpath/innerpath/solver/internal/differ"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"

@@ -43,6 +43,8 @@ type Quality struct {
 	// Error then leaves that rounding out, and Strict does not.
 	Rounded bool
 	Strict  float64
+	// Noisy says that it is the functions' noise, and not rounding, that is left. Error keeps that.
+	Noisy, drowned bool
 	// excess holds the absolute residuals less what rounding explains.
 	excess Residuals
 }

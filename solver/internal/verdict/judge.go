@@ -89,6 +89,10 @@ func (c *Criteria) Judge(stated *Statement, a *Answer) Verdict {
 		v.Claim = Infeasible
 	case a.Ray != nil || a.Diverged:
 		v.Claim, level = Unbounded, c.Acceptable
+	case q.Rounded && q.drowned:
+		v.Refusal = errDrowned
+	case q.Rounded && q.Noisy:
+		v.Claim, level = Acceptable, c.Acceptable
 	case q.Meets(c.Optimal) || q.Rounded:
 		v.Claim = Optimal
 	case q.Meets(c.Acceptable):

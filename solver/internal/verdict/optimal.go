@@ -67,6 +67,9 @@ func (g *Gauge) LeastMu() float64 {
 // the point that the user would get. resting says that the last Newton step was
 // below the tolerance, so that rounding may be all that is left.
 func (g *Gauge) Measure(it *nlp.Iterate, l *nlp.Lagrangian, resting bool) Quality {
+	if g.p.Noise.Present {
+		return g.measureNoisy(it, l)
+	}
 	// The second floor takes a pass over the Hessian, and can only raise the error.
 	g.weighed = false
 	q := g.measure(it, l, false)
@@ -133,7 +136,10 @@ func (g *Gauge) weigh(it *nlp.Iterate) {
 func (g *Gauge) measure(it *nlp.Iterate, l *nlp.Lagrangian, forgive bool) Quality {
 	m := measurement{Gauge: g, it: it, l: l, gradient: max(1, gradientNorm(g.p))}
 	m.unit = max(1, min(m.gradient/productUnit, math.Abs(it.F)))
-	g.parts.start, g.parts.forgive = m, forgive
+	if m.forgives = forgive; forgive {
+		m.spare = g.p.Noise.Objective / g.p.ObjScale / nlp.NoiseWidth / float64(max(1, g.p.Bounds.Len()))
+	}
+	g.parts.start = m
 	m = g.parts.run()
 	objective := max(1, math.Abs(it.F))
 	if g.weighed {
@@ -158,6 +164,9 @@ type measurement struct {
 	unit     float64 // and of a product
 	gap      float64 // the duality gap
 	doubt    float64
+	// To forgive is to leave out what noise and the rounding of x explain. A product then has so much to spare.
+	forgives bool
+	spare    float64
 	q        Quality
 }
 
@@ -186,9 +195,8 @@ func gradientNorm(p *nlp.Program) float64 {
 	return norm / p.ObjScale
 }
 
-// measureStationarity judges each entry of the Lagrangian's gradient. To forgive
-// is to leave out what the rounding of x explains.
-func (m *measurement) measureStationarity(forgive bool) {
+// measureStationarity judges each entry of the Lagrangian's gradient.
+func (m *measurement) measureStationarity() {
 	p, q, toUser := m.p, &m.q, 1/m.p.ObjScale
 	drift := nlp.DriftWeight * m.MuTarget * p.ObjScale // what a barrier problem's solution leaves
 	for j, r := range m.l.Gradient[:p.N] {
@@ -198,11 +206,14 @@ func (m *measurement) measureStationarity(forgive bool) {
 		}
 		r, term, floor := math.Abs(r)*scale, m.l.LargestForce(j)*scale, m.gradient
 		num.Raise(&q.Dual, r)
+		if p.Noise.Present {
+			r += m.against(p.Noise.Gradient[j]) * scale
+		}
 		if !m.weighed && r <= q.excess.Dual && r <= q.Error*floor {
 			continue // nothing below can raise a measure
 		}
 		r -= drift * scale
-		if forgive {
+		if m.forgives {
 			r -= m.noise[j] * scale
 		}
 		num.Raise(&q.excess.Dual, r-num.Rounding*max(floor, term))
@@ -227,7 +238,7 @@ func (m *measurement) measureStationarity(forgive bool) {
 func (m *measurement) pair(multiplier, distance, size, worth float64) float64 {
 	product := math.Abs(multiplier*distance - m.MuTarget)
 	num.Raise(&m.q.Complementarity, product)
-	product -= multiplier * num.Rounding * size
+	product -= multiplier*num.Rounding*size + m.spare
 	if product <= 0 {
 		return 0
 	}
@@ -251,7 +262,7 @@ func (m *measurement) measureBounds() {
 		if product > largest {
 			largest = product
 		}
-		if product -= multiplier * num.Rounding * math.Abs(w[j]); product <= 0 {
+		if product -= multiplier*num.Rounding*math.Abs(w[j]) + m.spare; product <= 0 {
 			continue
 		}
 		if sum += product; product > excess {
@@ -277,6 +288,9 @@ func (m *measurement) measureRows() {
 		nearest := rows.Lower[i] // an equation is as often above as below, so no branch asks which
 		if kind[i] != nlp.Pinned {
 			nearest = rows.Clamp(i, c)
+		}
+		if m.p.Noise.Present {
+			c, nearest = m.denoise(i, c, nearest, size)
 		}
 		if violation := math.Abs(c - nearest); violation > 0 {
 			floor, excess := m.p.RowFloor(i), violation-num.Rounding*size

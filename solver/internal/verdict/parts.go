@@ -8,10 +8,9 @@ import (
 // parts measures stationarity, the bounds and the rows apart, so that each can
 // have a thread.
 type parts struct {
-	start   measurement
-	forgive bool
-	team    *team.Team // nil for a small problem
-	done    [3]measurement
+	start measurement
+	team  *team.Team // nil for a small problem
+	done  [3]measurement
 }
 
 // Do implements team.Job.
@@ -19,7 +18,7 @@ func (job *parts) Do(part, _ int) {
 	m := job.start
 	switch part {
 	case 0:
-		m.measureStationarity(job.forgive)
+		m.measureStationarity()
 	case 1:
 		m.measureBounds()
 	default:

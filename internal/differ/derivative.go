@@ -1,8 +1,14 @@
-// Package differ takes derivatives by finite differences.
+// Package differ takes derivatives by finite differences, and measures the noise that limits them.
 //
 // [CPR74] A. R. Curtis, M. J. D. Powell and J. K. Reid, "On the estimation of
 // sparse Jacobian matrices", Journal of the Institute of Mathematics and its
 // Applications 13, 1974, 117-119.
+//
+// [MW11] J. J. Moré and S. M. Wild, "Estimating computational noise", SIAM Journal
+// on Scientific Computing 33(3), 2011, 1292-1314.
+//
+// [MW12] J. J. Moré and S. M. Wild, "Estimating derivatives of noisy simulations",
+// ACM Transactions on Mathematical Software 38(3), 2012, article 19.
 package differ
 
 import (

@@ -40,6 +40,14 @@ func (b Box) size(j int, x float64) float64 {
 	return max(math.Abs(x), 1)
 }
 
+// magnitude is size for a variable whose value, unless 0, says more than a guess of 1.
+func (b Box) magnitude(j int, x float64) float64 {
+	if x == 0 || len(b.Scale) > 0 && b.Scale[j] > 0 {
+		return b.size(j, x)
+	}
+	return math.Abs(x)
+}
+
 // Differencer estimates columns of a Jacobian by differences of fourth order,
 // which keep about twelve digits where those of second order keep ten. Each
 // column finds its own step, and a stencil that fits inside the box.
@@ -55,7 +63,17 @@ type Differencer struct {
 	base     []float64
 	samples  [4][]float64
 	probes   []probe
+
+	// For a Site.
+	measured bool      // whether noise has been looked for
+	noise    []float64 // of each row; nil for none
+	steps    []step    // of each column's last estimate
+	units []float64 // the least size of each variable; +Inf leaves that to the box
+	rough    bool      // whether some column has seemed to have more noise
 }
+
+// step is the spacing of a stencil. Its side is 0 if it is central, and else the sign of a one-sided one.
+type step struct{ h, side float64 }
 
 // A stencil has four points beside x, at multiples of the step.
 type stencil struct {
@@ -81,11 +99,10 @@ func stencilFor(side float64) stencil {
 type probe struct {
 	j            int
 	below, above float64 // the room around x[j]
-	h            float64
-	side         float64 // 0 for a central stencil, else the sign of a one-sided one
-	shrinks      int
-	roughness    float64 // h³·f‴ of the stored estimate, or +Inf without one
-	central      bool    // whether that came from a central stencil
+	step
+	shrinks, growths int
+	roughness        float64 // h³·f‴ of the stored estimate, or +Inf without one
+	central          bool    // whether that came from a central stencil
 }
 
 const (
@@ -98,6 +115,10 @@ const (
 	maxShrinks = 14
 	// loudestNoise is the share of a value that a simulation's noise may be.
 	loudestNoise = 1e-5
+	// A difference shows something from clearSignal times the noise. Until one does, the step
+	// grows, at most maxShrinks times [MW12].
+	clearSignal = 32
+	growBy      = 4
 )
 
 // NewDifferencer returns a Differencer for functions of n variables with m values.
@@ -124,15 +145,13 @@ func (d *Differencer) Estimate(dst Columns, group []int32) error {
 		x := d.x[j]
 		lower, upper := d.box.Limits(int(j))
 		p := probe{j: int(j), below: x - lower, above: upper - x, roughness: math.Inf(1)}
-		p.h = min(d.Reach*usualStep*d.box.size(p.j, x), max(p.below, p.above)/4)
-		_, values := dst.Column(p.j)
-		if !(p.h > 0) {
+		rows, values := dst.Column(p.j)
+		if !(p.room() > 0) {
 			clear(values)
 			continue
 		}
 		vec.Fill(values, math.NaN())
-		p.h = math.Ldexp(1, math.Ilogb(p.h))
-		p.fit()
+		p.start(d.firstStep(p.j, rows))
 		open = append(open, p)
 	}
 	for len(open) > 0 {
@@ -148,6 +167,31 @@ func (d *Differencer) Estimate(dst Columns, group []int32) error {
 		open = rest
 	}
 	return nil
+}
+
+// firstStep returns where the search for the step of column j, which has the given rows, begins.
+func (d *Differencer) firstStep(j int, rows []int32) float64 {
+	const longest = 0x1p-3
+	share := usualStep
+	for _, i := range rows {
+		if d.noise != nil && d.noise[i] > 0 { // the errors from noise and from the fifth derivative balance
+			share = max(share, min(longest, math.Pow(d.noise[i]/math.Abs(d.base[i]), 1.0/5)))
+		}
+	}
+	size := d.box.size(j, d.x[j])
+	if d.units != nil {
+		size = min(size, max(math.Abs(d.x[j]), d.units[j]))
+	}
+	return d.Reach * share * size
+}
+
+// room returns the longest step that has a stencil.
+func (p *probe) room() float64 { return max(p.below, p.above) / 4 }
+
+// start takes the power of two that is next below h and has room.
+func (p *probe) start(h float64) {
+	p.h = math.Ldexp(1, math.Ilogb(min(h, p.room())))
+	p.fit()
 }
 
 // fit chooses the best stencil that has room.
@@ -176,11 +220,19 @@ func (p *probe) turn() bool {
 }
 
 // shrink shortens the step, and reports whether that was still possible.
-func (p *probe) shrink() bool {
-	p.h /= shrinkBy
+func (p *probe) shrink(by float64) bool {
+	p.h /= by
 	p.shrinks++
 	p.fit()
 	return p.shrinks <= maxShrinks
+}
+
+// grow lengthens the step, and reports whether that was possible.
+func (p *probe) grow() bool {
+	p.h *= growBy
+	p.growths++
+	p.fit()
+	return p.shrinks == 0 && p.growths <= maxShrinks && p.h <= p.room()
 }
 
 // sample evaluates the function on the stencils of all the probes at once.
@@ -198,13 +250,19 @@ func (d *Differencer) sample(probes []probe) (err error) {
 	return err
 }
 
-// differences returns h·f′, |h²·f″| and |h³·f‴| for row i, and their rounding.
+// differences returns h·f′, |h²·f″| and |h³·f‴| for row i, and their rounding and noise.
 func (d *Differencer) differences(s *stencil, i int32) (first, second, third, blur float64) {
 	base := d.base[i]
 	for k, sample := range d.samples {
 		change := sample[i] - base
 		first, second, third = first+s.first[k]*change, second+s.second[k]*change, third+s.third[k]*change
 		blur += noise * math.Abs(sample[i])
+	}
+	if d.measured && s.at[0] == -s.at[1] { // a peak that is narrower than the step shows only in the even differences
+		third = math.Abs(third) + math.Abs(second-(d.samples[2][i]-base+d.samples[3][i]-base)/4)
+	}
+	if d.noise != nil {
+		blur += clearSignal / 2 * d.noise[i]
 	}
 	return first, math.Abs(second), math.Abs(third), blur
 }
@@ -214,27 +272,47 @@ func (d *Differencer) differences(s *stencil, i int32) (first, second, third, bl
 func (d *Differencer) settle(dst Columns, p *probe) bool {
 	s := stencilFor(p.side)
 	rows, values := dst.Column(p.j)
-	var roughness, motion, size float64
+	var roughness, excess, motion, size float64
+	faint, small := d.noise != nil, d.units != nil && p.shrinks+p.growths == 0
 	for _, i := range rows {
 		first, second, third, blur := d.differences(&s, i)
 		motion += math.Abs(first) + second
-		if third > smooth*(smooth*math.Abs(first)+second)+blur {
-			roughness, size = max(roughness, third), max(size, math.Abs(d.base[i]))
+		faint = faint && math.Abs(first)+second <= 2*blur
+		small = small && math.Abs(first)+second <= usualStep*usualStep*math.Abs(d.base[i])
+		if allowed := smooth*(smooth*math.Abs(first)+second) + blur; third > allowed {
+			roughness, excess, size = max(roughness, third), max(excess, third/allowed), max(size, math.Abs(d.base[i]))
 		}
 	}
-	if !vec.Finite(motion) {
-		return !p.turn() && !p.shrink()
+	if small && max(math.Abs(d.x[p.j]), d.units[p.j]) < d.box.size(p.j, d.x[p.j]) { // its start was small, and its unit is not
+		d.units[p.j] = math.Inf(1)
+		p.start(d.firstStep(p.j, rows))
+		return false
 	}
-	// Roughness that does not fall with the step is noise, which a shorter step
-	// magnifies. Beside a boundary, if it is large, it is a singularity instead.
-	noisy := roughness > p.roughness/2 && (p.side == 0 && p.central || roughness < loudestNoise*size)
-	if noisy || motion == 0 && vec.Finite(p.roughness) {
+	if p.growths > 0 && (roughness > 0 || !vec.Finite(motion)) { // the step before was the longest
+		return true
+	}
+	if !vec.Finite(motion) {
+		return !p.turn() && !p.shrink(shrinkBy)
+	}
+	// Roughness that does not fall with the step is noise, which a shorter step magnifies. If it is
+	// large, it is a singularity beside a boundary, or a narrow feature of a function known to be quiet.
+	noisy := roughness > p.roughness/2 && (p.side == 0 && p.central && !d.measured || roughness < loudestNoise*size)
+	if noisy || (motion == 0 || faint) && p.shrinks > 0 && vec.Finite(p.roughness) {
+		d.rough = d.rough || noisy
 		return true
 	}
 	for q, i := range rows {
 		first, _, third, blur := d.differences(&s, i)
 		values[q], d.Uncertainty[i] = first/p.h, (third+blur)/p.h
 	}
-	p.roughness, p.central = roughness, p.side == 0
-	return roughness == 0 || !p.shrink()
+	if p.roughness, p.central = roughness, p.side == 0; d.steps != nil {
+		d.steps[p.j] = p.step
+	}
+	switch {
+	case roughness == 0:
+		return !faint || !p.grow()
+	case d.noise != nil && excess < shrinkBy*shrinkBy: // each halving doubles the error from noise
+		return !p.shrink(2)
+	}
+	return !p.shrink(shrinkBy)
 }
