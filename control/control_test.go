@@ -123,7 +123,7 @@ func TestBrysonDenham(t *testing.T) {
 	for mesh, tolerance := range map[control.Mesh]float64{{Intervals: 30}: 1e-6, {Scheme: control.RK4, Intervals: 300}: 2e-4} {
 		path := solve(t, brysonDenham(), mesh)
 		wantNear(t, "the cost", path.Objective, 4, tolerance)
-		wantNear(t, "x on the way in", path.At(0.1).X[0], (1-math.Pow(0.7, 3))/9, 100*tolerance)
+		wantNear(t, "x on the way in", path.At(0.1).X[0], (1-0.7*0.7*0.7)/9, 100*tolerance)
 	}
 }
 

@@ -28,6 +28,8 @@ type Blocks struct {
 	// ShiftShares, as long as Sigma and in (0, 1], says what share of δw each
 	// variable and slack gets. nil gives each the whole.
 	ShiftShares []float64
+	// Cones turn parts of Σs into blocks.
+	Cones []Cone
 }
 
 // complete checks b, and puts empty blocks in the place of those left out.
@@ -59,7 +61,7 @@ func (b *Blocks) complete() error {
 	}
 	return errors.Join(completeVector("Weights", &b.Weights, b.RankOne.Cols),
 		completeVector("Sigma", &b.Sigma, n+len(b.SlackRow)), completeVector("Dual", &b.Dual, m),
-		completeVector("ShiftShares", &b.ShiftShares, n+len(b.SlackRow)))
+		completeVector("ShiftShares", &b.ShiftShares, n+len(b.SlackRow)), b.checkCones())
 }
 
 func completeMatrix(field string, a **sparse.Matrix, rows int) error {
@@ -86,11 +88,15 @@ func completeVector(field string, v *[]float64, length int) error {
 }
 
 // reducedPattern returns the lower triangle of the matrix that is factored, in
-// the order rows, rank-one terms, variables. In that order each block is a run
-// of columns. Each column begins with its diagonal entry.
-func (b *Blocks) reducedPattern() (*sparse.Matrix, error) {
-	n, first := b.Hessian.Cols, b.JacobianT.Cols+b.RankOne.Cols
+// the order rows, rank-one terms, borders of cones, variables. In that order each block is a run
+// of columns. Each column begins with its diagonal entry. That of a row in a cone goes on with its two borders.
+func (b *Blocks) reducedPattern(borderOf []int32) (*sparse.Matrix, error) {
+	borders := 2 * len(b.Cones)
+	n, first := b.Hessian.Cols, b.JacobianT.Cols+b.RankOne.Cols+borders
 	entries := int64(first) + int64(b.JacobianT.NNZ()) + int64(b.RankOne.NNZ()) + int64(b.Hessian.NNZ())
+	for _, c := range b.Cones {
+		entries += 2 * int64(len(c.Slacks))
+	}
 	for j := range n {
 		if rows, _ := b.Hessian.Column(j); len(rows) == 0 || int(rows[0]) != j {
 			entries++
@@ -106,10 +112,13 @@ func (b *Blocks) reducedPattern() (*sparse.Matrix, error) {
 		RowIndex: make([]int32, 0, entries),
 		Values:   make([]float64, entries),
 	}
-	for _, block := range []*sparse.Matrix{b.JacobianT, b.RankOne, b.Hessian} {
+	for k, block := range []*sparse.Matrix{b.JacobianT, b.RankOne, {Cols: borders, ColStart: make([]int32, borders+1)}, b.Hessian} {
 		for j := range block.Cols {
 			diagonal := int32(len(a.ColStart) - 1)
 			a.RowIndex = append(a.RowIndex, diagonal)
+			if k == 0 && borderOf != nil && borderOf[j] > 0 {
+				a.RowIndex = append(a.RowIndex, borderOf[j], borderOf[j]+1)
+			}
 			for _, i := range block.RowIndex[block.ColStart[j]:block.ColStart[j+1]] {
 				i += int32(first)
 				if i != diagonal {

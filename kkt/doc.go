@@ -7,7 +7,8 @@
 //
 // where E has a one in the row of each slack, Σ and D are diagonal and not
 // negative, and the shifts δw and δc correct the inertia. Vectors are laid out
-// as (x, s, y). Only W is required; a method without slacks has no s.
+// as (x, s, y). Only W is required; a method without slacks has no s. The slacks of a
+// second-order [Cone] have a block in Σs.
 //
 // Describe the matrix once in [Blocks]. Then, in each iteration, change the
 // values in place, call [System.Factor], and [System.Solve] for each right side.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/innerpath/innerpath/ldl"
 	"github.com/innerpath/innerpath/simd/vec"
@@ -97,6 +96,7 @@ type history struct {
 	neededDual bool    // the last matrix needed δc
 	stayDual   int     // matrices that still get δc unasked
 	dualShift  float64 // the first δc to try
+	regular    bool    // the cones have called for both shifts
 	dualBites  bool    // δc·dy kept the last step from meeting its rows
 }
 
@@ -117,7 +117,7 @@ func (s *System) judge(inertia ldl.Inertia) verdict {
 }
 
 func (s *System) wantNegative() int {
-	want := s.m
+	want := s.m + s.negativeBorders
 	for _, w := range s.blocks.Weights {
 		if w >= 0 {
 			want++
@@ -131,7 +131,7 @@ func (s *System) wantNegative() int {
 func (s *System) FactorShifted(ctx context.Context, shifts Shifts) (bool, error) {
 	s.shifts, s.anyInertia = shifts, false
 	s.loadBlocks()
-	v, err := s.factor(ctx, math.MaxInt32)
+	v, err := s.factor(ctx, false)
 	return v == correct, err
 }
 
@@ -190,7 +190,7 @@ func (s *System) factorAdaptively(ctx context.Context, c Correction) error {
 func (s *System) correctInertia(ctx context.Context) error {
 	shiftedBefore := s.history.shift > 0
 	for {
-		v, err := s.factor(ctx, s.wantNegative())
+		v, err := s.factor(ctx, true)
 		switch {
 		case err != nil:
 			return err
@@ -240,7 +240,7 @@ func (s *System) factorTightly(ctx context.Context, c Correction) error {
 	s.history = history{dualShift: cmp.Or(c.FirstDual, dualShift)}
 	s.shifts = Shifts{Primal: c.MinPrimal}
 	for {
-		v, err := s.factor(ctx, s.wantNegative())
+		v, err := s.factor(ctx, true)
 		switch {
 		case err != nil || v == correct:
 			return err
@@ -269,11 +269,16 @@ func (s *System) factorConvex(ctx context.Context, c Correction) error {
 	case s.shifts.Dual > convexShift:
 		s.shifts.Dual = max(convexShift, lower)
 	}
+	if s.history.regular {
+		s.regularize()
+	}
 	for {
-		v, err := s.factor(ctx, s.wantNegative())
+		v, err := s.factor(ctx, true)
 		switch {
 		case err != nil || v == correct:
 			return err
+		case len(s.cones) > 0 && !s.history.regular:
+			s.regularize()
 		case v == dependent && s.shifts.Dual == 0 && s.raiseDualShift():
 		case s.pivoting.threshold < convexThreshold:
 			if err := s.raiseThreshold(); err != nil {
@@ -287,4 +292,13 @@ func (s *System) factorConvex(ctx context.Context, c Correction) error {
 			s.shifts.Dual = max(s.shifts.Dual, convexShift)
 		}
 	}
+}
+
+// regularize gives a matrix with cones both shifts from now on. Its variables have no diagonal of their
+// own, so stricter pivoting would delay them by the thousand.
+func (s *System) regularize() {
+	if s.shifts.Primal = max(s.shifts.Primal, dualShift); !s.history.dualBites || !s.history.regular {
+		s.shifts.Dual = max(s.shifts.Dual, dualShift)
+	}
+	s.history.regular = true
 }

@@ -63,7 +63,8 @@ func (s *System) Polish(ctx context.Context, u, rhs []float64) (Change, error) {
 	}
 	residual, change, err := s.improve(u, rhs)
 	if primal := len(s.blocks.Sigma); s.shifts.Dual > 0 {
-		s.history.dualBites = s.shifts.Dual*vec.NormInf(u[primal:]) > bitingShare*vec.NormInf(rhs[primal:])
+		rows := vec.NormInf(rhs[primal:])
+		s.history.dualBites = s.shifts.Dual*vec.NormInf(u[primal:]) > bitingShare*rows && (rows > dualShift || !s.history.regular)
 	}
 	for remedies := 0; err == nil && residual > fairResidual; remedies++ {
 		switch {
@@ -139,6 +140,11 @@ func residualScale(u []float64, rhsNorm float64) float64 {
 func (s *System) residualRatio(u, rhs []float64, rhsNorm float64) float64 {
 	s.multiply(s.residual, u)
 	vec.AddScaled(s.residual, rhs, -1, s.residual)
+	for k := range s.cones { // the product with their blocks would be all rounding
+		for a, i := range s.cones[k].rows {
+			s.residual[s.n+int(s.cones[k].Slacks[a])] = s.residual[len(s.blocks.Sigma)+int(i)]
+		}
+	}
 	norm := vec.NormInf(s.residual)
 	if norm == 0 {
 		return 0
@@ -165,6 +171,10 @@ func (s *System) Estimate(u, rhs []float64) error {
 	for q, i := range s.blocks.SlackRow {
 		r[i] += s.slackInv[q] * slackRHS[q]
 	}
+	for k := range s.cones {
+		c := &s.cones[k]
+		c.addProduct(r, c.rows, c.inverse, slackRHS)
+	}
 	if s.factors.Solve(r) != nil {
 		return ErrSingular // r is not finite, or the last factorization broke down
 	}
@@ -174,10 +184,11 @@ func (s *System) Estimate(u, rhs []float64) error {
 	}
 	copy(u, r[s.m+s.k:])
 	copy(u[primal:], r[:s.m])
+	s.recoverCones(u, rhs)
 	return nil
 }
 
-// multiply sets dst = K·u for the unreduced, shifted matrix.
+// multiply sets dst = K·u for the unreduced, shifted matrix. The entries of the cones' slacks mean nothing.
 func (s *System) multiply(dst, u []float64) {
 	primal := len(s.blocks.Sigma)
 	s.multiplyPrimal(dst[:primal], u[:primal], s.shifts.Primal)
@@ -234,5 +245,13 @@ func (s *System) Curvature(w []float64) float64 {
 	}
 	product := s.residual[:len(w)]
 	s.multiplyPrimal(product, w, 0)
+	for k := range s.cones {
+		c := &s.cones[k]
+		for _, q := range c.Slacks {
+			product[s.n+int(q)] = 0
+		}
+		sigma := s.blocks.Sigma[s.n+int(c.Slacks[0])]
+		c.addProduct(product[s.n:], c.Slacks, spectrum{sigma * c.Plus, sigma * c.Minus, sigma}, w[s.n:])
+	}
 	return vec.Dot(product, w)
 }

@@ -17,20 +17,23 @@ type System struct {
 	shifts     Shifts
 	anyInertia bool // the matrix is shifted only if it is singular
 
-	n, m, k int // variables, rows, rank-one terms
+	n, m, k int // variables, rows, borders
 	options ldl.Options
 	monitor Monitor
 
-	reduced     *sparse.Matrix // see Blocks.reducedPattern
-	factors     *ldl.Factorization
-	stale       bool // the factors are those of an earlier System
-	cost        float64
-	plannedFill float64
-	pivoting    pivoting
-	slackInv    []float64 // 1/(Σs + δw)
-	history     history
-	woodbury    woodbury
-	mode        []float64 // the direction of least curvature: see neededShift
+	reduced         *sparse.Matrix // see Blocks.reducedPattern
+	factors         *ldl.Factorization
+	stale           bool // the factors are those of an earlier System
+	cost            float64
+	plannedFill     float64
+	pivoting        pivoting
+	slackInv        []float64 // 1/(Σs + δw)
+	cones           []coneBlock
+	negativeBorders int       // among theirs
+	coneSums        []float64 // see recoverCones
+	history         history
+	woodbury        woodbury
+	mode            []float64 // the direction of least curvature: see neededShift
 
 	reducedRHS, residual, correction []float64
 }
@@ -44,7 +47,8 @@ func New(b Blocks, options Options) (*System, error) {
 	if err := b.complete(); err != nil {
 		return nil, err
 	}
-	reduced, err := b.reducedPattern()
+	cones, borderOf := b.coneBlocks()
+	reduced, err := b.reducedPattern(borderOf)
 	if err != nil {
 		return nil, err
 	}
@@ -54,7 +58,8 @@ func New(b Blocks, options Options) (*System, error) {
 	options.LDL.Constraints = b.JacobianT.Cols
 	size := len(b.Sigma) + len(b.Dual)
 	return &System{
-		blocks: b, n: b.Hessian.Cols, m: b.JacobianT.Cols, k: b.RankOne.Cols,
+		blocks: b, n: b.Hessian.Cols, m: b.JacobianT.Cols, k: b.RankOne.Cols + 2*len(cones),
+		cones: cones, coneSums: make([]float64, min(1, len(cones))*len(b.SlackRow)),
 		options: options.LDL, monitor: options.Monitor, reduced: reduced,
 		pivoting:   pivoting{threshold: options.LDL.PivotThreshold},
 		slackInv:   make([]float64, len(b.SlackRow)),
@@ -110,7 +115,13 @@ func (s *System) loadBlocks() {
 		return // factor refuses
 	}
 	values, start := s.reduced.Values, s.reduced.ColStart
-	spread(values, s.blocks.JacobianT)
+	if len(s.cones) == 0 {
+		spread(values, s.blocks.JacobianT)
+	}
+	for i := 0; i < s.m && len(s.cones) > 0; i++ {
+		_, row := s.blocks.JacobianT.Column(i)
+		copy(values[int(start[i+1])-len(row):], row)
+	}
 	// Eliminating the pivot −sign(w) beside √|w|·a adds w·aaᵀ to W.
 	for j, w := range s.blocks.Weights {
 		column := values[start[s.m+j]:start[s.m+j+1]]
@@ -162,6 +173,7 @@ func (s *System) loadDiagonal() {
 		s.slackInv[q] = inv
 		values[start[i]] -= inv
 	}
+	s.loadCones()
 	hess, columns := s.blocks.Hessian, start[s.m+s.k:]
 	for j, sigma := range s.blocks.Sigma[:s.n] {
 		var w float64
@@ -172,9 +184,9 @@ func (s *System) loadDiagonal() {
 	}
 }
 
-// factor factors the loaded blocks with the current shifts. With more than
-// maxNegative negative eigenvalues it stops early and leaves no factors.
-func (s *System) factor(ctx context.Context, maxNegative int) (verdict, error) {
+// factor factors the loaded blocks with the current shifts. If impatient, it
+// stops early at a negative eigenvalue too many, and leaves no factors.
+func (s *System) factor(ctx context.Context, impatient bool) (verdict, error) {
 	if s.reduced == nil {
 		return singular, errors.New("kkt: the System has no matrix; make it with New")
 	}
@@ -186,10 +198,11 @@ func (s *System) factor(ctx context.Context, maxNegative int) (verdict, error) {
 			return singular, translate(err)
 		}
 	}
-	if s.anyInertia {
-		maxNegative = s.reduced.Cols
-	}
 	s.loadDiagonal()
+	maxNegative := s.reduced.Cols
+	if impatient && !s.anyInertia {
+		maxNegative = s.wantNegative()
+	}
 	s.stale = false
 	if err := s.monitor.Matrix(s.reduced); err != nil {
 		return singular, err
@@ -234,6 +247,9 @@ func (s *System) analyze(ctx context.Context) error {
 	}
 	for _, i := range s.blocks.SlackRow {
 		values[start[i]] = -1
+	}
+	for _, p := range start[s.m+len(s.blocks.Weights) : s.m+s.k] {
+		values[p] = 1
 	}
 	factors, err := ldl.Analyze(ctx, s.reduced, s.options)
 	if err != nil {

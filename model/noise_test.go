@@ -151,7 +151,7 @@ func TestAZeroDifferenceIsNoEvidence(t *testing.T) {
 		m := model.New()
 		x := m.Vars("x", 2)
 		m.Minimize(model.Func("vast", func(x []float64) (float64, error) {
-			return toDigits(10+math.Pow(x[0]/1e5-1, 2)+float64(used)*math.Pow(x[1]-1, 2), 6), nil
+			return toDigits(10+(x[0]/1e5-1)*(x[0]/1e5-1)+float64(used)*(x[1]-1)*(x[1]-1), 6), nil
 		}).Of(x...))
 		sol, err := m.Solve(t.Context(), solver.DefaultOptions())
 		if err != nil || sol.Status != solver.Acceptable || sol.Objective > 10.001 {

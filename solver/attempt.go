@@ -38,7 +38,7 @@ const muted = 0x1p-200
 func (r *run) newAttempt(how recipe) attempt {
 	o := r.opts
 	a := attempt{recipe: how, kind: o.Method, progress: newton.NewProgress(r.iter)}
-	if o.Method == Filter || how.seeksFeasibility {
+	if o.Method == Filter && r.p.Cones.Len() == 0 || how.seeksFeasibility {
 		a.kind = how.fallback
 	}
 	plain := o.MuStrategy == AdaptiveMu && o.MuTarget == 0 && !o.StartWithRestoration && r.sys.Hessian.Exact()
@@ -96,6 +96,7 @@ func (r *run) launch(how recipe) error {
 	r.at.Confined = r.attempt.kind == Barrier && p.StrictlyInside(it)
 	p.FitSlacks(it, slackPush)
 	p.Bounds.StartMultipliers(it, o.BoundMultiplierInit)
+	p.Cones.StartMultipliers(it, o.BoundMultiplierInit)
 	p.Derive(it) // with the drifts that this has set
 	if warm != nil {
 		var err error

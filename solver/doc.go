@@ -29,6 +29,9 @@
 // for linear programming", Computational Optimization and Applications 6, 1996,
 // 137-156.
 //
+// [XHY96] X. Xu, P.-F. Hung and Y. Ye, "A simplified homogeneous and self-dual linear
+// programming algorithm and its implementation", Annals of Operations Research 62, 1996, 151-171.
+//
 // [CR72] A. R. Curtis and J. K. Reid, "On the automatic scaling of matrices for
 // Gaussian elimination", IMA Journal of Applied Mathematics 10(1), 1972, 118-124.
 //

@@ -21,8 +21,16 @@ type Lifting interface {
 	// Stated returns the numbers of the stated variables and rows.
 	Stated() (n, m int)
 	// Complete sets the hidden variables in x from the stated ones, so that the
-	// objective and the stated rows have their own values and the hidden rows hold.
+	// objective and the stated rows have their own values, but for the norms of cones, and the hidden rows hold.
 	Complete(x []float64)
+}
+
+// ConicLifting is a Lifting in which some stated rows are the Row of a [Cone], and so have other values.
+type ConicLifting interface {
+	Lifting
+	// StatedRows gives those rows their stated values at the stated variables x, unless rows is nil. A row that
+	// was stated by squares is its cone's times a positive factor. That goes in factors, unless it is nil.
+	StatedRows(x, rows, factors []float64)
 }
 
 // lifted returns the better form of p for the sense that s solves, or nil.

@@ -99,6 +99,8 @@ type Structure struct {
 	// negative only if it is at its upper bound. A row is in at most one pair, and
 	// its own bounds are then ignored. Like patterns, the lists must not change.
 	Complements, BoundComplements [][2]int
+	// Cones are second-order cones. Like patterns, the list must not change.
+	Cones []Cone
 
 	// VariableNames and RowNames, if not nil, name things in messages.
 	VariableNames, RowNames []string
@@ -108,6 +110,15 @@ type Structure struct {
 	VariableScale, RowScale []float64
 	ObjectiveScale          float64
 }
+
+// Cone has the fields Row, an int, and Norm, a list of rows. It adds the Euclidean norm of those to Row:
+//
+//	c[Row] + ‖c[Norm]‖ ≤ RowUpper[Row],  or  c[Row] − ‖c[Norm]‖ ≥ RowLower[Row].
+//
+// Row may have only one of the two bounds, and those of the rows in Norm are ignored. A row is in at most
+// one cone or pair. The rows need not be linear. In a result each has its own value, without the norm, and
+// its own multiplier: at an optimum ‖Lambda[Norm]‖ ≤ |Lambda[Row]|.
+type Cone = nlp.Cone
 
 // Curvature says how a function bends, wherever it is defined within the bounds.
 type Curvature = nlp.Curvature

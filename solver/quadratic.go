@@ -21,6 +21,8 @@ type QuadraticProgram struct {
 	// The bounds are as in [Structure]: ±Inf or nil for none. Unlike in much of
 	// linear programming, variables are free unless Lower says otherwise.
 	Lower, Upper, RowLower, RowUpper []float64
+	// Cones make it a second-order cone program, on the rows of A·x. A row can get a constant from a fixed variable.
+	Cones []Cone
 	// Maximize asks for the largest value.
 	Maximize bool
 }
@@ -35,9 +37,9 @@ func (q *QuadraticProgram) Problem() (Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &matrixProblem{Functions: functions, source: q, constant: Structure{Start: make([]float64, len(q.C)), Quadratic: true}}
+	p := &matrixProblem{Functions: functions, source: q, constant: Structure{Start: make([]float64, len(q.C)), Quadratic: true, Cones: q.Cones}}
 	p.constant.Jacobian, p.constant.Hessian = functions.Patterns()
-	if err := p.Structure().inner().ValidateValues(); err != nil {
+	if err := p.Structure().inner().Validate(); err != nil {
 		return nil, err
 	}
 	return p, nil

@@ -43,7 +43,9 @@ func (s *Solver) Sensitivity(shift func(h float64)) (Point, error) {
 	}
 	rate, err := s.solution.Derivative(variant)
 	if err == nil {
-		s.stages.Cut(&rate)
+		var at nlp.Point
+		s.program.UserPoint(&at, s.iterates.Cur)
+		err = s.stages.RaiseRate(&rate, &at, shift)
 	}
 	return Point(rate), err
 }

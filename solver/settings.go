@@ -22,7 +22,7 @@ import (
 // stages returns those of a problem with the given lifting, which may be nil. The papers'
 // methods and a barrier problem are defined by the rows as they stand, and get no presolve.
 func (o *Options) stages(lifting Lifting) stage.Options {
-	s := stage.Options{Infinity: nlp.Infinity{Lower: o.LowerInfinity, Upper: o.UpperInfinity}, Reversed: o.ObjectiveScale < 0, Lifting: lifting, Tolerance: o.Optimal.Error}
+	s := stage.Options{Infinity: nlp.Infinity{Lower: o.LowerInfinity, Upper: o.UpperInfinity}, Reversed: o.ObjectiveScale < 0, Lifting: lifting, Tolerance: o.Optimal.Error, SmoothCones: o.Method != Filter}
 	if o.Presolve && o.Method == Filter && o.MuTarget == 0 {
 		s.Presolve = &stage.PresolveOptions{Tolerance: min(o.Optimal.Error, o.Optimal.Violation) / 10, Push: nlp.Push(o.Push)}
 	}

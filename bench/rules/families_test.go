@@ -210,3 +210,21 @@ func robustFit(m *model.Model, random *rand.Rand) {
 	}
 	m.Minimize(model.LeastSquares(len(residuals), func(i int) model.Expr { return residuals[i] }).Robust(model.Cauchy(0.03)).Cost())
 }
+
+// brakingTooLate has a falling body that cannot quite come to rest on its target in time.
+func brakingTooLate(m *model.Model, random *rand.Rand) {
+	const steps, dt = 30, 2
+	place, speed, thrust := m.Grid("place", steps+1, 2), m.Grid("speed", steps+1, 2), m.Grid("thrust", steps, 2)
+	for i, first := range [][2]float64{{1500, -75}, {2000, 110 + 20*random.Float64()}} {
+		m.Constrain("", model.Eq(place[0][i], first[0]))
+		m.Constrain("", model.Eq(speed[0][i], first[1]))
+		m.Constrain("", model.Eq(place[steps][i], 0))
+		m.Constrain("", model.Eq(speed[steps][i], 0))
+		for k := range steps {
+			m.Constrain("", model.Eq(speed[k+1][i], speed[k][i].Add(thrust[k][i].Plus(3.7*float64(i-1)).Times(dt))))
+			m.Constrain("", model.Eq(place[k+1][i], place[k][i].Add(speed[k][i].Add(speed[k+1][i]).Times(dt/2))))
+		}
+	}
+	m.ConstrainEach("", steps, func(k int) model.Relation { return model.Le(model.Norm2(thrust[k]...), 7.5) })
+	m.Minimize(model.SumOf(steps, func(k int) model.Expr { return model.Norm2(thrust[k]...) }))
+}

@@ -54,6 +54,12 @@ func effort(f family) cost {
 	return func(ctx context.Context, t *testing.T) float64 { return f.sum(ctx, t, iterationsOrLimit) }
 }
 
+func iterations(f family) cost {
+	return func(ctx context.Context, t *testing.T) float64 {
+		return f.sum(ctx, t, func(r *solver.Result) float64 { return float64(r.Iterations) })
+	}
+}
+
 func violation(f family) cost {
 	return func(ctx context.Context, t *testing.T) float64 {
 		return f.sum(ctx, t, func(r *solver.Result) float64 { return r.Residuals.Violation })
@@ -124,6 +130,7 @@ func TestEachRuleEarnsItsPlace(t *testing.T) {
 		rule.NoMultipliers:    effort(equilibrium),
 		rule.GaussNewton:      effort(robustFit),
 		rule.MonotoneGap:      effort(flatParabola),
+		rule.Embedding:        iterations(brakingTooLate),
 		rule.MuFloor:          effort(bilinear),
 		rule.DualShift:        effort(noInterior),
 		rule.Stabilization:    effort(dependent),

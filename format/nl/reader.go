@@ -59,11 +59,11 @@ func (rd Reader) parse(data []byte) (*Problem, error) {
 	}
 	start, compiler := r.pos, expr.NewCompiler(r.variables, r.rows, 0)
 	compiler.ExpectPatterns(r.jacobian, min(r.gradient, r.variables))
-	kinks := compiler.Survey()
+	compiler.Survey()
 	if err := r.body(start, compiler); err != nil {
 		return nil, err
 	}
-	kinked := kinks.Smoothable(&r.problem.structure)
+	kinked := compiler.Kinks().Smoothable(&r.problem.structure)
 	if !kinked && !compiler.MayHaveStages() {
 		return r.problem, r.problem.compile(compiler.Compile)
 	}

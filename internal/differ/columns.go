@@ -68,7 +68,7 @@ type Differencer struct {
 	measured bool      // whether noise has been looked for
 	noise    []float64 // of each row; nil for none
 	steps    []step    // of each column's last estimate
-	units []float64 // the least size of each variable; +Inf leaves that to the box
+	units    []float64 // the least size of each variable; +Inf leaves that to the box
 	rough    bool      // whether some column has seemed to have more noise
 }
 

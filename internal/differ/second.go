@@ -15,7 +15,7 @@ func (s *Site) Hessian(w *Workspace, weights, dst []float64) error {
 	switch {
 	case vec.NormInf(weights) == 0:
 		return nil
-	case w.Code.Hessian != nil:
+	case w.Hessian != nil:
 		return s.givenHessian(w, weights[0], dst)
 	case w.Jacobian != nil:
 		return s.hessianFromJacobians(w, weights, dst)
@@ -31,7 +31,7 @@ func (s *Site) Hessian(w *Workspace, weights, dst []float64) error {
 func (s *Site) givenHessian(w *Workspace, weight float64, dst []float64) error {
 	n := len(s.x)
 	triangle := make([]float64, n*(n+1)/2)
-	err := w.member(0).call(w.Code.Hessian, s.x, triangle)
+	err := w.member(0).call(w.Hessian, s.x, triangle)
 	for a := range n {
 		for q := w.Second.ColStart[a]; q < w.Second.ColStart[a+1]; q++ {
 			b := int(w.Second.RowIndex[q])

@@ -19,10 +19,10 @@ type Site struct {
 
 	x, y     []float64
 	steps    []step
-	units []float64 // from the first point
-	move float64 // the largest relative change of an argument, on the way to x
-	known    bool // whether there has been a point
-	accurate bool // whether its Jacobian is as good as can be had
+	units    []float64 // from the first point
+	move     float64   // the largest relative change of an argument, on the way to x
+	known    bool      // whether there has been a point
+	accurate bool      // whether its Jacobian is as good as can be had
 	thrifty  bool
 	wary     bool // whether noise has ever been seen or suspected
 }
@@ -45,7 +45,9 @@ const (
 )
 
 // At reports whether s has a Jacobian at x, where the values are y.
-func (s *Site) At(x, y []float64) bool { return s.known && slices.Equal(x, s.x) && slices.Equal(y, s.y) }
+func (s *Site) At(x, y []float64) bool {
+	return s.known && slices.Equal(x, s.x) && slices.Equal(y, s.y)
+}
 
 // Accurate reports whether that is as good as can be had. If not, another Differentiate at the same point makes it so.
 func (s *Site) Accurate() bool { return s.accurate }

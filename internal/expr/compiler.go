@@ -130,6 +130,7 @@ func (c *Compiler) Add(row int, coef float64, tape []Token) {
 	c.tokens += len(tape)
 	if row != Objective {
 		c.noteCurvature(row, coef, tape)
+		c.surveySquares(row, coef, tape)
 	}
 	if len(c.functions) > 0 {
 		tape = c.extractCalls(tape)

@@ -25,6 +25,7 @@ func checkLifting(t *testing.T, l *Lifting, at, stated []float64) {
 	if err = errors.Join(err, l.Constraints(full, rows)); err != nil {
 		t.Fatal(err)
 	}
+	foldCones(l, rows)
 	for i, got := range append(rows[:l.m:l.m], f) {
 		if !(math.Abs(got-stated[i]) <= 1e-10*(1+math.Abs(got))) {
 			t.Fatalf("lifted function %d is %v, want %v", i, got, stated[i])
@@ -160,6 +161,7 @@ func TestSmoothingRandomGraphs(t *testing.T) {
 			}
 			g, _ := l.Objective(full)
 			met := l.Constraints(full, rows) == nil
+			foldCones(l, rows)
 			for i := 3; i < len(rows); i++ {
 				met = met && s.RowLower[i]-1e-15 <= rows[i] && rows[i] <= 1e-15
 			}
@@ -241,5 +243,19 @@ func TestRandomLargeGraphs(t *testing.T) {
 	}
 	if lifted == 0 || paired == 0 {
 		t.Errorf("%d problems have hubs, and %d pairs of rank-one terms", lifted, paired)
+	}
+}
+
+// foldCones adds each norm to its row, on the side of that row's bound, and leaves 0 in the norm's own rows.
+func foldCones(l *Lifting, rows []float64) {
+	for _, c := range l.Structure().Cones {
+		norm := c.Radius(rows)
+		if c.Row < l.m && l.conic.RowSides[c.Row] == Below {
+			norm = -norm
+		}
+		rows[c.Row] += norm
+		for _, i := range c.Norm {
+			rows[i] = 0
+		}
 	}
 }

@@ -23,12 +23,14 @@ type Lifting struct {
 	oneSided *Functions
 	reversed *Problem
 
+	conic     conic
 	structure solver.Structure
 }
 
 // clone returns l for the clone of its problem, which has the functions f.
 func (l *Lifting) clone(stated Statement, f *Functions) *Lifting {
 	own := &Lifting{Evaluator: l.Clone(), stated: stated, n: l.n, m: l.m, floors: l.floors, rowFloors: l.rowFloors}
+	own.conic = conic{smoothed: l.conic.smoothed, functions: f}
 	if l.kinks != nil {
 		own.kinks = l.kinks.Clone()
 	}
@@ -105,6 +107,7 @@ func (l *Lifting) Structure() *solver.Structure {
 		copy(s.RowLower[l.m:], l.rowFloors)
 		clear(s.RowUpper[l.m:])
 		clear(s.RowLower[l.rows.size:])
+		l.conic.describe(s)
 	}
 	l.patterns.describe(s)
 	return s

@@ -59,7 +59,7 @@ func (f *Functions) Compile(ctx context.Context, stated Statement) (*Problem, er
 	if f.kinkSides != nil {
 		f.ObjectiveSides, f.RowSides = f.allowedSides(stated)
 	}
-	smooth, err := f.smooth(ctx)
+	smooth, err := f.smooth(ctx, stated)
 	if err != nil {
 		return nil, err
 	}
@@ -72,12 +72,15 @@ func (f *Functions) Compile(ctx context.Context, stated Statement) (*Problem, er
 		return nil, err
 	}
 	p.functions, p.extent, p.smoothed = f, f.Graph.Extent(f.Variables, len(f.Parameters)), smooth
-	if len(smooth.kinks) > 0 {
+	if len(smooth.kinks)+len(smooth.cones) > 0 {
 		if p.lifting == nil {
 			p.lifting = &Lifting{Evaluator: p.plain, stated: stated}
 		}
 		p.plain, p.lifting.n, p.lifting.m = nil, f.Variables, len(f.Rows)
 		p.lifting.floors, p.lifting.rowFloors = smooth.floors, smooth.rowFloors
+		p.lifting.conic = conic{smoothed: smooth, functions: f}
+	}
+	if len(smooth.kinks) > 0 {
 		kinks := Functions{Graph: f.Graph, Objective: VariableRef(0), Rows: smooth.kinks, Variables: f.Variables, Parameters: f.Parameters}
 		if p.lifting.kinks, err = kinks.Evaluator(ctx); err != nil {
 			return nil, err
@@ -129,7 +132,7 @@ func (p *Problem) Refresh(ctx context.Context) error {
 	if p.functions == nil {
 		return nil
 	}
-	if p.functions.outdated(p.stated) || p.unchecked && slices.ContainsFunc(p.smoothed.assumptions, p.functions.breaks) {
+	if p.functions.outdated(p.stated) || p.smoothed.unfounded(p.stated) || p.unchecked && slices.ContainsFunc(p.smoothed.assumptions, p.functions.breaks) {
 		f := *p.functions // which stay as they are, should this fail
 		fresh, err := f.Compile(ctx, p.stated)
 		if err != nil {

@@ -67,8 +67,8 @@ func (k *KinkSides) positions(s *solver.Structure) (objective Sides, rows []Side
 // convex position, which a survey can only suspect.
 func (f *Functions) Smoothable(stated Statement) bool {
 	f.ObjectiveSides, f.RowSides = f.allowedSides(stated)
-	smooth, err := f.smooth(context.Background())
-	return err == nil && len(smooth.kinks) > 0
+	smooth, err := f.smooth(context.Background(), stated)
+	return err == nil && len(smooth.kinks)+len(smooth.cones) > 0
 }
 
 // allowedSides returns the sides that the Statement now allows.

@@ -164,7 +164,7 @@ func (m *machine) runSite(s *site, ph phase) {
 	}
 	first := int(s.first) + len(m.z) - m.intermediates
 	y := m.z[first:][:s.plan.Outputs]
-	if ph == valuePhase && !(m.replaying && own.Known()) {
+	if ph == valuePhase && (!m.replaying || !own.Known()) {
 		m.argument = append(m.argument[:0], m.x...)
 		m.fail(s, s.function.run(m.argument, y))
 		return

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/innerpath/innerpath/solver"
 )
 
 // Sides says how an expression may be replaced without making a problem easier.
@@ -22,12 +24,15 @@ func (s Sides) opposite() Sides { return s ^ (Above | Below) }
 
 // smoothed is a problem whose kinks in a convex position have become variables:
 // t for max(a, b) with the rows a ≤ t and b ≤ t, likewise for |a| and a minimum,
-// and t ≥ 0 for √s, where s is a sum of squares, with the row s/t ≤ t.
+// and t for a norm ‖u‖, with the cone ‖u‖ ≤ t. A row that is itself a cone needs no variable.
 type smoothed struct {
 	Functions
 	kinks       []Ref     // what each new variable stands for
 	floors      []float64 // its lower bound
 	rowFloors   []float64 // of each new row, whose upper bound is 0
+	cones       []solver.Cone
+	restated    []restatedRow
+	premises    []premise
 	assumptions []assumption
 	// kinkedObjective says that the objective has a kink that one sense or the other may smooth.
 	kinkedObjective bool
@@ -66,12 +71,13 @@ const (
 
 type smoother struct {
 	smoothed
-	stated  int // variables
-	uses    []uint16
-	traits  []traits
-	wanted  []Sides
-	bounds  map[bounded]Ref
-	assumed map[Ref]uint8 // a bit for each test that has been made of it
+	fractional bool // whether a power that is not whole may get a norm's variable
+	uses       []uint16
+	traits     []traits
+	wanted     []Sides
+	bounds     map[bounded]Ref
+	assumed    map[Ref]uint8 // a bit for each test that has been made of it
+	stack      []addend
 }
 
 type bounded struct {
@@ -80,14 +86,17 @@ type bounded struct {
 }
 
 // smooth returns f with variables for its kinks, in a fork of its graph.
-func (f *Functions) smooth(ctx context.Context) (*smoothed, error) {
-	if !f.Graph.kinks || f.ObjectiveSides == 0 {
-		plain := &smoothed{Functions: *f}
-		plain.Graph = f.Graph.Fork()
-		return plain, nil
+func (f *Functions) smooth(ctx context.Context, stated Statement) (*smoothed, error) {
+	s := &smoother{smoothed: smoothed{Functions: *f}, assumed: map[Ref]uint8{}}
+	if s.Graph = f.Graph.Fork(); f.ObjectiveSides == 0 {
+		return &s.smoothed, nil
 	}
-	s := &smoother{smoothed: smoothed{Functions: *f}, stated: f.Variables, uses: f.uses(), bounds: map[bounded]Ref{}, assumed: map[Ref]uint8{}}
-	s.Graph, s.Rows = f.Graph.Fork(), slices.Clone(f.Rows)
+	s.Rows, s.RowSides = slices.Clip(f.Rows), slices.Clip(f.RowSides)
+	if s.findCones(stated); !f.Graph.kinks {
+		return &s.smoothed, ctx.Err()
+	}
+	s.Rows, s.RowSides, s.uses, s.bounds = slices.Clone(s.Rows), slices.Clone(s.RowSides), s.Functions.uses(), map[bounded]Ref{}
+	rows := len(s.Rows)
 	s.traits, s.wanted = make([]traits, len(s.uses)), make([]Sides, len(s.uses))
 	poll := poller{ctx: ctx}
 	for i, uses := range s.uses {
@@ -100,8 +109,7 @@ func (f *Functions) smooth(ctx context.Context) (*smoothed, error) {
 	}
 	s.kinkedObjective = s.traitsOf(f.Objective)&kinked != 0
 	s.want(f.Objective, f.ObjectiveSides)
-	s.RowSides = slices.Clone(f.RowSides)
-	for i, r := range f.Rows {
+	for i, r := range s.Rows {
 		if s.RowSides[i] == AboveIfNonnegative {
 			if s.RowSides[i] = 0; s.traitsOf(r)&nonnegative != 0 {
 				s.RowSides[i] = Above
@@ -127,7 +135,7 @@ func (f *Functions) smooth(ctx context.Context) (*smoothed, error) {
 		}
 	}
 	s.Objective = s.bound(f.Objective, f.ObjectiveSides)
-	for i, r := range f.Rows {
+	for i, r := range s.Rows[:rows] {
 		s.Rows[i] = s.bound(r, s.RowSides[i])
 	}
 	result := s.smoothed // without the workspace
@@ -253,7 +261,7 @@ func (s *smoother) monotone(i int, side Sides) (sides [2]Sides) {
 	case op == Div:
 		sides[0] = times(args[1])
 	case op == Exp, op == Pow && power >= 1 && s.traitsOf(args[0])&nonnegative != 0 && (power == 1 || !s.smoothUnderPower(args[0])):
-		sides[0] = side & Above
+		sides[0], s.fractional = side&Above, s.fractional || power != math.Trunc(power)
 	case op == Log, op == Log10, op == Sqrt, op == Pow && power > 0 && power < 1:
 		sides[0] = side & Below
 	}
@@ -326,8 +334,13 @@ func (s *smoother) replace(i int, side Sides) {
 	atMost := func(a, b Ref) { s.addRow(a, b, math.Inf(-1)) }
 
 	if op == Sqrt && side == Above && s.traitsOf(args[0])&squares != 0 {
-		t := variable(0)
-		atMost(g.Apply(Div, s.liftSquares(args[0]), t), t)
+		floor := math.Inf(-1) // the cone keeps it from below 0 only at the end
+		if s.fractional {
+			floor = 0
+		}
+		terms, _ := s.addends(args[0], one(), new(budget))
+		s.addRow(g.Constant(0), variable(floor), math.Inf(-1))
+		s.addCone(len(s.Rows)-1, s.roots(terms), one())
 		return
 	}
 	if plain, bothSigns := s.pieces(i, side); plain != nil || bothSigns != nil {
@@ -363,44 +376,4 @@ func (s *smoother) addVariable(value Ref, floor float64) Ref {
 // addRow adds floor ≤ a − b ≤ 0.
 func (s *smoother) addRow(a, b Ref, floor float64) {
 	s.Rows, s.rowFloors = append(s.Rows, s.Graph.Apply(Sub, a, b)), append(s.rowFloors, floor)
-}
-
-// fewSquares is how many squares may vanish together in a problem of any size.
-const fewSquares = 8
-
-// liftSquares returns a sum of squares with a variable for each root r. The row
-// of a norm has the gradient r/t, which near 0 would be all rounding if r were a
-// difference. More squares than variables do not vanish together, and are left.
-func (s *smoother) liftSquares(sum Ref) Ref {
-	type square struct{ root, factor Ref }
-	var found []square
-	g := s.Graph
-	for stack := []square{{sum, g.Constant(1)}}; len(stack) > 0; {
-		top := stack[len(stack)-1]
-		stack = stack[:len(stack)-1]
-		switch op, args := g.operator(top.root.index()); {
-		case op == Add:
-			stack = append(stack, square{args[0], top.factor}, square{args[1], top.factor})
-		case op == Pow || args[0] == args[1]:
-			if found = append(found, square{args[0], top.factor}); len(found) > max(fewSquares, s.stated) {
-				return sum
-			}
-		case g.Varies(args[0]):
-			stack = append(stack, square{args[0], g.Apply(op, top.factor, args[1])})
-		default:
-			stack = append(stack, square{args[1], g.Apply(Mul, top.factor, args[0])})
-		}
-	}
-	for k, term := range found {
-		v := term.root
-		if v.kind() != variableRef {
-			v = s.addVariable(term.root, math.Inf(-1))
-			s.addRow(term.root, v, 0)
-		}
-		if v = g.Apply(Mul, term.factor, g.Apply(Pow, v, g.Constant(2))); k > 0 {
-			v = g.Apply(Add, sum, v)
-		}
-		sum = v
-	}
-	return sum
 }

@@ -1,12 +1,23 @@
 package expr
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // survey notes where smoothing could find a kink, as tapes pass through a Compiler.
 // Those without a kink are not looked at, and terms of one shape mostly only once.
 type survey struct {
 	KinkSides
 	prospector
+	tally tally
+}
+
+// tally counts the terms of a row that are not linear, as far as it has come.
+type tally struct {
+	row     int
+	squares [2]int // with a positive and with a negative sign
+	others  int
 }
 
 // finding is the outcome of prospecting a term. It holds for another of the same
@@ -21,10 +32,14 @@ func (f *finding) holds(tape []Token) bool {
 	return f.length == len(tape) && !slices.ContainsFunc(f.read, func(r reading) bool { return !r.holds(tape) })
 }
 
-// Survey makes c look for kinks in what is added from now on, and returns where
-// it will note them.
-func (c *Compiler) Survey() *KinkSides {
+// Survey makes c look for kinks and cones in what is added from now on.
+func (c *Compiler) Survey() {
 	c.survey = &survey{prospector: prospector{definedKinks: map[int32]Sides{}, definedSquares: map[int32]bool{}}}
+}
+
+// Kinks returns what the survey has found.
+func (c *Compiler) Kinks() *KinkSides {
+	c.concludeTally()
 	return &c.survey.KinkSides
 }
 
@@ -105,5 +120,52 @@ func (c *Compiler) noteDefinition(intermediate int32, sides Sides, squares bool)
 	}
 	if squares {
 		c.survey.definedSquares[intermediate] = true
+	}
+}
+
+// surveySquares notes a row that may be a cone stated by squares: some of one sign, and one more term that is not linear.
+func (c *Compiler) surveySquares(row int, coef float64, tape []Token) {
+	if c.survey == nil {
+		return
+	}
+	t := &c.survey.tally
+	if t.row != row { // a long sum comes in parts
+		c.concludeTally()
+		*t = tally{row: row}
+	}
+	signs := append(make([]float64, 0, 16), coef)
+	for p := 0; len(signs) > 0 && t.others <= 1; {
+		sign, op := signs[len(signs)-1], tape[p].Op
+		signs = signs[:len(signs)-1]
+		switch {
+		case op == Add:
+			signs, p = append(signs, sign, sign), p+1
+		case op == Sub:
+			signs, p = append(signs, -sign, sign), p+1
+		case op == Neg:
+			signs, p = append(signs, -sign), p+1
+		case op == Mul && tape[p+1].Op == Const:
+			signs, p = append(signs, sign*tape[p+1].Value), p+2
+		case op != Mul && op != Pow && op > Var:
+			t.others += 2
+		default:
+			term := tape[p:][:SubtreeLength(tape[p:])]
+			half := (len(term) + 1) / 2
+			if p += len(term); op == Pow && term[len(term)-1] == (Token{Op: Const, Value: 2}) || op == Mul && slices.Equal(term[1:half], term[half:]) {
+				t.squares[math.Float64bits(sign)>>63]++
+			} else if op > Var {
+				t.others++
+			}
+		}
+	}
+}
+
+// concludeTally notes the sides on which the last row may be a cone.
+func (c *Compiler) concludeTally() {
+	t := &c.survey.tally
+	for k, side := range [...]Sides{Above, Below} {
+		if t.squares[k] > 0 && t.squares[1-k]+t.others == 1 {
+			c.noteKinks(t.row, 1, side)
+		}
 	}
 }

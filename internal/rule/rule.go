@@ -26,6 +26,7 @@ const (
 	NoMultipliers
 	GaussNewton
 	MonotoneGap
+	Embedding
 
 	MuFloor
 	DualShift
@@ -48,7 +49,7 @@ const (
 func (r Rule) String() string {
 	return [count]string{
 		"units", "refit", "small-rows", "widening",
-		"cautious-mu", "mu-ceiling", "boundary-margin", "priced-violation", "residual-step", "slack-reset", "multiplier-signs", "least-multipliers", "no-multipliers", "gauss-newton", "monotone-gap",
+		"cautious-mu", "mu-ceiling", "boundary-margin", "priced-violation", "residual-step", "slack-reset", "multiplier-signs", "least-multipliers", "no-multipliers", "gauss-newton", "monotone-gap", "embedding",
 		"mu-floor", "dual-shift", "stabilization", "local-shift", "primal-shift", "jam", "warm-restoration",
 		"asymmetry", "polish",
 		"feasibility-first", "restart", "elsewhere",

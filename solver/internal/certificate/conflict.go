@@ -113,12 +113,13 @@ func (s *Search) promising() (level, curved bool) {
 	var margin, pull float64
 	for i, weight := range it.Y {
 		y[i] = 0
-		if st.ConvexTimes(i, weight) && p.Rows.Stops(i, weight) {
+		if st.ConvexTimes(i, weight) && (p.Rows.Stops(i, weight) || p.Rows.Kind[i] == nlp.InCone) {
 			y[i] = weight
-			margin += weight * p.RowScale[i] * (it.C[i] - p.Rows.Held(i, weight))
+			margin += weight * p.RowScale[i] * (it.C[i] - p.Rows.Right(i, weight))
 		}
 	}
-	if !(margin > 0) {
+	// With cones, the embedding makes the multipliers of a proof grow without delay.
+	if !(margin > 0) || p.Cones.Len() > 0 && st.Quadratic && vec.NormInf(y) <= dwarfing {
 		return false, false
 	}
 	for i, weight := range y {
@@ -238,6 +239,9 @@ func (s *Search) LocalConflict() (*Proof, error) {
 		if p.Rows.Kind[i] != nlp.Pinned && math.Abs(miss) <= p.Widening(i) {
 			y[i] = 0
 		}
+	}
+	for _, i := range p.Cones.Row {
+		y[i] = it.H[i]
 	}
 	const noise = 1e-6 // that restoration leaves in rows and slopes
 	weights, _ := prune(y, p.RowScale, noise)

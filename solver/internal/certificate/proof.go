@@ -35,7 +35,7 @@ func (proof *Proof) items() (count int) {
 // of the stated problem. Those whose sides add most to its margin come first.
 func (proof *Proof) Ranking(stated *verdict.Statement, p *nlp.Program) (rows, variables []int) {
 	rows = ranked(proof.Rows, func(i int) float64 {
-		side := stated.Rows.Held(i, proof.Rows[i])
+		side := stated.Rows.Right(i, proof.Rows[i])
 		if p.Model.Structure.Linear(i) {
 			linear, _ := proof.Row(i, proof.X)
 			side -= proof.C[i] - linear

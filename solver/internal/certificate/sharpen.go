@@ -100,7 +100,7 @@ func (s *Search) descend(t *nlp.Tangent, weights, curvature []float64) (*nlp.Tan
 		return nil, err
 	}
 	vec.Fill(sys.Dual, newton.Decoupled)
-	vec.Fill(sys.Sigma, newton.Decoupled)
+	sys.FillSigma(newton.Decoupled)
 	clear(sys.RHS)
 	t.Gradients.MulVec(sys.RHS[:p.N], weights)
 	for j, unit := range p.Unit {

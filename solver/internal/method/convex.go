@@ -6,16 +6,20 @@ import (
 	"github.com/innerpath/innerpath/internal/rule"
 	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/cone"
 	"github.com/innerpath/innerpath/solver/internal/newton"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/num"
 )
 
 // convexMethod is Mehrotra's predictor-corrector method [M92] with Gondzio's
-// correctors [G96], for linear and convex quadratic programs. Newton's method
+// correctors [G96], for linear, convex quadratic and second-order cone programs. Newton's method
 // is exact on their rows, so it needs no line search.
 type convexMethod struct {
 	base
+	embedding newton.Embedding
+	curved    bool // whether the objective is
+	embedded  bool // whether the step in hand is one of the embedding
 }
 
 // shortStep is the length of a predictor that says little about a whole step.
@@ -24,7 +28,7 @@ const shortStep = 0.1
 // NewConvex returns the predictor-corrector method, for a problem that [IsConvex].
 func NewConvex(s Setting) Method {
 	m := &s.memory().convex
-	*m = convexMethod{s.base()}
+	*m = convexMethod{base: s.base()}
 	return m
 }
 
@@ -59,7 +63,7 @@ func IsConvex(s Setting) (bool, error) {
 		return true, nil
 	}
 	// With a huge D the rows drop out, and the inertia is the Hessian's.
-	vec.Fill(m.sys.Sigma, num.Reevaluated*max(vec.NormInf(hess.Values), vec.NormInf(m.sys.Hessian.Weights)))
+	m.sys.FillSigma(num.Reevaluated * max(vec.NormInf(hess.Values), vec.NormInf(m.sys.Hessian.Weights)))
 	vec.Fill(m.sys.Dual, newton.Decoupled)
 	return m.sys.FactorShifted(0)
 }
@@ -69,7 +73,8 @@ func (m *convexMethod) Start(mu float64, warm bool) error {
 	if err := m.sys.Hessian.Load(m.at.Cur, 1); err != nil {
 		return err
 	}
-	if warm || m.p.Bounds.Len() == 0 {
+	m.curved = vec.NormInf(m.sys.Hessian.Lower.Values) > 0 || len(m.sys.Hessian.Weights) > 0
+	if warm || m.p.Degree() == 0 {
 		return nil
 	}
 	if err := m.centralStart(); !newton.GaveUp(err) {
@@ -83,7 +88,7 @@ func (m *convexMethod) Start(mu float64, warm bool) error {
 // stationarity, both moved well inside their bounds.
 func (m *convexMethod) centralStart() error {
 	it, b, d := m.at.Trial, &m.p.Bounds, m.sys.Step
-	vec.Fill(m.sys.Sigma, 1)
+	m.sys.FillSigma(1)
 	if err := m.sys.FactorProjection(); err != nil {
 		return err
 	}
@@ -95,6 +100,7 @@ func (m *convexMethod) centralStart() error {
 	it.CopyFrom(m.at.Cur)
 	vec.AddScaled(it.W, it.W, 1, d.W)
 	b.MeasureGaps(it)
+	m.p.Cones.MeasureGaps(it)
 
 	if err := m.sys.ProjectGradient(m.p.Grad); err != nil {
 		return err
@@ -107,7 +113,9 @@ func (m *convexMethod) centralStart() error {
 			it.Z[k] = max(0, it.Z[k])
 		}
 	}
-	shiftInside(b, it)
+	m.p.Cones.Gather(it.ConeZ, d.W)
+	vec.Scale(it.ConeZ, -1, it.ConeZ)
+	shiftInside(b, &m.p.Cones, it)
 	if err := m.p.Evaluate(it); err != nil {
 		return err
 	}
@@ -118,11 +126,14 @@ func (m *convexMethod) centralStart() error {
 // shiftInside adds one amount to every gap and another to every z, which makes
 // them positive and their products alike. A far
 // bound has no say, and gets a like product by its z alone.
-func shiftInside(b *nlp.Bounds, it *nlp.Iterate) {
+func shiftInside(b *nlp.Bounds, cones *nlp.Cones, it *nlp.Iterate) {
 	const overshoot, leastShift = 1.5, 0.1
 	var gapShift, zShift float64
 	for k, gap := range it.Gap {
 		gapShift, zShift = max(gapShift, -overshoot*gap), max(zShift, -overshoot*it.Z[k])
+	}
+	for k := range cones.Sign {
+		gapShift, zShift = max(gapShift, -overshoot*cone.Margin(cones.Of(k, it.ConeGap))), max(zShift, -overshoot*cone.Margin(cones.Of(k, it.ConeZ)))
 	}
 	far := nlp.FarGap * max(1, gapShift, vec.NormInf(it.W))
 	var products, gaps, zs float64
@@ -132,10 +143,18 @@ func shiftInside(b *nlp.Bounds, it *nlp.Iterate) {
 			products, gaps, zs = products+gap*z, gaps+gap, zs+z
 		}
 	}
+	for k, start := range cones.Start[:cones.Len()] {
+		gap, z := it.ConeGap[start]+gapShift, it.ConeZ[start]+zShift
+		products, gaps, zs = products+gap*z+cone.Dot(cones.Of(k, it.ConeGap)[1:], cones.Of(k, it.ConeZ)[1:]), gaps+gap, zs+z
+	}
 	if products > 0 {
 		gapShift, zShift = gapShift+products/(2*zs), zShift+products/(2*gaps)
 	}
 	gapShift, zShift = max(gapShift, leastShift), max(zShift, leastShift)
+	for k, start := range cones.Start[:cones.Len()] {
+		cones.Raise(it, k, cone.Margin(cones.Of(k, it.ConeGap))+gapShift)
+		it.ConeZ[start] += zShift
+	}
 	for k, gap := range it.Gap {
 		if gap > far {
 			it.Z[k] = gapShift * zShift / gap
@@ -165,6 +184,9 @@ func (m *convexMethod) Step() error {
 	if err := m.at.Try(d, primal, nil); err != nil {
 		return err
 	}
+	if m.embedded {
+		m.embedding.Move(min(primal, dual))
+	}
 	m.at.MoveDual(d, dual, dual)
 	m.at.Move.Took(d, primal, dual)
 	return m.at.Accept()
@@ -172,7 +194,7 @@ func (m *convexMethod) Step() error {
 
 // direction leaves the corrected step in the step in hand.
 func (m *convexMethod) direction() error {
-	if m.p.Bounds.Len() == 0 {
+	if m.p.Degree() == 0 {
 		m.mu = m.at.LeastMu()
 		return m.sys.Solve(m.sys.Step, newton.Goal{ObjWeight: 1})
 	}
@@ -181,22 +203,52 @@ func (m *convexMethod) direction() error {
 		if err != nil {
 			return err
 		}
-		m.mu = max(m.at.LeastMu(), p.Sigma*p.Mean)
-		weight := 1.0
-		if reach := min(p.Primal, p.Dual); reach < shortStep {
-			weight = reach // the predictor says little about so long a step
+		var refactored bool
+		if m.callsForEmbedding(p) {
+			refactored, err = m.embeddedStep()
+		} else {
+			refactored, err = m.plainStep(p)
 		}
-		refactored, err := m.sys.CorrectedStep(m.sys.CorrectedGoal(m.mu, weight))
-		switch {
-		case err != nil:
+		if !refactored || err != nil {
 			return err
-		case refactored:
-		case m.at.Feasible() && m.p.Rules.Has(rule.MonotoneGap) && m.widensGap():
-			return m.sys.Solve(m.sys.Step, newton.Goal{ObjWeight: 1, Mu: m.mu})
-		default:
-			return nil
 		}
 	}
+}
+
+// callsForEmbedding reports whether the residuals cut the predictor to less than half. The iterate
+// may then be too small for the solution, or there may be none. With a curved objective, x would run
+// off together with the multipliers, and blur their proof.
+func (m *convexMethod) callsForEmbedding(p newton.Probe) bool {
+	return min(p.Primal, p.Dual) < 1.0/2 && !m.curved && !m.at.Quality.Askew && m.p.Rules.Has(rule.Embedding) &&
+		max(vec.NormInf(m.at.Cur.H), vec.NormInf(m.at.Lagrangian.Gradient)) > num.Reevaluated
+}
+
+func (m *convexMethod) plainStep(p newton.Probe) (refactored bool, err error) {
+	m.mu, m.embedded = max(m.at.LeastMu(), p.Sigma*p.Mean), false
+	refactored, err = m.sys.CorrectedStep(m.sys.CorrectedGoal(m.mu, correctorWeight(p)))
+	if err == nil && !refactored && m.at.Feasible() && m.p.Rules.Has(rule.MonotoneGap) && m.widensGap() {
+		err = m.sys.Solve(m.sys.Step, newton.Goal{ObjWeight: 1, Mu: m.mu})
+	}
+	return refactored, err
+}
+
+func (m *convexMethod) embeddedStep() (refactored bool, err error) {
+	if !m.embedded {
+		m.embedding, m.embedded = m.sys.Embed(), true
+	}
+	p, err := m.embedding.Predict()
+	if err == nil {
+		m.mu, refactored, err = m.embedding.CorrectedStep(p.Mean, max(m.at.LeastMu(), p.Sigma*p.Mean), correctorWeight(p))
+	}
+	return refactored, err
+}
+
+// correctorWeight returns how much of the predictor's second-order term to take. A short one says little about a whole step.
+func correctorWeight(p newton.Probe) float64 {
+	if reach := min(p.Primal, p.Dual); reach < shortStep {
+		return reach
+	}
+	return 1
 }
 
 // widensGap reports whether the step in hand would raise the sum of the products gap·z. At a feasible
@@ -204,5 +256,8 @@ func (m *convexMethod) direction() error {
 func (m *convexMethod) widensGap() bool {
 	d, it := m.sys.Step, m.at.Cur
 	primal, dual := d.Steps(newton.BoundaryShare(m.mu))
-	return primal*vec.Dot(d.Gap, it.Z)+dual*vec.Dot(it.Gap, d.Z)+primal*dual*vec.Dot(d.Gap, d.Z) > 0 && it.MeanProduct() > m.mu
+	rise := func(gap, z, dgap, dz []float64) float64 {
+		return primal*vec.Dot(dgap, z) + dual*vec.Dot(gap, dz) + primal*dual*vec.Dot(dgap, dz)
+	}
+	return rise(it.Gap, it.Z, d.Gap, d.Z)+rise(it.ConeGap, it.ConeZ, d.ConeGap, d.ConeZ) > 0 && it.MeanProduct() > m.mu && !m.at.Quality.Askew
 }

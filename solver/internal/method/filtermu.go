@@ -44,9 +44,9 @@ type barrierRule struct {
 func NextMu(mu float64) float64 { return min(muShrink*mu, math.Pow(mu, muPower)) }
 
 func (m *filterMethod) startBarrier(warm bool) {
-	adaptive := m.Adaptive && m.at.MuFloor == 0 && m.p.Bounds.Len() > 0
+	adaptive := m.Adaptive && m.at.MuFloor == 0 && m.p.Degree() > 0
 	m.barrierRule = barrierRule{adaptive: adaptive, free: adaptive}
-	if m.p.Bounds.Len() == 0 || m.mu < m.at.LeastMu() {
+	if m.p.Degree() == 0 || m.mu < m.at.LeastMu() {
 		m.mu = m.at.LeastMu()
 	}
 	if !warm {
@@ -57,8 +57,8 @@ func (m *filterMethod) startBarrier(warm bool) {
 // updateBarrier switches between the free and the monotone mode, and lowers a
 // monotone μ whose barrier problem is solved.
 func (m *filterMethod) updateBarrier() {
-	switch floor := m.control.muFloor(m.p.Bounds.Len()); {
-	case m.p.Bounds.Len() == 0:
+	switch floor := m.control.muFloor(m.p.Degree()); {
+	case m.p.Degree() == 0:
 	case m.adaptive && floor > 2*m.mu:
 		m.recentre(floor)
 	case m.adaptive && m.madeProgress():
@@ -78,6 +78,7 @@ func (m *filterMethod) recentre(mu float64) {
 	for k, gap := range it.Gap {
 		it.Z[k] = max(it.Z[k], mu/gap)
 	}
+	m.p.Cones.Lift(it, mu)
 	m.at.Measure()
 	m.setBarrier(mu)
 	m.free, m.taken, m.raised = true, 0, max(m.raised, mu)

@@ -140,6 +140,8 @@ func (at *Iterates) evaluateTrial() error {
 func (at *Iterates) MoveDual(d *Direction, alphaY, alphaZ float64) {
 	vec.AddScaled(at.Trial.Y, at.Cur.Y, alphaY, d.Y)
 	vec.AddScaled(at.Trial.Z, at.Cur.Z, alphaZ, d.Z)
+	vec.AddScaled(at.Trial.ConeZ, at.Cur.ConeZ, alphaZ, d.ConeZ)
+	at.p.Cones.RaiseMultipliers(at.Trial, 0)
 }
 
 // DualSpread is κΣ of [WB06] eq. (16).
@@ -148,6 +150,7 @@ const DualSpread = 1e10
 // ClampDuals keeps each product gap·z of Trial within a wide factor of mu.
 func (at *Iterates) ClampDuals(mu float64) {
 	low, high, z := mu/DualSpread, mu*DualSpread, at.Trial.Z
+	at.p.Cones.Lift(at.Trial, low)
 	for k, gap := range at.Trial.Gap {
 		if product := gap * z[k]; product < low {
 			z[k] = low / gap
@@ -201,6 +204,7 @@ func (at *Iterates) MoveTo(x []float64) error {
 	vec.Div(it.W[:at.p.N], x, at.p.Unit)
 	clear(it.Y)
 	clear(it.Z)
+	clear(it.ConeZ)
 	at.Confined = false
 	return at.Jump()
 }

@@ -85,10 +85,10 @@ func (job *completion) Do(part, _ int) {
 // that the given steps along sys.Step would leave far from μ back toward it. The
 // right side, which is that for the old targets, follows.
 type recentring struct {
-	sys          *System
-	goal         Goal
-	next         []float64
-	primal, dual float64
+	sys              *System
+	goal             Goal
+	next             []float64
+	mu, primal, dual float64
 }
 
 // Do implements team.Job.
@@ -98,25 +98,29 @@ func (job *recentring) Do(part, _ int) {
 	targets := job.goal.Target[from:to]
 	gap, z, next := it.Gap[from:][:len(targets)], it.Z[from:][:len(targets)], job.next[from:][:len(targets)]
 	dgap, dz := d.Gap[from:][:len(targets)], d.Z[from:][:len(targets)]
-	low, high, primal, dual := lowProduct*job.goal.Mu, highProduct*job.goal.Mu, job.primal, job.dual
+	low, high, primal, dual := lowProduct*job.mu, highProduct*job.mu, job.primal, job.dual
 	b, rhs, inv := &job.sys.p.Bounds, job.sys.RHS, job.sys.GapInv[from:][:len(targets)]
 	index, sign := b.Index[from:][:len(targets)], b.Sign[from:][:len(targets)]
 	for k, target := range targets {
-		var change float64
-		switch product := (gap[k] + primal*dgap[k]) * (z[k] + dual*dz[k]); {
-		case product < low:
-			change = low - product
-		case product > 2*high:
-			change = -high
-		case product > high:
-			change = high - product
-		default:
-			next[k] = target
+		change := centringChange((gap[k]+primal*dgap[k])*(z[k]+dual*dz[k]), low, high)
+		if next[k] = target + change; change == 0 {
 			continue
 		}
-		next[k] = target + change
 		rhs[index[k]] += sign[k] * change * inv[k]
 	}
+}
+
+// centringChange returns what brings a product between low and high, but takes off no more than high.
+func centringChange(product, low, high float64) float64 {
+	switch {
+	case product < low:
+		return low - product
+	case product > 2*high:
+		return -high
+	case product > high:
+		return high - product
+	}
+	return 0
 }
 
 // overBounds runs one of these jobs.

@@ -22,14 +22,17 @@ func (sys *System) Predict() (Probe, error) {
 		return Probe{}, err
 	}
 	p := Probe{Mean: it.MeanProduct(), Sigma: 1}
+	if sys.at.Quality.Askew { // the products are small enough, and only a step to the centre is left
+		return p, nil
+	}
 	p.Primal, p.Dual = d.Steps(1)
-	var sum float64
+	sum := sys.cones.products(it, d, p.Primal, p.Dual)
 	count := len(it.Gap)
 	z, dgap, dz := it.Z[:count], d.Gap[:count], d.Z[:count]
 	for k, gap := range it.Gap {
 		sum += (gap + p.Primal*dgap[k]) * (z[k] + p.Dual*dz[k])
 	}
-	if ratio := sum / (float64(count) * p.Mean); ratio < 1 {
+	if ratio := sum / (float64(sys.p.Degree()) * p.Mean); ratio < 1 {
 		p.Sigma = math.Pow(max(0, ratio), 3)
 	}
 	return p, nil
@@ -43,7 +46,7 @@ func (sys *System) CorrectedGoal(mu, weight float64) Goal {
 	for k := range target {
 		target[k] = mu - weight*dgap[k]*dz[k]
 	}
-	return Goal{ObjWeight: 1, Mu: mu, Target: sys.Target}
+	return Goal{ObjWeight: 1, Mu: mu, Target: sys.Target, ConeForce: sys.cones.corrected(sys.at.Cur, sys.Spare, mu, weight)}
 }
 
 // The constants of [G96].
@@ -61,7 +64,12 @@ func (sys *System) CorrectedStep(g Goal) (refactored bool, err error) {
 	if err := sys.Estimate(sys.Step, g); err != nil {
 		return false, err
 	}
-	if err := sys.correctCentrality(g); err != nil {
+	return sys.improveStep(g, g.Mu)
+}
+
+// improveStep is the rest of CorrectedStep, once Step and RHS are those for g. The products should be near mu.
+func (sys *System) improveStep(g Goal, mu float64) (refactored bool, err error) {
+	if err := sys.correctCentrality(g, mu); err != nil {
 		return false, err
 	}
 	change, err := sys.KKT.Polish(sys.context(), sys.Step.U, sys.RHS)
@@ -73,16 +81,17 @@ func (sys *System) CorrectedStep(g Goal) (refactored bool, err error) {
 
 // correctCentrality applies Gondzio's correctors to Step. It leaves
 // g.Target and RHS matching Step.
-func (sys *System) correctCentrality(g Goal) error {
+func (sys *System) correctCentrality(g Goal, mu float64) error {
 	next := g
-	next.Target = sys.at.Trial.Z // free until the step is taken
+	next.Target, next.ConeForce = sys.at.Trial.Z, sys.cones.next // free until the step is taken
 	for range sys.correctorLimit() {
 		primal, dual := sys.Step.Steps(1)
 		if min(primal, dual) > 0.9 {
 			break
 		}
-		sys.recentring = recentring{sys, g, next.Target, min(1, primal+stepAmbition), min(1, dual+stepAmbition)}
+		sys.recentring = recentring{sys, g, next.Target, mu, min(1, primal+stepAmbition), min(1, dual+stepAmbition)}
 		sys.overBounds(&sys.recentring)
+		sys.cones.recentre(&sys.recentring)
 		if err := sys.estimateLoaded(sys.Spare, next); err != nil {
 			return err
 		}
@@ -94,6 +103,7 @@ func (sys *System) correctCentrality(g Goal) error {
 		}
 		sys.Step, sys.Spare = sys.Spare, sys.Step
 		copy(g.Target, next.Target)
+		copy(g.ConeForce, next.ConeForce)
 	}
 	return nil
 }

@@ -41,7 +41,7 @@ func (sys *System) NeedsMultipliers() bool {
 			return true
 		}
 	}
-	return sys.p.Bounds.Len() == 0
+	return sys.p.Degree() == 0
 }
 
 // EstimateMultipliers sets y to minimize the gradient of the Lagrangian,
@@ -55,7 +55,7 @@ func (sys *System) estimateMultipliers(limit float64) error {
 		clear(sys.at.Cur.Y)
 		sys.at.Measure()
 	}
-	vec.Fill(sys.Sigma, 1)
+	sys.FillSigma(1)
 	return sys.fitMultipliers(limit)
 }
 
@@ -63,10 +63,11 @@ func (sys *System) estimateMultipliers(limit float64) error {
 // solution: a variable counts for less the nearer it is to a bound, whose
 // multiplier can make up for it.
 func (sys *System) estimateActiveMultipliers() error {
-	vec.Fill(sys.Sigma, 1)
+	sys.FillSigma(1)
 	for k, j := range sys.p.Bounds.Index {
 		sys.Sigma[j] += 1 / sys.at.Cur.Gap[k]
 	}
+	sys.cones.weighByGaps(sys.Sigma, sys.at.Cur)
 	return sys.fitMultipliers(math.MaxFloat64)
 }
 
@@ -94,7 +95,7 @@ func (sys *System) fitMultipliers(limit float64) error {
 // Newton's method fits any point with huge multipliers that almost cancel.
 func (at *Iterates) MultipliersMislead() bool {
 	gradient := vec.NormInf(at.Lagrangian.Gradient) / largestFirstMultiplier
-	return gradient > 1 && gradient > max(vec.NormInf(at.p.Grad), vec.NormInf(at.Cur.Z))
+	return gradient > 1 && gradient > max(vec.NormInf(at.p.Grad), vec.NormInf(at.Cur.Z), vec.NormInf(at.Cur.ConeZ))
 }
 
 // ReplaceMultipliers is EstimateMultipliers without a limit on their size.
@@ -111,8 +112,9 @@ func (sys *System) SettleMultipliers() error {
 		for k, gap := range at.Cur.Gap {
 			at.Cur.Z[k] = num.Epsilon * at.LeastMu() / max(1, gap)
 		}
+		p.Cones.Centre(at.Cur, num.Epsilon*at.LeastMu(), num.Epsilon*at.LeastMu())
 		at.Measure()
-	case p.Bounds.Len() == 0 && p.M == p.Primal-len(p.Fixed) && at.NearlyOptimal():
+	case p.Degree() == 0 && p.M == p.Primal-len(p.Fixed) && at.NearlyOptimal():
 		return sys.ReplaceMultipliers()
 	}
 	return nil

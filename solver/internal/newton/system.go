@@ -29,6 +29,8 @@ type System struct {
 	shift shiftShares
 	loose []int32 // the variables with no bound, row or second derivative
 
+	cones      coneTerms
+	tau        *Direction // see Embedding; nil until there is one
 	forces     barrierForces
 	completion completion
 	recentring recentring
@@ -49,11 +51,13 @@ func NewSystem(p *nlp.Program, at *Iterates, h *hessian.Matrix, options kkt.Opti
 		Target: make([]float64, count), Rows: make([]float64, p.M), RHS: make([]float64, p.Primal+p.M),
 	}
 	sys.shift.shares = slices.Repeat([]float64{1}, p.Primal)
+	sys.cones = newConeTerms(p)
 	sys.completion = newCompletion(sys, &p.Bounds)
 	var err error
 	sys.KKT, err = kkt.New(kkt.Blocks{
 		Hessian: h.Lower.Matrix, RankOne: h.RankOne, Weights: h.Weights, LowRank: &h.LowRank,
 		JacobianT: p.Jacobian.Matrix, SlackRow: p.SlackRow, Sigma: sys.Sigma, Dual: sys.Dual, ShiftShares: sys.shift.shares,
+		Cones: sys.cones.blocks,
 	}, options)
 	return sys, err
 }
@@ -99,6 +103,8 @@ type Goal struct {
 	ObjWeight float64 // 1, or 0 to leave the objective out
 	Mu        float64
 	Target    []float64 // for each bound; nil means Mu for all
+	Keep      float64   // the share of the iterate's residuals to leave
+	ConeForce []float64 // what the cones' targets call for; nil means those of Mu
 	H         []float64 // the residual of the rows; nil means that of the iterate
 }
 
@@ -118,6 +124,7 @@ func (sys *System) LoadDiagonal(dual float64) {
 		inv[k] = 1 / gap[k]
 		sigma[j] += z[k] * inv[k]
 	}
+	sys.cones.scale(sigma, sys.at.Cur)
 	for _, j := range sys.p.Fixed {
 		sigma[j] = 1
 	}
@@ -186,6 +193,12 @@ func (sys *System) Estimate(d *Direction, g Goal) error {
 	return sys.estimateLoaded(d, g)
 }
 
+// estimateOnly is Estimate for d.U alone.
+func (sys *System) estimateOnly(d *Direction, g Goal) error {
+	sys.loadRHS(g)
+	return sys.KKT.Estimate(d.U, sys.RHS)
+}
+
 func (sys *System) estimateLoaded(d *Direction, g Goal) error {
 	err := sys.KKT.Estimate(d.U, sys.RHS)
 	if err == nil {
@@ -201,10 +214,14 @@ func (sys *System) loadRHS(g Goal) {
 		sys.forces = barrierForces{sys, g}
 		sys.overBounds(&sys.forces)
 	}
+	sys.cones.addForces(sys.RHS, sys.at.Cur, g)
 	if g.H == nil {
 		g.H = sys.at.Cur.H
 	}
-	vec.Scale(sys.RHS[sys.p.Primal:], -1, g.H)
+	vec.Scale(sys.RHS[sys.p.Primal:], g.Keep-1, g.H)
+	if g.Keep != 0 {
+		vec.AddScaled(sys.RHS[:sys.p.Primal], sys.RHS, g.Keep, sys.at.Lagrangian.Gradient)
+	}
 }
 
 // Complete recovers the steps of the gaps and of z from d.W, [WB06] eq. (12),
@@ -212,7 +229,8 @@ func (sys *System) loadRHS(g Goal) {
 func (sys *System) Complete(d *Direction, g Goal) {
 	sys.completion.d, sys.completion.goal = d, g
 	sys.overBounds(&sys.completion)
-	var fastest rates
+	d.cones = sys.cones.complete(d, sys.at.Cur, g.Keep, sys.Shift(), sys.shift.shares)
+	fastest := d.cones
 	for _, r := range sys.completion.rates {
 		fastest = rates{max(fastest.gap, r.gap), max(fastest.z, r.z)}
 	}
@@ -222,7 +240,7 @@ func (sys *System) Complete(d *Direction, g Goal) {
 
 // BarrierSlope returns the derivative along d of the barrier term of φ.
 func (sys *System) BarrierSlope(d *Direction) float64 {
-	return vec.Dot(sys.p.Bounds.Drift, d.Gap) - vec.Dot(sys.GapInv, d.Gap)
+	return vec.Dot(sys.p.Bounds.Drift, d.Gap) - vec.Dot(sys.GapInv, d.Gap) + sys.cones.barrierSlope(sys.at.Cur, d)
 }
 
 // Curvature returns that of the shifted matrix along d, the last step solved for.

@@ -19,6 +19,7 @@ func (sys *System) WarmStart(from *nlp.Point, push, largestMu float64) (mu float
 		}
 	}
 	clear(it.Z[b.Variable:])
+	clear(it.ConeZ)
 	for i, lambda := range from.Lambda {
 		it.Y[i] = lambda * sys.p.ObjScale / sys.p.RowScale[i]
 	}
@@ -37,6 +38,8 @@ func (sys *System) WarmStart(from *nlp.Point, push, largestMu float64) (mu float
 		}
 		it.Z[k] = max(it.Z[k], push*sys.p.ObjScale/max(1, it.Gap[k]))
 	}
+	sys.p.Cones.FollowRows(it)
+	sys.p.Cones.RaiseMultipliers(it, push*sys.p.ObjScale)
 	sys.at.Measure()
 	if sys.at.Optimal() {
 		return max(sys.at.LeastMu(), it.MeanProduct()), nil
@@ -64,6 +67,7 @@ func (at *Iterates) Recentre(largestMu float64) (mu float64, err error) {
 	for k, gap := range it.Gap {
 		it.Z[k] = max(it.Z[k], mu/gap)
 	}
+	recentreCones(&at.p.Cones, it, mu)
 	if n := at.p.N; slices.Equal(it.W[:n], at.Cur.W[:n]) { // the functions are as they were
 		at.p.Derive(it)
 		at.Cur, at.Trial = it, at.Cur

@@ -5,16 +5,17 @@ import "math"
 // Curvature is solver.Curvature.
 type Curvature uint8
 
+// The curvatures, as bits.
 const (
-	convex Curvature = 1 << iota
-	concave
+	Convex Curvature = 1 << iota
+	Concave
 )
 
 // Curvature returns what is known of row i.
 func (st *Structure) Curvature(i int) Curvature {
 	switch {
 	case st.Quadratic:
-		return convex | concave
+		return Convex | Concave
 	case len(st.RowCurvature) == 0:
 		return 0
 	}
@@ -24,9 +25,9 @@ func (st *Structure) Curvature(i int) Curvature {
 // ConvexTimes reports whether weight times row i is known to be convex.
 func (st *Structure) ConvexTimes(i int, weight float64) bool {
 	if weight > 0 {
-		return st.Curvature(i)&convex != 0
+		return st.Curvature(i)&Convex != 0
 	}
-	return st.Curvature(i)&concave != 0
+	return st.Curvature(i)&Concave != 0
 }
 
 // HessianDiagonal returns the diagonal of the Hessian of lambdaᵀc at x, or zeros if

@@ -52,7 +52,7 @@ func (p *Program) EvaluateObjective(it *Iterate) (err error) {
 
 // Derive computes the scaled quantities of it from f, c, w and the gaps.
 func (p *Program) Derive(it *Iterate) {
-	it.Objective = p.Sense * p.ObjScale * it.F
+	it.Objective, it.Barrier = p.Sense*p.ObjScale*it.F, p.Cones.barrier(it)
 	s := it.W[p.N:]
 	vec.AddScaled(it.H, it.C, -1, p.Rows.Lower) // right for the equations
 	vec.Mul(it.H, it.H, p.RowScale)
@@ -63,7 +63,7 @@ func (p *Program) Derive(it *Iterate) {
 		it.H[i] = 0
 	}
 	it.Theta = vec.Norm1(it.H)
-	it.Barrier = vec.Dot(p.Bounds.Drift, it.Gap) - vec.SumLog(it.Gap)
+	it.Barrier += vec.Dot(p.Bounds.Drift, it.Gap) - vec.SumLog(it.Gap)
 }
 
 // Differentiate computes the scaled gradient and Jacobian at w.

@@ -11,6 +11,8 @@ type Iterate struct {
 	// Gap is carried beside W because w − bound cannot resolve a gap below the
 	// rounding of the bound. This is what lets bounds hold without relaxation.
 	Gap []float64
+	// ConeGap and ConeZ have an entry for each of the cones'. Derive sets the first from W.
+	ConeGap, ConeZ []float64
 
 	F float64   // the user's objective
 	C []float64 // the user's rows
@@ -20,14 +22,16 @@ type Iterate struct {
 	Theta     float64 // ‖h‖₁
 	Barrier   float64 // Σ drift·gap − log gap
 
+	degree  int       // bounds and cones
 	storage []float64 // backs all the vectors
 }
 
 // NewIterate returns an iterate of zeros.
 func (p *Program) NewIterate() *Iterate {
 	count := len(p.Bounds.Index)
-	storage := make([]float64, p.Primal+3*p.M+2*count)
-	it := &Iterate{storage: storage}
+	storage := make([]float64, p.Primal+3*p.M+2*count+2*len(p.Cones.Index))
+	it := &Iterate{degree: p.Degree(), storage: storage}
+	it.ConeGap, it.ConeZ = num.Carve(&storage, len(p.Cones.Index)), num.Carve(&storage, len(p.Cones.Index))
 	it.W, it.Y = num.Carve(&storage, p.Primal), num.Carve(&storage, p.M)
 	it.Z, it.Gap = num.Carve(&storage, count), num.Carve(&storage, count)
 	it.C, it.H = num.Carve(&storage, p.M), num.Carve(&storage, p.M)
@@ -43,7 +47,7 @@ func (it *Iterate) CopyFrom(src *Iterate) {
 // Phi returns the barrier function, [WB06] eq. (3).
 func (it *Iterate) Phi(mu float64) float64 { return it.Objective + mu*it.Barrier }
 
-// MeanProduct returns the mean of gap·z, or 0 without bounds.
+// MeanProduct returns the mean of gap·z, or 0 without bounds and cones.
 func (it *Iterate) MeanProduct() float64 {
-	return vec.Dot(it.Gap, it.Z) / float64(max(1, len(it.Gap)))
+	return (vec.Dot(it.Gap, it.Z) + vec.Dot(it.ConeGap, it.ConeZ)) / float64(max(1, it.degree))
 }

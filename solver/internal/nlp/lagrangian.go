@@ -40,6 +40,7 @@ func (p *Program) Accumulate(l *Lagrangian, it *Iterate) {
 	for k, j := range b.Index {
 		gradient[j] -= sign[k] * z[k]
 	}
+	p.Cones.Scatter(gradient, -1, it.ConeZ)
 }
 
 // accumulateRows is apart, and its slices of one length, so that the inner loop

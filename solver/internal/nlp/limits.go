@@ -16,10 +16,16 @@ const (
 	HasLower Kind = 1 << iota
 	HasUpper
 	Pinned // the bounds are equal: a fixed variable or an equation
+	InCone // a row whose bound, if it has one, is that of a cone
 )
 
 // Bounds returns how many of its bounds have a gap.
-func (k Kind) Bounds() int { return int(k&HasLower) + int(k&HasUpper)>>1 }
+func (k Kind) Bounds() int {
+	if k&InCone != 0 {
+		return 0
+	}
+	return int(k&HasLower) + int(k&HasUpper)>>1
+}
 
 // Infinity holds the values from which a lower and an upper bound count as absent.
 type Infinity struct{ Lower, Upper float64 }
@@ -78,6 +84,14 @@ func (l *Limits) follow(src *Limits) (changed bool) {
 // rests: the upper for a positive one.
 func (l *Limits) Held(i int, multiplier float64) float64 { return l.Side(i, -multiplier) }
 
+// Right is Held, and 0 for a row in the norm of a cone.
+func (l *Limits) Right(i int, multiplier float64) float64 {
+	if l.Kind[i] == InCone {
+		return 0
+	}
+	return l.Held(i, multiplier)
+}
+
 // Stops reports whether item i has a bound in the given direction.
 func (l *Limits) Stops(i int, direction float64) bool {
 	return direction != 0 && vec.Finite(l.Held(i, direction))
@@ -124,7 +138,7 @@ func (l *Limits) Side(i int, sign float64) float64 {
 func (l *Limits) Excess(weights, values []float64) (sum float64) {
 	for i, weight := range weights {
 		if weight != 0 {
-			sum += weight * (values[i] - l.Held(i, weight))
+			sum += weight * (values[i] - l.Right(i, weight))
 		}
 	}
 	return sum

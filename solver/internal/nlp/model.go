@@ -132,6 +132,11 @@ func (m *Model) LoadLimits(infinity Infinity) {
 	n, rows := st.Size()
 	m.Vars.Load(st.Lower, st.Upper, n, infinity)
 	m.Rows.Load(st.RowLower, st.RowUpper, rows, infinity)
+	for _, c := range st.Cones {
+		for _, i := range c.Norm {
+			m.Rows.Lower[i], m.Rows.Upper[i], m.Rows.Kind[i] = math.Inf(-1), math.Inf(1), 0
+		}
+	}
 }
 
 // Crossed reports whether some variable or row has bounds that no value meets.

@@ -21,6 +21,7 @@ type Program struct {
 	Fixed      []int32 // the fixed variables
 	SlackRow   []int32 // the row of each slack
 	Bounds     Bounds
+	Cones      Cones
 	free       []int32 // the rows without bounds
 
 	// The scaled objective is Sense·ObjScale·f, row i is multiplied by
@@ -89,8 +90,11 @@ func (p *Program) layOut() {
 	}
 	p.Bounds.Variable = len(p.Bounds.Index)
 	for q, i := range p.SlackRow {
-		p.Bounds.add(p.N+q, p.Rows.Kind[i])
+		if k := p.Rows.Kind[i]; k&InCone == 0 {
+			p.Bounds.add(p.N+q, k)
+		}
 	}
+	p.layOutCones()
 
 	p.X, p.userGradient, p.Unit = make([]float64, p.N), make([]float64, p.N), make([]float64, p.N)
 	p.RowScale = make([]float64, p.M)

@@ -103,6 +103,10 @@ func (p *Program) SetRelaxation(relax float64) {
 		i := int(p.SlackRow[int(j)-p.N])
 		b.Value[k] = (p.Rows.Side(i, b.Sign[k]) - b.Sign[k]*p.Widening(i)) * p.RowScale[i]
 	}
+	for k, sign := range p.Cones.Sign {
+		i := int(p.Cones.Rows(k)[0])
+		p.Cones.Value[k] = (p.Rows.Side(i, sign) - sign*p.Widening(i)) * p.RowScale[i]
+	}
 }
 
 // RowFloor returns the size below which the value of row i is judged absolutely,

@@ -13,6 +13,7 @@ func (p *Program) FitSlacks(it *Iterate, push Push) {
 		it.W[p.N+q] = p.RowScale[i] * it.C[i]
 	}
 	p.Bounds.PushInside(it, p.Bounds.Variable, len(p.Bounds.Index), push)
+	p.Cones.pushInside(it, push)
 }
 
 // RowOf returns the row whose slack has bound k.
@@ -64,6 +65,7 @@ func (p *Program) ResetSlacks(it *Iterate) {
 	if !p.Rules.Has(rule.SlackReset) {
 		return
 	}
+	p.resetCones(it)
 	b := &p.Bounds
 	for k := b.Variable; k < len(b.Index); k++ {
 		j := b.Index[k]

@@ -135,7 +135,7 @@ func (p *Program) insideAfter(it *Iterate, x []float64, push Push) (bool, error)
 // and reports whether any has moved. Such a bound takes w along rather than reach it.
 func (p *Program) FollowBounds(it *Iterate) (moved bool) {
 	b := &p.Bounds
-	p.boundsBefore = append(p.boundsBefore[:0], b.Value...)
+	p.boundsBefore = append(append(p.boundsBefore[:0], b.Value...), p.Cones.Value...)
 	p.Epoch++ // constant derivatives may have changed too
 	p.SetRelaxation(p.Relax)
 	for _, j := range p.Fixed {
@@ -151,6 +151,12 @@ func (p *Program) FollowBounds(it *Iterate) (moved bool) {
 			b.SetGap(it, k, least)
 		} else {
 			it.Gap[k] = gap
+		}
+	}
+	moved = moved || !slices.Equal(p.boundsBefore[b.Len():], p.Cones.Value)
+	for k, sign := range p.Cones.Sign { // a cone keeps its gap
+		if start := p.Cones.Start[k]; p.Cones.Value[k] != p.boundsBefore[b.Len()+k] {
+			it.W[p.Cones.Index[start]] = p.Cones.Value[k] + sign*it.ConeGap[start]
 		}
 	}
 	return moved

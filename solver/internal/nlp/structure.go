@@ -27,6 +27,7 @@ type Structure struct {
 	RowCurvature []Curvature
 
 	Complements, BoundComplements [][2]int
+	Cones                         []Cone
 
 	VariableNames, RowNames []string
 
@@ -35,12 +36,12 @@ type Structure struct {
 }
 
 // Shape is what must not change between solves.
-type Shape struct{ Variables, Rows, Jacobian, Hessian, RankOne int }
+type Shape struct{ Variables, Rows, Jacobian, Hessian, RankOne, Cones int }
 
 // Shape returns the sizes of the problem and of its patterns.
 func (st *Structure) Shape() Shape {
 	n, m := st.Size()
-	return Shape{n, m, len(st.Jacobian.Row), len(st.Hessian.Row), int(RankOneSize(st.RankOne))}
+	return Shape{n, m, len(st.Jacobian.Row), len(st.Hessian.Row), int(RankOneSize(st.RankOne)), len(st.Cones)}
 }
 
 // Validate checks all of st.
@@ -49,7 +50,7 @@ func (st *Structure) Validate() error {
 		return err
 	}
 	n, m := st.Size()
-	return errors.Join(checkPattern("Jacobian", st.Jacobian, m, n), checkPattern("Hessian", st.Hessian, n, n), checkRankOne(st.RankOne, n), st.checkPairs())
+	return errors.Join(checkPattern("Jacobian", st.Jacobian, m, n), checkPattern("Hessian", st.Hessian, n, n), checkRankOne(st.RankOne, n), st.checkPairs(), st.checkCones())
 }
 
 // Size returns the numbers of variables and rows.
@@ -57,7 +58,7 @@ func (st *Structure) Size() (n, m int) { return len(st.Start), max(len(st.RowLow
 
 // Linear reports whether row i is known to be linear.
 func (st *Structure) Linear(i int) bool {
-	return st.Curvature(i) == convex|concave
+	return st.Curvature(i) == Convex|Concave
 }
 
 // ValidateValues checks what may change between solves.

@@ -62,6 +62,7 @@ func Begin(p *nlp.Program, at *newton.Iterates, sys *newton.System, filter *newt
 	for k, gap := range it.Gap {
 		it.Z[k] = min(it.Z[k], restoredMultiplier, cut*mu/gap)
 	}
+	p.Cones.Centre(it, mu, restoredMultiplier)
 	at.Measure()
 	return Phase{
 		p: p, at: at, sys: sys, rho: size / restoredMultiplier, mu: mu, damping: math.Sqrt(mu),
@@ -85,7 +86,7 @@ func (r *Phase) Step() (done bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	squares, barrier := r.squares(at.Cur), r.mu*float64(r.p.Bounds.Len())
+	squares, barrier := r.squares(at.Cur), r.mu*float64(r.p.Degree())
 	if max(-slope, barrier) <= stationaryShare*squares && r.damping <= leastDamping {
 		return false, r.leaveStationaryPoint()
 	}
@@ -147,7 +148,7 @@ func (r *Phase) search(slope float64) (float64, error) {
 	at, d := r.at, r.sys.Step
 	merit := r.merit(at.Cur)
 	// A gap that is far too small gives the logarithm a slope that no step can live up to.
-	slope = max(slope, -r.squares(at.Cur)-r.mu*float64(r.p.Bounds.Len()))
+	slope = max(slope, -r.squares(at.Cur)-r.mu*float64(r.p.Degree()))
 	longest, _ := d.Steps(newton.BoundaryShare(r.mu))
 	for share := 1.0; share >= newton.LeastStep; share /= 2 {
 		alpha := share * longest
@@ -220,6 +221,7 @@ func (r *Phase) handBack() error {
 	for k, gap := range it.Gap {
 		it.Z[k] = min(r.outerMu/gap, restoredMultiplier)
 	}
+	r.p.Cones.Centre(it, r.outerMu, restoredMultiplier)
 	r.at.Measure()
 	return r.sys.EstimateMultipliers()
 }

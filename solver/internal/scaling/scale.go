@@ -84,6 +84,7 @@ func (s *Scaler) Scale(p *nlp.Program, h *hessian.Matrix, it *nlp.Iterate, start
 		s.equilibrate()
 		s.scaleObjective()
 	}
+	s.joinCones()
 	k.Objective *= s.Objective
 	for _, j := range p.Fixed {
 		k.Unit[j] = 1
@@ -122,6 +123,23 @@ func (s *Scaler) storeSizes() {
 	}
 	size.InObjective = slices.Compact(size.InObjective)
 	p.Size, s.sizes = size, size
+}
+
+// joinCones gives the rows of each cone one size, the largest, and one scale: the power of two
+// that is nearest to the geometric mean of those with entries.
+func (s *Scaler) joinCones() {
+	p := s.p
+	for k := range p.Cones.Sign {
+		var size, logs, count float64
+		for _, i := range p.Cones.Rows(k) {
+			if columns, _ := p.Jacobian.Column(int(i)); len(columns) > 0 {
+				size, logs, count = max(size, p.Size.C[i]), logs+math.Log2(s.factors.Row[i]), count+1
+			}
+		}
+		for _, i := range p.Cones.Rows(k) {
+			s.factors.Row[i], p.Size.C[i] = math.Exp2(math.Round(logs/max(1, count))), max(size, p.Size.C[i])
+		}
+	}
 }
 
 func (s *Scaler) takeGiven() {

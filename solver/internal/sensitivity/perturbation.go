@@ -137,6 +137,10 @@ func (p *perturbation) evaluateRows(dst []float64) error {
 	for q, i := range p.program.SlackRow {
 		dst[i] -= p.move(p.carrier[p.program.N+q])
 	}
+	for k, sign := range p.program.Cones.Sign {
+		i := int(p.program.Cones.Rows(k)[0])
+		dst[i] -= p.rows.Side(i, sign) - p.program.Rows.Side(i, sign)
+	}
 	return err
 }
 

@@ -63,7 +63,7 @@ func (s *Solution) factor() error {
 	if s.factored {
 		return nil
 	}
-	s.System.LoadDiagonal(0)
+	s.System.LoadSolution()
 	switch err := s.System.Hessian.LoadExact(s.Iterates.Cur); {
 	case errors.Is(err, hessian.ErrNoPattern):
 		return errNoHessian

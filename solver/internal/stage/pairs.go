@@ -2,7 +2,6 @@ package stage
 
 import (
 	"math"
-	"slices"
 
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/nlp"
@@ -59,13 +58,7 @@ func newPairs(m *nlp.Model, tolerance float64) *pairs {
 		jacobian.Add(p.productRow(h), q.b)
 		hessian.Add(q.b, q.a)
 	}
-	join := func(a, b sparse.Pattern) sparse.Pattern {
-		return sparse.Pattern{Row: append(a.Row, b.Row...), Col: append(a.Col, b.Col...)}
-	}
-	p.jacobian = join(jacobian, st.Jacobian)
-	if m.HasHessian() || st.Hessian.Len()+len(st.RankOne) > 0 { // else the pattern stays unknown
-		p.hessian = join(hessian, st.Hessian)
-	}
+	p.jacobian, p.hessian = joined(jacobian, st.Jacobian), joinedHessian(hessian, m)
 	return p
 }
 
@@ -74,30 +67,19 @@ func (p *pairs) productRow(h int) int { return p.m + h/2 }
 
 func (p *pairs) restate(m *nlp.Model) error {
 	p.above = *m
-	st, n, rows, inf := m.Structure, p.n+len(p.products), p.m+len(p.products)/2, math.Inf(1)
-	s := *st
-	s.Complements, s.BoundComplements, s.Quadratic = nil, nil, false
-	s.Jacobian, s.Hessian = p.jacobian, p.hessian
-	s.Start, s.VariableScale = padded(st.Start, n, 0), padded(st.VariableScale, n, 0)
-	s.Lower, s.Upper = padded(m.Vars.Lower, n, 0), padded(m.Vars.Upper, n, inf)
-	s.RowLower, s.RowUpper = padded(m.Rows.Lower, rows, -inf), padded(m.Rows.Upper, rows, 0)
-	s.RowScale, s.RowCurvature = padded(st.RowScale, rows, 0), make([]nlp.Curvature, rows)
-	for i := range p.m {
-		s.RowCurvature[i] = st.Curvature(i)
-	}
+	st, s := m.Structure, extended(m, p.n+len(p.products), p.m+len(p.products)/2, 0)
+	s.Complements, s.BoundComplements, s.Jacobian, s.Hessian = nil, nil, p.jacobian, p.hessian
 	for _, q := range p.products {
 		s.RowLower[q.row], s.RowUpper[q.row] = 0, 0
 	}
 	for h := 2 * len(st.Complements); h < len(p.products); h += 2 {
-		p.followBounds(&s, h)
+		p.followBounds(s, h)
 	}
-	m.Structure, m.Functions, m.Complete = &s, p, p.complete
+	m.Structure, m.Functions, m.Complete = s, p, p.complete
 	if m.HasHessian() {
 		m.Second = p
 	}
-	m.Vars, m.Rows = nlp.Limits{Lower: s.Lower, Upper: s.Upper}, nlp.Limits{Lower: s.RowLower, Upper: s.RowUpper}
-	m.Vars.Classify()
-	m.Rows.Classify()
+	takeLimits(m)
 	p.vars = m.Vars
 	return nil
 }
@@ -119,11 +101,6 @@ func (p *pairs) followBounds(s *nlp.Structure, h int) {
 	if lower == upper { // the row is free
 		s.Lower[below.b], s.Upper[below.b] = -inf, inf
 	}
-}
-
-// padded returns a copy of values, with filler up to a size.
-func padded(values []float64, size int, filler float64) []float64 {
-	return slices.Concat(values, slices.Repeat([]float64{filler}, size-len(values)))
 }
 
 // complete lets the rows of each pair hold as far as signs allow.

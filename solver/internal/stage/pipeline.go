@@ -1,7 +1,7 @@
 // Package stage turns the stated problem into the smooth one that is solved, and
 // carries points and evidence between the two:
 //
-//	stated → sense → lifting → pairs → presolve → scaling and slacks (package nlp)
+//	stated → sense → lifting → pairs → smooth cones → presolve → scaling and slacks (package nlp)
 //
 // Nothing below a stage knows whether it ran. Every stage keeps the numbers of the
 // variables and rows above it, and adds its own hidden ones after them. So the maps
@@ -9,6 +9,7 @@
 package stage
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -55,24 +56,6 @@ func (s sense) restate(m *nlp.Model) error {
 	return nil
 }
 
-// Lifting is what solver.Lifting adds to the functions.
-type Lifting interface {
-	Stated() (n, m int)
-	Complete(x []float64)
-}
-
-// lifting hides the variables and rows that the problem's own better form has added.
-type lifting struct {
-	passive
-	Lifting
-}
-
-func (l lifting) restate(m *nlp.Model) error {
-	m.Independent, _ = l.Stated()
-	m.Complete = l.Complete
-	return nil
-}
-
 // Options choose the stages.
 type Options struct {
 	Infinity nlp.Infinity
@@ -80,7 +63,9 @@ type Options struct {
 	Lifting  Lifting // nil for none
 	// Tolerance is the relative error up to which a pair counts as complementary.
 	Tolerance float64
-	Presolve  *PresolveOptions // nil for none
+	// SmoothCones restates cones as smooth rows.
+	SmoothCones bool
+	Presolve    *PresolveOptions // nil for none
 }
 
 // Pipeline is the stages of one problem.
@@ -92,7 +77,9 @@ type Pipeline struct {
 	options  Options
 	top      nlp.Model // what the first stage is given
 	shape    nlp.Shape
+	cones    []nlp.Cone
 	stages   []stage
+	lifting  *lifting   // one of them, or nil
 	presolve *presolver // the last of them, or nil
 	hidden   nlp.Point  // the last point that went up, before it lost its hidden items
 	warm     nlp.Point
@@ -104,10 +91,20 @@ func New(m *nlp.Model, o Options) (*Pipeline, error) {
 	st := m.Structure
 	p := &Pipeline{Model: new(nlp.Model), options: o, top: *m, shape: st.Shape(), stages: []stage{sense{reversed: o.Reversed}}}
 	if o.Lifting != nil {
-		p.stages = append(p.stages, lifting{Lifting: o.Lifting})
+		p.lifting = newLifting(o.Lifting, st)
+		p.stages = append(p.stages, p.lifting)
 	}
 	if len(st.Complements)+len(st.BoundComplements) > 0 {
 		p.stages = append(p.stages, newPairs(m, o.Tolerance))
+	}
+	if o.SmoothCones && len(st.Cones) > 0 {
+		p.stages = append(p.stages, new(smoothCones))
+	}
+	for _, c := range st.Cones {
+		p.cones = append(p.cones, nlp.Cone{Row: c.Row, Norm: slices.Clone(c.Norm)})
+	}
+	if o.Lifting == nil {
+		p.Stated.Cones = p.cones
 	}
 	p.Stated.Complements, p.Stated.BoundComplements = slices.Clone(st.Complements), slices.Clone(st.BoundComplements)
 	if err := p.Load(st); err != nil {
@@ -143,10 +140,10 @@ func (p *Pipeline) Load(st *nlp.Structure) error {
 func restate(m *nlp.Model, stages []stage) error {
 	for _, s := range stages {
 		if err := s.restate(m); err != nil {
-			return err
+			return cmp.Or(m.MarkCones(), err)
 		}
 	}
-	return nil
+	return m.MarkCones()
 }
 
 // check refuses a structure that is not valid, or not one of the same problem.
@@ -159,6 +156,9 @@ func (p *Pipeline) check(st *nlp.Structure) error {
 	}
 	if !slices.Equal(st.Complements, p.Stated.Complements) || !slices.Equal(st.BoundComplements, p.Stated.BoundComplements) {
 		return errors.New("solver: the problem's complementary pairs changed between solves")
+	}
+	if !slices.EqualFunc(st.Cones, p.cones, func(a, b nlp.Cone) bool { return a.Row == b.Row && slices.Equal(a.Norm, b.Norm) }) {
+		return errors.New("solver: the problem's cones changed between solves")
 	}
 	return nil
 }
@@ -299,6 +299,9 @@ func (p *Pipeline) evaluate(x []float64) (objective float64, rows []float64) {
 	if err != nil || p.top.Functions.Constraints(x, rows) != nil {
 		objective = math.NaN()
 		vec.Fill(rows, objective)
+	} else if p.lifting != nil && p.lifting.conic != nil {
+		n, m := p.Stated.Size()
+		p.lifting.conic.StatedRows(x[:n], rows[:m], nil)
 	}
 	return objective, rows
 }

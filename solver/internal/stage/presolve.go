@@ -41,6 +41,12 @@ func (r *presolver) restate(m *nlp.Model) error {
 	for i := range m.Rows.Kind {
 		r.problem.Linear = append(r.problem.Linear, m.Structure.Linear(i))
 	}
+	for _, c := range m.Structure.Cones { // their bounds are not those of linear rows
+		r.problem.Linear[c.Row] = false
+		for _, i := range c.Norm {
+			r.problem.Linear[i] = false
+		}
+	}
 	if !slices.Contains(r.problem.Linear, true) || m.Crossed() {
 		return nil
 	}

@@ -45,6 +45,8 @@ type Quality struct {
 	Strict  float64
 	// Noisy says that it is the functions' noise, and not rounding, that is left. Error keeps that.
 	Noisy, drowned bool
+	// Askew marks a point that would be optimal if its cones were centred.
+	Askew bool
 	// excess holds the absolute residuals less what rounding explains.
 	excess Residuals
 }

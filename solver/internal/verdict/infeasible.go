@@ -51,7 +51,7 @@ type Balance struct {
 // Weigh sums the rows at t with the given weights, which it keeps.
 func (c *Criteria) Weigh(p *nlp.Program, t *nlp.Tangent, weights []float64) *Balance {
 	b := &Balance{Slope: make([]float64, p.N), Terms: make([]float64, p.N), gaps: make([]float64, p.N)}
-	b.Conflict = Conflict{Rows: weights, Bounds: make([]float64, p.N), Global: true}
+	b.Conflict = Conflict{Rows: weights, Bounds: make([]float64, p.N), Global: holdsCones(p, weights)}
 	for i, y := range weights {
 		if y == 0 {
 			continue
@@ -61,7 +61,7 @@ func (c *Criteria) Weigh(p *nlp.Program, t *nlp.Tangent, weights []float64) *Bal
 			b.Slope[j] += y * values[q]
 			b.Terms[j] += math.Abs(y * values[q])
 		}
-		side := p.Rows.Held(i, y)
+		side := p.Rows.Right(i, y)
 		_, size := t.Row(i, t.X)
 		b.Excess += y * (t.C[i] - side)
 		b.doubt += math.Abs(y) * (c.Optimal.Error*max(p.RowFloor(i), math.Abs(side)) + num.Rounding*(size+math.Abs(t.C[i])))

@@ -129,6 +129,9 @@ func (s *Statement) violation(a *Answer) (worst float64) {
 		paired[pair[0]] = true
 		num.Raise(&worst, min(math.Abs(c), math.Abs(a.X[j]-s.Vars.Side(j, c))))
 	}
+	for _, c := range s.Cones {
+		num.Raise(&worst, c.Excess(&s.Rows, a.Rows))
+	}
 	for i, c := range a.Rows {
 		if len(paired) == 0 || !paired[i] {
 			num.Raise(&worst, s.Rows.Violation(i, c))

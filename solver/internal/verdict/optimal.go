@@ -54,7 +54,7 @@ const (
 
 // LeastMu returns a μ for the scaled problem that is small enough for the test.
 func (g *Gauge) LeastMu() float64 {
-	tolerance, count := g.Optimal.Error/11, float64(max(1, g.p.Bounds.Len()))
+	tolerance, count := g.Optimal.Error/11, float64(max(1, g.p.Degree()))
 	mu := min(g.MuMin, g.Optimal.Complementarity/11, tolerance*min(1, gapAllowance(g.p)/count)) * min(1, g.p.ObjScale)
 	if g.epoch == g.p.Epoch {
 		mu = min(mu, tolerance*min(g.least, gapAllowance(g.p)*g.total/count))
@@ -137,7 +137,7 @@ func (g *Gauge) measure(it *nlp.Iterate, l *nlp.Lagrangian, forgive bool) Qualit
 	m := measurement{Gauge: g, it: it, l: l, gradient: max(1, gradientNorm(g.p))}
 	m.unit = max(1, min(m.gradient/productUnit, math.Abs(it.F)))
 	if m.forgives = forgive; forgive {
-		m.spare = g.p.Noise.Objective / g.p.ObjScale / nlp.NoiseWidth / float64(max(1, g.p.Bounds.Len()))
+		m.spare = g.p.Noise.Objective / g.p.ObjScale / nlp.NoiseWidth / float64(max(1, g.p.Degree()))
 	}
 	g.parts.start = m
 	m = g.parts.run()
@@ -151,6 +151,8 @@ func (g *Gauge) measure(it *nlp.Iterate, l *nlp.Lagrangian, forgive bool) Qualit
 	if g.weighed {
 		num.Raise(&q.Error, m.doubt*g.p.ObjScale/(nonlinearGap*max(g.slope, g.p.Size.F*g.p.ObjScale)))
 	}
+	q.Askew = q.Error <= g.Optimal.Error && m.askew > g.Optimal.Error
+	num.Raise(&q.Error, m.askew)
 	q.Strict = q.Error
 	return m.q
 }
@@ -164,6 +166,7 @@ type measurement struct {
 	unit     float64 // and of a product
 	gap      float64 // the duality gap
 	doubt    float64
+	askew    float64 // the error of the cone that is most out of line
 	// To forgive is to leave out what noise and the rounding of x explain. A product then has so much to spare.
 	forgives bool
 	spare    float64
@@ -284,6 +287,9 @@ func (m *measurement) measureRows() {
 	count := len(it.C)
 	kind, scale, y, terms := rows.Kind[:count], m.p.RowScale[:count], it.Y[:count], m.l.RowSize[:count]
 	for i, c := range it.C {
+		if kind[i]&nlp.InCone != 0 {
+			continue
+		}
 		size, lambda := terms[i]/scale[i]+math.Abs(c), y[i]*scale[i]*toUser
 		nearest := rows.Lower[i] // an equation is as often above as below, so no branch asks which
 		if kind[i] != nlp.Pinned {

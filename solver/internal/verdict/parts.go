@@ -26,6 +26,7 @@ func (job *parts) Do(part, _ int) {
 			m.q.Error = max(job.done[0].q.Error, job.done[1].q.Error)
 		}
 		m.measureRows()
+		m.measureCones()
 	}
 	job.done[part] = m
 }
@@ -39,7 +40,7 @@ func (job *parts) run() measurement {
 	m := job.done[0]
 	for _, part := range job.done[1:] {
 		m.gap, m.q.Infeasibility = m.gap+part.gap, max(m.q.Infeasibility, part.q.Infeasibility)
-		m.doubt += part.doubt
+		m.doubt, m.askew = m.doubt+part.doubt, max(m.askew, part.askew)
 		m.q.raise(part.q.Residuals)
 		m.q.excess.raise(part.q.excess)
 	}

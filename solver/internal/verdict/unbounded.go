@@ -32,7 +32,7 @@ func (r Ray) Open(p *nlp.Program, t *nlp.Tangent) bool {
 			return false
 		}
 	}
-	return num.IsPositive(vec.NormInf(r.Along))
+	return num.IsPositive(vec.NormInf(r.Along)) && r.staysInCones(p, t)
 }
 
 // Falls evaluates the problem at t = 1, 10, 100, … until x is beyond reach. It
@@ -43,6 +43,7 @@ func (r Ray) Falls(p *nlp.Program, tangent *nlp.Tangent, reach float64) (bool, e
 	if err := p.Model.Constraints(r.From, c); err != nil {
 		return false, err
 	}
+	nlp.Fold(p.Model.Structure.Cones, &p.Rows, c)
 	for i, v := range c {
 		allowed[i] = p.Rows.Violation(i, v) + num.Rounding*math.Abs(v)
 	}
@@ -63,6 +64,7 @@ func (r Ray) Falls(p *nlp.Program, tangent *nlp.Tangent, reach float64) (bool, e
 		if err := p.Model.Constraints(x, c); err != nil {
 			return false, err
 		}
+		nlp.Fold(p.Model.Structure.Cones, &p.Rows, c)
 		for i, v := range c {
 			if violation := p.Rows.Violation(i, v); !(violation <= allowed[i]) {
 				if _, size := tangent.Row(i, r.Along); !(violation <= allowed[i]+2*Cancelled*t*size) {

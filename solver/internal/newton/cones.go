@@ -1,0 +1,196 @@
+package newton
+
+import (
+	"math"
+
+	"github.com/innerpath/innerpath/kkt"
+	"github.com/innerpath/innerpath/simd/vec"
+	"github.com/innerpath/innerpath/solver/internal/cone"
+	"github.com/innerpath/innerpath/solver/internal/nlp"
+	"github.com/innerpath/innerpath/solver/internal/num"
+)
+
+// coneTerms does for the cones what the passes of this package do for the bounds: the scaling, the
+// right side, the longest step, and centring.
+type coneTerms struct {
+	*nlp.Cones
+	scalings []cone.Scaling
+	blocks   []kkt.Cone
+	// Each has an entry for each of the cones'. force and next are the ConeForce of two goals.
+	force, next, primal, dual []float64
+}
+
+func newConeTerms(p *nlp.Program) coneTerms {
+	c, entries := &p.Cones, len(p.Cones.Index)
+	storage, slacks := make([]float64, 6*entries), make([]int32, entries)
+	t := coneTerms{Cones: c, scalings: make([]cone.Scaling, c.Len()), blocks: make([]kkt.Cone, c.Len())}
+	t.force, t.next, t.primal, t.dual = num.Carve(&storage, entries), num.Carve(&storage, entries), num.Carve(&storage, entries), num.Carve(&storage, entries)
+	for e, j := range c.Index {
+		slacks[e] = j - int32(p.N)
+	}
+	for k := range t.blocks {
+		own := slacks[c.Start[k]:c.Start[k+1]]
+		t.scalings[k] = cone.Scaling{Axis: num.Carve(&storage, len(own)-1), Lambda: num.Carve(&storage, len(own))}
+		t.blocks[k] = kkt.Cone{Slacks: own, Axis: t.scalings[k].Axis, Plus: 1, Minus: 1}
+	}
+	return t
+}
+
+// scale sets the blocks of Σ at it.
+func (t *coneTerms) scale(sigma []float64, it *nlp.Iterate) {
+	for k := range t.scalings {
+		w := &t.scalings[k]
+		w.Set(t.Of(k, it.ConeGap), t.Of(k, it.ConeZ))
+		t.setBlock(sigma, k, 1/(w.Eta*w.Eta), 1/(w.Stretch*w.Stretch), w.Stretch*w.Stretch)
+	}
+}
+
+func (t *coneTerms) setBlock(sigma []float64, k int, value, plus, minus float64) {
+	t.blocks[k].Plus, t.blocks[k].Minus = plus, minus
+	for _, j := range t.Slacks(k) {
+		sigma[j] = value
+	}
+}
+
+// FillSigma makes Σ a multiple of the identity.
+func (sys *System) FillSigma(value float64) {
+	vec.Fill(sys.Sigma, value)
+	for k := range sys.cones.blocks {
+		sys.cones.blocks[k].Plus, sys.cones.blocks[k].Minus = 1, 1
+	}
+}
+
+// LoadSolution is LoadDiagonal at a solution. The scaling of a cone gives the curvature of its
+// boundary only on the central path, and this puts that in its place.
+func (sys *System) LoadSolution() {
+	sys.LoadDiagonal(0)
+	t, it := &sys.cones, sys.at.Cur
+	for k := range t.blocks {
+		gap, z := t.Of(k, it.ConeGap), t.Of(k, it.ConeZ)
+		near, far := cone.Inside(gap)
+		least, most := cone.Inside(z)
+		curvature := z[0] / gap[0]
+		t.setBlock(sys.Sigma, k, curvature, least/far/curvature, most/near/curvature)
+	}
+}
+
+// weighByGaps sets the blocks to I + s⁻¹, as a bound's is 1 + 1/gap.
+func (t *coneTerms) weighByGaps(sigma []float64, it *nlp.Iterate) {
+	for k := range t.blocks {
+		gap := t.Of(k, it.ConeGap)
+		near, far := cone.Inside(gap)
+		vec.Scale(t.blocks[k].Axis, 1/max(cone.Radius(gap), math.SmallestNonzeroFloat64/num.Epsilon), gap[1:])
+		t.setBlock(sigma, k, 1+1/far, 1, (1+1/near)/(1+1/far))
+	}
+}
+
+// addForces adds the cones' terms for g to the right side.
+func (t *coneTerms) addForces(rhs []float64, it *nlp.Iterate, g Goal) {
+	if g.ConeForce != nil {
+		t.Scatter(rhs, 1, g.ConeForce)
+	} else if g.Mu != 0 && t.Len() > 0 {
+		t.Scatter(rhs, 1, t.central(t.primal, it, g.Mu))
+	}
+}
+
+// central stores in dst the multipliers of the central path at mu.
+func (t *coneTerms) central(dst []float64, it *nlp.Iterate, mu float64) []float64 {
+	clear(dst)
+	for k := range t.Sign {
+		cone.AddInverse(t.Of(k, dst), mu, t.Of(k, it.ConeGap))
+	}
+	return dst
+}
+
+// coneShare is the most of the way to the boundary of a cone that a step goes. A curved
+// boundary that is nearer would cut the next step short, whichever way that led.
+const coneShare = 0.99
+
+// complete recovers the steps of the gaps and of the multipliers, and returns the fastest rates. A
+// multiplier follows from the stationarity of its slack, which no cancellation spoils.
+func (t *coneTerms) complete(d *Direction, it *nlp.Iterate, keep, shift float64, shares []float64) (fastest rates) {
+	t.Gather(d.ConeGap, d.W)
+	for k, sign := range t.Sign {
+		damping := shift * shares[t.Index[t.Start[k]]]
+		for e := t.Start[k]; e < t.Start[k+1]; e++ {
+			d.ConeZ[e] = damping*d.ConeGap[e] - sign*d.Y[t.Row[e]] - (1-keep)*(sign*it.Y[t.Row[e]]+it.ConeZ[e])
+		}
+		fastest.gap = cone.Faster(fastest.gap, t.Of(k, it.ConeGap), t.Of(k, d.ConeGap), t.scalings[k].GapSize)
+		fastest.z = cone.Faster(fastest.z, t.Of(k, it.ConeZ), t.Of(k, d.ConeZ), t.scalings[k].MultiplierSize)
+	}
+	return fastest
+}
+
+// products returns the sum of gap·z after the given steps along d.
+func (t *coneTerms) products(it *nlp.Iterate, d *Direction, primal, dual float64) (sum float64) {
+	for e, gap := range it.ConeGap {
+		sum += (gap + primal*d.ConeGap[e]) * (it.ConeZ[e] + dual*d.ConeZ[e])
+	}
+	return sum
+}
+
+// scaled returns the steps of cone k along d, in the space where its gap and multiplier are both λ.
+func (t *coneTerms) scaled(k int, d *Direction) (primal, dual []float64) {
+	primal, dual = t.Of(k, t.primal), t.Of(k, t.dual)
+	t.scalings[k].Solve(primal, t.Of(k, d.ConeGap))
+	t.scalings[k].Apply(dual, t.Of(k, d.ConeZ))
+	return primal, dual
+}
+
+// corrected returns the forces that aim at mu, less weight times the second-order term of the predictor d.
+func (t *coneTerms) corrected(it *nlp.Iterate, d *Direction, mu, weight float64) []float64 {
+	for k := range t.scalings {
+		primal, dual := t.scaled(k, d)
+		target := t.Of(k, t.force)
+		cone.Product(target, primal, dual)
+		for a := range target {
+			target[a] *= -weight
+		}
+		// Rounding hides a smaller product.
+		target[0] += max(mu, num.Rounding*it.ConeGap[t.Start[k]]*it.ConeZ[t.Start[k]])
+		t.scalings[k].Force(target)
+	}
+	return t.force
+}
+
+// recentre is the job recentring for the cones. It leaves the new forces in next.
+func (t *coneTerms) recentre(job *recentring) {
+	for k := range t.scalings {
+		w, change := &t.scalings[k], t.Of(k, t.next)
+		primal, dual := t.scaled(k, job.sys.Step)
+		for a, lambda := range w.Lambda {
+			primal[a], dual[a] = lambda+job.primal*primal[a], lambda+job.dual*dual[a]
+		}
+		cone.Product(change, primal, dual)
+		cone.Clamp(change, func(product float64) float64 {
+			return centringChange(product, lowProduct*job.mu, highProduct*job.mu)
+		})
+		w.Force(change)
+	}
+	t.Scatter(job.sys.RHS, 1, t.next)
+	vec.AddScaled(t.next, t.next, 1, job.goal.ConeForce)
+}
+
+// barrierSlope returns the derivative along d of the cones' barrier term.
+func (t *coneTerms) barrierSlope(it *nlp.Iterate, d *Direction) float64 {
+	return -vec.Dot(t.central(t.primal, it, 1), d.ConeGap)
+}
+
+// coneErrors returns the largest and the sum of the distances of the cones' products from mu·e.
+func (at *Iterates) coneErrors(mu float64) (largest, sum float64) {
+	c := &at.p.Cones
+	for k := range c.Sign {
+		distance := math.Abs(cone.Dot(c.Of(k, at.Cur.ConeGap), c.Of(k, at.Cur.ConeZ)) - mu)
+		largest, sum = max(largest, distance), sum+distance
+	}
+	return largest, sum
+}
+
+// recentreCones is Recentre for the cones.
+func recentreCones(c *nlp.Cones, it *nlp.Iterate, mu float64) {
+	for k := range c.Sign {
+		_, most := cone.Eigenvalues(c.Of(k, it.ConeZ))
+		c.Raise(it, k, mu/max(most, math.Sqrt(mu)))
+	}
+	c.Lift(it, mu)
+}
