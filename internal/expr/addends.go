@@ -95,7 +95,8 @@ type budget struct {
 // addends returns the terms of k·r, in their order, and false if the budget has stopped it.
 func (s *smoother) addends(r Ref, k factor, b *budget) (terms []addend, whole bool) {
 	g := s.Graph
-	for stack := append(s.stack[:0], addend{r, k}); len(stack) > 0; s.stack = stack {
+	s.stack = append(s.stack[:0], addend{r, k})
+	for stack := s.stack; len(stack) > 0; s.stack = stack {
 		if b.spent++; b.limit > 0 && b.spent > b.limit {
 			return nil, false
 		}
