@@ -29,7 +29,7 @@ type Lifting interface {
 type ConicLifting interface {
 	Lifting
 	// StatedRows gives those rows their stated values at the stated variables x, unless rows is nil. A row that
-	// was stated by squares is its cone's times a positive factor. That goes in factors, unless it is nil.
+	// was stated by squares is steeper than its cone by a factor. That goes in factors, unless it is nil.
 	StatedRows(x, rows, factors []float64)
 }
 

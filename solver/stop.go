@@ -17,6 +17,7 @@ type stopTest struct {
 	acceptableError              float64 // at the start of that run
 	lastObjective, lastViolation float64
 	rounded                      int // iterates that were optimal but for rounding, and those that followed in noise
+	centred                      int // steps from optimal iterates toward the centre
 }
 
 // roundedTries iterates at the level of rounding are seen, and the best of them is
@@ -57,6 +58,11 @@ func (r *run) converges() bool {
 		t.acceptableRun++
 	} else {
 		t.acceptableRun = 0
+	}
+	// A row of squares has a multiplier at its tip only on the central path, which is worth a few steps.
+	if at.Quality.Askew && at.Optimal() && t.centred < 2*roundedTries && r.iter < r.limit {
+		t.centred++
+		return false
 	}
 	blurred := at.Quality.Rounded || t.rounded > 0 && r.p.Noise.Present && r.Settled()
 	if blurred {

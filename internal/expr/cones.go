@@ -18,9 +18,8 @@ import (
 type restatedRow struct {
 	row    int
 	stated Ref
-	// If it was stated by squares, its distance from the bound is that of the cone times ‖u‖ + head.
+	// If it was stated by squares, it is ‖u‖² − head², and so steeper than the cone by 2·head.
 	squared bool
-	cone    int
 	head    Ref
 	bound   float64
 }
@@ -143,7 +142,7 @@ func (s *smoother) addCone(row int, entries []addend, k factor) {
 
 // restate makes the row the cone ‖k·entries‖ + rest.
 func (f *coneFinder) restate(r restatedRow, entries []addend, k factor, rest []addend) {
-	r.row, r.stated, r.cone = f.row, f.Rows[f.row], len(f.cones)
+	r.row, r.stated = f.row, f.Rows[f.row]
 	f.addCone(f.row, entries, k) // which gives the rows storage of their own
 	for q := range rest {
 		rest[q].factor = rest[q].scaled(f.side.number)
@@ -259,12 +258,7 @@ func (l *Lifting) StatedRows(x, rows, factors []float64) {
 			rows[r.row] = v.Of(r.stated)
 		}
 		if factors != nil && r.squared {
-			var squares float64
-			for _, i := range c.cones[r.cone].Norm {
-				entry := v.Of(c.Rows[i])
-				squares += entry * entry
-			}
-			factors[r.row] = math.Sqrt(squares) + v.Of(r.head)
+			factors[r.row] = 2 * v.Of(r.head)
 			c.factors[k] = factors[r.row]
 		}
 	}

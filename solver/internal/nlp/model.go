@@ -96,6 +96,8 @@ type Model struct {
 	Independent int
 	Complete    func(x []float64)
 
+	// Squares says that some of the cones were stated by squares.
+	Squares bool
 	// ConstantJacobian, if not nil, is the Jacobian at every point.
 	ConstantJacobian []float64
 	// Known is what presolve has evaluated, in case the first iterate is the same point.

@@ -26,6 +26,7 @@ type lifting struct {
 	passive
 	Lifting
 	conic   conicLifting // nil if it has no cones
+	squares bool
 	factors []float64
 }
 
@@ -34,23 +35,25 @@ func newLifting(l Lifting, st *nlp.Structure) *lifting {
 	if len(st.Cones) > 0 {
 		s.conic, _ = l.(conicLifting)
 	}
+	if n, m := l.Stated(); s.conic != nil {
+		s.factors = slices.Repeat([]float64{math.Inf(-1)}, m)
+		s.conic.StatedRows(st.Start[:n], nil, s.factors)
+		s.squares = slices.Max(append(s.factors, math.Inf(-1))) != math.Inf(-1)
+	}
 	return s
 }
 
 func (l *lifting) restate(m *nlp.Model) error {
 	m.Independent, _ = l.Stated()
-	m.Complete = l.Complete
+	m.Complete, m.Squares = l.Complete, l.squares
 	return nil
 }
 
 // factorsAt returns by how much each stated row is steeper at x than the lifting's, or nil if none is.
 func (l *lifting) factorsAt(x []float64) []float64 {
-	n, m := l.Stated()
-	if l.conic == nil || len(x) < n {
+	n, _ := l.Stated()
+	if !l.squares || len(x) < n {
 		return nil
-	}
-	if l.factors == nil {
-		l.factors = make([]float64, m)
 	}
 	vec.Fill(l.factors, 1)
 	l.conic.StatedRows(x[:n], nil, l.factors)

@@ -47,9 +47,13 @@ func (m *measurement) measureCones() {
 		if relative := m.pair(lambda, max(0, max(gap, radius)+along/lambda-noise), size, m.typical); !(relative <= q.Error) {
 			num.Raise(&q.Error, min(relative, m.largestForce(rows, lambda)))
 		}
-		if m.weighed {
-			askew = math.Sqrt(askew) - lambda*(noise+max(0, radius-gap)) - m.spare
-			m.askew = max(m.askew, askew/alignment/max(lambda*radius, min(m.unit, m.typical/p.ObjScale)))
+		askew = math.Sqrt(askew) - lambda*(noise+max(0, radius-gap)+num.Rounding*size) - m.spare
+		if !m.weighed || askew <= 0 {
+			continue
+		}
+		m.askew = max(m.askew, askew/alignment/max(lambda*radius, min(m.unit, m.typical/p.ObjScale)))
+		if p.Model.Squares { // the slope of such a row differs from its multipliers' by this much
+			m.tilt = max(m.tilt, m.largestForce(rows, min(lambda, askew/max(gap, radius)))/alignment)
 		}
 	}
 }

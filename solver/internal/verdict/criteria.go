@@ -45,7 +45,7 @@ type Quality struct {
 	Strict  float64
 	// Noisy says that it is the functions' noise, and not rounding, that is left. Error keeps that.
 	Noisy, drowned bool
-	// Askew marks a point that would be optimal if its cones were centred.
+	// Askew marks a point that lacks nothing but centred cones. At their tips, it may be optimal without.
 	Askew bool
 	// excess holds the absolute residuals less what rounding explains.
 	excess Residuals

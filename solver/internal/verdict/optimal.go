@@ -151,7 +151,7 @@ func (g *Gauge) measure(it *nlp.Iterate, l *nlp.Lagrangian, forgive bool) Qualit
 	if g.weighed {
 		num.Raise(&q.Error, m.doubt*g.p.ObjScale/(nonlinearGap*max(g.slope, g.p.Size.F*g.p.ObjScale)))
 	}
-	q.Askew = q.Error <= g.Optimal.Error && m.askew > g.Optimal.Error
+	q.Askew = q.Error <= g.Optimal.Error && max(m.askew, m.tilt) > g.Optimal.Error
 	num.Raise(&q.Error, m.askew)
 	q.Strict = q.Error
 	return m.q
@@ -167,6 +167,7 @@ type measurement struct {
 	gap      float64 // the duality gap
 	doubt    float64
 	askew    float64 // the error of the cone that is most out of line
+	tilt     float64 // the same without a floor, which is what a row of squares shows at its tip
 	// To forgive is to leave out what noise and the rounding of x explain. A product then has so much to spare.
 	forgives bool
 	spare    float64

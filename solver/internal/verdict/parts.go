@@ -40,7 +40,7 @@ func (job *parts) run() measurement {
 	m := job.done[0]
 	for _, part := range job.done[1:] {
 		m.gap, m.q.Infeasibility = m.gap+part.gap, max(m.q.Infeasibility, part.q.Infeasibility)
-		m.doubt, m.askew = m.doubt+part.doubt, max(m.askew, part.askew)
+		m.doubt, m.askew, m.tilt = m.doubt+part.doubt, max(m.askew, part.askew), max(m.tilt, part.tilt)
 		m.q.raise(part.q.Residuals)
 		m.q.excess.raise(part.q.excess)
 	}
