@@ -1,11 +1,14 @@
 package ldl
 
 import (
+	"math/bits"
+	"slices"
+
 	"github.com/innerpath/innerpath/internal/front"
 )
 
 // batchPlan lays out the twigs. Each also has fronts, which come before the
-// trunk's in the plan, and are factored only if its lane refuses a pivot.
+// trunk's in the plan, and are linked and factored only if its lane refuses a pivot.
 type batchPlan struct {
 	twigs   []twig // by the front that they hang on
 	batches []batch
@@ -14,6 +17,8 @@ type batchPlan struct {
 	laneRows    []laneIndex // for each batch, the caller's name of each row
 	laneSources []laneIndex // and the position of each entry among the values
 	places      []uint16    // for each twig, those of its block's rows in the front that it hangs on
+	// On the fronts that outgrow the cache: the same in increasing order, and where they start, by the twig's root.
+	hooks, hookOf []int32
 
 	laneFactors, laneBlocks int // the Vectors that all batches keep
 	laneWork                int // and that any needs
@@ -24,9 +29,11 @@ type laneIndex = [front.Lanes]int32
 
 type twig struct {
 	from, to int32 // its fronts
+	first    int32 // the position of its first row
 	batch    int32
 	places   int32
 	lane     uint8
+	linked   bool
 }
 
 // batch is up to front.Lanes twigs of one shape, with their ranges in the arrays.
@@ -67,13 +74,15 @@ func (p *plan) hang(nu *nursery, home []int32) []sprout {
 	for i, s := range nu.sprouts {
 		sproutOf[home[s.root]] = int32(i)
 	}
-	sorted, from := make([]sprout, len(nu.sprouts)), int32(0)
+	sorted := make([]sprout, len(nu.sprouts))
+	var from, first, end int32
 	p.twigs = make([]twig, len(sorted))
 	for root := range p.trunk {
+		end += p.fronts[root].pivots
 		if parent := p.fronts[root].parent; parent >= p.trunk {
-			sorted[next[parent]], p.twigs[next[parent]] = nu.sprouts[sproutOf[root]], twig{from: from, to: root + 1}
+			sorted[next[parent]], p.twigs[next[parent]] = nu.sprouts[sproutOf[root]], twig{from: from, to: root + 1, first: first}
 			next[parent]++
-			from = root + 1
+			from, first = root+1, end
 		}
 	}
 	return sorted
@@ -81,23 +90,23 @@ func (p *plan) hang(nu *nursery, home []int32) []sprout {
 
 // formBatches deals the twigs to lanes. Those of a batch hang on fronts that are
 // close in the order, so that its block is read while it is in cache.
-func (p *plan) formBatches(nu *nursery, home []int32) {
+func (p *plan) formBatches(a *pattern, nu *nursery, home []int32) {
 	var batches, rows, sources, places int
 	for _, s := range nu.shapes {
 		count := (s.twigs + front.Lanes - 1) / front.Lanes
 		batches, rows, sources, places = batches+count, rows+count*s.size(), sources+count*len(s.entries), places+s.twigs*s.Rest
 		p.laneWork = max(p.laneWork, s.Places+s.size())
 	}
-	p.batches, p.places = make([]batch, 0, batches), make([]uint16, 0, places)
+	p.batches, p.places = make([]batch, 0, batches), make([]uint16, places)
 	p.laneRows, p.laneSources = make([]laneIndex, 0, rows), make([]laneIndex, 0, sources)
-	open, local := filled(len(nu.shapes), none), make([]int32, len(p.perm))
+	open, place := filled(len(nu.shapes), none), int32(0)
 	for i, s := range p.hang(nu, home) {
 		st, tw := nu.shapes[s.shape], &p.twigs[i]
 		if open[s.shape] == none || p.batches[open[s.shape]].lanes == allLanes {
-			open[s.shape] = p.openBatch(st.shape, p.fronts[tw.to-1].untouched)
+			open[s.shape] = p.openBatch(st.shape)
 		}
-		tw.batch, tw.places = open[s.shape], int32(len(p.places))
-		p.seat(tw, st, nu.rows[s.rows:][:st.size()], local)
+		tw.batch, tw.places, place = open[s.shape], place, place+int32(st.Rest)
+		p.seat(a, tw, st, nu.rows[s.rows:][:st.size()])
 	}
 	p.parts = append(p.parts, int32(len(p.batches)))
 	for i := range p.batches {
@@ -107,14 +116,14 @@ func (p *plan) formBatches(nu *nursery, home []int32) {
 
 const allLanes = 1<<front.Lanes - 1
 
-func (p *plan) openBatch(s *shape, untouched int32) int32 {
+func (p *plan) openBatch(s *shape) int32 {
 	i := int32(len(p.batches))
 	if i == 0 || (p.laneFactors-p.batches[p.parts[len(p.parts)-1]].factors)*front.Lanes >= partEntries {
 		p.parts = append(p.parts, i)
 	}
 	rows, sources := len(p.laneRows), len(p.laneSources)
 	p.batches = append(p.batches, batch{
-		shape: s, rows: int32(rows), sources: int32(sources), factors: p.laneFactors, block: p.laneBlocks, untouched: untouched,
+		shape: s, rows: int32(rows), sources: int32(sources), factors: p.laneFactors, block: p.laneBlocks, untouched: p.constraints,
 	})
 	p.laneRows, p.laneSources = p.laneRows[:rows+s.size()], p.laneSources[:sources+len(s.entries)]
 	p.laneFactors += len(s.Kept)
@@ -122,33 +131,57 @@ func (p *plan) openBatch(s *shape, untouched int32) int32 {
 	return i
 }
 
-// seat gives a twig the next lane of its batch. local is workspace.
-func (p *plan) seat(tw *twig, st *stencil, rows, local []int32) {
-	b, root := &p.batches[tw.batch], &p.fronts[tw.to-1]
-	for b.lanes>>tw.lane != 0 {
-		tw.lane++
-	}
-	b.lanes |= 1 << tw.lane
-	b.untouched = min(b.untouched, root.untouched)
+// seat gives a twig with the given rows the next lane of its batch.
+func (p *plan) seat(a *pattern, tw *twig, st *stencil, rows []int32) {
+	b := &p.batches[tw.batch]
+	lane := bits.Len8(b.lanes) % front.Lanes
+	tw.lane, b.lanes = uint8(lane), b.lanes|1<<lane
+	names, sources := p.laneRows[b.rows:][:len(rows)], p.laneSources[b.sources:][:len(st.coordinates)]
+	var touched, eliminated int32
 	for i, row := range rows {
-		local[row], p.laneRows[int(b.rows)+i][tw.lane] = int32(i), row
-	}
-	var numbers [maxTwigRows + maxTwigColumn]int32
-	sources := p.laneSources[b.sources:]
-	for s := tw.from; s < tw.to; s++ {
-		fr := &p.fronts[s]
-		for q, i := range p.rows[fr.rows:][:fr.size] {
-			numbers[q] = local[p.perm[i]]
-		}
-		for _, e := range p.entries[fr.entries:p.fronts[s+1].entries] {
-			i, j := numbers[e.Row], numbers[e.Col]
-			sources[st.entryAt[int(max(i, j))+int(min(i, j))*len(rows)]][tw.lane] = e.Source
+		names[i][lane], touched = row, touched+p.isConstraint(row)
+		if i < st.Pivots {
+			eliminated = touched
 		}
 	}
-	p.places = p.places[:len(p.places)+st.Rest]
-	for q := root.pivots; q < root.size; q++ {
-		p.places[int(tw.places+numbers[q])-st.Pivots] = uint16(p.above[root.rows+q])
+	b.untouched = min(b.untouched, p.constraints-touched)
+	p.fronts[p.fronts[tw.to-1].parent].untouched += eliminated
+	for e, at := range st.coordinates {
+		i, j := max(rows[at[0]], rows[at[1]]), min(rows[at[0]], rows[at[1]])
+		if a.upper {
+			i, j = j, i
+		}
+		column, depth := a.column(j), int(st.depths[e])
+		if depth >= len(column) || column[depth] != i {
+			depth, _ = slices.BinarySearch(column, i)
+			st.depths[e] = int32(depth)
+		}
+		sources[e][lane] = a.colStart[j] + int32(depth)
 	}
+}
+
+// listHooks prepares the prefetching of what the twigs add to.
+func (p *plan) listHooks() {
+	for s := p.trunk; int(s) < len(p.fronts)-1; s++ {
+		if p.fronts[s].stride < uncachedFront {
+			continue
+		}
+		for _, tw := range p.twigsOn(s) {
+			if p.hookOf == nil {
+				p.hookOf = make([]int32, p.trunk)
+			}
+			p.hookOf[tw.to-1] = int32(len(p.hooks))
+			p.hooks = appendSorted(p.hooks, p.places[tw.places:][:p.batches[tw.batch].Rest])
+		}
+	}
+}
+
+// targetsOf returns the places of the block of front s in its large parent, also for a twig that is not linked.
+func (p *plan) targetsOf(s int32) []int32 {
+	if fr := &p.fronts[s]; s < p.trunk && fr.parent >= p.trunk {
+		return p.hooks[p.hookOf[s]:][:fr.rest()]
+	}
+	return p.linksOf(s).placesOf(&p.fronts[s])
 }
 
 func (p *plan) fillIdleLanes(b *batch) {
@@ -166,6 +199,11 @@ func (p *plan) twigsOn(s int32) []twig { return p.twigs[p.fronts[s].twigs:p.fron
 
 // pivotsOf returns the positions of a twig's own rows.
 func (p *plan) pivotsOf(tw *twig) (first, end int32) {
-	first = p.rows[p.fronts[tw.from].rows]
-	return first, first + int32(p.batches[tw.batch].Pivots)
+	return tw.first, tw.first + int32(p.batches[tw.batch].Pivots)
+}
+
+// restOf returns the rows of the blocks in a twig's batch.
+func (p *plan) restOf(tw *twig) []laneIndex {
+	b := &p.batches[tw.batch]
+	return p.laneRows[b.rows:][b.Pivots:b.size()]
 }

@@ -83,8 +83,7 @@ func (w *worker) widen(f *front.Front, fr *frontPlan, delays []delay) (int, erro
 
 	j := k
 	for _, d := range delays {
-		child := &w.plan.fronts[d.front]
-		above := w.plan.above[child.rows+child.pivots : child.rows+child.size]
+		above := w.plan.linksOf(d.front).placesOf(&w.plan.fronts[d.front])
 		copy(rows[j:], d.rows[:d.count])
 		values := d.values
 		for left := d.count; left > 0; left-- {

@@ -17,6 +17,7 @@ type pattern struct {
 	// mirror is nil for one triangle. For both, mirror[p] is the position of
 	// the entry opposite p, and only the lower triangle is factored.
 	mirror []int32
+	upper  bool // it is the upper triangle alone
 }
 
 func newPattern(a *sparse.Matrix) (pattern, error) {
@@ -40,6 +41,7 @@ func newPattern(a *sparse.Matrix) (pattern, error) {
 	if lower && upper {
 		return p, p.findMirrors()
 	}
+	p.upper = upper
 	return p, nil
 }
 

@@ -28,6 +28,7 @@ type Factorization struct {
 
 	job    job
 	lanes  laneFactorizer
+	linker twigLinker
 	main   worker
 	crew   *crew // nil for one thread
 	tally  tally
@@ -110,6 +111,9 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 	}
 	f.main.reset()
 	err := f.lanes.run()
+	if err == nil {
+		err = f.linker.linkRefused(ctx, f.plan, f.factors.lanes.results)
+	}
 	switch {
 	case err != nil:
 	case f.crew != nil:

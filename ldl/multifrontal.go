@@ -162,14 +162,14 @@ func (w *worker) current(fr *frontPlan) []float64 {
 // assemble completes front s with its entries of the scaled matrix, and
 // describes it in f.
 func (w *worker) assemble(f *front.Front, s int32) {
-	fr, next := &w.plan.fronts[s], &w.plan.fronts[s+1]
+	fr, l := &w.plan.fronts[s], w.plan.linksOf(s)
 	f.A, f.Stride, f.Size = w.current(fr), int(fr.stride), int(fr.size)
-	f.L, f.Rows = w.out.l[fr.l:], w.plan.rows[fr.rows:next.rows]
+	f.L, f.Rows = w.out.l[fr.l:], l.rowsOf(fr)
 	if s < w.plan.trunk {
 		f.L = w.lStore.take(front.Packed(f.Size, int(fr.pivots)) + front.Lanes)
 	}
 	f.Paired = w.plan.paired[f.Rows[0]:]
-	w.level.Dense().Assemble(f, w.plan.entries[fr.entries:next.entries], w.job.values, w.out.scaling.factor)
+	w.level.Dense().Assemble(f, l.entries[fr.entries.from:fr.entries.to], w.job.values, w.out.scaling.factor)
 }
 
 // factorFront eliminates what it can of the assembled front s.
@@ -281,16 +281,16 @@ const uncachedFront = 512
 // front will add. In a large parent each is a cache miss of its own.
 func (w *worker) prefetch(s int32, parent []float64, cols front.Span) {
 	if fr := &w.plan.fronts[s]; fr.size <= thinFront && fr.rest() > 0 {
-		w.level.Dense().Prefetch(parent, int(w.plan.fronts[fr.parent].stride), w.plan.above[fr.rows+fr.pivots:fr.rows+fr.size], cols)
+		w.level.Dense().Prefetch(parent, int(w.plan.fronts[fr.parent].stride), w.plan.targetsOf(s), cols)
 	}
 }
 
 // describe sets e to add a contribution block of front s to its parent's values.
 func (p *plan) describe(e *front.Extension, s int32, parent, block []float64, stride int) {
-	fr, next := &p.fronts[s], &p.fronts[s+1]
+	fr, l := &p.fronts[s], p.linksOf(s)
 	e.Dst, e.DstStride = parent, int(p.fronts[fr.parent].stride)
 	e.Src, e.SrcStride = block, stride
-	e.Rows, e.Runs = p.above[fr.rows+fr.pivots:next.rows], p.runs[fr.runs:next.runs]
+	e.Rows, e.Runs = l.placesOf(fr), l.runs[fr.runs.from:fr.runs.to]
 }
 
 // keepBlock copies a lower triangle of order n to the head of dst, and returns

@@ -19,16 +19,16 @@ type plan struct {
 	trunk  int32
 	batchPlan
 
-	rows  []int32     // each front's rows in increasing order, so pivots first
-	above []int32     // beside rows: the place in the parent of those that are not pivots
-	runs  []front.Run // of those places
-
-	entries []front.Entry // the matrix, grouped by the front that assembles it
+	trunkLinks  links
+	twigLinks   links // of those that have needed their fronts
+	constraints int32 // see Options
 
 	stack        [2]int     // the values that each stack of fronts must hold
 	twigStack    [2]float64 // those that a twig may add
+	twigRows     int32      // those that the twigs eliminate
 	largest      int        // the size of the largest front
 	fill, flops  float64    // of all fronts
+	frontRows    int64      // of all fronts
 	laneBytes    int64
 	orderingFill int64 // the fill before amalgamation
 }
@@ -36,10 +36,11 @@ type plan struct {
 // frontPlan is a supernode with its ranges in the plan's arrays.
 type frontPlan struct {
 	supernode
-	stride              int32
-	rows, runs, entries int32
-	twigs               int32
-	untouched           int32 // the constraints that no front of its subtree has among its rows
+	stride        int32
+	rows          int32
+	runs, entries struct{ from, to int32 }
+	twigs         int32
+	untouched     int32 // the constraints that no front of its subtree has among its rows
 	// Fronts at odd and even depths live on two separate stacks, so that a
 	// parent can be created, and added to, while its child is still in place.
 	side   uint8
@@ -82,19 +83,23 @@ func newPlan(ctx context.Context, a *pattern, t *tree, opts *Options) (*plan, er
 		return nil, err
 	}
 	supernodes, home, trunk := t.amalgamate(twigs.sprouts)
-	p := &plan{fronts: make([]frontPlan, len(supernodes)+1), trunk: trunk, orderingFill: int64(t.fill), laneBytes: twigs.laneBytes()}
+	p := &plan{fronts: make([]frontPlan, len(supernodes)+1), trunk: trunk, constraints: int32(opts.Constraints), orderingFill: int64(t.fill), laneBytes: twigs.laneBytes()}
 	if err := p.measure(supernodes, opts.MemoryLimit); err != nil {
 		return nil, err
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	frontOf := p.place(t, home, a.n)
-	if err := p.link(ctx, a, frontOf); err != nil {
+	p.place(t, home, a.n)
+	p.formBatches(a, twigs, home)
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	p.countUntouched(int32(opts.Constraints))
-	p.formBatches(twigs, home)
+	if err := p.linkTrunk(ctx, a); err != nil {
+		return nil, err
+	}
+	p.finishLinks(trunk, int32(len(supernodes)))
+	p.listHooks()
 	return p, nil
 }
 
@@ -111,11 +116,13 @@ func (p *plan) measure(supernodes []supernode, limit int64) error {
 	for s := range supernodes {
 		fr := &p.fronts[s]
 		m, k := int(fr.size), int(fr.pivots)
-		fr.rows, fr.l = int32(rows), int(l)
+		fr.l = int(l)
 		rows += float64(m)
 		inTrunk := int32(s) >= p.trunk
 		if inTrunk {
 			l += frontFill(m+fr.spare(), k+fr.spare()) - float64(k+fr.spare())
+		} else {
+			p.twigRows += fr.pivots
 		}
 		p.fill += frontFill(m, k)
 		p.flops += frontFlops(m, k)
@@ -135,7 +142,8 @@ func (p *plan) measure(supernodes []supernode, limit int64) error {
 	if overflows || need > limit {
 		return &SizeError{Fill: int64(p.fill), Bytes: need, Limit: limit}
 	}
-	p.fronts[len(supernodes)] = frontPlan{rows: int32(rows), l: int(l)}
+	p.fronts[len(supernodes)] = frontPlan{l: int(l)}
+	p.frontRows = int64(rows)
 	p.stack = [2]int{int(peak[0]), int(peak[1])}
 	return nil
 }
@@ -162,35 +170,30 @@ func (p *plan) stackNeed(from, to int32) (peak [2]float64) {
 }
 
 // firstOfTrunk returns the position of the trunk's first row.
-func (p *plan) firstOfTrunk() int32 {
-	if p.trunk == 0 {
-		return 0
-	}
-	return p.rows[p.fronts[p.trunk].rows]
-}
+func (p *plan) firstOfTrunk() int32 { return p.twigRows }
 
 // bytes returns the memory that counts against the limit.
 func (p *plan) bytes() int64 {
-	return p.laneBytes + 8*(int64(p.fill)+int64(p.stack[0])+int64(p.stack[1])+int64(len(p.rows)))
+	return p.laneBytes + 8*(int64(p.fill)+int64(p.stack[0])+int64(p.stack[1])+p.frontRows)
 }
 
-// place gives every row its position, and returns the front of each position.
-func (p *plan) place(t *tree, home []int32, n int) (frontOf []int32) {
+// place gives every row its position.
+func (p *plan) place(t *tree, home []int32, n int) {
 	next := make([]int32, len(p.fronts))
 	for s := 1; s < len(next); s++ {
 		next[s] = next[s-1] + p.fronts[s-1].pivots
 	}
-	p.perm, p.paired, frontOf = make([]int32, n), make([]bool, n), make([]int32, n)
+	p.perm, p.paired = make([]int32, n), make([]bool, n)
 	single := filled(len(p.fronts), none) // a front's latest row, if that is on its own
 	put := func(j int) {
 		s := home[j]
 		i := next[s]
 		row, mate := t.rows[j][0], t.rows[j][1]
-		p.perm[i], frontOf[i] = row, s
+		p.perm[i] = row
 		next[s]++
 		switch {
 		case mate != none:
-			p.perm[i+1], frontOf[i+1] = mate, s
+			p.perm[i+1] = mate
 			next[s]++
 			p.paired[i], single[s] = true, none
 		case single[s] != none: // two at a time is faster, where it is stable
@@ -200,128 +203,14 @@ func (p *plan) place(t *tree, home []int32, n int) (frontOf []int32) {
 		}
 	}
 	isTile := func(j int) bool { return p.largest >= tileFront && t.isTile(j, p.fronts[home[j]].size) }
-	for _, tiles := range [2]bool{true, false} {
-		for j := range t.rows {
-			if isTile(j) == tiles {
-				put(j)
-			}
+	for j := 0; p.largest >= tileFront && j < len(t.rows); j++ {
+		if isTile(j) {
+			put(j)
 		}
 	}
-	return frontOf
-}
-
-// link finds the rows of each front, their places in its parent, and the place
-// of each entry. Row i belongs to the fronts on the paths from those of its
-// entries up to its own, so going through the rows in order leaves every list
-// sorted.
-func (p *plan) link(ctx context.Context, a *pattern, frontOf []int32) error {
-	start, byRow := p.entriesByRow(a, frontOf)
-	last := len(p.fronts) - 1
-	p.rows, p.above = make([]int32, p.fronts[last].rows), make([]int32, p.fronts[last].rows)
-	p.entries = make([]front.Entry, len(byRow), len(byRow)+front.Lookahead)
-
-	type cursor struct{ row, place, entry, first int32 } // the latest row and its place
-	cursors := make([]cursor, last)
-	first := int32(0)
-	for s := range cursors {
-		cursors[s] = cursor{none, none, p.fronts[s].entries, first}
-		first += p.fronts[s].pivots
-	}
-	add := func(s, i int32) {
-		c := &cursors[s]
-		c.row = i
-		c.place++
-		p.rows[p.fronts[s].rows+c.place] = i
-	}
-	for i := range int32(a.n) {
-		if i%1024 == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-		add(frontOf[i], i)
-		for _, e := range byRow[start[i]:start[i+1]] {
-			s := frontOf[e.col]
-			c := &cursors[s]
-			if c.row != i {
-				add(s, i)
-				for t, fresh := s, true; fresh; {
-					up := p.fronts[t].parent
-					if fresh = cursors[up].row != i; fresh {
-						add(up, i)
-					}
-					p.above[p.fronts[t].rows+cursors[t].place] = cursors[up].place
-					t = up
-				}
-			}
-			p.entries[c.entry] = front.Entry{Source: e.source, Row: uint16(c.place), Col: uint16(e.col - c.first)}
-			c.entry++
+	for j := range t.rows {
+		if !isTile(j) {
+			put(j)
 		}
 	}
-
-	p.runs = make([]front.Run, 0, 2*last+len(p.rows)/front.Lanes)
-	for s := range last {
-		fr := &p.fronts[s]
-		p.runs = front.AppendRuns(p.runs, p.above[fr.rows+fr.pivots:fr.rows+fr.size])
-		p.fronts[s+1].runs = int32(len(p.runs))
-	}
-	return nil
-}
-
-// countUntouched sets each front's untouched. The rows that a subtree eliminates
-// have no entry in common with those constraints, which are negative semidefinite
-// among themselves. So each constraint stands for one more eigenvalue, beyond
-// the subtree's own, that is not positive.
-func (p *plan) countUntouched(constraints int32) {
-	if constraints == 0 {
-		return
-	}
-	count := func(rows []int32) (n int32) {
-		for _, i := range rows {
-			n += int32(uint32(p.perm[i]-constraints) >> 31)
-		}
-		return n
-	}
-	for s := range len(p.fronts) - 1 {
-		fr := &p.fronts[s]
-		rows := p.rows[fr.rows:][:fr.size]
-		eliminated := fr.untouched + count(rows[:fr.pivots]) // the children have added theirs
-		if fr.parent != none {
-			p.fronts[fr.parent].untouched += eliminated
-		}
-		fr.untouched = constraints - eliminated - count(rows[fr.pivots:])
-	}
-}
-
-type rowEntry struct{ col, source int32 }
-
-// entriesByRow sorts the entries into the rows of the permuted lower triangle,
-// and gives each front its range of entries.
-func (p *plan) entriesByRow(a *pattern, frontOf []int32) (start []int32, byRow []rowEntry) {
-	position := make([]int32, a.n)
-	for i, row := range p.perm {
-		position[row] = int32(i)
-	}
-	start = make([]int32, a.n+2)
-	for j := range int32(a.n) {
-		from, to := a.used(j)
-		for _, i := range a.rowIndex[from:to] {
-			start[max(position[i], position[j])+2]++
-		}
-	}
-	accumulate(start)
-	byRow = make([]rowEntry, start[a.n+1])
-	inColumn := make([]int32, a.n)
-	for j := range int32(a.n) {
-		for q, to := a.used(j); q < to; q++ {
-			x, y := position[a.rowIndex[q]], position[j]
-			row, col := max(x, y), min(x, y)
-			byRow[start[row+1]] = rowEntry{col, q}
-			start[row+1]++
-			inColumn[col]++
-		}
-	}
-	accumulate(inColumn)
-	for j, s := range frontOf {
-		p.fronts[s+1].entries = inColumn[j]
-	}
-	return start, byRow
 }

@@ -68,10 +68,13 @@ func TestFrontsAreFull(t *testing.T) {
 			t.Fatal(err)
 		}
 		p := f.plan
+		if err := f.linker.linkRefused(t.Context(), p, make([]laneResult, len(p.batches))); err != nil {
+			t.Fatal(err)
+		}
 		for s, fr := range p.fronts[:len(p.fronts)-1] {
-			rows, above := p.rows[fr.rows:][:fr.size], p.above[fr.rows:][:fr.size]
+			rows, above := p.linksOf(int32(s)).rowsOf(&fr), p.linksOf(int32(s)).above[fr.rows:]
 			for i := range fr.size {
-				if i > 0 && rows[i] <= rows[i-1] || i >= fr.pivots && p.rows[p.fronts[fr.parent].rows+above[i]] != rows[i] {
+				if i > 0 && rows[i] <= rows[i-1] || i >= fr.pivots && p.linksOf(fr.parent).rowsOf(&p.fronts[fr.parent])[above[i]] != rows[i] {
 					t.Fatalf("front %d with %d pivots has rows %v, placed at %v", s, fr.pivots, rows, above)
 				}
 			}

@@ -5,7 +5,8 @@ import "github.com/innerpath/innerpath/internal/front"
 // shape is the factorization of a twig, with the places of the matrix's entries.
 type shape struct {
 	front.Shape
-	entries []front.Offset
+	entries     []front.Offset
+	coordinates [][2]uint16 // the row and the column of each
 }
 
 func (s *shape) size() int { return s.Pivots + s.Rest }
@@ -13,8 +14,8 @@ func (s *shape) size() int { return s.Pivots + s.Rest }
 // stencil is a shape with what only the analysis needs of it.
 type stencil struct {
 	*shape
-	twigs   int
-	entryAt []uint16 // the number of entry (i, j) is at i + j·size
+	twigs  int
+	depths []int32 // how far down its column of the matrix each entry was in the last twig, and is likely to be in the next
 }
 
 // newStencil carries out the symbolic factorization of the twigs with a signature.
@@ -37,10 +38,10 @@ func newStencil(signature string) *stencil {
 	}
 	size = max(size, s.Pivots)
 	s.Rest = size - s.Pivots
-	s.entryAt = make([]uint16, size*s.Pivots)
+	s.depths = make([]int32, len(entries))
 	nonzero := make([]bool, size*size)
-	for e, at := range entries {
-		s.entryAt[at[0]+at[1]*size], nonzero[at[0]+at[1]*size] = uint16(e), true
+	for _, at := range entries {
+		s.coordinates, nonzero[at[0]+at[1]*size] = append(s.coordinates, [2]uint16{uint16(at[0]), uint16(at[1])}), true
 	}
 	place := s.layOut(nonzero)
 	for _, at := range entries {
