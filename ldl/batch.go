@@ -46,9 +46,9 @@ type batch struct {
 	lanes          uint8 // the set of those with a twig
 }
 
-// partEntries of the batches' factors take about as long to solve with as it does
-// to wake a thread.
-const partEntries = 1 << 16
+// partEntries of the batches' factors take several times as long to solve with as it does
+// to hand them to a helper.
+const partEntries = 1 << 14
 
 // laneBytes returns the memory that the batches take.
 func (nu *nursery) laneBytes() (bytes int64) {

@@ -3,28 +3,19 @@ package ldl
 import (
 	"math"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/innerpath/innerpath/internal/front"
+	"github.com/innerpath/innerpath/internal/team"
 )
 
-// crew runs a schedule. Its goroutines live for one factorization.
+// crew runs a schedule.
 type crew struct {
 	*schedule
-	main    *worker
-	helpers []*worker
-	starts  []func() // one for each helper, made once because go would allocate
-	running sync.WaitGroup
-	signal  signal
-
-	taken, finished atomic.Int32 // tasks
-	failed          atomic.Bool
-	quit            atomic.Bool
-
-	loop loop
-	left atomic.Int32 // pieces of the loop that nobody has taken
-	open atomic.Int32 // pieces that are not finished
+	team    *team.Team
+	workers []*worker // by member
+	failed  atomic.Bool
+	loop    loop
 }
 
 // loop is an operation on a large front, cut into pieces that write to separate
@@ -53,99 +44,72 @@ const (
 	piecesEach = 4 // of an update, for a thread
 )
 
-func newCrew(sc *schedule, main *worker, threads int) *crew {
-	c := &crew{schedule: sc, main: main}
-	c.signal.wake.L = &c.signal.mutex
+func newCrew(sc *schedule, main *worker, t *team.Team) *crew {
+	c := &crew{schedule: sc, team: t, workers: []*worker{main}}
 	blocks := aligned(int(sc.bytes / 8))
 	for i := range sc.tasks {
 		area := sc.tasks[i].area(main.plan)
 		sc.tasks[i].blocks, blocks = blocks[:area], blocks[area:]
 	}
+	threads := t.Members()
 	if !sc.shared {
 		threads = min(threads, len(sc.tasks))
 	}
 	for range threads - 1 {
 		w := &worker{plan: main.plan, out: main.out, job: main.job}
 		w.stack = [2][]float64{aligned(sc.stack[0]), aligned(sc.stack[1])}
-		c.helpers = append(c.helpers, w)
-		c.starts = append(c.starts, func() { c.help(w) })
+		c.workers = append(c.workers, w)
 	}
 	return c
 }
 
 // run factors all fronts, and leaves the whole tally with the main worker.
 func (c *crew) run() error {
-	c.taken.Store(0)
-	c.finished.Store(0)
-	c.failed.Store(false)
-	c.quit.Store(!c.shared)
-	c.running.Add(len(c.helpers))
-	for i, w := range c.helpers {
-		w.level = c.main.level
+	main := c.workers[0]
+	for _, w := range c.workers[1:] {
+		w.level = main.level
 		w.reset()
-		go c.starts[i]()
 	}
-	defer c.stop()
-
-	c.factorTasks(c.main)
-	c.signal.await(func() bool { return int(c.finished.Load()) == len(c.tasks) })
+	c.failed.Store(false)
+	c.team.Share(subtrees{c}, len(c.queue))
 	for i := range c.tasks {
 		if err := c.tasks[i].err; err != nil {
 			return err
 		}
 	}
-	for _, w := range c.helpers {
-		c.main.add(w.tally)
+	for _, w := range c.workers[1:] {
+		main.add(w.tally)
 	}
-	if c.main.negative > c.main.job.maxNegative {
+	if main.negative > main.job.maxNegative {
 		return ErrTooManyNegative
 	}
-	c.main.crew = c
+	main.crew = c
+	defer func() { c.team.Join(); main.crew = nil }()
 	return c.factorTop()
 }
 
-func (c *crew) stop() {
-	c.join()
-	c.main.crew = nil
-	c.quit.Store(true)
-	c.signal.notify()
-	c.running.Wait()
-}
+// subtrees is the job of factoring the tasks.
+type subtrees struct{ *crew }
 
-func (c *crew) help(w *worker) {
-	defer c.running.Done()
-	c.factorTasks(w)
-	for !c.quit.Load() {
-		c.signal.await(func() bool { return c.left.Load() > 0 || c.quit.Load() })
-		c.work(w)
+// Do implements team.Job.
+func (c subtrees) Do(part, member int) {
+	t, w := &c.tasks[c.queue[part]], c.workers[member]
+	if t.err = nil; c.failed.Load() {
+		return
 	}
-}
-
-func (c *crew) factorTasks(w *worker) {
-	for {
-		next := int(c.taken.Add(1)) - 1
-		if next >= len(c.queue) {
-			return
-		}
-		t := &c.tasks[c.queue[next]]
-		if t.err = nil; !c.failed.Load() {
-			if t.err = w.run(t.from, t.to, t.blocks); t.err != nil {
-				c.failed.Store(true)
-			}
-			t.delays.reset()
-			t.delays.push(w.delays.list)
-			w.delays.reset()
-		}
-		if int(c.finished.Add(1)) == len(c.tasks) {
-			c.signal.notify()
-		}
+	if t.err = w.run(t.from, t.to, t.blocks); t.err != nil {
+		c.failed.Store(true)
 	}
+	t.delays.reset()
+	t.delays.push(w.delays.list)
+	w.delays.reset()
 }
 
 // factorTop factors the fronts that are in no task, and takes in each task's
 // results when their turn comes.
 func (c *crew) factorTop() error {
-	w, next := c.main, c.main.plan.trunk
+	w := c.workers[0]
+	next := w.plan.trunk
 	parentOf := func(t *task) int32 { return w.plan.fronts[t.to-1].parent }
 	for tasks := c.tasks; len(tasks) > 0; {
 		if err := w.run(next, tasks[0].from, nil); err != nil {
@@ -165,18 +129,17 @@ func (c *crew) factorTop() error {
 
 // collect gives a front the results of tasks that follow one another under it.
 func (c *crew) collect(parent *frontPlan, tasks []task) {
-	w := c.main
+	w := c.workers[0]
 	if w.plan.fronts[tasks[0].roots[0]].eldest {
 		w.open(parent)
 	}
-	pieces := 1
-	if w.shares(int(parent.size)) {
-		pieces = len(c.helpers) + 1
+	if size := int(parent.size); w.shares(size) {
+		c.loop.kind, c.loop.tasks, c.loop.front = collectLoop, tasks, front.Front{A: w.current(parent), Size: size}
+		c.start(len(c.workers))
+		c.team.Join()
+	} else {
+		w.collectColumns(w.current(parent), tasks, front.Span{To: size})
 	}
-	c.loop.kind, c.loop.tasks, c.loop.pieces = collectLoop, tasks, pieces
-	c.loop.front = front.Front{A: w.current(parent), Size: int(parent.size)}
-	c.start(pieces)
-	c.join()
 	for i := range tasks {
 		w.delays.push(tasks[i].delays.list)
 		for _, s := range tasks[i].roots {
@@ -204,30 +167,14 @@ func (w *worker) collectColumns(parent []float64, tasks []task, cols front.Span)
 	}
 }
 
-// start offers the pieces of c.loop. Until join, the loop must not change.
+// start offers the pieces of c.loop. Until the team is joined, the loop must not change.
 func (c *crew) start(pieces int) {
-	c.open.Store(int32(pieces))
-	c.left.Store(int32(pieces))
-	c.signal.notify()
+	c.loop.pieces = pieces
+	c.team.Start(c, pieces)
 }
 
-// join helps with what is left of the loop, and waits for the rest.
-func (c *crew) join() {
-	c.work(c.main)
-	c.signal.await(func() bool { return c.open.Load() == 0 })
-}
-
-// work does pieces of the loop until none is left to take.
-func (c *crew) work(w *worker) {
-	for left := c.left.Load(); left > 0; left = c.left.Load() {
-		if c.left.CompareAndSwap(left, left-1) {
-			w.doPiece(&c.loop, int(left-1))
-			if c.open.Add(-1) == 0 {
-				c.signal.notify()
-			}
-		}
-	}
-}
+// Do implements team.Job.
+func (c *crew) Do(part, member int) { c.workers[member].doPiece(&c.loop, c.loop.pieces-1-part) }
 
 // doPiece numbers the pieces of a triangle from the smallest, to be taken last.
 func (w *worker) doPiece(l *loop, piece int) {
@@ -261,7 +208,7 @@ func (w *worker) doPiece(l *loop, piece int) {
 func (c *crew) startUpdate(f *front.Front, pivots, cols front.Span) {
 	c.loop.kind, c.loop.front, c.loop.pivots, c.loop.cols = updateLoop, *f, pivots, cols
 	rows := rowsOf(f, cols).Len()
-	tiles := rows / (front.TileRows * piecesEach * (len(c.helpers) + 1))
+	tiles := rows / (front.TileRows * piecesEach * len(c.workers))
 	c.loop.height = min(max(tiles, 3)*front.TileRows, packedRows)
 	c.start((rows + c.loop.height - 1) / c.loop.height)
 }
@@ -282,5 +229,5 @@ func (c *crew) clear(a []float64, stride, size int) {
 func (c *crew) runColumns(n int) {
 	c.loop.cols = front.Span{To: n}
 	c.start((n + sharedCols - 1) / sharedCols)
-	c.join()
+	c.team.Join()
 }

@@ -98,12 +98,12 @@ func (w *worker) flush(e *elimination, lookAhead bool) error {
 		return w.update(e.Front, pivots, cols)
 	case lookAhead && next < e.Size:
 		w.crew.startUpdate(e.Front, pivots, front.Span{From: e.end, To: next})
-		w.crew.join()
+		w.crew.team.Join()
 		w.crew.startUpdate(e.Front, pivots, front.Span{From: next, To: e.Size})
 		e.ready = next
 	default:
 		w.crew.startUpdate(e.Front, pivots, cols)
-		w.crew.join()
+		w.crew.team.Join()
 	}
 	return w.job.ctx.Err()
 }
@@ -111,7 +111,7 @@ func (w *worker) flush(e *elimination, lookAhead bool) error {
 // catchUp waits for the update that flush left running, if any.
 func (w *worker) catchUp(e *elimination) {
 	if e.ready < e.Size {
-		w.crew.join()
+		w.crew.team.Join()
 		e.ready = e.Size
 	}
 }

@@ -37,8 +37,8 @@ type laneFactorizer struct {
 func (l *laneFactorizer) prepare(f *Factorization) {
 	p := f.plan
 	l.level, l.plan, l.out, l.job = f.main.level, p, &f.factors, &f.job
-	l.team, l.spaces = team.New(max(1, min(f.opts.Threads, len(p.parts)-1))), nil
-	for range l.team.Members() {
+	l.team, l.spaces = f.team, nil
+	for range min(l.team.Members(), len(p.parts)-1) {
 		l.spaces = append(l.spaces, vectors(aligned(p.laneWork*front.Lanes)))
 	}
 	l.out.lanes = laneFactors{
@@ -49,7 +49,7 @@ func (l *laneFactorizer) prepare(f *Factorization) {
 
 func (l *laneFactorizer) run() error {
 	l.tooManyNegative.Store(false)
-	l.team.Run(l, len(l.plan.parts)-1)
+	l.team.Share(l, len(l.plan.parts)-1)
 	if l.tooManyNegative.Load() {
 		return ErrTooManyNegative
 	}

@@ -65,7 +65,7 @@ func flowNetwork(rng *rand.Rand, nodes int) *sparse.Matrix {
 }
 
 func refusedTwigs(f *Factorization) (count int) {
-	for _, sg := range f.solver.queue {
+	for _, sg := range f.solver.segments {
 		count += len(sg.refused)
 	}
 	return count
@@ -132,8 +132,8 @@ func TestThreadsShareTheBatchesOfAChain(t *testing.T) {
 		f := mustFactor(t, a, opts, simd.Best())
 		x, y := slices.Clone(b), slices.Clone(b)
 		wantError(t, f.FactorAtMost(t.Context(), a.Values, 100), "negative")
-		if err := errors.Join(f.Factor(t.Context(), a.Values), f.SolveMany(x, y)); err != nil || f.lanes.team.Members() != threads {
-			t.Fatalf("%d of %d threads, error %v", f.lanes.team.Members(), threads, err)
+		if err := errors.Join(f.Factor(t.Context(), a.Values), f.SolveMany(x, y)); err != nil || len(f.lanes.spaces) != threads {
+			t.Fatalf("%d of %d threads, error %v", len(f.lanes.spaces), threads, err)
 		}
 		if checkSolve(t, rng, f, a, 1e-12); want == nil {
 			want = x

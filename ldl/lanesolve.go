@@ -1,16 +1,12 @@
 package ldl
 
-import (
-	"github.com/innerpath/innerpath/internal/front"
-	"github.com/innerpath/innerpath/internal/team"
-)
+import "github.com/innerpath/innerpath/internal/front"
 
 // laneSolver takes the caller's vector through the batches: forward before the
 // fronts, and backward after them.
 type laneSolver struct {
-	f    *Factorization
-	team *team.Team
-	z    [2]scratch // for each side, the rows of all batches between the two passes
+	f *Factorization
+	z [2]scratch // for each side, the rows of all batches between the two passes
 
 	x        []float64
 	rows     []front.Vector // one of z
@@ -24,8 +20,8 @@ func (s *laneSolver) run(x []float64, side int, backward bool) {
 		return
 	}
 	s.x, s.rows, s.backward = x, vectors(s.z[side].sized(len(p.laneRows)*front.Lanes)), backward
-	s.team.Run(s, len(p.parts)-1)
-	if !backward && s.team != nil {
+	s.f.team.Share(s, len(p.parts)-1)
+	if !backward && s.f.team != nil {
 		for i := range int32(len(p.batches)) {
 			s.passOn(i)
 		}
@@ -37,14 +33,16 @@ func (s *laneSolver) run(x []float64, side int, backward bool) {
 func (s *laneSolver) Do(part, _ int) {
 	parts := s.f.plan.parts
 	if s.backward {
-		part = len(parts) - 2 - part
+		if s.f.team == nil {
+			part = len(parts) - 2 - part
+		}
 		for i := parts[part+1] - 1; i >= parts[part]; i-- {
 			s.finish(i)
 		}
 		return
 	}
 	for i := parts[part]; i < parts[part+1]; i++ {
-		if s.begin(i); s.team == nil {
+		if s.begin(i); s.f.team == nil {
 			s.passOn(i)
 		}
 	}

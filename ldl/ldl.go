@@ -26,6 +26,9 @@ type Factorization struct {
 
 	granted atomic.Int64 // see job
 
+	team *team.Team
+	lent bool // by the caller of Analyze, who dismisses its helpers
+
 	job    job
 	lanes  laneFactorizer
 	linker twigLinker
@@ -67,7 +70,10 @@ func Analyze(ctx context.Context, a *sparse.Matrix, opts Options) (*Factorizatio
 	if err != nil {
 		return nil, err
 	}
-	f := &Factorization{opts: opts, pattern: pattern}
+	f := &Factorization{opts: opts, pattern: pattern, team: team.Borrow(ctx)}
+	if f.lent = f.team != nil; !f.lent {
+		f.team = team.New(opts.Threads)
+	}
 	if f.plan, err = newPlan(ctx, &pattern, t, &opts); err != nil {
 		return nil, err
 	}
@@ -90,6 +96,7 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 		return errors.New("ldl: the Factorization has no pattern; make it with Analyze")
 	}
 	f.valid = false
+	defer f.rest()
 	if err := f.pattern.checkValues(values); err != nil {
 		return err
 	}
@@ -130,6 +137,13 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 	return err
 }
 
+// rest ends a call.
+func (f *Factorization) rest() {
+	if !f.lent {
+		f.team.Dismiss()
+	}
+}
+
 // rememberPivots renews the script. A factorization that stopped early leaves it
 // alone, as how far that got depends on the timing of threads.
 func (f *Factorization) rememberPivots() {
@@ -137,7 +151,7 @@ func (f *Factorization) rememberPivots() {
 	script.forget()
 	script.record(&f.factors, f.main.outcomes)
 	if f.crew != nil {
-		for _, w := range f.crew.helpers {
+		for _, w := range f.crew.workers[1:] {
 			script.record(&f.factors, w.outcomes)
 		}
 	}
@@ -168,11 +182,11 @@ func (f *Factorization) allocate() error {
 	f.lanes.prepare(f)
 	f.solver.prepare(f)
 	f.crew = nil
-	if threads := f.opts.Threads; threads > 1 {
+	if threads := f.team.Members(); threads > 1 {
 		if sc := newSchedule(p, threads); sc != nil {
 			more := sc.bytes + 8*int64(threads-1)*int64(sc.stack[0]+sc.stack[1])
 			if p.bytes()+more <= limitFor(f.opts.MemoryLimit, p.bytes(), more) {
-				f.crew = newCrew(sc, &f.main, threads)
+				f.crew = newCrew(sc, &f.main, f.team)
 			}
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"container/heap"
 	"slices"
+
+	"github.com/innerpath/innerpath/internal/team"
 )
 
 // task is a range of fronts, whole subtrees with one parent, that one worker
@@ -23,7 +25,7 @@ type task struct {
 // fronts above them one at a time, the large ones by all threads.
 type schedule struct {
 	tasks  []task  // in the order of their fronts
-	queue  []int32 // their indices, longest first
+	queue  []int32 // their indices, longest first in each thread's home
 	shared bool    // whether a front above them is large enough to share
 	stack  [2]int  // what any of them needs
 	bytes  int64   // of their blocks
@@ -31,7 +33,7 @@ type schedule struct {
 
 // Times in nanoseconds, as predicted by frontPlan.time.
 const (
-	minParallelTime = 2e6   // a factorization that is worth waking a thread for
+	minParallelTime = 300e3 // a factorization that is worth a second thread
 	minSubtreeTime  = 3e3   // a subtree that is worth keeping a block for, under a small parent
 	minTaskTime     = 100e3 // what smaller subtrees are gathered up to
 	graftTime       = 50    // adding the block of a twig
@@ -83,7 +85,7 @@ func newSchedule(p *plan, threads int) *schedule {
 			sc.add(fronts, first[s], s, time[s])
 		}
 	}
-	sc.finish(p)
+	sc.finish(p, threads)
 	return sc
 }
 
@@ -105,7 +107,7 @@ func (sc *schedule) add(fronts []frontPlan, first, root int32, time float64) {
 }
 
 // finish orders the tasks and sizes their memory.
-func (sc *schedule) finish(p *plan) {
+func (sc *schedule) finish(p *plan, threads int) {
 	for i := range sc.tasks {
 		t := &sc.tasks[i]
 		sc.queue = append(sc.queue, int32(i))
@@ -113,7 +115,10 @@ func (sc *schedule) finish(p *plan) {
 		need := p.stackNeed(t.from, t.to)
 		sc.stack = [2]int{max(sc.stack[0], int(need[0])), max(sc.stack[1], int(need[1]))}
 	}
-	slices.SortStableFunc(sc.queue, func(a, b int32) int { return cmp.Compare(sc.tasks[b].time, sc.tasks[a].time) })
+	for member := range threads {
+		from, to := team.Home(member, threads, len(sc.queue))
+		slices.SortStableFunc(sc.queue[from:to], func(a, b int32) int { return cmp.Compare(sc.tasks[b].time, sc.tasks[a].time) })
+	}
 }
 
 // area returns the length of t.blocks.

@@ -20,15 +20,18 @@ type segment struct {
 	children   []*segment
 	depth      float64 // the work on the way down from a root, its own included
 
-	owed []float64    // what the forward solve adds to the rows of the exit
-	done atomic.Int32 // the directions that the current solve has been through
+	owed []float64 // what the forward solve adds to the rows of the exit
+
+	// How far the current solve has come.
+	arrived        atomic.Int32 // the children that it has gone forward through
+	begun, through atomic.Bool  // on the way back
 }
 
 // Work, in entries of L.
 const (
 	frontWork       = 40 // of a front, beyond its entries
-	minSegmentWork  = 50e3
-	minParallelWork = 800e3 // about 0.4 ms, against tens of microseconds to wake a thread
+	minSegmentWork  = 15e3
+	minParallelWork = 150e3 // about 0.1 ms, against microseconds to call a helper
 	// segmentCount is about the number of segments at the bottom of the tree.
 	segmentCount = 48
 )

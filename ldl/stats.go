@@ -43,7 +43,7 @@ func (f *Factorization) Stats() Stats {
 			}
 		}
 	}
-	for _, sg := range f.solver.queue {
+	for _, sg := range f.solver.segments {
 		count(sg.from, sg.to)
 		for _, tw := range sg.refused {
 			count(tw.from, tw.to)

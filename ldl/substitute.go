@@ -1,48 +1,38 @@
 package ldl
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/innerpath/innerpath/internal/front"
 	"github.com/innerpath/innerpath/internal/team"
 )
 
-// solver carries out solves, segment by segment. Its goroutines live for one.
+// solver carries out solves, segment by segment.
 //
 // Its vectors are in the plan's order, and interleave the right-hand sides.
 type solver struct {
-	f *Factorization
-	// queue has every segment after its children. The backward solve takes it in reverse.
-	queue  []*segment
-	spaces []solveSpace // one for each thread
-	team   *team.Team
-	lanes  laneSolver
+	f        *Factorization
+	segments []*segment
+	leaves   []*segment   // those without children
+	spaces   []solveSpace // one for each thread
+	lanes    laneSolver
 
 	x0, x1 []float64 // the caller's vectors; x1 is nil for one side
 	sides  int
 	z      scratch // D⁻¹·L⁻¹·b, and then the solution
-
-	signal signal
 }
 
 // solveSpace is the workspace of one thread.
 type solveSpace struct{ y, block scratch }
 
 func (s *solver) prepare(f *Factorization) {
-	s.f, s.queue = f, newSegments(f.plan)
-	s.lanes.f, s.lanes.team = f, f.lanes.team
-	s.signal.wake.L = &s.signal.mutex
-	leaves := 0
-	for _, sg := range s.queue {
+	s.f, s.lanes.f, s.segments, s.leaves = f, f, newSegments(f.plan), nil
+	for _, sg := range s.segments {
 		if len(sg.children) == 0 {
-			leaves++
+			s.leaves = append(s.leaves, sg)
 		}
 	}
-	s.spaces = make([]solveSpace, max(1, min(f.opts.Threads, leaves)))
-	if s.team = team.New(len(s.spaces)); len(s.spaces) > 1 { // those with the longest way to go come first
-		slices.SortStableFunc(s.queue, func(a, b *segment) int { return cmp.Compare(b.depth, a.depth) })
-	}
+	s.spaces = make([]solveSpace, max(1, min(f.team.Members(), len(s.leaves))))
 }
 
 // solve overwrites x0, and x1 unless it is nil, with their solutions.
@@ -56,25 +46,29 @@ func (s *solver) solve(x0, x1 []float64) {
 		s.spaces[i].y.sized(s.sides * len(x0))
 		s.spaces[i].block.sized(front.SolveWork(s.f.tally.largest))
 	}
-	for _, sg := range s.queue {
-		sg.done.Store(0)
+	for _, sg := range s.segments {
+		sg.arrived.Store(0)
+		sg.begun.Store(false)
+		sg.through.Store(false)
 	}
 	xs := [...][]float64{x0, x1}
 	for side, x := range xs[:s.sides] {
 		s.lanes.run(x, side, false)
 	}
-	s.team.Run(s, 2*len(s.queue))
+	s.f.team.Share(ascent{s}, len(s.leaves))
+	s.f.team.Share(descent{s}, len(s.leaves))
 	for side, x := range xs[:s.sides] {
 		s.lanes.run(x, side, true)
 	}
 	s.x0, s.x1 = nil, nil
+	s.f.rest()
 }
 
 // listRefused gives each segment the twigs that the last factorization took out
 // of their lanes.
 func (s *solver) listRefused() {
 	p, results := s.f.plan, s.f.factors.lanes.results
-	for _, sg := range s.queue {
+	for _, sg := range s.segments {
 		sg.refused = sg.refused[:0]
 		twigs := p.twigs[p.fronts[sg.from].twigs:p.fronts[sg.to].twigs]
 		for i := range twigs {
@@ -85,36 +79,50 @@ func (s *solver) listRefused() {
 	}
 }
 
-// Do implements team.Job. The parts are the segments, forward and then backward,
-// and each waits for those that it needs.
-func (s *solver) Do(part, member int) {
-	space := &s.spaces[member]
-	work := space.block[:front.SolveWork(s.f.tally.largest)]
-	if n := len(s.queue); part < n {
-		sg := s.queue[part]
-		for _, child := range sg.children {
-			s.await(child, 1)
+// ascent is the forward solve. Each part climbs from a leaf, and the last to reach a segment goes on with it.
+type ascent struct{ *solver }
+
+// Do implements team.Job.
+func (s ascent) Do(part, member int) {
+	for sg := s.leaves[part]; ; sg = sg.parent {
+		s.forward(sg, s.spaces[member].y, s.work(member))
+		if sg.parent == nil || int(sg.parent.arrived.Add(1)) < len(sg.parent.children) {
+			return
 		}
-		s.forward(sg, space.y, work)
-		sg.done.Store(1)
-	} else {
-		sg := s.queue[2*n-1-part]
-		if s.await(sg, 1); sg.parent != nil {
-			s.await(sg.parent, 2)
-		}
-		s.f.main.level.Dense().Backward(s.f.factors.blocks[sg.from:sg.to], s.z, work, s.sides)
-		s.store(sg.first, sg.end)
-		for _, tw := range sg.refused {
-			s.f.main.level.Dense().Backward(s.f.factors.blocks[tw.from:tw.to], s.z, work, s.sides)
-			s.store(s.f.plan.pivotsOf(tw))
-		}
-		sg.done.Store(2)
 	}
-	s.signal.notify()
 }
 
-func (s *solver) await(sg *segment, directions int32) {
-	s.signal.await(func() bool { return sg.done.Load() >= directions })
+// descent is the backward solve. Each part goes down to a leaf, and does the segments on its way that no other has begun.
+type descent struct{ *solver }
+
+// Do implements team.Job.
+func (s descent) Do(part, member int) { s.reach(s.leaves[part], s.work(member)) }
+
+func (s descent) reach(sg *segment, work []float64) {
+	if sg == nil || sg.through.Load() {
+		return
+	}
+	s.reach(sg.parent, work)
+	if sg.begun.Swap(true) {
+		team.Await(sg.through.Load)
+		return
+	}
+	s.backward(sg, work)
+	sg.through.Store(true)
+}
+
+func (s *solver) work(member int) []float64 {
+	return s.spaces[member].block[:front.SolveWork(s.f.tally.largest)]
+}
+
+// backward sets the segment's part of the solution.
+func (s *solver) backward(sg *segment, work []float64) {
+	s.f.main.level.Dense().Backward(s.f.factors.blocks[sg.from:sg.to], s.z, work, s.sides)
+	s.store(sg.first, sg.end)
+	for _, tw := range sg.refused {
+		s.f.main.level.Dense().Backward(s.f.factors.blocks[tw.from:tw.to], s.z, work, s.sides)
+		s.store(s.f.plan.pivotsOf(tw))
+	}
 }
 
 // exitRows returns the rows that a segment updates beyond its own, and those of

@@ -59,7 +59,7 @@ func New(p Problem, opts Options) (*Solver, error) {
 		return nil, err
 	}
 	s := &Solver{options: opts, criteria: opts.criteria()}
-	s.meter.OnMatrix = opts.matrixObserver()
+	s.meter.OnMatrix, s.meter.Team = opts.matrixObserver(), team.New(opts.Threads)
 	if err := s.load(p); err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func (s *Solver) load(stated Problem) error {
 		return err
 	}
 	program := nlp.NewProgram(stages.Model)
-	program.Team = team.New(s.options.Threads)
+	program.Team = s.meter.Team
 	matrix, err := hessian.New(program, s.options.hessian())
 	if err == nil {
 		s.stated, s.lifting, s.problem = stated, lifting, p

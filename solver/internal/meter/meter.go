@@ -9,6 +9,7 @@ import (
 	"runtime/trace"
 	"time"
 
+	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/sparse"
 )
@@ -45,7 +46,9 @@ type Times struct {
 type Meter struct {
 	// OnMatrix, if not nil, is shown each matrix before it is factored.
 	OnMatrix func(*sparse.Matrix) error
-	Counts   Counts
+	// Team does the passes of the solve. Its helpers get the labels too, and none lingers while the user's code runs.
+	Team   *team.Team
+	Counts Counts
 
 	caller   context.Context // carries the labels to restore
 	ctx      context.Context // caller, with the time limit
@@ -63,7 +66,7 @@ type Meter struct {
 // Start begins a solve, which ends with ctx or after a limit that is not 0.
 func (m *Meter) Start(ctx context.Context, limit time.Duration) {
 	same := (ctx == context.Background() || reflect.TypeOf(ctx).Kind() == reflect.Pointer) && ctx == m.caller // others may not compare
-	*m = Meter{caller: ctx, ctx: ctx, OnMatrix: m.OnMatrix, labelled: m.labelled, started: time.Now()}
+	*m = Meter{caller: ctx, ctx: ctx, OnMatrix: m.OnMatrix, Team: m.Team, labelled: m.labelled, started: time.Now()}
 	if limit > 0 {
 		m.ctx, m.cancel = context.WithTimeout(ctx, limit)
 	}
@@ -80,7 +83,10 @@ func (m *Meter) Context() context.Context { return m.ctx }
 func (m *Meter) Caller() context.Context { return m.caller }
 
 // BeginEvaluation begins a call of the user's code, which End ends.
-func (m *Meter) BeginEvaluation() { m.begin(evaluating) }
+func (m *Meter) BeginEvaluation() {
+	m.Team.Dismiss()
+	m.begin(evaluating)
+}
 
 func (m *Meter) begin(p phase) {
 	now := time.Since(m.started)
@@ -91,6 +97,7 @@ func (m *Meter) begin(p phase) {
 	}
 	m.region = trace.StartRegion(m.ctx, p.String())
 	pprof.SetGoroutineLabels(m.labelled[p])
+	m.Team.Label(m.labelled[p])
 }
 
 // EndSetup makes iterating the phase of work that has no other.
@@ -101,6 +108,7 @@ func (m *Meter) EndSetup() {
 
 // Stop restores the goroutine's labels.
 func (m *Meter) Stop() {
+	m.Team.Dismiss()
 	m.region.End()
 	m.region = nil
 	if m.cancel != nil {

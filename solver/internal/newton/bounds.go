@@ -17,7 +17,7 @@ func newBoundTerms(sys *System) boundTerms {
 	return boundTerms{sys: sys, completion: completion{sys: sys, rates: make([]rates, team.Parts(sys.p.Bounds.Len()))}}
 }
 
-func (t *boundTerms) run(job team.Job) { t.sys.p.Team.Run(job, team.Parts(t.sys.p.Bounds.Len())) }
+func (t *boundTerms) run(job team.Job) { t.sys.p.Team.Share(job, team.Parts(t.sys.p.Bounds.Len())) }
 
 // scale adds z/gap, [WB06] eq. (11).
 func (t *boundTerms) scale() {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/kkt"
 	"github.com/innerpath/innerpath/simd/vec"
 	"github.com/innerpath/innerpath/solver/internal/hessian"
@@ -26,6 +27,7 @@ type System struct {
 
 	p     *nlp.Program
 	at    *Iterates
+	loan  team.Loan
 	shift shiftShares
 	loose []int32 // the variables with no bound, row or second derivative
 
@@ -90,7 +92,10 @@ func looseVariables(p *nlp.Program, h *hessian.Matrix) (loose []int32) {
 	return loose
 }
 
-func (sys *System) context() context.Context { return sys.p.Model.Meter.Context() }
+func (sys *System) context() context.Context {
+	sys.loan = team.Loan{Context: sys.p.Model.Meter.Context(), Team: sys.p.Team}
+	return &sys.loan
+}
 
 // Decoupled is an entry of the diagonal that takes a row or a variable out of the system.
 const Decoupled = 1e100

@@ -36,7 +36,7 @@ func (job *parts) run() measurement {
 	if p := job.start.p; team.Parts(p.Primal+p.M) > 1 {
 		job.team = p.Team
 	}
-	job.team.Run(job, len(job.done))
+	job.team.Share(job, len(job.done))
 	m := job.done[0]
 	for _, part := range job.done[1:] {
 		m.gap, m.q.Infeasibility = m.gap+part.gap, max(m.q.Infeasibility, part.q.Infeasibility)
