@@ -27,8 +27,8 @@ type fit struct {
 	jacobian []float32 // of each entry; NaN for a zero
 	x, c     []float64
 	f        float64
-	votes    []vote // for each variable
 	pulls    []pull
+	votes    []vote // for each variable
 
 	varAnchors, rowAnchors []anchor
 }
@@ -139,12 +139,25 @@ func (t *fit) read() {
 	}
 }
 
-// datum returns the vote of a datum that exceeds its ideal by excess, for an
-// unknown with which that grows at the given rate. Falling short is the harmless
-// side. The sign and the size of excess are as good as random, so nothing branches on them.
-func datum(excess, rate, weight float64) vote {
-	bits := math.Float64bits(excess)
-	weight *= sideSay[bits>>63] * rate * (outlierBits / math.Float64frombits(max(bits&^(1<<63), math.Float64bits(outlierBits))))
+// say returns the weight of a datum that exceeds its ideal by excess. Falling short is the harmless
+// side. The sign is as good as random, so nothing branches on it.
+func say(excess float64) float64 {
+	weight := sideSay[math.Float64bits(excess)>>63]
+	if excess*excess > outlierBits*outlierBits {
+		weight *= outlierBits / math.Abs(excess)
+	}
+	return weight
+}
+
+// rise returns the vote of such a datum, of some weight, for an unknown whose growth lowers the excess.
+func rise(excess, weight float64) vote {
+	weight *= say(excess)
+	return vote{weight * excess, weight}
+}
+
+// fall returns its vote for one with which the excess grows at the given rate.
+func fall(excess, rate float64) vote {
+	weight := say(excess) * rate
 	return vote{-weight * excess, weight * rate}
 }
 
@@ -165,8 +178,7 @@ func (t *fit) solve() {
 	clear(t.c)
 	t.f = 0
 	for range maxSweeps {
-		change := t.sweepRows() + t.sweepObjective() + t.sweepVariables()
-		if shift := t.shiftAll(); change <= settledBits*settledBits*float64(len(t.x)+len(t.c)) && math.Abs(shift) <= settledBits {
+		if change, shift := t.sweep(); change <= settledBits*settledBits*float64(len(t.x)+len(t.c)) && math.Abs(shift) <= settledBits {
 			return
 		}
 	}
@@ -187,66 +199,9 @@ func (t *fit) confirms(earlier *logSizes) bool {
 	copy(t.x, earlier.x)
 	copy(t.c, earlier.c)
 	t.f = earlier.f
-	t.sweepRows()
-	t.sweepObjective()
-	t.sweepVariables()
-	t.shiftAll()
+	t.sweep()
 	near := func(a, b float64) bool { return math.Abs(a-b) <= outlierBits }
 	return near(t.f, earlier.f) && slices.EqualFunc(t.x, earlier.x, near) && slices.EqualFunc(t.c, earlier.c, near)
-}
-
-// sweepRows moves each row, and collects what its terms say of their variables.
-// It returns the sum of the squares of the moves.
-func (t *fit) sweepRows() (squares float64) {
-	jac, x := &t.p.Jacobian, t.x
-	votes := t.votes[:len(x)]
-	clear(votes)
-	for i, c := range t.c {
-		v := t.rowAnchors[i].ofRow(c)
-		columns := jac.RowIndex[jac.ColStart[i]:jac.ColStart[i+1]]
-		logs := t.jacobian[jac.ColStart[i]:][:len(columns)]
-		for q, j := range columns {
-			if excess := float64(logs[q]) + x[j] - c; known(excess) {
-				v = v.plus(datum(excess, -1, 1))
-			}
-		}
-		change := v.change()
-		c += change
-		t.c[i], squares = c, squares+change*change
-		for q, j := range columns {
-			if excess := float64(logs[q]) + x[j] - c; known(excess) {
-				votes[j] = votes[j].plus(datum(excess, 1, 1))
-			}
-		}
-	}
-	return squares
-}
-
-// sweepObjective is sweepRows for the objective, which has second-order terms too.
-func (t *fit) sweepObjective() float64 {
-	v := preference(t.f, faintSay)
-	for _, pull := range t.pulls {
-		v = v.plus(datum(t.excess(pull), -1, 1))
-	}
-	t.f += v.change()
-	for _, pull := range t.pulls {
-		t.votes[pull.j] = t.votes[pull.j].plus(datum(t.excess(pull), float64(pull.power), 1))
-	}
-	return v.change() * v.change()
-}
-
-func (t *fit) excess(p pull) float64 { return float64(p.log) + float64(p.power)*t.x[p.j] - t.f }
-
-func (t *fit) sweepVariables() (squares float64) {
-	for j, x := range t.x {
-		change := t.votes[j].plus(t.varAnchors[j].ofVariable(x)).change()
-		// Many tiny terms, as the powers of 0.1 are, would else outvote any start.
-		if start := float64(t.varAnchors[j].value); present(start, x) {
-			change = min(change, max(0, start)+strayBits-x)
-		}
-		t.x[j], squares = x+change, squares+change*change
-	}
-	return squares
 }
 
 // ofRow returns the vote of the sides of a row of size c. One that keeps the row
@@ -254,51 +209,26 @@ func (t *fit) sweepVariables() (squares float64) {
 func (a anchor) ofRow(c float64) vote {
 	v := preference(c, faintSay)
 	if excess := float64(a.value) - c; known(excess) {
-		return v.plus(datum(excess, -1, 1))
+		return v.plus(rise(excess, 1))
 	}
 	if excess := c - float64(a.extent); excess > -remoteBits {
-		return v.plus(datum(excess, 1, 1))
+		return v.plus(fall(excess, 1))
 	}
 	return v
 }
 
 // present reports whether a start says something of a variable's size. One that is far below both that and
 // the user's unit says that the quantity is absent, as a mole fraction of 1e-20 does, and not that its unit is small.
-func present(start, size float64) bool { return start-min(0, size) > -remoteBits }
+func present(start, size float64) bool { return start > -remoteBits || start-size > -remoteBits }
 
 // ofVariable returns the vote of the start and the bounds of a variable of size x.
 func (a anchor) ofVariable(x float64) vote {
 	v := preference(x, unitSay)
 	if start := float64(a.value); present(start, x) {
-		v = v.plus(datum(start-x, -1, startSay))
+		v = v.plus(rise(start-x, startSay))
 	}
 	if excess := x - float64(a.extent); excess > -remoteBits {
-		v = v.plus(datum(excess, 1, 1))
+		v = v.plus(fall(excess, 1))
 	}
 	return v
-}
-
-// shiftAll moves all sizes together. No first derivative minds that, so the sweeps
-// would take long over it.
-func (t *fit) shiftAll() float64 {
-	v := preference(t.f, faintSay)
-	for i, c := range t.c {
-		v = v.plus(t.rowAnchors[i].ofRow(c))
-	}
-	for j, x := range t.x {
-		v = v.plus(t.varAnchors[j].ofVariable(x))
-	}
-	for _, pull := range t.pulls {
-		if pull.power == 2 {
-			v = v.plus(datum(t.excess(pull), 1, 1))
-		}
-	}
-	shift := v.change()
-	for _, sizes := range [...][]float64{t.x, t.c} {
-		for k := range sizes {
-			sizes[k] += shift
-		}
-	}
-	t.f += shift
-	return shift
 }

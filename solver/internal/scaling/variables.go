@@ -26,9 +26,11 @@ func (s *Scaler) chooseUnits() {
 		return
 	}
 	var all, witnessed, others moments
+	strays := false
 	for j := range s.p.N {
 		log, witness := s.misfit(j)
 		all.add(log)
+		strays = strays || math.Abs(log) > strayBits
 		if witness {
 			witnessed.add(log)
 		} else {
@@ -40,6 +42,9 @@ func (s *Scaler) chooseUnits() {
 	}
 	refit := witnessed.meanMisfit() > misfitBits
 	refitOthers := refit && others.meanMisfit() > misfitBits
+	if !refit && !strays {
+		return
+	}
 	for j, size := range s.p.Size.X {
 		log, witness := s.misfit(j)
 		if refitOthers || math.Abs(log) > 2*strayBits || witness && (refit || math.Abs(log) > strayBits) {
