@@ -22,6 +22,7 @@ import (
 	"github.com/innerpath/innerpath/cmd/internal/report"
 	"github.com/innerpath/innerpath/format/nl"
 	"github.com/innerpath/innerpath/internal/record"
+	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/internal/textio"
 	"github.com/innerpath/innerpath/solver"
 	"github.com/innerpath/innerpath/sparse"
@@ -194,7 +195,7 @@ func (c *command) read() (err error) {
 	c.console.Busy("reading the model")
 	pprof.Do(context.Background(), pprof.Labels("phase", "read"), func(ctx context.Context) {
 		defer trace.StartRegion(ctx, "read").End()
-		c.problem, err = readModel(c.path, c.stdin, nl.Reader{Import: c.libraries.Import})
+		c.problem, err = readModel(c.path, c.stdin, nl.Reader{Import: c.libraries.Import, Threads: team.Size(c.options.Solver().Threads), Relax: !c.options.Branches()})
 	})
 	if err != nil {
 		return err

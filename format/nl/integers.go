@@ -43,7 +43,7 @@ func (r *reader) again(start int, recorder *expr.Recorder) func() *expr.Function
 	second := &reader{scanner: r.scanner, header: r.header, importer: r.importer, bound: r.bound}
 	second.data = bytes.Clone(r.data)
 	return sync.OnceValue(func() *expr.Functions {
-		if second.body(start, recorder) != nil {
+		if second.body(start, recorder, nil) != nil {
 			return nil
 		}
 		return recorder.Functions()

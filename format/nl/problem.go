@@ -36,11 +36,17 @@ func ReadFile(path string) (*Problem, error) { return Reader{}.ReadFile(path) }
 // Read reads an .nl file from r.
 func Read(r io.Reader) (*Problem, error) { return Reader{}.Read(r) }
 
-// Reader reads files that call imported functions.
+// Reader reads files with options. The zero Reader is that of [ReadFile] and [Read].
 type Reader struct {
 	// Import returns the code of the named function. It is asked once for each
 	// list of arguments that the file gives the function.
 	Import func(name string, arguments []Argument) (Function, error)
+	// Threads, if above 1, lets a second thread read the numbers at the end of a
+	// large text file. The Problem and the errors are the same.
+	Threads int
+	// Relax saves the copy of the text that a file with integer variables keeps
+	// for [Problem.Discrete], which may then fail to see that it is convex.
+	Relax bool
 }
 
 // ReadFile is like the function [ReadFile].

@@ -29,6 +29,7 @@ type reader struct {
 	rowParts, objectiveParts []parts
 	jacobianSeen             int
 	gradientSeen             int
+	seen                     kinds
 
 	row   int    // of the last C or J segment
 	spans []span // to read again
@@ -65,10 +66,12 @@ func (rd Reader) parse(data []byte) (*Problem, error) {
 	start, compiler := r.pos, expr.NewCompiler(r.variables, r.rows, 0)
 	compiler.ExpectPatterns(r.jacobian, min(r.gradient, r.variables))
 	compiler.Survey()
-	if err := r.body(start, compiler); err != nil {
+	tail := r.startTail(rd.Threads, compiler)
+	defer tail.stop()
+	if err := r.body(start, compiler, tail); err != nil {
 		return nil, err
 	}
-	if len(r.integerVariables()) > 0 {
+	if !rd.Relax && len(r.integerVariables()) > 0 {
 		r.problem.functions = r.again(start, compiler.Recorder())
 	}
 	kinked := compiler.Kinks().Smoothable(&r.problem.structure)
@@ -89,19 +92,30 @@ func (rd Reader) parse(data []byte) (*Problem, error) {
 	})
 }
 
-// body reads all segments from a position on, into a new r.problem and a collector.
-func (r *reader) body(start int, to collector) error {
-	r.pos, r.problem = start, &Problem{header: r.header}
-	r.problem.structure.Start = make([]float64, r.variables)
-	for r.begin(to); r.nextLine(); {
-		from := r.pos
+// body reads all segments from a position on, into a new r.problem and a collector. The tail may be nil.
+func (r *reader) body(start int, to collector, t *tail) error {
+	for r.start(start, to); r.nextLine(); {
+		from, letter := r.pos, r.data[r.pos]
+		if t != nil && (letter == 'x' || letter == 'k') && (r.objectives == 0 || r.objectiveParts[0] != 0) && r.takeOver(t) {
+			break
+		}
 		if r.segment(); r.err == nil {
 			r.noteSegment(from)
+		}
+		if t != nil && letter != 'C' {
+			r.seen |= kindOf(letter)
 		}
 	}
 	r.checkComplete()
 	r.problem.imports = len(r.bound) > 0
 	return r.err
+}
+
+// start begins a reading into a new r.problem.
+func (r *reader) start(at int, to collector) {
+	r.pos, r.problem = at, &Problem{header: r.header}
+	r.problem.structure.Start = make([]float64, r.variables)
+	r.begin(to)
 }
 
 // begin starts a reading.

@@ -94,7 +94,7 @@ func compose(tape []Token, bends []bend, p int) bend {
 		}
 	case Pow:
 		if exponent := tape[a.end]; exponent.Op == Const {
-			r.curvature, r.nonnegative = power(a, exponent.Value), a.nonnegative || math.Mod(exponent.Value, 2) == 0
+			r.curvature, r.nonnegative = power(a, exponent.Value), a.nonnegative || isEven(exponent.Value)
 		} else if base := tape[p+1]; base.Op == Const && base.Value > 0 {
 			r.curvature, r.nonnegative = signed(b.curvature, base.Value-1)&solver.Convex, true
 		}
@@ -122,7 +122,7 @@ func power(base bend, exponent float64) solver.Curvature {
 	switch {
 	case exponent == 1:
 		return base.curvature
-	case exponent > 1 && linear && (!whole || math.Mod(exponent, 2) == 0):
+	case exponent > 1 && linear && (!whole || isEven(exponent)):
 		return solver.Convex
 	case exponent > 1 && base.nonnegative:
 		return base.curvature & solver.Convex
@@ -133,3 +133,5 @@ func power(base bend, exponent float64) solver.Curvature {
 	}
 	return solver.UnknownCurvature
 }
+
+func isEven(v float64) bool { return v-2*math.Trunc(v/2) == 0 }

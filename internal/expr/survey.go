@@ -149,7 +149,10 @@ func (c *Compiler) surveySquares(row int, coef float64, tape []Token) {
 		case op != Mul && op != Pow && op > Var:
 			t.others += 2
 		default:
-			term := tape[p:][:SubtreeLength(tape[p:])]
+			term := tape[p:]
+			if len(signs) > 0 {
+				term = term[:SubtreeLength(term)]
+			}
 			half := (len(term) + 1) / 2
 			if p += len(term); op == Pow && term[len(term)-1] == (Token{Op: Const, Value: 2}) || op == Mul && slices.Equal(term[1:half], term[half:]) {
 				t.squares[math.Float64bits(sign)>>63]++
