@@ -52,9 +52,6 @@ func main() {
 	}
 	fitUnderCap()
 	runtime.MemProfileRate = 0 // until --memprofile asks
-	if !userTunesMemory() {
-		promoteFirstHeap()
-	}
 	var libraries amplfunc.Libraries
 	libraries.Exit(run(process{
 		args: os.Args, getenv: os.Getenv, libraries: &libraries,

@@ -10,9 +10,9 @@ const (
 	mebibyte = 1 << 20
 	// minHeap is the heap at which the runtime first collects when GOGC is 100.
 	minHeap = 4 * mebibyte
-	// smallModel is the size of file below which a solve is usually over before huge
-	// pages have repaid the collection that obtains them.
-	smallModel = 128 << 10
+	// The sizes of file below which a solve is usually over before it has repaid the clearing of
+	// one huge page, and the collection that obtains more.
+	tinyModel, smallModel = 32 << 10, 128 << 10
 )
 
 func userTunesMemory() bool { return os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" }
@@ -23,7 +23,11 @@ func userTunesMemory() bool { return os.Getenv("GOGC") != "" || os.Getenv("GOMEM
 // which the factor can reuse if it is collected in time. The heap holds few
 // pointers, so a collection costs less than touching that much fresh memory.
 func tuneMemory(size int64) {
-	if size < smallModel || userTunesMemory() {
+	if size < tinyModel || userTunesMemory() {
+		return
+	}
+	if size < smallModel {
+		promoteFirstHeap()
 		return
 	}
 	debug.SetGCPercent(-1)
