@@ -111,14 +111,14 @@ func coneSolution(t *testing.T, b *Blocks, shift float64, rhs []float64) []float
 }
 
 // checkEstimate compares one pass over the factors with the dense solution.
-func checkEstimate(t *testing.T, s *System, random *rand.Rand, shift float64, condensed bool) {
+func checkEstimate(t *testing.T, s *System, random *rand.Rand, shift float64, inner bool) {
 	t.Helper()
 	rhs, got := make([]float64, s.Size()), make([]float64, s.Size())
 	for j := range rhs {
 		rhs[j] = random.NormFloat64()
 	}
-	if _, err := s.FactorCondensed(t.Context(), Shifts{Primal: shift}); err != nil || s.isCondensed != condensed {
-		t.Fatalf("condensed: %v, want %v; error %v", s.isCondensed, condensed, err)
+	if _, err := s.FactorCondensed(t.Context(), Shifts{Primal: shift}); err != nil || (s.form == condensed) != inner {
+		t.Fatalf("condensed: %v, want %v; error %v", s.form == condensed, inner, err)
 	}
 	want := coneSolution(t, &s.blocks, shift, rhs)
 	if err := s.Estimate(got, rhs); err != nil || !(floats.Distance(got, want, 2) <= 1e-7*floats.Norm(want, 2)) {
@@ -142,8 +142,8 @@ func TestCellsAgreeWithTheDenseSystem(t *testing.T) {
 		}
 		checkEstimate(t, s, random, 0.5, true)
 		u, rhs, ctx := make([]float64, s.Size()), slices.Repeat([]float64{1}, s.Size()), t.Context()
-		if n := testing.AllocsPerRun(1, func() { err = errors.Join(s.Factor(ctx, Correction{Rule: Convex}), s.Solve(ctx, u, rhs)) }); n > 0 || err != nil || !s.isCondensed {
-			t.Fatal(n, "allocations;", err, s.isCondensed)
+		if n := testing.AllocsPerRun(1, func() { err = errors.Join(s.Factor(ctx, Correction{Rule: Convex}), s.Solve(ctx, u, rhs)) }); n > 0 || err != nil || s.form != condensed {
+			t.Fatal(n, "allocations;", err, s.form == condensed)
 		}
 	}
 }
@@ -176,7 +176,7 @@ func TestValuesThatSpoilACellBringItBack(t *testing.T) {
 func TestCellsAreInherited(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 8))
 	var earlier *System
-	for k, condensed := range []bool{true, true, false, false} {
+	for k, inner := range []bool{true, true, false, false} {
 		b := cellular(random, 4)
 		if k == 2 { // as if the variable were fixed
 			b.JacobianT.Values[1] = 0
@@ -185,7 +185,7 @@ func TestCellsAreInherited(t *testing.T) {
 		if err != nil || earlier != nil && !s.Inherit(earlier) {
 			t.Fatal(k, err)
 		}
-		checkEstimate(t, s, random, 0, condensed)
+		checkEstimate(t, s, random, 0, inner)
 		earlier = s
 	}
 }
@@ -216,11 +216,11 @@ func TestCellsComeBackWhenTheirProductsAreAllRounding(t *testing.T) {
 	for j := range rhs {
 		rhs[j] = random.NormFloat64()
 	}
-	if _, err := s.FactorCondensed(t.Context(), Shifts{}); err != nil || !s.isCondensed {
-		t.Fatal(s.isCondensed, err)
+	if _, err := s.FactorCondensed(t.Context(), Shifts{}); err != nil || s.form != condensed {
+		t.Fatal(s.form == condensed, err)
 	}
-	if err := s.Solve(t.Context(), u, rhs); err != nil || s.isCondensed {
-		t.Fatal(s.isCondensed, err)
+	if err := s.Solve(t.Context(), u, rhs); err != nil || s.form == condensed {
+		t.Fatal(s.form == condensed, err)
 	}
 	if want := coneSolution(t, &s.blocks, s.shifts.Primal, rhs); !(floats.Distance(u, want, 2) <= 1e-6*floats.Norm(want, 2)) {
 		t.Errorf("%v, want %v", u, want)
@@ -228,7 +228,7 @@ func TestCellsComeBackWhenTheirProductsAreAllRounding(t *testing.T) {
 	if err := s.Reset(); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := s.FactorCondensed(t.Context(), Shifts{}); err != nil || !s.isCondensed {
-		t.Error("after Reset:", s.isCondensed, err)
+	if _, err := s.FactorCondensed(t.Context(), Shifts{}); err != nil || s.form != condensed {
+		t.Error("after Reset:", s.form == condensed, err)
 	}
 }

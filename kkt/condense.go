@@ -32,27 +32,42 @@ type idle struct {
 	diagonal float64
 }
 
-// chooseForm settles whether the next factors are those of the inner system, and loads that.
+// form is that in which a System has its factors. Under the rule Convex it is condensed while the values and the accuracy allow.
+type form uint8
+
+const (
+	whole        form = iota
+	undecided         // there are cones, and cells have not been looked for
+	condensed         // the factors are those of the inner system
+	wholeForGood      // the condensed form has failed, and is not tried before a Reset
+)
+
+// chooseForm settles the form of the next factors, and loads the inner system if that gets them.
 func (s *System) chooseForm() (err error) {
-	if s.mayCondense && s.unsearched {
+	if s.form == undecided && s.rule == Convex {
+		earlier := s.condensed
 		s.condensed, err = condense(&s.blocks, Options{LDL: s.options, Monitor: s.monitor})
 		// Cells that change with the bounds would call for one analysis after another.
-		if err != nil || s.condensed != nil && s.bequest != nil && !s.condensed.inner.Inherit(s.bequest) {
+		if err != nil || s.condensed != nil && earlier != nil && !s.condensed.inner.Inherit(earlier.inner) {
 			s.condensed = nil
 		}
-		s.unsearched, s.bequest = false, nil
+		s.form = whole
 	}
-	if s.isCondensed = s.mayCondense && s.condensed != nil && !s.pivoting.whole && s.condensed.load(&s.blocks, s.shifts); !s.isCondensed {
+	if s.form == condensed {
+		s.form = whole
+	}
+	if s.form != whole || s.rule != Convex || s.condensed == nil || !s.condensed.load(&s.blocks, s.shifts) {
 		return s.layOut()
 	}
+	s.form = condensed
 	inner := s.condensed.inner
-	inner.shifts, inner.anyInertia, inner.loaded = s.shifts, s.anyInertia, false
+	inner.shifts, inner.loaded = s.shifts, false
 	return inner.setThreshold(s.pivoting.threshold)
 }
 
 // inHand returns the system that has the current factors.
 func (s *System) inHand() *System {
-	if s.isCondensed {
+	if s.form == condensed {
 		return s.condensed.inner
 	}
 	return s

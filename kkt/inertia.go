@@ -104,7 +104,7 @@ type history struct {
 func (s *System) judge(inertia ldl.Inertia) verdict {
 	want := s.wantNegative()
 	switch {
-	case s.anyInertia && inertia.Zero == 0:
+	case s.rule == AnyInertia && inertia.Zero == 0:
 		return correct
 	case inertia.Negative > want:
 		return indefinite
@@ -129,17 +129,17 @@ func (s *System) wantNegative() int {
 // FactorShifted factors the blocks with the given shifts, and reports whether
 // the inertia is that which [Adaptive] seeks.
 func (s *System) FactorShifted(ctx context.Context, shifts Shifts) (bool, error) {
-	return s.factorShifted(ctx, shifts, false)
+	return s.factorShifted(ctx, shifts, Adaptive)
 }
 
 // FactorCondensed is [System.FactorShifted], but may eliminate short cones first, as the
 // rule [Convex] does.
 func (s *System) FactorCondensed(ctx context.Context, shifts Shifts) (bool, error) {
-	return s.factorShifted(ctx, shifts, true)
+	return s.factorShifted(ctx, shifts, Convex)
 }
 
-func (s *System) factorShifted(ctx context.Context, shifts Shifts, mayCondense bool) (bool, error) {
-	s.shifts, s.anyInertia, s.mayCondense, s.loaded = shifts, false, mayCondense, false
+func (s *System) factorShifted(ctx context.Context, shifts Shifts, rule Rule) (bool, error) {
+	s.shifts, s.rule, s.loaded = shifts, rule, false
 	v, err := s.factor(ctx, false)
 	return v == correct, err
 }
@@ -153,7 +153,7 @@ func (s *System) Factor(ctx context.Context, c Correction) error {
 	if err := s.relaxThreshold(); err != nil {
 		return err
 	}
-	s.anyInertia, s.mayCondense, s.loaded = c.Rule == AnyInertia, c.Rule == Convex, false
+	s.rule, s.loaded = c.Rule, false
 	switch c.Rule {
 	case Tight:
 		return s.factorTightly(ctx, c)
@@ -183,7 +183,7 @@ func (s *System) factorAdaptively(ctx context.Context, c Correction) error {
 		return err
 	}
 	h.needed = 0
-	if s.shifts.Primal > floor && s.FactorCost() >= predictionCost && !s.anyInertia {
+	if s.shifts.Primal > floor && s.FactorCost() >= predictionCost && s.rule != AnyInertia {
 		h.needed = s.neededShift()
 	}
 	if !unasked && s.shifts.Dual > 0 && h.neededDual {
@@ -287,8 +287,8 @@ func (s *System) factorConvex(ctx context.Context, c Correction) error {
 			return err
 		case len(s.blocks.Cones) > 0 && !s.history.regular:
 			s.regularize()
-		case s.isCondensed:
-			s.pivoting.whole = true
+		case s.form == condensed:
+			s.form = wholeForGood
 		case v == dependent && s.shifts.Dual == 0 && s.raiseDualShift():
 		case s.pivoting.threshold < convexThreshold:
 			if err := s.raiseThreshold(); err != nil {

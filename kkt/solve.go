@@ -71,8 +71,8 @@ func (s *System) Polish(ctx context.Context, u, rhs []float64) (Change, error) {
 	}
 	for remedies := 0; err == nil && residual > fairResidual; remedies++ {
 		switch {
-		case s.isCondensed:
-			s.pivoting.whole = true
+		case s.form == condensed:
+			s.form = wholeForGood
 		case s.pivoting.threshold < largestThreshold && remedies < maxRefinements:
 			err = s.raiseThreshold()
 		case residual <= usableResidual:
@@ -111,7 +111,7 @@ func (s *System) improve(u, rhs []float64) (ratio float64, change Change, err er
 	rhsNorm := vec.NormInf(rhs)
 	ratio, strict := s.residualRatio(u, rhs, rhsNorm)
 	steps := maxRefinements
-	if s.isCondensed {
+	if s.form == condensed {
 		steps = condensedRefinements
 	}
 	for step := 0; strict > goodResidual && strict < math.Inf(1) && step < steps; step++ {
@@ -130,7 +130,7 @@ func (s *System) improve(u, rhs []float64) (ratio float64, change Change, err er
 			break
 		}
 	}
-	if s.isCondensed {
+	if s.form == condensed {
 		return strict, change, nil
 	}
 	// A large W leaves a residual that no solution can get below.
@@ -154,7 +154,7 @@ func (s *System) residualRatio(u, rhs []float64, rhsNorm float64) (ratio, strict
 	s.multiply(s.residual, u)
 	vec.AddScaled(s.residual, rhs, -1, s.residual)
 	slacks, rows := s.residual[s.n:], s.residual[len(s.blocks.Sigma):]
-	if s.isCondensed { // they hold by construction, and have no δc
+	if s.form == condensed { // they hold by construction, and have no δc
 		for _, i := range s.condensed.absorbed {
 			rows[i] = 0
 		}
@@ -172,7 +172,7 @@ func (s *System) residualRatio(u, rhs []float64, rhsNorm float64) (ratio, strict
 	if math.IsNaN(ratio) {
 		return math.Inf(1), math.Inf(1)
 	}
-	if primal := len(s.blocks.Sigma); s.mayCondense && len(s.blocks.Cones) > 0 {
+	if primal := len(s.blocks.Sigma); s.rule == Convex && len(s.blocks.Cones) > 0 {
 		scale := vec.NormInf(u[:primal]) + (bitingShare*vec.NormInf(rhs[primal:])+harmlessResidual)/goodResidual
 		return ratio, max(ratio, vec.NormInf(rows)/scale)
 	}
@@ -186,7 +186,7 @@ func (s *System) Estimate(u, rhs []float64) error {
 	}
 	s.monitor.Begin(Substitution)
 	defer s.monitor.End()
-	if s.isCondensed {
+	if s.form == condensed {
 		return s.condensed.estimate(u, rhs)
 	}
 	return s.substitute(u, rhs)

@@ -13,20 +13,17 @@ import (
 // System is a Newton system with its factorization. Make it with [New]. It is
 // not safe for concurrent use.
 type System struct {
-	blocks     Blocks
-	shifts     Shifts
-	anyInertia bool // the matrix is shifted only if it is singular
+	blocks Blocks
+	shifts Shifts
+	rule   Rule // of the matrix in hand
 
 	n, m, k int // variables, rows, borders
 	options ldl.Options
 	monitor Monitor
 
-	// The matrix is factored without its cells while their values and the accuracy allow.
-	condensed                *condensation  // nil if there are too few
-	unsearched               bool           // it has cones, and cells have not been looked for
-	mayCondense, isCondensed bool           // the next factors, and the current ones
-	bequest                  *System        // the inner system of an earlier one
-	rowBlock                 *sparse.Matrix // of an inner system: a lower triangle that adds to −D
+	form      form
+	condensed *condensation  // nil if there are too few cells. While the form is undecided, that of an earlier System
+	rowBlock  *sparse.Matrix // of an inner system: a lower triangle that adds to −D
 
 	reduced         *sparse.Matrix // see Blocks.reducedPattern
 	factors         *ldl.Factorization
@@ -53,7 +50,7 @@ const leastSlackCurvature = 1e-30
 // analyses it.
 func New(b Blocks, options Options) (*System, error) {
 	s, err := newSystem(b, options)
-	if err != nil || s.unsearched { // the values choose the form
+	if err != nil || s.form == undecided { // the values choose the form
 		return s, err
 	}
 	if err := s.layOut(); err != nil {
@@ -71,13 +68,17 @@ func newSystem(b Blocks, options Options) (*System, error) {
 	}
 	options.LDL.Constraints = b.JacobianT.Cols
 	size := len(b.Sigma) + len(b.Dual)
-	return &System{
+	s := &System{
 		blocks: b, n: b.Hessian.Cols, m: b.JacobianT.Cols, k: b.RankOne.Cols + 2*len(b.Cones),
-		options: options.LDL, monitor: options.Monitor, unsearched: len(b.Cones) > 0,
+		options: options.LDL, monitor: options.Monitor,
 		pivoting:   pivoting{threshold: options.LDL.PivotThreshold},
 		residual:   make([]float64, size),
 		correction: make([]float64, size),
-	}, nil
+	}
+	if len(b.Cones) > 0 {
+		s.form = undecided
+	}
+	return s, nil
 }
 
 // layOut makes room for the reduced matrix, unless there is some.
@@ -103,18 +104,18 @@ func (s *System) Inherit(earlier *System) bool {
 	if s.factors != nil || s.m != earlier.m || s.k != earlier.k || s.monitor == nil {
 		return false
 	}
-	if earlier.factors == nil && s.unsearched {
-		if s.bequest, earlier.bequest = earlier.bequest, nil; earlier.condensed != nil {
-			s.bequest, earlier.condensed, earlier.isCondensed = earlier.condensed.inner, nil, false
+	if earlier.factors == nil && s.form == undecided {
+		if s.condensed, earlier.condensed = earlier.condensed, nil; earlier.form == condensed {
+			earlier.form = whole
 		}
-		return s.bequest != nil
+		return s.condensed != nil
 	}
 	if earlier.factors == nil || s.layOut() != nil ||
 		!slices.Equal(s.reduced.ColStart, earlier.reduced.ColStart) || !slices.Equal(s.reduced.RowIndex, earlier.reduced.RowIndex) {
 		return false
 	}
 	s.factors, s.cost, s.plannedFill, earlier.factors = earlier.factors, earlier.cost, earlier.plannedFill, nil
-	s.stale, s.unsearched = true, false
+	s.stale, s.form, s.condensed = true, whole, nil
 	return s.Reset() == nil
 }
 
@@ -130,6 +131,9 @@ func (s *System) Reset() error {
 	}
 	if s.condensed != nil && s.condensed.inner.factors != nil {
 		s.condensed.inner.factors.ForgetPivots()
+	}
+	if s.form == wholeForGood {
+		s.form = whole
 	}
 	s.pivoting = pivoting{}
 	return s.setThreshold(s.options.PivotThreshold)
@@ -255,7 +259,7 @@ func (s *System) factorReduced(ctx context.Context, impatient bool) (verdict, er
 	}
 	s.loadDiagonal()
 	maxNegative := s.reduced.Cols
-	if impatient && !s.anyInertia {
+	if impatient && s.rule != AnyInertia {
 		maxNegative = s.wantNegative()
 	}
 	s.stale = false

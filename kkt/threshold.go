@@ -15,9 +15,8 @@ const (
 // pivoting is the state of the threshold.
 type pivoting struct {
 	threshold float64
-	spell     int  // for how many matrices it stays up; doubles whenever it rises
-	left      int  // of those
-	whole     bool // the cells stay in the matrix
+	spell     int // for how many matrices it stays up; doubles whenever it rises
+	left      int // of those
 }
 
 func (s *System) setThreshold(u float64) error {
