@@ -14,6 +14,7 @@ type cell struct {
 	size, columns        int8   // of G, as given
 	link                 int32  // or none
 	from, to             int32  // its couplings
+	column               int32  // its first in the slab, or none. It then has no couplings
 	xi                   places // where ξ is in the inner system, if the cell is wide
 
 	shape   int32 // its G
@@ -86,6 +87,7 @@ func (c *cell) stiffness(v quad) quad {
 
 // reduce moves the cells' parts of rhs to inner, the right side of the inner system.
 func (k *condensation) reduce(inner, rhs []float64) {
+	clear(k.slab.y)
 	for i := range k.cells {
 		c := &k.cells[i]
 		shape := &k.shapes[c.shape]
@@ -104,12 +106,19 @@ func (k *condensation) reduce(inner, rhs []float64) {
 		for p := range couplings {
 			inner[couplings[p].row] -= couplings[p].c.dot(xi)
 		}
+		if c.column != none {
+			k.slab.push(c, c.factors.backward(xi))
+		}
+	}
+	for i, row := range k.slab.rows {
+		inner[row] -= k.slab.y[i]
 	}
 }
 
 // expand finds the cells' parts of u from the inner system's solution. The multipliers of their rows come from
 // the equations of their variables: Σs·ds would be all rounding.
 func (k *condensation) expand(u, rhs, inner []float64) {
+	gather(k.slab.y, inner, k.slab.rows)
 	for i := range k.cells {
 		c := &k.cells[i]
 		shape := &k.shapes[c.shape]
@@ -121,6 +130,9 @@ func (k *condensation) expand(u, rhs, inner []float64) {
 			couplings := k.couplings[c.from:c.to]
 			for p := range couplings {
 				force = force.plus(couplings[p].c.scaled(inner[couplings[p].row]))
+			}
+			if c.column != none {
+				force = c.factors.forward(k.slab.pull(c))
 			}
 			xi = c.beta.minus(force).times(c.pivots)
 		}

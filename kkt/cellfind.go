@@ -119,7 +119,7 @@ func (f *cellFinder) addCell(cone int32) bool {
 	if len(slacks) > lanes {
 		return false
 	}
-	c := cell{variable: nowhere(), slack: nowhere(), row: nowhere(), cone: cone, size: int8(len(slacks)), link: none}
+	c := cell{variable: nowhere(), slack: nowhere(), row: nowhere(), cone: cone, size: int8(len(slacks)), link: none, column: none}
 	source := [lanes]places{nowhere(), nowhere(), nowhere(), nowhere()}
 	var elsewhere int32 // uses of its variables in other cones
 	for a, q := range slacks {
@@ -234,11 +234,39 @@ func (f *cellFinder) countCouplings() {
 			}
 		}
 	}
+	f.addSlab(counts)
 	var total int32
 	for c, count := range counts {
 		f.cells[c].from, f.cells[c].to, total = total, total+count, total+count
 	}
 	f.couplings = make([]coupling, total)
+}
+
+// addSlab puts the wide cells in the slab and clears their counts of couplings, if that has more columns than rows and is at least half full.
+func (f *cellFinder) addSlab(counts []int32) {
+	var rows []int32
+	for i := range int32(len(f.kind)) {
+		columns, _ := f.JacobianT.Column(int(i))
+		if f.couples(i) && slices.ContainsFunc(columns, func(j int32) bool { return f.usage[j].cell != none && counts[f.usage[j].cell] > narrowRows }) {
+			rows = append(rows, f.primal+i)
+		}
+	}
+	var columns, entries int64
+	for k, count := range counts {
+		if count > narrowRows {
+			columns, entries = columns+int64(f.cells[k].columns), entries+int64(count)*int64(f.cells[k].columns)
+		}
+	}
+	if height := int64(len(rows)); columns <= height || 2*entries < height*columns {
+		return
+	}
+	f.slab = newSlab(len(rows), int(columns))
+	f.slab.rows, columns = rows, 0
+	for k, count := range counts {
+		if c := &f.cells[k]; count > narrowRows {
+			c.column, counts[k], columns = int32(columns), 0, columns+int64(c.columns)
+		}
+	}
 }
 
 // keep gives the inner system what is left of a range of (x, s, y).
@@ -293,12 +321,15 @@ func (f *cellFinder) innerRows(inner *Blocks) (*sparse.Matrix, error) {
 	m := len(f.kept) - int(primal)
 	a := &sparse.Matrix{Rows: n, Cols: m, ColStart: make([]int32, 1, m+1)}
 	next := make([]int32, len(f.cells))
-	var wide []int32 // the cells that the row in hand couples
+	var wide []int32          // the cells that the row in hand couples
+	slab, above := &f.slab, 0 // how many of its rows come before that
 	for i := range int32(len(f.kind)) {
 		row, couples := f.place[f.primal+i], f.couples(i)
 		for p := f.JacobianT.ColStart[i]; p < f.JacobianT.ColStart[i+1]; p++ {
 			j := f.JacobianT.RowIndex[p]
 			switch u := &f.usage[j]; {
+			case couples && u.cell != none && f.cells[u.cell].column != none:
+				slab.sources[(int(f.cells[u.cell].column)+int(u.lane))*len(slab.rows)+above] = p
 			case couples && u.cell != none:
 				c := &f.cells[u.cell]
 				if next[u.cell] == 0 || f.couplings[c.from+next[u.cell]-1].row != row {
@@ -313,6 +344,9 @@ func (f *cellFinder) innerRows(inner *Blocks) (*sparse.Matrix, error) {
 			case f.JacobianT.Values[p] == 0:
 				f.zeros = append(f.zeros, p)
 			}
+		}
+		if above < len(slab.rows) && slab.rows[above] == f.primal+i {
+			slab.rows[above], above = row, above+1
 		}
 		slices.Sort(wide)
 		for _, k := range wide {
@@ -330,7 +364,7 @@ func (f *cellFinder) innerRows(inner *Blocks) (*sparse.Matrix, error) {
 
 // rowBlock returns the lower triangle that the products of the narrow cells fill, and lists their slots.
 func (f *cellFinder) rowBlock(primal int32, m int) (*sparse.Matrix, error) {
-	count := 0
+	count := len(f.slab.rows) * (len(f.slab.rows) + 1) / 2
 	for k := range f.cells {
 		if c := &f.cells[k]; !c.wide() {
 			count += int((c.to - c.from) * (c.to - c.from + 1) / 2)
@@ -343,6 +377,11 @@ func (f *cellFinder) rowBlock(primal int32, m int) (*sparse.Matrix, error) {
 			for q := c.from; q <= p; q++ {
 				products.Row, products.Col = append(products.Row, f.couplings[p].row-primal), append(products.Col, f.couplings[q].row-primal)
 			}
+		}
+	}
+	for q, column := range f.slab.rows {
+		for _, row := range f.slab.rows[q:] {
+			products.Row, products.Col = append(products.Row, row-primal), append(products.Col, column-primal)
 		}
 	}
 	assembler, err := sparse.NewAssembler(m, m, products)

@@ -3,6 +3,8 @@ package kkt
 import (
 	"math"
 	"slices"
+
+	"github.com/innerpath/innerpath/simd/vec"
 )
 
 // condensation is a System without its cells. What remains is an inner System, in which
@@ -13,6 +15,7 @@ type condensation struct {
 	shapes    []shape
 	links     []link
 	couplings []coupling
+	slab      slab
 	sources   [][lanes]places // of each cell's G, among the values of J
 	jacobian  []float64       // those values at the last load
 
@@ -23,7 +26,7 @@ type condensation struct {
 	idle     []idle
 	absorbed []int32 // the rows that are eliminated
 	zeros    []int32 // the values of J on whose absence the cells rest
-	slots    []int32 // of the products of the narrow cells' couplings, in the inner system's block of rows
+	slots    []int32 // of the products of the narrow cells' couplings and then of the slab, in the inner system's block of rows
 }
 
 // idle is a variable that occurs in no row, or a slack whose row has no variables, as presolve leaves them by the thousand.
@@ -123,6 +126,7 @@ func (k *condensation) load(b *Blocks, shifts Shifts) bool {
 		c.factor(&k.shapes[c.shape].g, &b.Cones[c.cone], b.Sigma[head], shifts.Primal*b.ShiftShares[head]+leastSlackCurvature)
 		slots = k.couple(c, ratio, slots)
 	}
+	k.slab.moveTo(k.inner.rowBlock.Values, slots)
 	return definite
 }
 
@@ -163,6 +167,15 @@ func (k *condensation) loadJacobian(values []float64) bool {
 		}
 		l.inverse, l.ratio = quadOf(&inverse), quadOf(&ratio)
 	}
+	gather(k.slab.a, values, k.slab.sources)
+	for i := range k.cells {
+		if c := &k.cells[i]; c.column != none && c.link != none {
+			ratio := k.links[c.link].ratio.array()
+			for lane, r := range ratio[:c.columns] {
+				vec.Scale(k.slab.column(c, lane), r, k.slab.column(c, lane))
+			}
+		}
+	}
 	gather(k.inner.blocks.JacobianT.Values, values, k.keptJacobian)
 	k.jacobian = append(k.jacobian, values...)
 	return true
@@ -186,6 +199,9 @@ func (k *condensation) addShape(c *cell, source *[lanes]places, values []float64
 
 // couple enters a factored cell in the inner system, at the first slots, and returns the others.
 func (k *condensation) couple(c *cell, ratio quad, slots []int32) []int32 {
+	if c.column != none {
+		k.slab.add(c)
+	}
 	couplings := k.couplings[c.from:c.to]
 	if in := &k.inner.blocks; c.wide() {
 		c.xi.set(in.Sigma, c.factors.d)
