@@ -12,10 +12,11 @@ type cellFinder struct {
 	*Blocks
 	n, primal int32
 
-	usage []usage   // of each variable
-	kind  []rowKind // of each row
-	place []int32   // of each entry of (x, s, y) in the inner system, or none if it is eliminated
-	gone  int       // how many are
+	usage  []usage   // of each variable
+	kind   []rowKind // of each row
+	place  []int32   // of each entry of (x, s, y) in the inner system, or none if it is eliminated
+	heirOf []*strand // of each row, or nil
+	gone   int       // how many are
 }
 
 type rowKind uint8
@@ -29,7 +30,7 @@ const (
 // usage is where a variable occurs.
 type usage struct {
 	inCones, inOthers int32 // rows
-	row               int32 // the last of the others
+	row, entry        int32 // the last of the others, and its place among the values of J
 	cell              int32 // in whose A its column is, or none
 	lane              int8
 	curved            bool // it has an entry of W off the diagonal
@@ -46,14 +47,17 @@ func condense(b *Blocks, options Options) (*condensation, error) {
 			short++
 		}
 	}
-	if short == 0 || b.RankOne.Cols > 0 {
+	if b.RankOne.Cols > 0 {
 		return nil, nil
 	}
 	f := cellFinder{Blocks: b, n: int32(b.Hessian.Cols), primal: int32(len(b.Sigma)), place: make([]int32, len(b.Sigma)+len(b.Dual))}
 	f.cells, f.sources, f.absorbed = make([]cell, 0, short), make([][lanes]places, 0, short), make([]int32, 0, lanes*short)
 	f.countUses()
+	if short < len(b.Cones) {
+		f.heirOf, f.sums = make([]*strand, len(b.Dual)), make([]float64, len(b.SlackRow))
+	}
 	for c := range int32(len(b.Cones)) {
-		if !f.addCell(c) {
+		if !f.addCell(c) && !f.addRope(c) {
 			f.keptCones = append(f.keptCones, c)
 		}
 	}
@@ -95,11 +99,11 @@ func (f *cellFinder) countUses() {
 		}
 	}
 	for i, kind := range f.kind {
-		for _, j := range f.nonzeros(int32(i)) {
+		for p, j := range f.nonzeros(int32(i)) {
 			if u := &f.usage[j]; kind == coneRow {
 				u.inCones++
 			} else {
-				u.inOthers, u.row = u.inOthers+1, int32(i)
+				u.inOthers, u.row, u.entry = u.inOthers+1, int32(i), p
 			}
 		}
 	}
@@ -289,11 +293,19 @@ func (f *cellFinder) innerBlocks() (inner Blocks) {
 			c.xi[lane], f.kept = int32(len(f.kept)), append(f.kept, none)
 		}
 	}
+	borders := len(f.kept)
+	for k := range f.ropes {
+		f.ropes[k].border, f.kept = len(f.kept), append(f.kept, none, none)
+	}
 	n := len(f.kept)
 	w := &sparse.Matrix{Rows: n, Cols: n, ColStart: make([]int32, n+1)}
 	for k, j := range f.kept {
 		for p := f.Hessian.ColStart[max(j, 0)]; j != none && p < f.Hessian.ColStart[j+1]; p++ {
 			w.RowIndex, f.keptHessian = append(w.RowIndex, f.place[f.Hessian.RowIndex[p]]), append(f.keptHessian, p)
+		}
+		if k >= borders && (k-borders)%2 == 0 {
+			f.ropes[(k-borders)/2].across = int32(len(w.RowIndex))
+			w.RowIndex, f.keptHessian = append(w.RowIndex, int32(k+1)), append(f.keptHessian, none)
 		}
 		w.ColStart[k+1] = int32(len(w.RowIndex))
 	}
@@ -321,6 +333,11 @@ func (f *cellFinder) innerRows(inner *Blocks) (*sparse.Matrix, error) {
 	m := len(f.kept) - int(primal)
 	a := &sparse.Matrix{Rows: n, Cols: m, ColStart: make([]int32, 1, m+1)}
 	next := make([]int32, len(f.cells))
+	for _, r := range f.ropes {
+		for e := range r.strands {
+			r.strands[e].at = int32(r.border)
+		}
+	}
 	var wide []int32          // the cells that the row in hand couples
 	slab, above := &f.slab, 0 // how many of its rows come before that
 	for i := range int32(len(f.kind)) {
@@ -354,6 +371,11 @@ func (f *cellFinder) innerRows(inner *Blocks) (*sparse.Matrix, error) {
 			f.couplings[c.from+next[k]-1].slot = int32(len(a.RowIndex))
 			a.RowIndex, f.keptJacobian = append(a.RowIndex, c.xi[:c.size]...), append(f.keptJacobian, []int32{none, none, none, none}[:c.size]...)
 		}
+		if f.heirOf != nil && f.heirOf[i] != nil {
+			t := f.heirOf[i]
+			a.RowIndex, f.keptJacobian = append(a.RowIndex, t.at, t.at+1), append(f.keptJacobian, none, none)
+			t.heir, t.at = row, int32(len(a.RowIndex)-2)
+		}
 		if wide = wide[:0]; row != none {
 			a.ColStart = append(a.ColStart, int32(len(a.RowIndex)))
 		}
@@ -384,10 +406,20 @@ func (f *cellFinder) rowBlock(primal int32, m int) (*sparse.Matrix, error) {
 			products.Row, products.Col = append(products.Row, row-primal), append(products.Col, column-primal)
 		}
 	}
+	for _, t := range f.heirOf {
+		if t != nil {
+			products.Row, products.Col = append(products.Row, t.heir-primal), append(products.Col, t.heir-primal)
+		}
+	}
 	assembler, err := sparse.NewAssembler(m, m, products)
 	if err != nil {
 		return nil, err
 	}
 	f.slots = assembler.Slots()
+	for _, t := range f.heirOf {
+		if t != nil {
+			t.slot = assembler.Matrix().ColStart[t.heir-primal]
+		}
+	}
 	return assembler.Matrix(), nil
 }

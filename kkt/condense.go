@@ -15,6 +15,8 @@ type condensation struct {
 	shapes    []shape
 	links     []link
 	couplings []coupling
+	ropes     []rope
+	sums      []float64 // see recoverSlacks
 	slab      slab
 	sources   [][lanes]places // of each cell's G, among the values of J
 	jacobian  []float64       // those values at the last load
@@ -127,6 +129,10 @@ func (k *condensation) load(b *Blocks, shifts Shifts) bool {
 		slots = k.couple(c, ratio, slots)
 	}
 	k.slab.moveTo(k.inner.rowBlock.Values, slots)
+	k.inner.negativeOutside = 0
+	for i := range k.ropes {
+		definite = definite && k.loadRope(&k.ropes[i], b, shifts)
+	}
 	return definite
 }
 
@@ -224,10 +230,14 @@ func (k *condensation) couple(c *cell, ratio quad, slots []int32) []int32 {
 }
 
 // estimate is that of the System.
-func (k *condensation) estimate(u, rhs []float64) error {
+func (k *condensation) estimate(s *System, u, rhs []float64) error {
 	innerU, innerRHS := k.inner.correction, k.inner.residual
 	gather(innerRHS, rhs, k.kept)
 	k.reduce(innerRHS, rhs)
+	y := u[len(s.blocks.Sigma):]
+	for i := range k.ropes {
+		k.ropes[i].reduce(innerRHS, y, rhs, s.n)
+	}
 	if err := k.inner.substitute(innerU, innerRHS); err != nil {
 		return err
 	}
@@ -241,6 +251,12 @@ func (k *condensation) estimate(u, rhs []float64) error {
 		} else {
 			u[e.at], u[e.row] = -rhs[e.row], -e.diagonal*rhs[e.row]-rhs[e.at]
 		}
+	}
+	for i := range k.ropes {
+		k.ropes[i].expand(u, y, rhs, innerU)
+	}
+	for i := range k.ropes {
+		s.recoverSlacks(&k.ropes[i].coneBlock, u, rhs, k.sums)
 	}
 	return nil
 }

@@ -67,19 +67,12 @@ func (b *Blocks) coneBlocks() (blocks []coneBlock, borderOf []int32) {
 // beside √|w|·a adds −w·aaᵀ. It counts the pivots that are negative.
 func (s *System) loadCones() {
 	values, start := s.reduced.Values, s.reduced.ColStart
-	s.negativeBorders = 0
+	s.negativeBorders = s.negativeOutside
 	for k := range s.cones {
 		c := &s.cones[k]
-		head := s.n + int(c.Slacks[0])
-		sigma, shift := s.blocks.Sigma[head], s.shifts.Primal*s.blocks.ShiftShares[head]+leastSlackCurvature
-		shifted := func(by float64) spectrum {
-			return spectrum{1 / (sigma*c.Plus + by), 1 / (sigma*c.Minus + by), 1 / (sigma + by)}
-		}
-		c.inverse, c.blend = shifted(shift), shifted(shift+1)
-		var roots [2]float64
-		for b, w := range [...]float64{(c.inverse.plus - c.inverse.rest) / 2, (c.inverse.minus - c.inverse.rest) / 2} {
-			if roots[b], values[start[c.border+b]] = math.Sqrt(math.Abs(w)), 1; w < 0 {
-				values[start[c.border+b]] = -1
+		roots, pivots := c.load(&s.blocks, s.shifts)
+		for b, pivot := range pivots {
+			if values[start[c.border+b]] = pivot; pivot < 0 {
 				s.negativeBorders++
 			}
 		}
@@ -91,6 +84,22 @@ func (s *System) loadCones() {
 			}
 		}
 	}
+}
+
+// load finds the spectra, and returns the √|w| and the pivots of the two borders.
+func (c *coneBlock) load(b *Blocks, shifts Shifts) (roots, pivots [2]float64) {
+	head := b.Hessian.Cols + int(c.Slacks[0])
+	sigma, shift := b.Sigma[head], shifts.Primal*b.ShiftShares[head]+leastSlackCurvature
+	shifted := func(by float64) spectrum {
+		return spectrum{1 / (sigma*c.Plus + by), 1 / (sigma*c.Minus + by), 1 / (sigma + by)}
+	}
+	c.inverse, c.blend = shifted(shift), shifted(shift+1)
+	for k, w := range [...]float64{(c.inverse.plus - c.inverse.rest) / 2, (c.inverse.minus - c.inverse.rest) / 2} {
+		if roots[k], pivots[k] = math.Sqrt(math.Abs(w)), 1; w < 0 {
+			pivots[k] = -1
+		}
+	}
+	return roots, pivots
 }
 
 // addProduct adds the matrix with the given spectrum, times src at the slacks, to dst at the indices.
@@ -107,26 +116,25 @@ func (c *Cone) addProduct(dst []float64, indices []int32, f spectrum, src []floa
 	}
 }
 
-// recoverCones finds the cones' slacks in u from its other parts. Their own equations give them well
+// recoverSlacks finds those of a cone in u from its other parts. Their own equations give them well
 // only along the large eigenvalues, and their rows only along the small ones, so it takes the sum of both:
 //
 //	(Σs + δw + I)·ds = rs + dy + J·dx − (D + δc)·dy − ry.
 //
 // A slack's equation then has the same residual as its row.
-func (s *System) recoverCones(u, rhs []float64) {
+//
+// sum is workspace, with an entry for each slack.
+func (s *System) recoverSlacks(c *coneBlock, u, rhs, sum []float64) {
 	primal := len(s.blocks.Sigma)
-	ds, dy, sum := u[s.n:primal], u[primal:], s.coneSums
-	for k := range s.cones {
-		c := &s.cones[k]
-		for a, i := range c.rows {
-			q := c.Slacks[a]
-			total := rhs[s.n+int(q)] + dy[i] - (s.blocks.Dual[i]+s.shifts.Dual)*dy[i] - rhs[primal+int(i)]
-			columns, values := s.blocks.JacobianT.Column(int(i))
-			for p, j := range columns {
-				total += values[p] * u[j]
-			}
-			sum[q], ds[q] = total, 0
+	ds, dy := u[s.n:primal], u[primal:]
+	for a, i := range c.rows {
+		q := c.Slacks[a]
+		total := rhs[s.n+int(q)] + dy[i] - (s.blocks.Dual[i]+s.shifts.Dual)*dy[i] - rhs[primal+int(i)]
+		columns, values := s.blocks.JacobianT.Column(int(i))
+		for p, j := range columns {
+			total += values[p] * u[j]
 		}
-		c.addProduct(ds, c.Slacks, c.blend, sum)
+		sum[q], ds[q] = total, 0
 	}
+	c.addProduct(ds, c.Slacks, c.blend, sum)
 }

@@ -187,7 +187,7 @@ func (s *System) Estimate(u, rhs []float64) error {
 	s.monitor.Begin(Substitution)
 	defer s.monitor.End()
 	if s.form == condensed {
-		return s.condensed.estimate(u, rhs)
+		return s.condensed.estimate(s, u, rhs)
 	}
 	return s.substitute(u, rhs)
 }
@@ -215,7 +215,9 @@ func (s *System) substitute(u, rhs []float64) error {
 	}
 	copy(u, r[s.m+s.k:])
 	copy(u[primal:], r[:s.m])
-	s.recoverCones(u, rhs)
+	for k := range s.cones {
+		s.recoverSlacks(&s.cones[k], u, rhs, s.coneSums)
+	}
 	return nil
 }
 

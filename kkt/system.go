@@ -35,7 +35,8 @@ type System struct {
 	slackInv        []float64 // 1/(Σs + δw)
 	cones           []coneBlock
 	negativeBorders int       // among theirs
-	coneSums        []float64 // see recoverCones
+	negativeOutside int       // of an inner system: among its variables, which are the borders of ropes
+	coneSums        []float64 // see recoverSlacks
 	history         history
 	woodbury        woodbury
 	mode            []float64 // the direction of least curvature: see neededShift
