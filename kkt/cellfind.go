@@ -15,7 +15,7 @@ type cellFinder struct {
 	usage  []usage   // of each variable
 	kind   []rowKind // of each row
 	place  []int32   // of each entry of (x, s, y) in the inner system, or none if it is eliminated
-	heirOf []*strand // of each row, or nil
+	heirOf []bequest // of each row, if there are long cones
 	gone   int       // how many are
 }
 
@@ -39,22 +39,22 @@ type usage struct {
 // worthCondensing is the least share of (x, s, y) whose elimination repays the passes between the two systems.
 const worthCondensing = 1.0 / 8
 
-// condense returns the condensation of the blocks, or nil if they have too few cells.
+// condense returns the condensation of the blocks, or nil if too little can be eliminated.
 func condense(b *Blocks, options Options) (*condensation, error) {
+	if b.RankOne.Cols > 0 {
+		return nil, nil
+	}
 	short := 0
 	for _, c := range b.Cones {
 		if len(c.Slacks) <= lanes {
 			short++
 		}
 	}
-	if b.RankOne.Cols > 0 {
-		return nil, nil
-	}
 	f := cellFinder{Blocks: b, n: int32(b.Hessian.Cols), primal: int32(len(b.Sigma)), place: make([]int32, len(b.Sigma)+len(b.Dual))}
 	f.cells, f.sources, f.absorbed = make([]cell, 0, short), make([][lanes]places, 0, short), make([]int32, 0, lanes*short)
 	f.countUses()
 	if short < len(b.Cones) {
-		f.heirOf, f.sums = make([]*strand, len(b.Dual)), make([]float64, len(b.SlackRow))
+		f.heirOf, f.sums = make([]bequest, len(b.Dual)), make([]float64, len(b.SlackRow))
 	}
 	for c := range int32(len(b.Cones)) {
 		if !f.addCell(c) && !f.addRope(c) {
@@ -246,33 +246,6 @@ func (f *cellFinder) countCouplings() {
 	f.couplings = make([]coupling, total)
 }
 
-// addSlab puts the wide cells in the slab and clears their counts of couplings, if that has more columns than rows and is at least half full.
-func (f *cellFinder) addSlab(counts []int32) {
-	var rows []int32
-	for i := range int32(len(f.kind)) {
-		columns, _ := f.JacobianT.Column(int(i))
-		if f.couples(i) && slices.ContainsFunc(columns, func(j int32) bool { return f.usage[j].cell != none && counts[f.usage[j].cell] > narrowRows }) {
-			rows = append(rows, f.primal+i)
-		}
-	}
-	var columns, entries int64
-	for k, count := range counts {
-		if count > narrowRows {
-			columns, entries = columns+int64(f.cells[k].columns), entries+int64(count)*int64(f.cells[k].columns)
-		}
-	}
-	if height := int64(len(rows)); columns <= height || 2*entries < height*columns {
-		return
-	}
-	f.slab = newSlab(len(rows), int(columns))
-	f.slab.rows, columns = rows, 0
-	for k, count := range counts {
-		if c := &f.cells[k]; count > narrowRows {
-			c.column, counts[k], columns = int32(columns), 0, columns+int64(c.columns)
-		}
-	}
-}
-
 // keep gives the inner system what is left of a range of (x, s, y).
 func (f *cellFinder) keep(from, to int32) {
 	for i := from; i < to; i++ {
@@ -333,11 +306,6 @@ func (f *cellFinder) innerRows(inner *Blocks) (*sparse.Matrix, error) {
 	m := len(f.kept) - int(primal)
 	a := &sparse.Matrix{Rows: n, Cols: m, ColStart: make([]int32, 1, m+1)}
 	next := make([]int32, len(f.cells))
-	for _, r := range f.ropes {
-		for e := range r.strands {
-			r.strands[e].at = int32(r.border)
-		}
-	}
 	var wide []int32          // the cells that the row in hand couples
 	slab, above := &f.slab, 0 // how many of its rows come before that
 	for i := range int32(len(f.kind)) {
@@ -371,10 +339,10 @@ func (f *cellFinder) innerRows(inner *Blocks) (*sparse.Matrix, error) {
 			f.couplings[c.from+next[k]-1].slot = int32(len(a.RowIndex))
 			a.RowIndex, f.keptJacobian = append(a.RowIndex, c.xi[:c.size]...), append(f.keptJacobian, []int32{none, none, none, none}[:c.size]...)
 		}
-		if f.heirOf != nil && f.heirOf[i] != nil {
-			t := f.heirOf[i]
-			a.RowIndex, f.keptJacobian = append(a.RowIndex, t.at, t.at+1), append(f.keptJacobian, none, none)
-			t.heir, t.at = row, int32(len(a.RowIndex)-2)
+		if len(f.ropes) > 0 && f.heirOf[i].strand != nil {
+			t, border := f.heirOf[i], int32(f.ropes[f.heirOf[i].rope].border)
+			t.heir, t.at = row, int32(len(a.RowIndex))
+			a.RowIndex, f.keptJacobian = append(a.RowIndex, border, border+1), append(f.keptJacobian, none, none)
 		}
 		if wide = wide[:0]; row != none {
 			a.ColStart = append(a.ColStart, int32(len(a.RowIndex)))
@@ -384,7 +352,7 @@ func (f *cellFinder) innerRows(inner *Blocks) (*sparse.Matrix, error) {
 	return f.rowBlock(primal, m)
 }
 
-// rowBlock returns the lower triangle that the products of the narrow cells fill, and lists their slots.
+// rowBlock returns the lower triangle that the narrow cells, the slab and the ropes fill, and lists their slots.
 func (f *cellFinder) rowBlock(primal int32, m int) (*sparse.Matrix, error) {
 	count := len(f.slab.rows) * (len(f.slab.rows) + 1) / 2
 	for k := range f.cells {
@@ -407,7 +375,7 @@ func (f *cellFinder) rowBlock(primal int32, m int) (*sparse.Matrix, error) {
 		}
 	}
 	for _, t := range f.heirOf {
-		if t != nil {
+		if t.strand != nil {
 			products.Row, products.Col = append(products.Row, t.heir-primal), append(products.Col, t.heir-primal)
 		}
 	}
@@ -417,7 +385,7 @@ func (f *cellFinder) rowBlock(primal int32, m int) (*sparse.Matrix, error) {
 	}
 	f.slots = assembler.Slots()
 	for _, t := range f.heirOf {
-		if t != nil {
+		if t.strand != nil {
 			t.slot = assembler.Matrix().ColStart[t.heir-primal]
 		}
 	}

@@ -7,8 +7,8 @@ import (
 	"github.com/innerpath/innerpath/simd/vec"
 )
 
-// condensation is a System without its cells. What remains is an inner System, in which
-// A·B⁻¹·Aᵀ of each narrow cell adds to D, and the ξ of the wide ones are variables.
+// condensation is a System without its cells and ropes. What remains is an inner System, in which A·B⁻¹·Aᵀ
+// of the narrow cells and of the slab adds to D, and the ξ of the other cells are variables.
 type condensation struct {
 	inner     *System
 	cells     []cell
@@ -21,12 +21,12 @@ type condensation struct {
 	sources   [][lanes]places // of each cell's G, among the values of J
 	jacobian  []float64       // those values at the last load
 
-	// What the inner system keeps: the place of each of its entries outside, or none for a ξ.
+	// What the inner system keeps: the place of each of its entries outside, or none for a ξ or a border.
 	kept, keptJacobian, keptHessian []int32
 	keptCones                       []int32
 
 	idle     []idle
-	absorbed []int32 // the rows that are eliminated
+	absorbed []int32 // the rows that are eliminated and get no δc
 	zeros    []int32 // the values of J on whose absence the cells rest
 	slots    []int32 // of the products of the narrow cells' couplings and then of the slab, in the inner system's block of rows
 }

@@ -21,7 +21,7 @@
 // Under the rule [Convex], short cones are eliminated before factoring too, for as long as
 // that is accurate. A cone is short if it has up to four rows, and variables that no other
 // cone has. The equations by which those variables stand for others are eliminated with
-// it.
+// it. So are the rows of a long cone that each have a variable of their own.
 //
 // [G73] W. M. Gentleman, "Least squares computations by Givens transformations without
 // square roots", J. Inst. Maths Applics 12, 1973, 329-336.

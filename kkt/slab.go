@@ -91,3 +91,30 @@ func (s *slab) pull(c *cell) quad {
 	}
 	return quadOf(&v)
 }
+
+// addSlab puts the wide cells in the slab and clears their counts of couplings, if that has more columns than rows and is at least half full.
+func (f *cellFinder) addSlab(counts []int32) {
+	var rows []int32
+	for i := range int32(len(f.kind)) {
+		columns, _ := f.JacobianT.Column(int(i))
+		if f.couples(i) && slices.ContainsFunc(columns, func(j int32) bool { return f.usage[j].cell != none && counts[f.usage[j].cell] > narrowRows }) {
+			rows = append(rows, f.primal+i)
+		}
+	}
+	var columns, entries int64
+	for k, count := range counts {
+		if count > narrowRows {
+			columns, entries = columns+int64(f.cells[k].columns), entries+int64(count)*int64(f.cells[k].columns)
+		}
+	}
+	if height := int64(len(rows)); columns <= height || 2*entries < height*columns {
+		return
+	}
+	f.slab = newSlab(len(rows), int(columns))
+	f.slab.rows, columns = rows, 0
+	for k, count := range counts {
+		if c := &f.cells[k]; count > narrowRows {
+			c.column, counts[k], columns = int32(columns), 0, columns+int64(c.columns)
+		}
+	}
+}

@@ -52,7 +52,8 @@ func (m *measurement) measureCones() {
 			continue
 		}
 		m.askew = max(m.askew, askew/alignment/max(lambda*radius, min(m.unit, m.typical/p.ObjScale)))
-		if p.Model.Squares { // the slope of such a row differs from its multipliers' by this much
+		// The slope of a row of squares differs from its multipliers' by the tilt, which counts only if all else is met.
+		if p.Model.Squares && max(q.Error, m.askew, m.tilt) <= m.Optimal.Error {
 			m.tilt = max(m.tilt, m.largestForce(rows, min(lambda, askew/max(gap, radius)), math.Inf(1))/alignment)
 		}
 	}

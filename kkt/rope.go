@@ -1,7 +1,7 @@
 package kkt
 
-// rope is a long cone whose rows are eliminated, each with its variable, where that is all the row has. Its two borders are
-// variables of the inner system, and the cone's other rows stay there without slacks.
+// rope is a long cone most of whose rows have a variable of their own, with which they are eliminated. Its two
+// borders are variables of the inner system, and its other rows stay there without slacks.
 type rope struct {
 	coneBlock // whose border is the first of those variables
 	strands   []strand
@@ -14,11 +14,11 @@ type rope struct {
 //	⎡ −ρ  g ⎤
 //	⎣  g  σ ⎦
 //
-// and that other row takes over its entries in the borders.
+// and that other row, its heir, takes over its entries in the borders. A row that stays is its own heir.
 type strand struct {
 	variable     int32 // or none if the row stays
 	gFrom, aFrom int32 // among the values of J
-	heir         int32 // the row that gets the entries, in the inner system's (x, s, y), or none
+	heir         int32 // in the inner system's (x, s, y), or none
 	at, slot     int32 // of the entries among the values of that system's J, and of the diagonal in its block of rows
 
 	a, first, second float64 // the last two are the entries
@@ -92,6 +92,12 @@ func (r *rope) expand(x, y, rhs, inner []float64) {
 	}
 }
 
+// bequest is the strand whose heir a row is, if any.
+type bequest struct {
+	*strand
+	rope int
+}
+
 // addRope makes a rope of a cone, if half of its rows can go.
 func (f *cellFinder) addRope(cone int32) bool {
 	c := &f.Cones[cone]
@@ -104,7 +110,7 @@ func (f *cellFinder) addRope(cone int32) bool {
 		t := &r.strands[e]
 		r.rows[e], *t = f.SlackRow[q], f.strand(f.SlackRow[q])
 		if t.heir != none {
-			f.heirOf[t.heir] = t
+			f.heirOf[t.heir] = bequest{t, len(f.ropes)}
 		}
 		if t.variable == none {
 			staying++
@@ -113,7 +119,7 @@ func (f *cellFinder) addRope(cone int32) bool {
 	if 2*staying > len(c.Slacks) {
 		for _, t := range r.strands {
 			if t.heir != none {
-				f.heirOf[t.heir] = nil
+				f.heirOf[t.heir] = bequest{}
 			}
 		}
 		return false
@@ -131,16 +137,15 @@ func (f *cellFinder) addRope(cone int32) bool {
 // strand returns that of row i, with its heir among the rows of the whole system.
 func (f *cellFinder) strand(i int32) strand {
 	stays := strand{variable: none, heir: i}
-	t := strand{variable: none, heir: none, aFrom: none}
+	t := stays
 	for p, j := range f.nonzeros(i) {
-		if u := f.usage[j]; t.variable != none || u.inCones > 1 || u.inOthers > 1 || u.curved || u.inOthers == 1 && f.heirOf[u.row] != nil {
+		u := f.usage[j]
+		if t.variable != none || u.inCones > 1 || u.inOthers > 1 || u.curved || u.inOthers == 1 && f.heirOf[u.row].strand != nil {
 			return stays
-		} else if t.variable, t.gFrom = j, p; u.inOthers == 1 {
-			t.heir, t.aFrom = u.row, u.entry
 		}
-	}
-	if t.variable == none {
-		return stays
+		if t = (strand{variable: j, gFrom: p, aFrom: none, heir: none}); u.inOthers == 1 {
+			t.aFrom, t.heir = u.entry, u.row
+		}
 	}
 	return t
 }
