@@ -57,8 +57,8 @@ func (s *slab) add(c *cell) {
 }
 
 func (s *slab) flush() {
-	f := &s.sum
-	simd.Best().Dense().Update(f, front.Span{To: s.filled}, front.Span{From: panel, To: f.Size}, front.Span{From: panel, To: f.Stride}, nil)
+	f, level := &s.sum, simd.Best()
+	level.Dense().Update(f, front.Span{To: s.filled}, front.Span{From: panel, To: f.Size}, front.Span{From: panel, To: f.Stride}, nil)
 	s.filled = 0
 }
 
