@@ -62,7 +62,9 @@ func (u unit) tile(p gotypes.Component, vectors int, c, cStride, w, wStride gp) 
 			VFMADD231PD(row, factor, sums[j][i])
 		}
 	}
-	PREFETCHT1(Mem{Base: b, Disp: 2*64 - 8}) // for the next columns
+	if u.wide() { // AVX2 takes half a line at a time, and would crowd its own out of the cache
+		PREFETCHT1(Mem{Base: b, Disp: 2*64 - 8}) // for the next columns
+	}
 	ADDQ(wStride, w)
 	ADDQ(gap, b)
 	SUBQ(U8(8), gap)
