@@ -70,6 +70,17 @@ func (s *laneSolver) passOn(i int32) {
 	x, accepted := s.x, s.f.factors.lanes.results[i].accepted
 	for r := b.Pivots; r < len(names); r++ {
 		v, at := &rows[r], &names[r]
+		if accepted == allLanes {
+			x[at[0]] += v[0]
+			x[at[1]] += v[1]
+			x[at[2]] += v[2]
+			x[at[3]] += v[3]
+			x[at[4]] += v[4]
+			x[at[5]] += v[5]
+			x[at[6]] += v[6]
+			x[at[7]] += v[7]
+			continue
+		}
 		for lane := range front.Lanes {
 			if accepted>>lane&1 != 0 {
 				x[at[lane]] += v[lane]

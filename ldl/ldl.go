@@ -105,7 +105,7 @@ func (f *Factorization) FactorAtMost(ctx context.Context, values []float64, maxN
 			return err
 		}
 	}
-	if !f.factors.scaling.compute(f.main.level, &f.pattern, values) {
+	if !f.factors.scaling.compute(values) {
 		return f.pattern.checkFinite(values)
 	}
 	f.factors.scaling.list(f.plan.perm, f.plan.firstOfTrunk(), int32(f.pattern.n))
@@ -170,7 +170,7 @@ func (f *Factorization) allocate() error {
 	}
 	count := len(p.fronts) - 1
 	f.factors = factors{
-		scaling: newScaling(n),
+		scaling: newScaling(f.main.level, &f.pattern, f.team),
 		l:       aligned(p.fronts[count].l + front.Lanes),
 		blocks:  make([]front.Block, count),
 		pivots:  make([]front.Pivot, n),

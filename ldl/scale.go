@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/innerpath/innerpath/internal/front"
+	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/simd"
 )
 
@@ -21,23 +22,50 @@ type scaling struct {
 
 	// The biased exponents of 1/tᵢ² and 1/sᵢ², by the caller's row.
 	first, second []int32
+
+	// Two threads each sweep half of the entries, and the greater result holds.
+	level  simd.Level
+	team   *team.Team // nil for one
+	halves [2]front.Sweep
+	cuts   [3]int // of the columns
 }
 
-func newScaling(n int) scaling {
-	return scaling{make([]float64, n), make([]int32, n), make([]int32, n)}
+func newScaling(level simd.Level, a *pattern, t *team.Team) scaling {
+	s := scaling{level: level, factor: make([]float64, a.n), first: make([]int32, a.n), second: make([]int32, a.n), cuts: [3]int{0, a.n, a.n}}
+	s.halves[0] = front.Sweep{Ends: a.colStart[1:], Index: a.rowIndex}
+	if t != nil && len(a.rowIndex) >= 2*partEntries {
+		s.team, s.halves[1] = t, s.halves[0]
+		s.halves[1].Out = make([]int32, a.n)
+		s.cuts[1], _ = slices.BinarySearch(a.colStart, a.colStart[a.n]/2)
+	}
+	return s
 }
 
 // compute finds S from the values alone, so that no earlier matrix can mislead
 // it. It reports whether all values are finite.
-func (s *scaling) compute(level simd.Level, a *pattern, values []float64) bool {
+func (s *scaling) compute(values []float64) bool {
 	const notFinite = 2047 // the exponent of NaN and Inf
-	clear(s.first)
-	clear(s.second)
-	sweep := front.Sweep{Ends: a.colStart[1:], Index: a.rowIndex, Values: values, Out: s.first}
-	level.Dense().Sweep(&sweep)
-	sweep.In, sweep.Out = s.first, s.second
-	level.Dense().Sweep(&sweep)
+	s.sweep(values, nil, s.first)
+	s.sweep(values, s.first, s.second)
 	return !slices.Contains(s.first, notFinite)
+}
+
+func (s *scaling) sweep(values []float64, in, out []int32) {
+	for i := range s.halves {
+		s.halves[i].Values, s.halves[i].In = values, in
+	}
+	s.halves[0].Out = out
+	s.team.Share(s, min(len(s.halves), s.team.Members()))
+	for i, e := range s.halves[1].Out {
+		out[i] = max(out[i], e)
+	}
+	s.halves[0].Values, s.halves[1].Values = nil, nil
+}
+
+// Do implements team.Job.
+func (s *scaling) Do(half, _ int) {
+	clear(s.halves[half].Out)
+	s.level.Dense().Sweep(&s.halves[half], front.Span{From: s.cuts[half], To: s.cuts[half+1]})
 }
 
 // of returns the entry of S for one of the caller's rows.

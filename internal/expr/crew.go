@@ -65,11 +65,19 @@ func (c *crew) run(m *machine, b *batch, ph phase) bool {
 	}
 	c.batch, c.phase = b, ph
 	c.turn.Store(0)
-	c.team.Run(c, parts)
+	c.team.Start(c, parts)
+	c.team.Join()
 	for _, own := range c.machines {
 		own.weights, own.out = nil, nil
 	}
 	return true
+}
+
+// rest ends a run of batches, between which the helpers have lingered.
+func (c *crew) rest() {
+	if c != nil {
+		c.team.Dismiss()
+	}
 }
 
 // Do implements team.Job.

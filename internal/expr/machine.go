@@ -81,6 +81,7 @@ func (m *machine) run(batches []*batch, ph phase, out []float64) {
 		}
 	}
 	m.out = nil
+	m.crew.rest()
 }
 
 func (m *machine) runBlock(b *batch, ph phase, blk *block) {

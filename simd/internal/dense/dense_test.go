@@ -249,7 +249,8 @@ func TestSweep(t *testing.T) {
 					}
 				}
 				s.Out = make([]int32, n)
-				if level.Sweep(&s); !slices.Equal(s.Out, want) {
+				level.Sweep(&s, front.Span{From: n / 2, To: n})
+				if level.Sweep(&s, front.Span{To: n / 2}); !slices.Equal(s.Out, want) {
 					t.Fatalf("got %v, want %v", s.Out, want)
 				}
 				s.In = s.Out

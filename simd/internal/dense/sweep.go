@@ -6,15 +6,15 @@ import (
 	"github.com/innerpath/innerpath/internal/front"
 )
 
-// Sweep makes the pass.
-func (l Level) Sweep(s *front.Sweep) {
+// Sweep makes the pass over some columns.
+func (l Level) Sweep(s *front.Sweep, cols front.Span) {
 	const columns = 4096 // in one call of a kernel
-	for j := 0; j < len(s.Ends); j += columns {
+	for j := cols.From; j < cols.To; j += columns {
 		start := 0
 		if j > 0 {
 			start = int(s.Ends[j-1])
 		}
-		l.sweep(s, j, min(j+columns, len(s.Ends)), start)
+		l.sweep(s, j, min(j+columns, cols.To), start)
 	}
 }
 
