@@ -28,6 +28,7 @@ func All() []Family {
 		{"pde3d", "the same on a cube", []int{1e3, 8e3, 3e4}, 5e6, func(size int) *model.Model { return reactor(3, size) }},
 		{"grid", "AC optimal power flow on a synthetic grid", []int{1e3, 1e4, 5e4}, 5e6, powerGrid},
 		{"dense", "charges on a line, with a full Hessian", []int{100, 300, 600}, 5e3, charges},
+		{"cones", "denoising of an image by total variation", []int{1e3, 1e4, 1e5}, 5e6, denoise},
 	}
 }
 
