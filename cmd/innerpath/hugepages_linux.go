@@ -50,6 +50,7 @@ func reserveHugeHeap(size int64) {
 	if size > math.MaxInt/8 || !hugePagesOnRequest() || capped() || !canMap(2*int(size)) {
 		return
 	}
+	advise(heapFrontier()&^(heapChunk-1), heapChunk, unix.MADV_HUGEPAGE)
 	_ = unix.Madvise(make([]byte, size), unix.MADV_HUGEPAGE)
 	debug.FreeOSMemory()
 
