@@ -37,15 +37,36 @@ func setEntry(v []float64, i int32, value float64) {
 	}
 }
 
-func (p *places) get(v []float64) quad {
-	return quad{entry(v, p[0]), entry(v, p[1]), entry(v, p[2]), entry(v, p[3])}
+// get and set are spelt out, so that the compiler inlines them. A call would spill the quads in hand.
+func (p *places) get(v []float64) (u quad) {
+	if uint(p[0]) < uint(len(v)) {
+		u.a = v[p[0]]
+	}
+	if uint(p[1]) < uint(len(v)) {
+		u.b = v[p[1]]
+	}
+	if uint(p[2]) < uint(len(v)) {
+		u.c = v[p[2]]
+	}
+	if uint(p[3]) < uint(len(v)) {
+		u.d = v[p[3]]
+	}
+	return u
 }
 
 func (p *places) set(v []float64, u quad) {
-	setEntry(v, p[0], u.a)
-	setEntry(v, p[1], u.b)
-	setEntry(v, p[2], u.c)
-	setEntry(v, p[3], u.d)
+	if uint(p[0]) < uint(len(v)) {
+		v[p[0]] = u.a
+	}
+	if uint(p[1]) < uint(len(v)) {
+		v[p[1]] = u.b
+	}
+	if uint(p[2]) < uint(len(v)) {
+		v[p[2]] = u.c
+	}
+	if uint(p[3]) < uint(len(v)) {
+		v[p[3]] = u.d
+	}
 }
 
 // square is a matrix, by rows.
