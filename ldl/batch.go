@@ -17,8 +17,7 @@ type batchPlan struct {
 	laneRows    []laneIndex // for each batch, the caller's name of each row
 	laneSources []laneIndex // and the position of each entry among the values
 	places      []uint16    // for each twig, those of its block's rows in the front that it hangs on
-	// On the fronts that outgrow the cache: the same in increasing order, and where they start, by the twig's root.
-	hooks, hookOf []int32
+	hooks       []int32     // the same in increasing order, on the fronts that outgrow the cache
 
 	laneFactors, laneBlocks int // the Vectors that all batches keep
 	laneWork                int // and that any needs
@@ -32,6 +31,7 @@ type twig struct {
 	first    int32 // the position of its first row
 	batch    int32
 	places   int32
+	hooks    int32
 	lane     uint8
 	linked   bool
 }
@@ -166,22 +166,12 @@ func (p *plan) listHooks() {
 		if p.fronts[s].stride < uncachedFront {
 			continue
 		}
-		for _, tw := range p.twigsOn(s) {
-			if p.hookOf == nil {
-				p.hookOf = make([]int32, p.trunk)
-			}
-			p.hookOf[tw.to-1] = int32(len(p.hooks))
+		for i := range p.twigsOn(s) {
+			tw := &p.twigsOn(s)[i]
+			tw.hooks = int32(len(p.hooks))
 			p.hooks = appendSorted(p.hooks, p.places[tw.places:][:p.batches[tw.batch].Rest])
 		}
 	}
-}
-
-// targetsOf returns the places of the block of front s in its large parent, also for a twig that is not linked.
-func (p *plan) targetsOf(s int32) []int32 {
-	if fr := &p.fronts[s]; s < p.trunk && fr.parent >= p.trunk {
-		return p.hooks[p.hookOf[s]:][:fr.rest()]
-	}
-	return p.linksOf(s).placesOf(&p.fronts[s])
 }
 
 func (p *plan) fillIdleLanes(b *batch) {

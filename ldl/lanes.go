@@ -98,7 +98,8 @@ func (w *worker) graft(s int32) error {
 		if result := &lanes.results[tw.batch]; result.accepts(tw) {
 			b := &p.batches[tw.batch]
 			if stride >= uncachedFront && i+1 < len(twigs) {
-				w.prefetch(twigs[i+1].to-1, a, front.Span{To: stride})
+				next := &twigs[i+1]
+				w.level.Dense().Prefetch(a, stride, p.hooks[next.hooks:][:p.batches[next.batch].Rest], front.Span{To: stride})
 			}
 			addLane(a, stride, p.places[tw.places:][:b.Rest], lanes.blocks[b.block:], tw.lane)
 			negative += int(result.negative[tw.lane])

@@ -278,10 +278,10 @@ func (w *worker) extendFirst(e *front.Extension, size, from, to int) {
 const uncachedFront = 512
 
 // prefetch asks for the places, in some columns of its parent, to which a thin
-// front will add. In a large parent each is a cache miss of its own.
+// front of the trunk will add. In a large parent each is a cache miss of its own.
 func (w *worker) prefetch(s int32, parent []float64, cols front.Span) {
-	if fr := &w.plan.fronts[s]; fr.size <= thinFront && fr.rest() > 0 {
-		w.level.Dense().Prefetch(parent, int(w.plan.fronts[fr.parent].stride), w.plan.targetsOf(s), cols)
+	if fr := &w.plan.fronts[s]; s >= w.plan.trunk && fr.size <= thinFront && fr.rest() > 0 {
+		w.level.Dense().Prefetch(parent, int(w.plan.fronts[fr.parent].stride), w.plan.trunkLinks.placesOf(fr), cols)
 	}
 }
 

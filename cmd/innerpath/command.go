@@ -195,7 +195,7 @@ func (c *command) read() (err error) {
 	c.console.Busy("reading the model")
 	pprof.Do(context.Background(), pprof.Labels("phase", "read"), func(ctx context.Context) {
 		defer trace.StartRegion(ctx, "read").End()
-		c.problem, err = readModel(c.path, c.stdin, nl.Reader{Import: c.libraries.Import, Threads: team.Size(c.options.Solver().Threads), Relax: !c.options.Branches()})
+		c.problem, err = readModel(c.path, c.stdin, nl.Reader{Import: c.libraries.Import, Threads: team.Size(c.options.Solver().Threads)})
 	})
 	if err != nil {
 		return err

@@ -44,9 +44,6 @@ type Reader struct {
 	// Threads, if above 1, lets a second thread read the numbers at the end of a
 	// large text file. The Problem and the errors are the same.
 	Threads int
-	// Relax saves the copy of the text that a file with integer variables keeps
-	// for [Problem.Discrete], which may then fail to see that it is convex.
-	Relax bool
 }
 
 // ReadFile is like the function [ReadFile].

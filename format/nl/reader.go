@@ -71,7 +71,7 @@ func (rd Reader) parse(data []byte) (*Problem, error) {
 	if err := r.body(start, compiler, tail); err != nil {
 		return nil, err
 	}
-	if !rd.Relax && len(r.integerVariables()) > 0 {
+	if len(r.integerVariables()) > 0 {
 		r.problem.functions = r.again(start, compiler.Recorder())
 	}
 	kinked := compiler.Kinks().Smoothable(&r.problem.structure)

@@ -63,14 +63,3 @@ func TestASecondThreadChangesNoReading(t *testing.T) {
 		t.Errorf("%d of %d files are sound", sound, trials)
 	}
 }
-
-func TestRelaxKeepsTheIntegers(t *testing.T) {
-	p, err := nl.Reader{Relax: true}.Read(strings.NewReader(sample))
-	if err != nil {
-		t.Fatal(err)
-	}
-	checkSample(t, p)
-	if d := p.Discrete(t.Context()); len(d.Integers) != 1 {
-		t.Errorf("the integers are %v", d.Integers)
-	}
-}
