@@ -130,14 +130,13 @@ func (s *Search) promising() (level, curved bool) {
 	}
 	curved = pull > dwarfing*max(1, vec.NormInf(p.Grad))
 	p.Jacobian.MulVec(slope, y)
+	// The sum falls toward a bound or the horizon. That stays about the origin, also where w has run off.
 	for j, g := range slope {
 		w := it.W[j]
-		margin -= math.Abs(g) * min(math.Abs(w)+horizon*max(1, math.Abs(s.start[j])/p.Unit[j]), math.Abs(w-p.Vars.Held(j, -g)/p.Unit[j]))
-		if !(margin > 0) {
-			return false, curved
-		}
+		toHorizon := math.Copysign(1, g)*w + horizon*max(1, math.Abs(s.start[j])/p.Unit[j])
+		margin -= math.Abs(g) * min(toHorizon, math.Abs(w-p.Vars.Held(j, -g)/p.Unit[j]))
 	}
-	return true, curved
+	return margin > 0, curved
 }
 
 // prove polishes the weights, and returns their balance if that is a proof.
