@@ -27,10 +27,8 @@ type fit struct {
 	jacobian []float32 // of each entry; NaN for a zero
 	x, c     []float64
 	f        float64
-	sizes    nlp.Sizes // the outcome, in the user's units
-
-	pieces []piece
-	step   func(*fit, *piece) // see each
+	pulls    []pull
+	votes    []vote // for each variable
 
 	varAnchors, rowAnchors []anchor
 }
@@ -108,25 +106,24 @@ func extent(l *nlp.Limits, i int) float64 {
 func (t *fit) begin(p *nlp.Program, start []float64) {
 	*t = fit{
 		p: p, start: start, jacobian: num.Resize(t.jacobian, p.Jacobian.NNZ()),
-		x: num.Resize(t.x, p.N), c: num.Resize(t.c, p.M), sizes: t.sizes, pieces: t.pieces,
+		x: num.Resize(t.x, p.N), c: num.Resize(t.c, p.M), votes: num.Resize(t.votes, p.N), pulls: num.Resize(t.pulls, 2*p.N)[:0],
 		varAnchors: num.Resize(t.varAnchors, p.N), rowAnchors: num.Resize(t.rowAnchors, p.M),
 	}
-	t.divide()
-}
-
-// read takes the logarithms of the data of a piece.
-func (t *fit) read(pc *piece) {
-	p, jac := t.p, t.p.Jacobian.Matrix
-	for i := pc.rows.from; i < pc.rows.to; i++ {
+	for j := range t.varAnchors {
+		t.varAnchors[j] = anchor{float32(log2(p.Vars.Clamp(j, start[j]))), float32(extent(&p.Vars, j))}
+	}
+	for i := range t.rowAnchors {
 		t.rowAnchors[i] = anchor{float32(log2(p.Rows.Clamp(i, 0))), float32(extent(&p.Rows, i))}
 	}
-	logs := t.jacobian[jac.ColStart[pc.rows.from]:jac.ColStart[pc.rows.to]]
-	for q, v := range jac.Values[jac.ColStart[pc.rows.from]:][:len(logs)] {
-		logs[q] = float32(log2(v))
+}
+
+// read takes the logarithms of the program's derivatives.
+func (t *fit) read() {
+	p := t.p
+	for q, v := range p.Jacobian.Values {
+		t.jacobian[q] = float32(log2(v))
 	}
-	pulls := pc.pulls[:0]
-	for j := pc.variables.from; j < pc.variables.to; j++ {
-		t.varAnchors[j] = anchor{float32(log2(p.Vars.Clamp(j, t.start[j]))), float32(extent(&p.Vars, j))}
+	for j := range p.N {
 		g, h := log2(p.Grad[j]), math.NaN()
 		if t.h != nil {
 			h = log2(t.h.Lower.Values[t.h.Lower.ColStart[j]])
@@ -134,13 +131,12 @@ func (t *fit) read(pc *piece) {
 		// A gradient that is small beside the curvature shows how far the minimum along
 		// j is. That says nothing if it is rounding, or if rows may lead farther.
 		if known(g) && !(g < h-2*remoteBits || g < h && p.M > 0) {
-			pulls = append(pulls, pull{int32(j), 1, float32(g)})
+			t.pulls = append(t.pulls, pull{int32(j), 1, float32(g)})
 		}
 		if known(h) {
-			pulls = append(pulls, pull{int32(j), 2, float32(h)})
+			t.pulls = append(t.pulls, pull{int32(j), 2, float32(h)})
 		}
 	}
-	pc.pulls = pulls
 }
 
 // say returns the weight of a datum that exceeds its ideal by excess. Falling short is the harmless

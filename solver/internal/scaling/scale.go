@@ -36,6 +36,7 @@ type Scaler struct {
 	Options
 	fit
 	last    logSizes // of the last whole fit
+	sizes   nlp.Sizes
 	factors nlp.Factors
 	typical []float64
 	spreads []spread
@@ -96,7 +97,7 @@ func (s *Scaler) size(p *nlp.Program, h *hessian.Matrix, it *nlp.Iterate, start 
 			return err
 		}
 	}
-	s.each((*fit).read)
+	s.read()
 	if !s.Warm || !s.confirms(&s.last) {
 		s.solve()
 		s.last = logSizes{append(s.last.x[:0], s.x...), append(s.last.c[:0], s.c...), s.f}
@@ -107,49 +108,34 @@ func (s *Scaler) size(p *nlp.Program, h *hessian.Matrix, it *nlp.Iterate, start 
 
 // storeSizes gives the program the fitted sizes. No variable is smaller than its
 // start or larger than its bounds, and no row smaller than a term or its side.
-func (t *fit) storeSizes() {
-	size := &t.sizes
-	*size = nlp.Sizes{X: num.Resize(size.X, t.p.N), C: num.Resize(size.C, t.p.M), InObjective: slices.Grow(size.InObjective[:0], t.p.N)}
-	t.each((*fit).sizeVariables)
-	t.each((*fit).sizeRows)
-	for k := range t.pieces {
-		last := int32(-1)
-		for _, pull := range t.pieces[k].pulls {
-			if pull.j != last {
-				size.InObjective, last = append(size.InObjective, pull.j), pull.j
-			}
-		}
-	}
-	if len(size.InObjective) > 0 {
-		size.F = exp2(t.f)
-	}
-	t.p.Size = *size
-}
-
-func (t *fit) sizeVariables(pc *piece) {
-	vars := &t.p.Vars
-	for j := pc.variables.from; j < pc.variables.to; j++ {
-		log := t.x[j]
-		if start := log2(vars.Clamp(j, t.start[j])); start > log {
+func (s *Scaler) storeSizes() {
+	p, size := s.p, nlp.Sizes{X: num.Resize(s.sizes.X, s.p.N), C: num.Resize(s.sizes.C, s.p.M)}
+	for j, log := range s.x {
+		if start := log2(p.Vars.Clamp(j, s.start[j])); start > log {
 			log = start
 		}
-		if vars.Kind[j] == nlp.HasLower|nlp.HasUpper {
-			log = min(log, extent(vars, j))
+		if p.Vars.Kind[j] == nlp.HasLower|nlp.HasUpper {
+			log = min(log, extent(&p.Vars, j))
 		}
-		t.sizes.X[j] = exp2(log)
+		size.X[j] = exp2(log)
 	}
-}
-
-func (t *fit) sizeRows(pc *piece) {
-	p, x := t.p, t.sizes.X
-	for i := pc.rows.from; i < pc.rows.to; i++ {
+	for i, log := range s.c {
 		columns, values := p.Jacobian.Column(i)
-		largest := exp2(t.c[i])
+		largest := exp2(log)
 		for q, j := range columns {
-			num.Raise(&largest, math.Abs(values[q])*x[j])
+			num.Raise(&largest, math.Abs(values[q])*size.X[j])
 		}
-		t.sizes.C[i] = max(largest, math.Abs(p.Rows.Clamp(i, 0)))
+		size.C[i] = max(largest, math.Abs(p.Rows.Clamp(i, 0)))
 	}
+	size.InObjective = num.Resize(s.sizes.InObjective, len(s.pulls))[:0]
+	for _, pull := range s.pulls {
+		size.InObjective = append(size.InObjective, pull.j)
+	}
+	if len(s.pulls) > 0 {
+		size.F = exp2(s.f)
+	}
+	size.InObjective = slices.Compact(size.InObjective)
+	p.Size, s.sizes = size, size
 }
 
 // joinCones gives the rows of each cone one size, the largest, and one scale: the power of two

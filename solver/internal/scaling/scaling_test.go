@@ -3,15 +3,12 @@ package scaling_test
 import (
 	"math"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/innerpath/innerpath/internal/team"
 	"github.com/innerpath/innerpath/model"
-	"github.com/innerpath/innerpath/solver/internal/nlp"
 	"github.com/innerpath/innerpath/solver/internal/scaling"
 	"github.com/innerpath/innerpath/solver/internal/solvertest"
 )
@@ -100,32 +97,4 @@ func TestGivenFactorsAreTakenAndOneStandsForABadOne(t *testing.T) {
 	st.VariableScale, st.RowScale, st.ObjectiveScale = []float64{4, 0.5, 0, -2, 1, 10}, []float64{3, 0, -1, 0.1}, 5
 	p := scaled(t, m, scaling.AsGiven, 3).P
 	solvertest.WantClose(t, "the factors", slices.Concat(p.Unit, p.RowScale, []float64{p.ObjScale}), []float64{0.25, 2, 1, 1, 1, 0.1, 3, 1, 1, 0.1, 15}, 0)
-}
-
-// Copies of a problem that share only the objective have the same sizes, whether they make one piece or two.
-func TestPiecesAgree(t *testing.T) {
-	sizes := func(copies, threads int) nlp.Sizes {
-		m := model.New()
-		x, y := m.Vars("x", copies), m.Vars("y", copies)
-		for k := range copies {
-			m.Constrain("", model.Eq(x[k].Start(3e4).Times(1e-3).Add(y[k].Within(0, 0.01).Times(500)), 7))
-		}
-		m.Minimize(model.Dot(y, y))
-		r := solvertest.Start(t, m)
-		r.P.Team = team.New(threads)
-		_, err := new(scaling.Scaler).Scale(r.P, r.Sys.Hessian, r.At.Cur, r.P.Model.Structure.Start, scaling.Options{Objective: 1})
-		solvertest.Must(t, err)
-		return r.P.Size
-	}
-	const copies = 9001
-	want, one, two := sizes(5000, 1), sizes(copies, 1), sizes(copies, 2)
-	if !reflect.DeepEqual(one, two) {
-		t.Error("the sizes depend on the threads")
-	}
-	for k := range copies {
-		got := []float64{one.X[k] / want.X[0], one.X[copies+k] / want.X[5000], one.C[k] / want.C[0], one.F / want.F}
-		if wantWithin(t, "the ratios to the sizes from one piece", got, 1-1e-6, 1+1e-6); t.Failed() {
-			return
-		}
-	}
 }
