@@ -18,7 +18,6 @@ type segment struct {
 	refused    []*twig // those on its fronts that went through fronts of their own
 	parent     *segment
 	children   []*segment
-	depth      float64 // the work on the way down from a root, its own included
 
 	owed []float64 // what the forward solve adds to the rows of the exit
 
@@ -47,7 +46,6 @@ func newSegments(p *plan) []*segment {
 	for s := int(p.trunk); s < len(fronts); s++ {
 		next.to++
 		next.end += fronts[s].pivots
-		next.depth += fronts[s].work()
 		if s == len(fronts)-1 || ends != nil && ends[s-int(p.trunk)] {
 			next.exit = fronts[s].parent
 			segments = append(segments, next)
@@ -59,7 +57,6 @@ func newSegments(p *plan) []*segment {
 			i, _ := slices.BinarySearchFunc(segments, sg.exit+1, func(sg *segment, to int32) int { return cmp.Compare(sg.to, to) })
 			sg.parent = segments[i]
 			sg.parent.children = append(sg.parent.children, sg)
-			sg.depth += sg.parent.depth
 		}
 	}
 	return segments

@@ -251,7 +251,7 @@ func (f form) exp() form {
 
 // power returns the form of a power, on the convex set where it is defined.
 func (f form) power(p float64) form {
-	whole, even := p == math.Trunc(p), math.Mod(p, 2) == 0
+	whole, even := p == math.Trunc(p), isEven(p)
 	switch {
 	case p == 0:
 		return constantForm(1)

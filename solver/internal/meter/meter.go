@@ -46,7 +46,7 @@ type Times struct {
 type Meter struct {
 	// OnMatrix, if not nil, is shown each matrix before it is factored.
 	OnMatrix func(*sparse.Matrix) error
-	// Team does the passes of the solve. Its helpers get the labels too, and none lingers while the user's code runs.
+	// Team does the passes of the solve. Its helpers get the labels too, and none lingers during an evaluation.
 	Team   *team.Team
 	Counts Counts
 
