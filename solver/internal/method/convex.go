@@ -74,6 +74,9 @@ func (m *convexMethod) Start(mu float64, warm bool) error {
 		return err
 	}
 	m.curved = vec.NormInf(m.sys.Hessian.Lower.Values) > 0 || len(m.sys.Hessian.Weights) > 0
+	if warm { // later solves must not allocate
+		m.sys.PrepareEmbedding()
+	}
 	if warm || m.p.Degree() == 0 {
 		return nil
 	}
@@ -216,11 +219,16 @@ func (m *convexMethod) direction() error {
 }
 
 // callsForEmbedding reports whether the residuals cut the predictor to less than half. The iterate
-// may then be too small for the solution, or there may be none. With a curved objective, x would run
-// off together with the multipliers, and blur their proof.
+// may then be too small for the solution, or there may be none.
 func (m *convexMethod) callsForEmbedding(p newton.Probe) bool {
-	return min(p.Primal, p.Dual) < 1.0/2 && !m.curved && !m.at.Quality.Askew && m.p.Rules.Has(rule.Embedding) &&
-		max(vec.NormInf(m.at.Cur.H), vec.NormInf(m.at.Lagrangian.Gradient)) > num.Reevaluated
+	enough, residual := 1.0/2, vec.NormInf(m.at.Cur.H)
+	if !m.curved { // curvature takes off the gradient by itself, and a falling τ would overshoot
+		residual = max(residual, vec.NormInf(m.at.Lagrangian.Gradient))
+	}
+	if !m.curved && m.p.Cones.Len() == 0 { // an LP's primal and dual step are independent, and each takes off its own residual
+		enough = shortStep
+	}
+	return min(p.Primal, p.Dual) < enough && residual > num.Reevaluated && !m.at.Quality.Askew && m.p.Rules.Has(rule.Embedding)
 }
 
 func (m *convexMethod) plainStep(p newton.Probe) (refactored bool, err error) {

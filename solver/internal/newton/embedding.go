@@ -26,11 +26,16 @@ type tauStep struct{ tau, kappa float64 }
 // leastTau is the least share of τ that a step leaves.
 const leastTau = 1 - coneShare
 
-// Embed returns the embedding at the iterate, with κ on the central path.
-func (sys *System) Embed() Embedding {
+// PrepareEmbedding takes the memory that Embed needs.
+func (sys *System) PrepareEmbedding() {
 	if sys.tau == nil {
 		sys.tau = newDirection(sys.p)
 	}
+}
+
+// Embed returns the embedding at the iterate, with κ on the central path.
+func (sys *System) Embed() Embedding {
+	sys.PrepareEmbedding()
 	return Embedding{sys: sys, kappa: sys.at.Cur.MeanProduct(), tau: sys.tau}
 }
 
@@ -84,8 +89,8 @@ func (e *Embedding) Predict() (Probe, error) {
 	for _, pair := range [...][2][]float64{{d.Gap, it.Gap}, {d.Z, it.Z}, {d.ConeGap, it.ConeGap}, {d.ConeZ, it.ConeZ}} {
 		vec.Combine(pair[0], 1/whole, pair[0], e.step.tau, pair[1])
 	}
-	rest := 1 - length
-	return Probe{Mean: (e.products + e.kappa) / (count + 1), Sigma: rest * rest * rest, Primal: length, Dual: length}, nil
+	sigma := sys.centringWeight(e.length(primal), e.length(dual), e.products)
+	return Probe{Mean: (e.products + e.kappa) / (count + 1), Sigma: sigma, Primal: length, Dual: length}, nil
 }
 
 // length turns a share of the step for τ = 1 into one of the embedding's step.

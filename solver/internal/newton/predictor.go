@@ -29,14 +29,20 @@ func (sys *System) Predict() (Probe, error) {
 		return Probe{}, err
 	}
 	p.Primal, p.Dual = d.Steps(1)
+	p.Sigma = sys.centringWeight(p.Primal, p.Dual, float64(sys.p.Degree())*p.Mean)
+	return p, nil
+}
+
+// centringWeight is the cube of the share of the products, which sum to now, that steps along the predictor would leave.
+func (sys *System) centringWeight(primal, dual, now float64) float64 {
 	var sum float64
 	for _, t := range &sys.terms {
-		sum += t.products(d, p.Primal, p.Dual)
+		sum += t.products(sys.Spare, primal, dual)
 	}
-	if ratio := sum / (float64(sys.p.Degree()) * p.Mean); ratio < 1 {
-		p.Sigma = math.Pow(max(0, ratio), 3)
+	if ratio := sum / now; ratio < 1 {
+		return math.Pow(max(0, ratio), 3)
 	}
-	return p, nil
+	return 1
 }
 
 // CorrectedGoal aims at mu, less weight times the second-order term that the
