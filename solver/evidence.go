@@ -125,9 +125,11 @@ func (r *run) arrive() error {
 }
 
 // fallsWithoutEnd reports whether the iterates have gone from a feasible point to beyond
-// the limit on x, with an objective that is still falling.
+// the limit on x, with an objective that is still falling. A convex quadratic program without cones
+// can do so only along a ray, and otherwise shows the rounding of its terms.
 func (r *run) fallsWithoutEnd() bool {
-	r.found.landing = r.found.feasible != nil && r.ranOff() && !r.memory.search.Flattened()
+	needsRay := r.found.convex && r.p.Cones.Len() == 0
+	r.found.landing = !needsRay && r.found.feasible != nil && r.ranOff() && !r.memory.search.Flattened()
 	return r.found.landing
 }
 

@@ -64,9 +64,15 @@ func (at *Iterates) Reset() {
 func (at *Iterates) Measure() {
 	at.p.Accumulate(&at.Lagrangian, at.Cur)
 	at.p.MeasureNoise(at.Cur)
-	resting := at.Move.Trials > 0 && at.Move.Shift == 0 && at.Move.Norm <= at.criteria.Optimal.Error*vec.NormInf(at.Cur.W)
-	at.Quality = at.criteria.Measure(at.Cur, &at.Lagrangian, resting)
+	at.Quality = at.criteria.Measure(at.Cur, &at.Lagrangian, at.Move.Trials > 0 && at.resting())
 	at.ThetaNoise = num.Epsilon*vec.Norm1(at.Lagrangian.RowSize) + vec.Norm1(at.p.Noise.Rows)
+}
+
+// resting reports whether the last step was one that rounding may have caused. It was if Newton's step is below the
+// tolerance. Where a quadratic program has a whole face of solutions, rounding causes long steps too, but level ones.
+func (at *Iterates) resting() bool {
+	return at.Move.Shift == 0 && at.Move.Norm <= at.criteria.Optimal.Error*vec.NormInf(at.Cur.W) ||
+		at.p.Model.Structure.Quadratic && math.Abs(at.Cur.F-at.Trial.F) <= num.Rounding*math.Abs(at.Cur.F)
 }
 
 // Feasible reports whether Cur meets the rows as a solution must.

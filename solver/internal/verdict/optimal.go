@@ -266,6 +266,9 @@ func (m *measurement) measureBounds() {
 		if product > largest {
 			largest = product
 		}
+		if m.forgives { // a multiplier may be no more than the rounding of the gradient that it balances
+			product -= m.noise[j] * toUser * math.Abs(w[j]-value[k])
+		}
 		if product -= multiplier*num.Rounding*math.Abs(w[j]) + m.spare; product <= 0 {
 			continue
 		}
