@@ -33,19 +33,10 @@ func tuneMemory(size int64) {
 	debug.SetGCPercent(-1)
 	reserveHugeHeap(min(32*mebibyte+48*size, 8<<30))
 
-	first := min(max(3*size, 12*mebibyte), 512*mebibyte)
-	postpone(int(100 * first / minHeap))
-}
-
-// postpone lets the heap grow by some per cent before the next collection, and keeps a brisk pace after it.
-func postpone(percent int) {
 	const pace = 20 // per cent of growth between collections
-	debug.SetGCPercent(percent)
-	runtime.AddCleanup(new(*byte), func(own int) {
-		if later := debug.SetGCPercent(pace); later != own { // another postponement has come first
-			debug.SetGCPercent(later)
-		}
-	}, percent)
+	first := min(max(3*size, 12*mebibyte), 512*mebibyte)
+	debug.SetGCPercent(int(100 * first / minHeap))
+	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, pace)
 }
 
 // collect frees the workspace of a phase before the next one allocates. The
@@ -58,10 +49,5 @@ func collect(size int64, largeAhead bool) {
 		debug.FreeOSMemory()
 	default:
 		runtime.GC()
-		// Setting up makes the heap several times as large and frees little, and each collection must wake the other threads.
-		if runtime.GOMAXPROCS(0) > 1 {
-			const setUp = 150
-			postpone(setUp)
-		}
 	}
 }
