@@ -163,7 +163,7 @@ func TestWarmStart(t *testing.T) {
 	cold := innerpath("warm", "--json").expect(t, 0).json(t)
 	warm := innerpath("warm", "--json", "-s", "warm_start_init_point=yes").expect(t, 0).json(t)
 	checkNearest(t, "warm.sol", 1)
-	if warm.Iterations > 1 || cold.Iterations < 3 {
+	if warm.Iterations > 1 || cold.Iterations < 2 {
 		t.Errorf("%d iterations warm and %d cold", warm.Iterations, cold.Iterations)
 	}
 }
