@@ -42,7 +42,7 @@ func (r *run) newAttempt(how recipe) attempt {
 		a.kind = how.fallback
 	}
 	plain := o.MuStrategy == AdaptiveMu && o.MuTarget == 0 && !o.StartWithRestoration && r.sys.Hessian.Exact()
-	a.convex = r.p.Model.Structure.Quadratic && a.kind == Filter && plain && how.from != lastIterate && !how.seeksFeasibility
+	a.convex = r.p.Model.Structure.Quadratic && a.kind == Filter && plain && how.from != lastIterate && (!how.seeksFeasibility || r.found.convex)
 	a.fits = o.GaussNewton && a.kind == Filter && r.sys.Hessian.OffersGaussNewton() && r.p.Rules.Has(rule.GaussNewton)
 	return a
 }

@@ -121,3 +121,31 @@ func TestAnInfeasibleQuadraticProgramGetsItsProof(t *testing.T) {
 		}
 	}
 }
+
+// The ray shows before any point has met the rows, so a second attempt must find one, or prove that there is none.
+func TestALinearProgramWithARayIsSoonToldUnboundedOrInfeasible(t *testing.T) {
+	const rows, n, count = 40, 60, 10
+	total := 0
+	for seed := range uint64(count) {
+		random := rand.New(rand.NewPCG(seed, 4))
+		a, x := smallIntegers(random, rows, n), make([]float64, n)
+		for j := range n - 1 {
+			x[j] = math.Pow(10, 6*random.Float64())
+		}
+		a.SetCol(n-1, make([]float64, rows))
+		a.SetRow(0, append(slices.Repeat([]float64{1}, n-1), 0))
+		q := &solver.QuadraticProgram{A: a, C: make([]float64, n), Lower: make([]float64, n), RowLower: timesVector(a, x)}
+		q.C[n-1], q.RowUpper = -1, q.RowLower
+		want := solver.Unbounded
+		if seed%2 == 1 {
+			q.RowLower[0], want = q.RowLower[0]/100, solver.Infeasible
+		}
+		result := solveMatrices(t, q)
+		if total += result.Iterations; result.Status != want {
+			t.Errorf("seed %d: %v, want %v", seed, result.Status, want)
+		}
+	}
+	if total > 8*count {
+		t.Errorf("%d programs took %d iterations", count, total)
+	}
+}
