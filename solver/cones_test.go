@@ -126,6 +126,44 @@ func TestConesHaveProofs(t *testing.T) {
 	}
 }
 
+// inBalls asks for a point within the given radius of each centre.
+func inBalls(radius float64, centres ...[]float64) *model.Model {
+	m := model.New()
+	x := m.Vars("x", len(centres[0]))
+	m.Minimize(x[0])
+	m.ConstrainEach("ball", len(centres), func(k int) model.Relation {
+		return model.Le(model.Norm2(x.Sub(model.Consts(centres[k]...))...), radius)
+	})
+	return m
+}
+
+func TestOfManyDisjointBallsAProofNamesTwo(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 5 {
+		centres := make([][]float64, 40)
+		for k := range centres {
+			for range 30 {
+				centres[k] = append(centres[k], 3*random.NormFloat64())
+			}
+		}
+		conflict := solvedWith(t, inBalls(1, centres...), solver.DefaultOptions(), solver.Infeasible).Conflict
+		if named := slices.DeleteFunc(conflict.Rows, func(weight float64) bool { return weight == 0 }); len(named) != 2 || !conflict.Global {
+			t.Errorf("the proof has the weights %v, want two", named)
+		}
+	}
+}
+
+func TestALongConeNeedsNoWiderGapForAProof(t *testing.T) {
+	const radius, gap = 1e-4, 5e-6
+	for _, n := range []int{4, 10_000} {
+		other := slices.Repeat([]float64{(2*radius + gap) / math.Sqrt(float64(n))}, n)
+		sol := solvedWith(t, inBalls(radius, make([]float64, n), other), solver.DefaultOptions(), solver.Infeasible)
+		if !sol.Conflict.Global || sol.Iterations > 20 {
+			t.Errorf("in %d dimensions: %d iterations, and %s", n, sol.Iterations, sol.Message)
+		}
+	}
+}
+
 func TestAQuadraticProgramStatesCones(t *testing.T) {
 	// The point of the line x + y = 2 that is nearest to the origin.
 	q := solver.QuadraticProgram{

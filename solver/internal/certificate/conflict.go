@@ -1,7 +1,6 @@
 package certificate
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -19,8 +18,6 @@ const (
 	// remote is how many times the excess of the rows a bound may cost if all its
 	// variable's terms pull one way. A proof must do without one that is farther.
 	remote = 1e6
-	// filterBudget is the number of entries that the deletion filter may go over.
-	filterBudget = 2_000_000
 )
 
 // stall rations the attempts on a conflict.
@@ -188,38 +185,6 @@ func (s *Search) linear(weights []float64) bool {
 		}
 	}
 	return true
-}
-
-// narrow returns a proof with fewer rows, if it finds one. An interior method
-// spreads its multipliers over all conflicts, and a reader wants one. It tries the
-// heaviest 1, 2, 4, … rows, and then to do without each row in turn.
-func (s *Search) narrow(t *nlp.Tangent, b *verdict.Balance) *verdict.Balance {
-	p := s.p
-	heaviest := func() []int {
-		return ranked(b.Rows, func(i int) float64 { return math.Abs(b.Rows[i]) / p.RowScale[i] })
-	}
-	// An error, which is a cancellation, only leaves the proof as wide as it is.
-	try := func(without []int) bool {
-		weights := slices.Clone(b.Rows)
-		for _, i := range without {
-			weights[i] = 0
-		}
-		narrower, _ := s.prove(t, weights)
-		b = cmp.Or(narrower, b)
-		return narrower != nil
-	}
-	rows := heaviest()
-	for keep := 1; keep < len(rows) && !try(rows[keep:]); {
-		keep *= 2
-	}
-	rows = heaviest()
-	budget := filterBudget / (p.N + p.M + t.Gradients.NNZ())
-	for k := len(rows) - 1; k >= 0 && len(rows) <= budget; k-- {
-		if b.Rows[rows[k]] != 0 {
-			try(rows[k : k+1])
-		}
-	}
-	return b
 }
 
 // LocalConflict describes the iterate, which is a local minimum of the violation.

@@ -64,7 +64,11 @@ func (c *Criteria) Weigh(p *nlp.Program, t *nlp.Tangent, weights []float64) *Bal
 		side := p.Rows.Right(i, y)
 		_, size := t.Row(i, t.X)
 		b.Excess += y * (t.C[i] - side)
-		b.doubt += math.Abs(y) * (c.Optimal.Error*max(p.RowFloor(i), math.Abs(side)) + num.Rounding*(size+math.Abs(t.C[i])))
+		tolerance := c.Optimal.Error * max(p.RowFloor(i), math.Abs(side))
+		if p.Rows.Kind[i] == nlp.InCone { // a cone has one tolerance, that of its row
+			tolerance = 0
+		}
+		b.doubt += math.Abs(y) * (tolerance + num.Rounding*(size+math.Abs(t.C[i])))
 		b.Global = b.Global && p.Model.Structure.ConvexTimes(i, y)
 	}
 	b.Margin = b.Excess
