@@ -149,3 +149,27 @@ func TestALinearProgramWithARayIsSoonToldUnboundedOrInfeasible(t *testing.T) {
 		t.Errorf("%d programs took %d iterations", count, total)
 	}
 }
+
+// An LP's primal and dual steps take off their residuals apart, so a middling predictor is no cause for the embedding's solves.
+func TestAFeasibleLinearProgramSeldomPaysForTheEmbedding(t *testing.T) {
+	const rows, n, count = 40, 80, 60
+	iterations, solves := 0, 0
+	for seed := range uint64(count) {
+		random := rand.New(rand.NewPCG(seed, 5))
+		a, x := smallIntegers(random, rows, n), make([]float64, n)
+		q := &solver.QuadraticProgram{A: a, C: make([]float64, n), Lower: make([]float64, n)}
+		for j := range rows { // the optimum is 0, at x
+			x[j], q.C[rows+j] = math.Pow(10, 3*random.Float64()), math.Pow(10, 3*random.Float64())
+		}
+		q.RowLower = timesVector(a, x)
+		q.RowUpper = q.RowLower
+		result := solveMatrices(t, q)
+		if result.Status != solver.Optimal || math.Abs(result.Objective) > 1e-5 {
+			t.Errorf("seed %d: %v, with the objective %g", seed, result.Status, result.Objective)
+		}
+		iterations, solves = iterations+result.Iterations, solves+result.Counts.Solves
+	}
+	if float64(solves) > 3.65*float64(iterations) {
+		t.Errorf("%d iterations took %d solves", iterations, solves)
+	}
+}
