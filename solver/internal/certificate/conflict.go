@@ -110,7 +110,7 @@ func (s *Search) promising() (level, curved bool) {
 	var margin, pull float64
 	for i, weight := range it.Y {
 		y[i] = 0
-		if st.ConvexTimes(i, weight) && (p.Rows.Stops(i, weight) || p.Rows.Kind[i] == nlp.InCone) {
+		if st.ConvexTimes(i, weight) && (p.Rows.Stops(i, weight) || p.Rows.InNorm(i)) {
 			y[i] = weight
 			margin += weight * p.RowScale[i] * (it.C[i] - p.Rows.Right(i, weight))
 		}

@@ -20,7 +20,7 @@ func (s *Search) narrow(t *nlp.Tangent, b *verdict.Balance) *verdict.Balance {
 	p := s.p
 	heaviest := func() []int {
 		rows := ranked(b.Rows, func(i int) float64 { return math.Abs(b.Rows[i]) / p.RowScale[i] })
-		return slices.DeleteFunc(rows, func(i int) bool { return p.Rows.Kind[i] == nlp.InCone })
+		return slices.DeleteFunc(rows, p.Rows.InNorm)
 	}
 	// An error, which is a cancellation, only leaves the proof as wide as it is.
 	try := func(without []int) bool {

@@ -84,9 +84,12 @@ func (l *Limits) follow(src *Limits) (changed bool) {
 // rests: the upper for a positive one.
 func (l *Limits) Held(i int, multiplier float64) float64 { return l.Side(i, -multiplier) }
 
+// InNorm reports whether row i is in the norm of a cone, and so has no bound of its own.
+func (l *Limits) InNorm(i int) bool { return l.Kind[i] == InCone }
+
 // Right is Held, and 0 for a row in the norm of a cone.
 func (l *Limits) Right(i int, multiplier float64) float64 {
-	if l.Kind[i] == InCone {
+	if l.InNorm(i) {
 		return 0
 	}
 	return l.Held(i, multiplier)

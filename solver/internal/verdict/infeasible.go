@@ -65,7 +65,7 @@ func (c *Criteria) Weigh(p *nlp.Program, t *nlp.Tangent, weights []float64) *Bal
 		_, size := t.Row(i, t.X)
 		b.Excess += y * (t.C[i] - side)
 		tolerance := c.Optimal.Error * max(p.RowFloor(i), math.Abs(side))
-		if p.Rows.Kind[i] == nlp.InCone { // a cone has one tolerance, that of its row
+		if p.Rows.InNorm(i) { // a cone has one tolerance, that of its row
 			tolerance = 0
 		}
 		b.doubt += math.Abs(y) * (tolerance + num.Rounding*(size+math.Abs(t.C[i])))

@@ -56,7 +56,7 @@ func (m *Minorant) Least(c *Criteria, p *nlp.Program, it *nlp.Iterate, l *nlp.La
 func (m *Minorant) pointAtSides() {
 	p := m.p
 	for i, y := range m.it.Y {
-		if m.y[i] = 0; p.Rows.Kind[i] == nlp.InCone || p.Rows.Stops(i, y) {
+		if m.y[i] = 0; p.Rows.InNorm(i) || p.Rows.Stops(i, y) {
 			m.y[i] = y
 		}
 	}
